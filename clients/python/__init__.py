@@ -1,0 +1,1 @@
+"""Batchloom schedules multipurpose batch plants with heat and water integration."""

@@ -1,0 +1,1 @@
+"""The continuous stage: sizes, times, temperatures and flows of a fixed structure."""

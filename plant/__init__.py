@@ -1,0 +1,1 @@
+"""The plant: problems and results, their files, and the verifier."""

@@ -1,0 +1,249 @@
+"""A result as frozen dataclasses. `result.proto` documents each field and its unit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import Enum
+
+
+class Status(Enum):
+    """What is known about a problem after a solve."""
+
+    UNSPECIFIED = 0
+    OPTIMAL = 1
+    FEASIBLE = 2
+    INFEASIBLE = 3
+    NO_SCHEDULE_FOUND = 4
+
+
+class StopReason(Enum):
+    """Why a search ended."""
+
+    UNSPECIFIED = 0
+    GAP_CLOSED = 1
+    TIME_LIMIT = 2
+    CANCELLED = 3
+    SEARCH_EXHAUSTED = 4
+    PROVED_INFEASIBLE = 5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Totals:
+    """The account of a schedule; for a cycle, of one repeat."""
+
+    profit: float = 0.0
+    steam: float = 0.0
+    cooling: float = 0.0
+    fresh_water: float = 0.0
+    effluent: float = 0.0
+    free_heat: float = 0.0
+    material_value: float = 0.0
+    batch_cost: float = 0.0
+    changeover_cost: float = 0.0
+    late_cost: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Discharge:
+    """A part of an output leaving its unit."""
+
+    material: str
+    time: float = 0.0
+    amount: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Batch:
+    """One run of a task in a unit."""
+
+    id: str
+    task: str
+    unit: str
+    start: float = 0.0
+    end: float = 0.0
+    size: float = 0.0
+    discharges: tuple[Discharge, ...] = ()
+    steam: float = 0.0
+    cooling: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class HeatMatch:
+    """Heat passed between two batches that start together."""
+
+    hot: str
+    cold: str
+    energy: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exchange:
+    """Heat passed between a batch and a vessel, evenly over the batch."""
+
+    batch: str
+    energy: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class VesselUse:
+    """The size and use of a heat storage vessel."""
+
+    name: str
+    mass: float = 0.0
+    start_temperature: float = 0.0
+    exchanges: tuple[Exchange, ...] = ()
+    end_temperature: float = 0.0
+    steam: float = 0.0
+    cooling: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class WashRun:
+    """The wash after a batch."""
+
+    batch: str
+    start: float = 0.0
+    end: float = 0.0
+    fresh: float = 0.0
+    water: float = 0.0
+    effluent: float = 0.0
+    inlet: Mapping[str, float] = field(default_factory=dict)
+    outlet: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class WaterTransfer:
+    """Used water on its way from one source to one target."""
+
+    from_wash: str = ""
+    from_tank: str = ""
+    to_wash: str = ""
+    to_tank: str = ""
+    amount: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class TankStart:
+    """A tank at clock 0 of a cycle, before the transfers of that instant."""
+
+    name: str
+    start_amount: float = 0.0
+    start_concentration: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shipment:
+    """An order leaving stock."""
+
+    order: str
+    time: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Schedule:
+    """What the plant is to do."""
+
+    length: float = 0.0
+    batches: tuple[Batch, ...] = ()
+    heat_matches: tuple[HeatMatch, ...] = ()
+    vessels: tuple[VesselUse, ...] = ()
+    washes: tuple[WashRun, ...] = ()
+    water_transfers: tuple[WaterTransfer, ...] = ()
+    start_stock: Mapping[str, float] = field(default_factory=dict)
+    tanks: tuple[TankStart, ...] = ()
+    shipments: tuple[Shipment, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Campaign:
+    """The repeating part of a campaign."""
+
+    cycle: Schedule = field(default_factory=Schedule)
+    repeats: int = 0
+    first_cycle_start: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Iteration:
+    """One structure from the master, and what the continuous stage made of it."""
+
+    number: int = 0
+    seconds: float = 0.0
+    master: str = ""
+    master_value: float | None = None
+    nlp_value: float | None = None
+    bound: float | None = None
+    cut: str = ""
+    improved: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class CycleOption:
+    """The best cycle found at one length."""
+
+    length: float = 0.0
+    objective: float = 0.0
+    schedule: Schedule = field(default_factory=Schedule)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Requirement:
+    """A part of the problem that takes part in a conflict."""
+
+    path: str = ""
+    description: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Explanation:
+    """Why there is no schedule."""
+
+    summary: str = ""
+    conflict: tuple[Requirement, ...] = ()
+    alternatives: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Profile:
+    """One quantity over time."""
+
+    name: str
+    times: tuple[float, ...] = ()
+    values: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Profiles:
+    """The plant's state over time."""
+
+    stocks: tuple[Profile, ...] = ()
+    vessel_temperatures: tuple[Profile, ...] = ()
+    tank_levels: tuple[Profile, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The answer to a problem."""
+
+    status: Status = Status.UNSPECIFIED
+    objective: float | None = None
+    bound: float | None = None
+    totals: Totals | None = None
+    schedule: Schedule | None = None
+    campaign: Campaign | None = None
+    stop_reason: StopReason = StopReason.UNSPECIFIED
+    iterations: tuple[Iteration, ...] = ()
+    warnings: tuple[str, ...] = ()
+    cycle_options: tuple[CycleOption, ...] = ()
+    explanation: Explanation | None = None
+    profiles: Profiles | None = None
+    solve_seconds: float = 0.0
+    start_time: datetime | None = None
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    """The distance between an objective and its bound, as a share of the larger."""
+    distance = abs(bound - objective)
+    return 0.0 if distance < 1e-9 else distance / max(abs(objective), abs(bound))

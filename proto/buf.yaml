@@ -1,0 +1,5 @@
+version: v2
+lint:
+  use: [STANDARD, COMMENT_FIELD, COMMENT_MESSAGE, COMMENT_RPC, COMMENT_ENUM, COMMENT_ENUM_VALUE]
+breaking:
+  use: [FILE]
