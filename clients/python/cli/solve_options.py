@@ -1,0 +1,65 @@
+"""The options that every solving command shares."""
+
+from __future__ import annotations
+
+import argparse
+
+from batchloom.plant.options import Engine, SolveOptions
+from batchloom.plant.validation import require_valid_options
+
+
+def add_solve_options(parser: argparse.ArgumentParser) -> None:
+    """Add --time-limit, --gap, --threads, --seed and --engine."""
+    defaults = SolveOptions()
+    group = parser.add_argument_group("search")
+    group.add_argument(
+        "--time-limit",
+        type=float,
+        default=defaults.time_limit,
+        metavar="S",
+        help="the most seconds to spend (default: %(default)g)",
+    )
+    group.add_argument(
+        "--gap",
+        type=float,
+        default=defaults.gap,
+        metavar="G",
+        help="stop when objective and bound agree within this fraction (default: %(default)g)",
+    )
+    group.add_argument(
+        "--threads",
+        type=int,
+        default=defaults.threads,
+        metavar="N",
+        help="how many cores to use (default: those available, up to 8)",
+    )
+    group.add_argument(
+        "--seed",
+        type=int,
+        default=defaults.seed,
+        metavar="N",
+        help="seeds the search's random choices (default: %(default)s)",
+    )
+    group.add_argument(
+        "--engine",
+        choices=[engine.name.lower() for engine in Engine],
+        default=defaults.engine.name.lower(),
+        help="auto: CP-SAT with HiGHS, which proves bounds; cpsat: CP-SAT alone (default: auto)",
+    )
+
+
+def solve_options(args: argparse.Namespace) -> SolveOptions:
+    """The validated options. A command that has --warm-start gets that file read too."""
+    from batchloom.plant.files import load_result
+
+    warm_start = getattr(args, "warm_start", None)
+    options = SolveOptions(
+        time_limit=args.time_limit,
+        gap=args.gap,
+        threads=args.threads,
+        seed=args.seed,
+        engine=Engine[args.engine.upper()],
+        warm_start=None if warm_start is None else load_result(warm_start),
+    )
+    require_valid_options(options)
+    return options
