@@ -5,7 +5,5 @@ here=$(dirname "$0")
 out=${1:-$here}
 python -m grpc_tools.protoc -I "$here" --python_out="$out" --mypy_out="quiet:$out" \
     "$here"/batchloom/v1/*.proto
-if [ -f "$here/batchloom/v1/service.proto" ]; then
-    python -m grpc_tools.protoc -I "$here" --grpc_python_out="$out" --mypy_grpc_out="quiet:$out" \
-        "$here/batchloom/v1/service.proto"
-fi
+python -m grpc_tools.protoc -I "$here" --grpc_python_out="$out" --mypy_grpc_out="quiet:$out" \
+    "$here/batchloom/v1/service.proto"

@@ -1,0 +1,34 @@
+"""Clients of the gRPC service. They import no solver."""
+
+from batchloom.client.asynchronous import AsyncClient, AsyncJob
+from batchloom.client.blocking import Client, Job
+from batchloom.client.errors import (
+    AuthenticationError,
+    JobFailedError,
+    JobNotFinishedError,
+    JobNotFoundError,
+    LimitError,
+    RequestConflictError,
+    ServerError,
+    ServerUnavailableError,
+)
+from batchloom.client.job_info import JobInfo, JobState
+from batchloom.client.requests import ProblemCheck
+
+__all__ = [
+    "AsyncClient",
+    "AsyncJob",
+    "AuthenticationError",
+    "Client",
+    "Job",
+    "JobFailedError",
+    "JobInfo",
+    "JobNotFinishedError",
+    "JobNotFoundError",
+    "JobState",
+    "LimitError",
+    "ProblemCheck",
+    "RequestConflictError",
+    "ServerError",
+    "ServerUnavailableError",
+]

@@ -1,0 +1,79 @@
+"""The exceptions that stand for the service's status codes."""
+
+from __future__ import annotations
+
+import grpc
+from google.rpc import error_details_pb2, status_pb2
+
+from batchloom.plant.findings import BatchloomError, Fault, InputError
+from batchloom.plant.result import Result
+
+
+class ServerError(BatchloomError):
+    """The server did not do what was asked."""
+
+
+class ServerUnavailableError(ServerError):
+    """The server could not be reached, however often it was tried."""
+
+
+class AuthenticationError(ServerError):
+    """The token is missing or wrong."""
+
+
+class LimitError(ServerError):
+    """A message is too large, the queue or the disk is full, or no worker came free in time."""
+
+
+class RequestConflictError(ServerError):
+    """The request id was already used for a different request."""
+
+
+class JobNotFoundError(ServerError, LookupError):
+    """There is no such job, or it was deleted or has expired."""
+
+
+class JobNotFinishedError(ServerError):
+    """The job must finish, or be cancelled, first."""
+
+
+class JobFailedError(ServerError):
+    """The search broke off. `result` holds the best schedule until then, if there was one."""
+
+    def __init__(self, message: str, result: Result | None = None) -> None:
+        super().__init__(message)
+        self.result = result
+
+
+_BY_CODE = {
+    grpc.StatusCode.UNAUTHENTICATED: AuthenticationError,
+    grpc.StatusCode.PERMISSION_DENIED: AuthenticationError,
+    grpc.StatusCode.RESOURCE_EXHAUSTED: LimitError,
+    grpc.StatusCode.ALREADY_EXISTS: RequestConflictError,
+    grpc.StatusCode.NOT_FOUND: JobNotFoundError,
+    grpc.StatusCode.FAILED_PRECONDITION: JobNotFinishedError,
+}
+
+
+def translate(error: grpc.RpcError) -> BatchloomError:
+    """The exception to raise for a failed call."""
+    message = error.details() or error.code().name
+    if error.code() is grpc.StatusCode.INVALID_ARGUMENT:
+        return InputError(_faults(error) or [Fault(message=message)])
+    return _BY_CODE.get(error.code(), ServerError)(message)
+
+
+def _faults(error: grpc.RpcError) -> list[Fault]:
+    bad_request = error_details_pb2.BadRequest()
+    for key, value in error.trailing_metadata() or ():
+        if key == "grpc-status-details-bin":
+            for detail in status_pb2.Status.FromString(value).details:
+                detail.Unpack(bad_request)
+    # Without the request's own field, the paths are those that a local solve reports.
+    return [
+        Fault(
+            path=violation.field.removeprefix("problem.").removeprefix("options."),
+            message=violation.description,
+        )
+        for violation in bad_request.field_violations
+    ]
