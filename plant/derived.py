@@ -1,0 +1,82 @@
+"""Everything in a result that follows from the schedule's decisions."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from batchloom.plant.findings import Fault, InputError
+from batchloom.plant.problem import Problem
+from batchloom.plant.result import Batch, Campaign, Profile, Profiles, Result, Schedule, WashRun
+from batchloom.plant.verifier.campaign import cycle_problem
+from batchloom.plant.verifier.form import malformed
+from batchloom.plant.verifier.goals import account, objective
+from batchloom.plant.verifier.replay import replay_schedule
+from batchloom.plant.verifier.state import Replay, Run, WashWater
+
+
+def describe(problem: Problem, schedule: Schedule, campaign: Campaign | None = None) -> Result:
+    """A result with all derived fields filled, and no status. It does not judge the schedule."""
+    replay = _replayed(problem, schedule, "schedule")
+    if campaign and problem.goal.campaign:
+        cycle = _replayed(cycle_problem(problem), campaign.cycle, "campaign.cycle")
+        campaign = replace(campaign, cycle=_filled(cycle))
+    totals = account(replay)
+    return Result(
+        objective=objective(replay, totals),
+        totals=totals,
+        schedule=_filled(replay),
+        campaign=campaign,
+        warnings=tuple(replay.warnings),
+        profiles=_profiles(replay),
+        start_time=problem.start_time,
+    )
+
+
+def _replayed(problem: Problem, schedule: Schedule, path: str) -> Replay:
+    if violations := malformed(problem, schedule):
+        raise InputError(Fault(path=path, message=each.message) for each in violations)
+    return replay_schedule(problem, schedule)
+
+
+def _filled(replay: Replay) -> Schedule:
+    schedule = replay.schedule
+    return replace(
+        schedule,
+        batches=tuple(_with_utilities(replay.runs[batch.id]) for batch in schedule.batches),
+        vessels=tuple(replay.vessels),
+        washes=tuple(_with_water(replay.washes[wash.batch]) for wash in schedule.washes),
+    )
+
+
+def _with_utilities(run: Run) -> Batch:
+    return replace(
+        run.batch,
+        steam=run.utility if run.task.heating else 0.0,
+        cooling=run.utility if run.task.cooling else 0.0,
+    )
+
+
+def _with_water(each: WashWater) -> WashRun:
+    return replace(
+        each.wash,
+        water=each.water,
+        effluent=each.effluent,
+        inlet={name: each.inlet.get(name, 0.0) for name in sorted(each.outlet)},
+        outlet=dict(sorted(each.outlet.items())),
+    )
+
+
+def _profiles(replay: Replay) -> Profiles:
+    levels = (
+        Profile(
+            name=name,
+            times=tuple(state.time for state in states),
+            values=tuple(state.level for state in states),
+        )
+        for name, states in replay.tanks.items()
+    )
+    return Profiles(
+        stocks=tuple(replay.stocks),
+        vessel_temperatures=tuple(replay.temperatures),
+        tank_levels=tuple(levels),
+    )

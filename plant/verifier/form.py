@@ -1,0 +1,145 @@
+"""Whether a schedule can be replayed at all: real numbers, known names, unique ids."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
+
+from batchloom.plant.findings import Violation
+from batchloom.plant.problem import Problem
+from batchloom.plant.result import Batch, Schedule
+from batchloom.plant.verifier.state import violation
+from batchloom.plant.verifier.tolerances import TIME
+
+_LARGEST = 1e30  # sums and products of smaller numbers cannot overflow
+
+
+def is_number(value: float) -> bool:
+    """False for NaN, infinity, and what is too large to calculate with."""
+    return -_LARGEST < value < _LARGEST
+
+
+def malformed(problem: Problem, schedule: Schedule) -> list[Violation]:
+    """Everything that keeps a schedule from being replayed."""
+    batches = {batch.id: batch for batch in schedule.batches}
+    return [
+        *_length(problem, schedule),
+        *_batches(problem, schedule),
+        *_stocks(problem, schedule),
+        *_heat(problem, schedule, batches),
+        *_washes(schedule, batches),
+        *_transfers(problem, schedule),
+        *_tanks(problem, schedule),
+    ]
+
+
+def _length(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
+    yield from _numbers(7, "the schedule's", None, length=schedule.length)
+    if problem.goal.cycle and schedule.length <= TIME:
+        yield violation(7, "the cycle has no length")
+
+
+def _batches(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
+    units = {unit.name for unit in problem.units}
+    modes = {task.name: {mode.unit for mode in task.modes} for task in problem.tasks}
+    yield from _repeated(1, "batch id", (batch.id for batch in schedule.batches))
+    for batch in schedule.batches:
+        if not batch.id:
+            yield violation(1, "it has no id", batch)
+        if batch.task not in modes:
+            yield violation(1, f"there is no task {batch.task!r}", batch)
+        elif batch.unit not in units:
+            yield violation(1, f"there is no unit {batch.unit!r}", batch)
+        elif batch.unit not in modes[batch.task]:
+            yield violation(1, f"{batch.unit} cannot run {batch.task}", batch)
+        yield from _numbers(1, "its", batch, start=batch.start, end=batch.end, size=batch.size)
+        for part in batch.discharges:
+            yield from _numbers(2, "a discharge's", batch, time=part.time, amount=part.amount)
+
+
+def _stocks(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
+    materials = {material.name for material in problem.materials}
+    yield from _unknown(7, "start_stock names the material", schedule.start_stock, materials)
+    for name, amount in schedule.start_stock.items():
+        yield from _numbers(7, f"{name}'s", None, start_stock=amount)
+    for shipment in schedule.shipments:
+        yield from _numbers(8, f"order {shipment.order}'s shipment", None, time=shipment.time)
+
+
+def _heat(problem: Problem, schedule: Schedule, batches: dict[str, Batch]) -> Iterator[Violation]:
+    for match in schedule.heat_matches:
+        yield from _unknown(4, "a heat match names the batch", (match.hot, match.cold), batches)
+        yield from _numbers(4, "the heat match's", batches.get(match.hot), energy=match.energy)
+    names = [use.name for use in schedule.vessels]
+    vessels = {vessel.name for vessel in problem.heat.vessels}
+    yield from _repeated(5, "vessel", names)
+    yield from _unknown(5, "the schedule names the vessel", names, vessels)
+    for use in schedule.vessels:
+        whose = f"{use.name}'s"
+        yield from _numbers(5, whose, None, mass=use.mass, start_temperature=use.start_temperature)
+        connected = [exchange.batch for exchange in use.exchanges]
+        yield from _unknown(5, f"{use.name} names the batch", connected, batches)
+        for exchange in use.exchanges:
+            batch = batches.get(exchange.batch)
+            yield from _numbers(5, "the exchange's", batch, energy=exchange.energy)
+
+
+def _washes(schedule: Schedule, batches: dict[str, Batch]) -> Iterator[Violation]:
+    washed = Counter(wash.batch for wash in schedule.washes)
+    yield from _unknown(6, "a wash names the batch", washed, batches)
+    for name, times in washed.items():
+        if times > 1 and name in batches:
+            yield violation(6, f"it has {times} washes", batches[name])
+    for wash in schedule.washes:
+        batch = batches.get(wash.batch)
+        yield from _numbers(6, "the wash's", batch, start=wash.start, end=wash.end)
+        yield from _numbers(6, "the wash's", batch, fresh=wash.fresh)
+
+
+def _transfers(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
+    washes = {"", *(wash.batch for wash in schedule.washes)}
+    tanks = {"", *(tank.name for tank in problem.water.tanks)}
+    for place, each in enumerate(schedule.water_transfers):
+        path = f"water_transfers[{place}]"
+        if bool(each.from_wash) == bool(each.from_tank) or bool(each.to_wash) == bool(each.to_tank):
+            yield violation(6, f"{path} needs exactly one source and one target")
+        elif each.from_tank and each.to_tank:
+            yield violation(6, f"{path} goes from tank to tank")
+        yield from _unknown(6, f"{path} names the wash", (each.from_wash, each.to_wash), washes)
+        yield from _unknown(6, f"{path} names the tank", (each.from_tank, each.to_tank), tanks)
+        yield from _numbers(6, f"{path}:", None, amount=each.amount)
+
+
+def _tanks(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
+    names = [tank.name for tank in schedule.tanks]
+    tanks = {tank.name for tank in problem.water.tanks}
+    yield from _repeated(6, "tank", names)
+    yield from _unknown(6, "the schedule names the tank", names, tanks)
+    for tank in schedule.tanks:
+        yield from _numbers(6, f"{tank.name}'s", None, start_amount=tank.start_amount)
+        for value in tank.start_concentration.values():
+            yield from _numbers(6, f"{tank.name}'s", None, start_concentration=value)
+
+
+def _numbers(rule: int, whose: str, batch: Batch | None, **values: float) -> list[Violation]:
+    return [
+        violation(rule, f"{whose} {name} is {value}, which is no usable number", batch)
+        for name, value in values.items()
+        if not is_number(value)
+    ]
+
+
+def _unknown(rule: int, what: str, names: Iterable[str], known: Collection[str]) -> list[Violation]:
+    return [
+        violation(rule, f"{what} {name!r}, which does not exist")
+        for name in names
+        if name not in known
+    ]
+
+
+def _repeated(rule: int, what: str, names: Iterable[str]) -> list[Violation]:
+    return [
+        violation(rule, f"the {what} {name!r} appears {times} times")
+        for name, times in Counter(names).items()
+        if times > 1
+    ]

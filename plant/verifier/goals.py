@@ -1,0 +1,95 @@
+"""Rule 7: the length that a goal allows, the account, and the objective."""
+
+from __future__ import annotations
+
+from math import inf
+
+from batchloom.plant.problem import Goal
+from batchloom.plant.result import Totals
+from batchloom.plant.verifier.discharges import made_earlier
+from batchloom.plant.verifier.state import Replay, figure
+from batchloom.plant.verifier.tolerances import TIME
+
+
+def length_range(goal: Goal) -> tuple[float, float]:
+    """The shortest and the longest schedule that a goal allows."""
+    if goal.cycle:
+        return goal.cycle.min_length, goal.cycle.max_length
+    if fixed := goal.max_profit or goal.campaign:
+        return fixed.horizon, fixed.horizon
+    free = goal.min_makespan or goal.max_profit_rate
+    return 0.0, inf if free is None or free.max_horizon is None else free.max_horizon
+
+
+def check_length(replay: Replay) -> None:
+    """Check the schedule's length against the goal."""
+    length, goal = replay.timeline.length, replay.problem.goal
+    least, most = length_range(goal)
+    if not least - TIME <= length <= most + TIME:
+        allowed = figure(most) if least == most else f"{figure(least)} to {figure(most)}"
+        replay.broken(7, f"the length is {figure(length)} h, but must be {allowed} h")
+    elif goal.max_profit_rate and length <= 0:
+        replay.broken(7, "a schedule without length has no profit per hour")
+
+
+def objective(replay: Replay, totals: Totals) -> float | None:
+    """The goal's value. A rate over no time has none."""
+    length, goal = replay.timeline.length, replay.problem.goal
+    if goal.min_makespan:
+        return length
+    if goal.cycle or goal.max_profit_rate:
+        return totals.profit / length if length > 0 else None
+    return totals.profit
+
+
+def account(replay: Replay) -> Totals:
+    """Add up a replayed schedule."""
+    heat, water, runs = replay.problem.heat, replay.problem.water, replay.runs.values()
+    steam = sum((run.utility for run in runs if run.task.heating), 0.0)
+    steam += sum(use.steam for use in replay.vessels)
+    cooling = sum((run.utility for run in runs if run.task.cooling), 0.0)
+    cooling += sum(use.cooling for use in replay.vessels)
+    fresh = sum((wash.fresh for wash in replay.schedule.washes), 0.0)
+    effluent = sum((each.effluent for each in replay.washes.values()), 0.0)
+    if not replay.timeline.wraps:
+        effluent += sum(max(0.0, states[-1].level) for states in replay.tanks.values())
+    value, batch_cost = _material_value(replay), _batch_cost(replay)
+    costs = (
+        batch_cost,
+        replay.changeover_cost,
+        replay.late_cost,
+        steam * heat.steam_price,
+        cooling * heat.cooling_price,
+        fresh * water.fresh_price,
+        effluent * water.effluent_price,
+    )
+    return Totals(
+        profit=value - sum(costs),
+        steam=steam,
+        cooling=cooling,
+        fresh_water=fresh,
+        effluent=effluent,
+        free_heat=replay.free_heat,
+        material_value=value,
+        batch_cost=batch_cost,
+        changeover_cost=replay.changeover_cost,
+        late_cost=replay.late_cost,
+    )
+
+
+def _material_value(replay: Replay) -> float:
+    prices = {material.name: material.price for material in replay.problem.materials}
+    value = 0.0
+    for run in replay.runs.values():
+        for name, fraction in run.task.outputs.items():
+            if not made_earlier(run, name):
+                value += prices[name] * fraction * run.batch.size
+        if not run.running:
+            for name, fraction in run.task.inputs.items():
+                value -= prices[name] * fraction * run.batch.size
+    return value
+
+
+def _batch_cost(replay: Replay) -> float:
+    new = (run for run in replay.runs.values() if not run.running)
+    return sum((run.mode.cost + run.mode.cost_per_mass * run.batch.size for run in new), 0.0)
