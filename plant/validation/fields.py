@@ -1,0 +1,55 @@
+"""The fields of the model's dataclasses, for code that walks over any of them."""
+
+from __future__ import annotations
+
+import dataclasses
+import typing
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, NamedTuple, TypeVar
+
+from batchloom.plant.messages import field_types
+
+T = TypeVar("T")
+
+
+class Field(NamedTuple):
+    """A field. For a list or a map, `kind` is the type of each value in it."""
+
+    name: str
+    kind: type
+    is_list: bool
+    is_map: bool
+    default: Any
+
+    @property
+    def is_message(self) -> bool:
+        return dataclasses.is_dataclass(self.kind)
+
+    @property
+    def optional(self) -> bool:
+        return self.default is None
+
+    @property
+    def required(self) -> bool:
+        return self.default is dataclasses.MISSING
+
+
+@cache
+def fields_of(kind: type) -> dict[str, Field]:
+    """The fields of a dataclass by name, in their order."""
+    found = {}
+    for field in dataclasses.fields(kind):
+        hint = field_types(kind)[field.name]
+        origin = typing.get_origin(hint)
+        if origin is not None:
+            hint = typing.get_args(hint)[0 if origin is tuple else 1]
+        factory = field.default_factory
+        default = field.default if factory is dataclasses.MISSING else factory()
+        found[field.name] = Field(field.name, hint, origin is tuple, origin is Mapping, default)
+    return found
+
+
+def blank(kind: type[T]) -> T:
+    """An entry with nothing stated, to stand in for one that cannot be read."""
+    return kind(**{name: "" for name, field in fields_of(kind).items() if field.required})

@@ -1,0 +1,103 @@
+"""Rule 7: the goal, and what cycles and campaigns cannot take."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from batchloom.plant.problem import CampaignGoal, Goal, Problem
+from batchloom.plant.validation.fields import fields_of
+from batchloom.plant.validation.limits import MAX_BATCHES, MIN_HOURS
+from batchloom.plant.validation.log import Log
+from batchloom.plant.validation.recipes import modes_of, occupation, smallest_batch
+from batchloom.plant.validation.wording import quoted
+
+_ROUNDING = 1e-9
+
+
+def longest_schedule(goal: Goal) -> float | None:
+    """The most hours that a schedule may last; None where nothing limits it."""
+    if fixed := goal.max_profit or goal.campaign:
+        return fixed.horizon
+    if chosen := goal.min_makespan or goal.max_profit_rate:
+        return chosen.max_horizon
+    return goal.cycle.max_length if goal.cycle else None
+
+
+def check_goal(problem: Problem, log: Log) -> None:
+    goal = problem.goal
+    chosen = [name for name in fields_of(Goal) if getattr(goal, name) is not None]
+    if not chosen:
+        log.fault("goal", "is missing; give one of " + ", ".join(fields_of(Goal)))
+    elif len(chosen) > 1:
+        log.fault("goal", f"has {' and '.join(chosen)}; give only one")
+    elif goal.cycle:
+        log.in_order("goal.cycle", goal.cycle, "min_length", "max_length")
+        _cycle_has_no_calendar(problem, log)
+    elif goal.campaign:
+        log.in_order("goal.campaign", goal.campaign, "min_cycle", "max_cycle")
+        _campaign_holds_a_cycle(problem, goal.campaign, log)
+        _campaign_has_no_recurring_downtime(problem, log)
+        _horizon_holds_few_enough_batches(problem, "goal.campaign", goal.campaign.horizon, log)
+    elif goal.max_profit:
+        _horizon_holds_few_enough_batches(problem, "goal.max_profit", goal.max_profit.horizon, log)
+    elif not problem.orders and not log.is_unreadable("orders"):
+        log.fault(f"goal.{chosen[0]}", "needs orders, which say what is to be made")
+
+
+def _cycle_has_no_calendar(problem: Problem, log: Log) -> None:
+    stated = {field: getattr(problem, field) for field in ("orders", "receipts", "fixed_batches")}
+    for index, unit in enumerate(problem.units):
+        stated[f"units[{index}].downtime"] = unit.downtime
+        stated[f"units[{index}].last_task"] = unit.last_task
+    for path in filter(stated.get, stated):
+        log.fault(
+            path,
+            f"a cycle repeats for ever, so it takes no {path.rpartition('.')[2]}; "
+            "leave that out, or use the goal max_profit or campaign",
+        )
+
+
+def _campaign_holds_a_cycle(problem: Problem, goal: CampaignGoal, log: Log) -> None:
+    times = [occupation(mode, smallest_batch(mode)) for _, _, mode in modes_of(problem)]
+    known = all(time >= MIN_HOURS for time in times)
+    shortest = min(times, default=0.0) if known else 0.0
+    needs = f"the shortest batch holds its unit for {shortest:g} h"
+    if goal.horizon < max(goal.min_cycle, shortest - _ROUNDING):
+        cause = f"min_cycle is {goal.min_cycle:g} h" if goal.min_cycle >= shortest else needs
+        log.fault(
+            "goal.campaign.horizon",
+            f"{goal.horizon:g} h is too short for any cycle, as {cause}; "
+            "use the goal max_profit for a short horizon",
+        )
+    elif goal.max_cycle < shortest - _ROUNDING:
+        log.fault(
+            "goal.campaign.max_cycle",
+            f"{goal.max_cycle:g} h is too short for any cycle, as {needs}; "
+            "raise it, or use the goal max_profit",
+        )
+
+
+def _campaign_has_no_recurring_downtime(problem: Problem, log: Log) -> None:
+    for u, unit in enumerate(problem.units):
+        for d, downtime in enumerate(unit.downtime):
+            if downtime.repeat_every is not None:
+                log.fault(
+                    f"units[{u}].downtime[{d}].repeat_every",
+                    f"recurring downtime of {quoted(unit.name)} would break a campaign's cycles; "
+                    "use the goal max_profit, or keep only one-off downtime",
+                )
+
+
+def _horizon_holds_few_enough_batches(
+    problem: Problem, path: str, horizon: float, log: Log
+) -> None:
+    most: dict[str, float] = defaultdict(float)
+    for _, _, mode in modes_of(problem):
+        if (hours := occupation(mode, mode.max_batch)) >= MIN_HOURS:
+            most[mode.unit] = max(most[mode.unit], horizon / hours)
+    if (total := sum(most.values())) > MAX_BATCHES:
+        log.fault(
+            f"{path}.horizon",
+            f"the units could run {total:,.0f} batches in {horizon:g} h; the limit is "
+            f"{MAX_BATCHES:,}. Shorten the horizon, or use the goal cycle",
+        )

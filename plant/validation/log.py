@@ -1,0 +1,89 @@
+"""Collects faults and warnings, without those that only follow from an earlier fault."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator
+from typing import NoReturn
+
+from batchloom.plant.findings import Fault, InputError
+from batchloom.plant.validation.limits import MAX_FAULTS
+from batchloom.plant.validation.wording import quoted, suggestion
+
+# Looking for a similar name is slow, and nobody reads this far.
+_MOST_SUGGESTIONS = 100
+
+
+def lineage(path: str) -> Iterator[str]:
+    """A path, then each path that holds it."""
+    while path:
+        yield path
+        path = path[: max(path.rfind("."), path.rfind("["), 0)]
+
+
+class Log:
+    """The findings so far. A value that could not be read gets one fault and no more.
+
+    Such a number stands in the problem as NaN, so rules are written as comparisons that are
+    true when something is wrong: those stay silent about it.
+    """
+
+    def __init__(self) -> None:
+        self.faults: list[Fault] = []
+        self.warnings: list[Fault] = []
+        self._unreadable: set[str] = set()
+
+    def fault(self, path: str, message: str, place: str = "") -> None:
+        if not self.is_unreadable(path):
+            self.add(Fault(path=path, message=message, place=place))
+
+    def add(self, fault: Fault) -> None:
+        if len(self.faults) >= MAX_FAULTS:
+            self.give_up("", f"stopped after {MAX_FAULTS:,} faults")
+        self.faults.append(fault)
+
+    def warn(self, path: str, message: str, place: str = "") -> None:
+        if len(self.warnings) < MAX_FAULTS and not self.is_unreadable(path):
+            self.warnings.append(Fault(path=path, message=message, place=place))
+
+    def unreadable(self, path: str, message: str, place: str = "") -> None:
+        """A fault after which nothing more is said about this path or what it holds."""
+        self.fault(path, message, place)
+        self.pass_over(path)
+
+    def pass_over(self, path: str) -> None:
+        self._unreadable.add(path)
+
+    def is_unreadable(self, path: str) -> bool:
+        return bool(self._unreadable) and not self._unreadable.isdisjoint(lineage(path))
+
+    def give_up(self, path: str, message: str) -> NoReturn:
+        raise InputError([*self.faults, Fault(path=path, message=message)])
+
+    def suggest(self, word: str, known: Collection[str]) -> str:
+        return suggestion(word, known) if len(self.faults) < _MOST_SUGGESTIONS else ""
+
+    def refers(self, path: str, name: str, known: Collection[str], noun: str) -> bool:
+        """Whether the name is known; a fault if it is not."""
+        if not name:
+            self.fault(path, f"is missing: name a {noun}")
+        elif name in known:
+            return True
+        elif not self.is_unreadable(f"{noun}s"):
+            self.fault(path, f"there is no {noun} {quoted(name)}{self.suggest(name, known)}")
+        return False
+
+    def unique(self, path: str, field: str, names: Iterable[str]) -> None:
+        """Each entry of the list at `path` has a name of its own in `field`."""
+        first: dict[str, int] = {}
+        for index, name in enumerate(names):
+            here = f"{path}[{index}].{field}"
+            if not name:
+                self.fault(here, "is missing")
+            elif first.setdefault(name, index) != index:
+                self.fault(here, f"duplicate {quoted(name)}: {path}[{first[name]}] has it already")
+
+    def in_order(self, path: str, entry: object, low: str, high: str) -> None:
+        """The field `low` of an entry is not above its field `high`."""
+        least, most = getattr(entry, low), getattr(entry, high)
+        if least is not None and least > most:
+            self.fault(f"{path}.{low}", f"{least:g} is above {high} ({most:g})")

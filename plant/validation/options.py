@@ -1,0 +1,30 @@
+"""The options of a solve."""
+
+from __future__ import annotations
+
+from batchloom.plant.findings import InputError
+from batchloom.plant.options import SolveOptions
+from batchloom.plant.validation.limits import MAX_THREADS, MAX_TIME_LIMIT
+from batchloom.plant.validation.log import Log
+from batchloom.plant.validation.shape import Types
+
+_SEEDS = range(-(2**31), 2**31)
+
+
+def require_valid_options(options: SolveOptions) -> None:
+    """Raise InputError with every fault of the options."""
+    log = Log()
+    options = Types(log).message(options, SolveOptions, "")
+    if not 0 < options.time_limit <= MAX_TIME_LIMIT:
+        log.fault(
+            "time_limit",
+            f"must be above 0 and at most {MAX_TIME_LIMIT:,.0f} s, not {options.time_limit:g}",
+        )
+    if not 0 <= options.gap <= 1:
+        log.fault("gap", f"must be a fraction from 0 to 1 (0.01 for 1%), not {options.gap:g}")
+    if options.threads not in range(MAX_THREADS + 1):
+        log.fault("threads", f"must be from 0 (automatic) to {MAX_THREADS}, not {options.threads}")
+    if not log.is_unreadable("seed") and int(options.seed) not in _SEEDS:
+        log.fault("seed", f"must be from {_SEEDS[0]} to {_SEEDS[-1]}, not {options.seed}")
+    if log.faults:
+        raise InputError(log.faults)
