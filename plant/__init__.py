@@ -3,6 +3,7 @@
 The names in `__all__` are public. The modules below this package are internal.
 """
 
+from batchloom.plant.comparison import Comparison, ComparisonLevel
 from batchloom.plant.findings import Fault, Verdict, Violation
 from batchloom.plant.options import Progress
 from batchloom.plant.problem import (
@@ -63,6 +64,8 @@ __all__ = [
     "Campaign",
     "CampaignGoal",
     "Changeover",
+    "Comparison",
+    "ComparisonLevel",
     "Contaminant",
     "CycleGoal",
     "CycleOption",

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import argparse
+import time
+from dataclasses import replace
 
 from batchloom.plant.options import Engine, SolveOptions
 from batchloom.plant.validation import require_valid_options
+
+SHORTEST_SEARCH = 0.2  # s
 
 
 def add_solve_options(parser: argparse.ArgumentParser) -> None:
@@ -63,3 +67,13 @@ def solve_options(args: argparse.Namespace) -> SolveOptions:
     )
     require_valid_options(options)
     return options
+
+
+def with_time_left(
+    options: SolveOptions, args: argparse.Namespace, to_write: float
+) -> SolveOptions:
+    """The options with what start-up has left of the time limit, less the seconds `to_write`."""
+    left = options.time_limit - (time.monotonic() - args.started)
+    # Writing may run a little over, rather than take most of a short limit from the search.
+    search = max(left - to_write, left * 0.75, min(options.time_limit, SHORTEST_SEARCH))
+    return replace(options, time_limit=search)

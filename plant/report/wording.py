@@ -1,0 +1,144 @@
+"""Numbers, times and outcomes in words, the same in the terminal and on the page."""
+
+from __future__ import annotations
+
+import math
+
+from batchloom.plant.clock import to_datetime
+from batchloom.plant.problem import Problem
+from batchloom.plant.result import Result, Status, StopReason, relative_gap
+
+NEGLIGIBLE = 1e-6
+
+STATUS = {
+    Status.UNSPECIFIED: "Valid schedule",
+    Status.OPTIMAL: "Optimal schedule",
+    Status.FEASIBLE: "Valid schedule; a better one may exist",
+    Status.INFEASIBLE: "Infeasible: no schedule can exist",
+    Status.NO_SCHEDULE_FOUND: "No schedule found; one may exist",
+}
+
+_STOP_REASON = {
+    StopReason.GAP_CLOSED: "the objective came within the gap of the bound",
+    StopReason.TIME_LIMIT: "the time limit was reached",
+    StopReason.CANCELLED: "it was interrupted",
+    StopReason.SEARCH_EXHAUSTED: "it had nothing better to try",
+    StopReason.PROVED_INFEASIBLE: "it proved that the requirements conflict",
+}
+
+
+def fixed(value: float, decimals: int = 2) -> str:
+    """A value for a column, with thousands separators. A small one gets the digits it needs."""
+    if abs(value) < NEGLIGIBLE:
+        value = 0.0
+    elif abs(value) < 1:
+        decimals = max(decimals, 2 - math.floor(math.log10(abs(value))))
+    return f"{value:,.{decimals}f}"
+
+
+def number(value: float, decimals: int = 2) -> str:
+    """A value for a sentence or a label: like `fixed`, without trailing zeros."""
+    text = fixed(value, decimals)
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def objective(value: float) -> str:
+    """An objective or a bound, with the digits that tell two close ones apart."""
+    return fixed(value, 3 if abs(value) < 1000 else 2)
+
+
+def money(value: float) -> str:
+    """An amount of money, with two decimals so that columns line up."""
+    return f"{round(value, 2) + 0.0:,.2f}"  # adding zero turns -0.0 into 0.0
+
+
+def count(amount: int, singular: str, plural: str = "") -> str:
+    """A count with its noun."""
+    return f"{amount:,} {singular if amount == 1 else plural or singular + 's'}"
+
+
+def mass(problem: Problem, value: float) -> str:
+    """A mass with the problem's measure."""
+    return f"{number(value)} {problem.measures.mass}"
+
+
+def energy(problem: Problem, value: float) -> str:
+    """An energy with the problem's measure."""
+    return f"{number(value)} {problem.measures.energy}"
+
+
+def moment(problem: Problem, hours: float) -> str:
+    """A point in time: the local date and time to the minute, or else hours without a measure."""
+    if problem.start_time is None:
+        return f"{round(hours, 2) + 0.0:,.2f}"
+    return to_datetime(problem, round(hours * 60) / 60).strftime("%Y-%m-%d %H:%M %Z")
+
+
+def time_heading(problem: Problem, heading: str) -> str:
+    """The heading of a column of `moment`s."""
+    return f"{heading} (h)" if problem.start_time is None else heading
+
+
+def period(problem: Problem, start: float, end: float) -> str:
+    """From one point in time to another."""
+    measure = " h" if problem.start_time is None else ""
+    return f"{moment(problem, start)} to {moment(problem, end)}{measure}"
+
+
+def is_per_hour(problem: Problem) -> bool:
+    """Whether the objective is a profit for each hour."""
+    return problem.goal.cycle is not None or problem.goal.max_profit_rate is not None
+
+
+def objective_name(problem: Problem) -> str:
+    """What the goal measures."""
+    if problem.goal.min_makespan is not None:
+        return "Makespan (h)"
+    return "Profit per hour" if is_per_hour(problem) else "Profit"
+
+
+def gap(best: float | None, bound: float | None) -> str:
+    """The distance to the bound as a percentage, or a dash."""
+    return "-" if best is None or bound is None else f"{relative_gap(best, bound):.2%}"
+
+
+def why_it_stopped(result: Result) -> str:
+    """A sentence on the end of the search. Empty where the result does not say."""
+    if result.stop_reason is StopReason.UNSPECIFIED:
+        return ""
+    effort = f"{result.solve_seconds:.1f} s"
+    if result.iterations:
+        effort += f" and {count(max(step.number for step in result.iterations), 'iteration')}"
+    return f"The search stopped after {effort}: {_STOP_REASON[result.stop_reason]}."
+
+
+def key_figures(problem: Problem, result: Result) -> list[tuple[str, str]]:
+    """The objective, its bound and the extent of the schedule, each with a label."""
+    if result.schedule is None or result.objective is None:
+        return []
+    figures = [(objective_name(problem), objective(result.objective))]
+    if result.bound is None:
+        figures.append(("Bound", "none proved"))
+    else:
+        figures += [
+            ("Bound", objective(result.bound)),
+            ("Gap", gap(result.objective, result.bound)),
+        ]
+    if problem.goal.min_makespan is None:
+        label = "Length (h)" if problem.goal.cycle is None else "Cycle length (h)"
+        figures.append((label, number(result.schedule.length, 3)))
+    return [*figures, ("Batches", f"{len(result.schedule.batches):,}")]
+
+
+def warnings(problem: Problem, result: Result) -> list[str]:
+    """The result's warnings, and what they leave unsaid about heat taken from a vessel's start."""
+    free_heat = result.totals.free_heat if result.totals else 0.0
+    given = any(v.start_temperature is not None for v in problem.heat.vessels)
+    if not given or abs(free_heat) < NEGLIGIBLE:  # a free_start has a warning of its own
+        return list(result.warnings)
+    remark = (
+        f"Heat storage ends with {energy(problem, abs(free_heat))} "
+        f"{'less' if free_heat > 0 else 'more'} than it started with, "
+        "and the profit does not pay to restore it."
+    )
+    return [*result.warnings, remark]
