@@ -35,9 +35,13 @@ class Field(NamedTuple):
         return self.default is dataclasses.MISSING
 
 
-@cache
 def fields_of(kind: type) -> dict[str, Field]:
     """The fields of a dataclass by name, in their order."""
+    return _fields_of(kind)
+
+
+@cache
+def _fields_of(kind: type) -> dict[str, Field]:
     found = {}
     for field in dataclasses.fields(kind):
         hint = field_types(kind)[field.name]

@@ -1,0 +1,157 @@
+"""A problem as a folder of CSV files, one for each table."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import textwrap
+from collections.abc import Iterator
+from itertools import islice, pairwise
+from pathlib import Path
+from typing import Any
+
+from batchloom.plant.files.disk import blaming, decode, read_bytes, write_file
+from batchloom.plant.files.sheets import (
+    HEADER_WITHIN,
+    Row,
+    Sheet,
+    header_score,
+    is_for_people,
+    row_of,
+    table_named,
+)
+from batchloom.plant.files.tables import TABLES, Table, rows_of
+from batchloom.plant.files.tree import Value, refuse
+from batchloom.plant.validation.limits import MAX_COLUMNS, MAX_PROBLEM_BYTES, MAX_VALUES
+from batchloom.plant.validation.log import Log
+
+_DELIMITERS = ",;\t|"
+_DECLARED = re.compile(r'"?sep=(?P<delimiter>[,;\t|])"?[,;\t|]*(?=[\r\n])', re.IGNORECASE)
+# A spreadsheet would run these as formulas. An apostrophe in front keeps them text.
+_RISKY = re.compile(r"'*[=+\-@]")
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
+
+
+def read_folder(folder: Path, log: Log) -> Iterator[Sheet]:
+    size = cells = 0
+    for file in _csv_files(folder):
+        data = read_bytes(file, MAX_PROBLEM_BYTES)
+        if (size := size + len(data)) > MAX_PROBLEM_BYTES:
+            refuse(str(folder), f"is larger than the limit of {MAX_PROBLEM_BYTES // 2**20} MiB")
+        text = decode(data, str(file), log)
+        declared = _DECLARED.match(text)
+        table = table_named(file.stem)
+        delimiter = declared["delimiter"] if declared else _delimiter(text, table)
+        if (cells := cells + text.count(delimiter) + text.count("\n")) > MAX_VALUES:
+            refuse(str(file), f"passes the limit of {MAX_VALUES:,} cells")
+        body = text[declared.end() :] if declared else text
+        yield Sheet(file.stem, str(file), _rows(body, delimiter, file, table, log))
+
+
+def write_folder(plain: dict[str, Any], folder: Path, preface: str | None) -> None:
+    """Empty tables are written too: they show their columns, and leave no stale rows behind."""
+    with blaming(folder, "written"):
+        folder.mkdir(exist_ok=True)
+    existing = {
+        table.name: file for file in _csv_files(folder) if (table := table_named(file.stem))
+    }
+    for table in TABLES:
+        rows = rows_of(table, plain, commented=preface is not None)
+        if preface is not None:
+            rows.insert(0, [f"# {table.about()} README.txt explains the columns."])
+        text = io.StringIO()
+        csv.writer(text).writerows(map(_cell_text, row) for row in rows)
+        # Without the byte-order mark, Excel takes UTF-8 for the local code page.
+        encoding = "utf-8" if text.getvalue().isascii() else "utf-8-sig"
+        file = existing.get(table.name, folder / f"{table.name}.csv")
+        write_file(file, text.getvalue().encode(encoding))
+    if preface is not None:
+        write_file(folder / "README.txt", _guide(preface).encode())
+
+
+def _csv_files(folder: Path) -> list[Path]:
+    with blaming(folder, "read"):
+        files = [file for file in sorted(folder.iterdir()) if file.suffix.lower() == ".csv"]
+        return [
+            file
+            for file in files
+            if file.is_file() and not is_for_people(file.stem) and file.name[0] not in ".~"
+        ]
+
+
+def _reader(text: str, delimiter: str, *, strict: bool) -> Any:
+    lines = io.StringIO(text, newline="")
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _delimiter(text: str, table: Table | None) -> str:
+    """The one under which a row looks most like the table's header."""
+
+    def likeness(delimiter: str) -> tuple[int, int]:
+        rows = islice(filter(any, _reader(text[:100_000], delimiter, strict=False)), HEADER_WITHIN)
+        tables = [table] if table else TABLES
+        scores = (header_score(row[:MAX_COLUMNS], one) for row in rows for one in tables)
+        return max(scores, default=(0, 0))
+
+    return max(_DELIMITERS, key=likeness)
+
+
+def _rows(text: str, delimiter: str, file: Path, table: Table | None, log: Log) -> list[Row]:
+    reader = _reader(text, delimiter, strict=table is not None)
+    lines: list[tuple[str, list[str]]] = []
+    place = f"{file}:1"
+    try:
+        for cells in reader:
+            if any(cells):
+                lines.append((place, cells))
+            place = f"{file}:{reader.line_num + 1}"
+    except csv.Error as error:
+        refuse(place, f"is not valid CSV ({error}); look for a quotation mark out of place")
+    if table and delimiter == ",":
+        _refuse_split_numbers(lines, table, log)
+    rows = (
+        row_of(place, enumerate(Value(_unguarded(cell), place, delimiter) for cell in cells))
+        for place, cells in lines
+    )
+    return [row for row in rows if row.cells]
+
+
+def _refuse_split_numbers(lines: list[tuple[str, list[str]]], table: Table, log: Log) -> None:
+    """An unquoted `1,5` would shift the rest of its row into the wrong columns."""
+    if not lines:
+        return
+    header = max(lines[:HEADER_WITHIN], key=lambda line: header_score(line[1], table))
+    for place, cells in lines[lines.index(header) + 1 :]:
+        pairs = (f"{left},{right}" for left, right in pairwise(cells))
+        if len(cells) > len(header[1]) and any(re.fullmatch(r"-?\d+,\d+", x) for x in pairs):
+            log.fault(
+                table.name,
+                f"this row has {len(cells)} cells and the header {len(header[1])}; "
+                "if a number holds a comma, write it with a decimal point and no commas",
+                place,
+            )
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, str):
+        return f"'{value}" if _RISKY.match(value) else value
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "" if value is None else repr(value)
+
+
+def _unguarded(cell: str) -> str:
+    if cell.startswith("'") and _RISKY.match(cell):
+        return cell[1:]
+    return kept[1] if (kept := _KEPT_AS_TEXT.fullmatch(cell)) else cell
+
+
+def _guide(preface: str) -> str:
+    lines = [preface]
+    for table in TABLES:
+        lines += ["", f"{table.name}.csv: {table.about()}"]
+        for column in table.columns:
+            text = f"{column}: {table.about_column(column)}"
+            lines += textwrap.wrap(text, 100, initial_indent="  ", subsequent_indent="      ")
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,151 @@
+"""Tables joined into the tree that a YAML file of the same problem would give."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TypeVar
+
+from batchloom.plant.files.scalars import read_text
+from batchloom.plant.files.sheets import Record, Sheet, records, report_stranger, table_named
+from batchloom.plant.files.tables import OWNERS, SETTINGS, TABLES, Path, Table, settings
+from batchloom.plant.files.tree import Entries, Items, Unreadable, Value, folded, refuse
+from batchloom.plant.findings import InputError
+from batchloom.plant.validation.log import Log
+from batchloom.plant.validation.wording import quoted
+
+Branch = TypeVar("Branch", Entries, Items)
+
+
+def read_tables(sheets: Iterable[Sheet], name: str, log: Log) -> Entries:
+    found: dict[str, Sheet] = {}
+    for sheet in sheets:
+        if (table := table_named(sheet.name)) is None:
+            report_stranger(sheet, log)
+        elif found.setdefault(table.name, sheet) is not sheet:
+            message = f"duplicate table: {found[table.name].place} holds it already"
+            log.fault(table.name, message, sheet.place)
+    if not found and log.faults:
+        raise InputError(log.faults)
+    if not found:
+        refuse(
+            name,
+            "holds none of a problem's tables (settings, materials, units, tasks, modes and so "
+            "on); `batchloom example NAME --output FILE` writes a starting file",
+        )
+    joiner = _Joiner(name, log)
+    for table in TABLES:
+        if table.name in found:
+            joiner.add(table, records(found[table.name], table, log))
+    return joiner.root
+
+
+class _Joiner:
+    def __init__(self, name: str, log: Log) -> None:
+        self.root = Entries(name)
+        self._log = log
+        # By list and by the names of its owners: each entry under its own name.
+        self._named: dict[tuple[str, ...], dict[str, Entries]] = {}
+
+    def add(self, table: Table, rows: Iterable[Record]) -> None:
+        if table is SETTINGS:
+            self._add_settings(rows)
+            return
+        for row in rows:
+            if (found := self._owner(table, row)) is None:
+                continue
+            owner, names = found
+            last = table.path.index(table.owners[-1]) + 1 if table.owners else 0
+            if table.maps:
+                self._add_to_maps(table, row, _descend(owner, table.path[last:], row.place))
+            else:
+                self._add_to_list(
+                    table, row, _descend(owner, table.path[last:-1], row.place), names
+                )
+
+    def _owner(self, table: Table, row: Record) -> tuple[Entries, list[str]] | None:
+        owner = self.root
+        names: list[str] = []
+        for step, column in zip(table.owners, table.owner_columns, strict=True):
+            if (name := self._name(table, row, column)) is None:
+                return None
+            known = self._named.get((step, *names), {})
+            if name not in known:
+                scope = f" for {quoted(names[0])}" if names else ""
+                message = f"the table {step} has no {column} {quoted(name)}{scope}"
+                if not self._log.is_unreadable(step):
+                    message += self._log.suggest(name, known)
+                    self._log.fault(f"{table.name}.{column}", message, row.cells[column].place)
+                return None
+            owner = known[name]
+            names.append(name)
+        return owner, names
+
+    def _name(self, table: Table, row: Record, column: str) -> str | None:
+        if column not in row.cells:
+            self._log.fault(f"{table.name}.{column}", "is missing", row.place)
+            return None
+        try:
+            return read_text(row.cells[column])
+        except Unreadable as cause:
+            self._log.fault(f"{table.name}.{column}", str(cause), row.cells[column].place)
+            return None
+
+    def _add_to_list(self, table: Table, row: Record, holder: Entries, names: list[str]) -> None:
+        entry = Entries(row.place)
+        _branch(holder, table.path[-1], Items, row.place).nodes.append(entry)
+        for column, path in table.value_columns.items():
+            if cell := row.cells.get(column):
+                _descend(entry, path[:-1], cell.place).add(path[-1], cell)
+        if table.name in OWNERS and (cell := row.cells.get(OWNERS[table.name][1])):
+            try:
+                self._named.setdefault((table.name, *names), {}).setdefault(read_text(cell), entry)
+            except Unreadable:
+                return  # reported when the entry is built
+
+    def _add_to_maps(self, table: Table, row: Record, holder: Entries) -> None:
+        if (key := self._name(table, row, table.key)) is None:
+            return
+        for position, (column, name) in enumerate(table.maps.items()):
+            if column in row.cells or position == 0:
+                cell = row.cells.get(column, Value(None, row.place))
+                _branch(holder, name, Entries, row.place).add(key, cell, row.cells[table.key].place)
+
+    def _add_settings(self, rows: Iterable[Record]) -> None:
+        paths = settings()
+        known = {folded(path[-1]): path for path in paths.values()}
+        known |= {folded(name): path for name, path in paths.items()}
+        goal_values = []
+        goal = None
+        for row in rows:
+            name = self._name(SETTINGS, row, "setting")
+            if name is None or "value" not in row.cells:
+                continue
+            path, cell = known.get(folded(name)), row.cells["value"]
+            if path is None:
+                message = f"unknown setting {quoted(name)}{self._log.suggest(name, paths)}"
+                self._log.fault("settings", message, row.cells["setting"].place)
+            elif path == ("goal",):
+                goal = Entries(cell.place)
+                _descend(self.root, path, cell.place).add(str(cell.content), goal)
+            elif path[0] == "goal":
+                goal_values.append((path[1], cell))
+            else:
+                _descend(self.root, path[:-1], cell.place).add(path[-1], cell)
+        if goal is not None:
+            for key, cell in goal_values:
+                goal.add(key, cell)
+
+
+def _descend(node: Entries, path: Path, place: str) -> Entries:
+    for step in path:
+        node = _branch(node, step, Entries, place)
+    return node
+
+
+def _branch(node: Entries, key: str, kind: type[Branch], place: str) -> Branch:
+    """The list or mapping under a key; a new one if there is none yet."""
+    for entry in node.entries:
+        if entry.key == key and isinstance(entry.node, kind):
+            return entry.node
+    node.add(key, branch := kind(place))
+    return branch

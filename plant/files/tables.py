@@ -1,0 +1,182 @@
+"""The tidy tables of a workbook or a folder of CSV files, and a problem laid out in them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from batchloom.plant.files.descriptions import description
+from batchloom.plant.problem import Goal, Problem
+from batchloom.plant.validation.fields import fields_of
+
+Path = tuple[str, ...]
+
+# For a list whose entries own rows of other tables: the column there, and the field it repeats.
+OWNERS = {
+    "units": ("unit", "name"),
+    "tasks": ("task", "name"),
+    "modes": ("unit", "unit"),
+    "tanks": ("tank", "name"),
+    "fixed_batches": ("batch", "id"),
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    """A row for each entry of the list at `path`; or, with `maps`, for each key of its maps."""
+
+    name: str
+    path: Path
+    key: str = ""
+    maps: Mapping[str, str] = field(default_factory=dict)  # column to field
+
+    @cached_property
+    def kind(self) -> type:
+        return kind_at(self.path)
+
+    @cached_property
+    def owners(self) -> list[str]:
+        """The lists above this table's rows."""
+        return [step for step in (self.path if self.maps else self.path[:-1]) if step in OWNERS]
+
+    @cached_property
+    def owner_columns(self) -> list[str]:
+        return [OWNERS[step][0] for step in self.owners]
+
+    @cached_property
+    def value_columns(self) -> dict[str, Path]:
+        if self.maps:
+            return {column: (name,) for column, name in self.maps.items()}
+        return {"_".join(path): path for path in _single_values(self.kind)}
+
+    @cached_property
+    def columns(self) -> list[str]:
+        return [*self.owner_columns, *([self.key] if self.key else []), *self.value_columns]
+
+    def about(self) -> str:
+        if self is SETTINGS:
+            return "The problem's single values, one to a row."
+        if self.maps:
+            return description(self.kind, next(iter(self.maps.values())))
+        return description(kind_at(self.path[:-1]), self.path[-1])
+
+    def about_column(self, column: str) -> str:
+        if self is SETTINGS:
+            return "The field's name." if column == "setting" else "Its value. Empty: the default."
+        if column not in self.value_columns:
+            return f"Names the {column}."
+        *inner, name = self.value_columns[column]
+        own = description(kind_at((*self.path, *inner)), name)
+        return f"{description(self.kind, inner[0])} {own}" if inner else own
+
+
+@dataclass(frozen=True)
+class _Settings(Table):
+    @cached_property
+    def columns(self) -> list[str]:
+        return ["setting", "value"]
+
+
+SETTINGS = _Settings("settings", ())
+TABLES = (
+    SETTINGS,
+    Table("materials", ("materials",)),
+    Table("units", ("units",)),
+    Table("tasks", ("tasks",)),
+    Table("inputs", ("tasks",), "material", {"fraction": "inputs"}),
+    Table("outputs", ("tasks",), "material", {"fraction": "outputs", "ready_after": "ready_after"}),
+    Table("modes", ("tasks", "modes")),
+    Table("contaminants", ("tasks", "modes", "wash", "contaminants")),
+    Table("orders", ("orders",)),
+    Table("vessels", ("heat", "vessels")),
+    Table("forbidden_matches", ("heat", "forbidden_matches")),
+    Table("tanks", ("water", "tanks")),
+    Table("tank_contents", ("water", "tanks"), "contaminant", {"ppm": "start_concentration"}),
+    Table("downtime", ("units", "downtime")),
+    Table("changeovers", ("units", "changeovers")),
+    Table("receipts", ("receipts",)),
+    Table("resources", ("resources",)),
+    Table("uses", ("tasks", "modes"), "resource", {"amount": "uses"}),
+    Table("fixed_batches", ("fixed_batches",)),
+    Table("held", ("fixed_batches",), "material", {"amount": "held"}),
+    Table("wash_outlets", ("fixed_batches", "wash"), "contaminant", {"ppm": "outlet"}),
+)
+
+
+def kind_at(path: Path) -> type:
+    kind: type = Problem
+    for step in path:
+        kind = fields_of(kind)[step].kind
+    return kind
+
+
+def settings() -> dict[str, Path]:
+    """The rows of `settings`. Under `goal` stands its name, and its fields follow as `goal.x`."""
+    paths = [path for path in _single_values(Problem) if path[0] != "goal"]
+    paths += [("goal",), *(("goal", path[-1]) for path in _single_values(Goal))]
+    return {".".join(path): path for path in paths}
+
+
+def about_setting(path: Path, goal: str) -> str:
+    if path == ("goal",):
+        return "What to optimise: " + ", ".join(fields_of(Goal)) + "."
+    owner = ("goal", goal) if path[0] == "goal" else path[:-1]
+    return description(kind_at(owner), path[-1])
+
+
+def rows_of(table: Table, plain: dict[str, Any], *, commented: bool) -> list[list[Any]]:
+    """The header and the rows of a table. None is an empty cell."""
+    if table is SETTINGS:
+        rows = [[*table.columns, "notes"], *_settings_rows(plain)]
+        return rows if commented else [row[:2] for row in rows]
+    rows = [list(table.columns)]
+    for owners, entry in _entries(plain, table.path, []):
+        if not table.maps:
+            values = (_at(entry, path) for path in table.value_columns.values())
+            rows.append([*owners[: len(table.owners)], *values])
+            continue
+        maps = [entry.get(name, {}) for name in table.maps.values()]
+        rows += [[*owners, key, *(values.get(key) for values in maps)] for key in maps[0]]
+    return rows
+
+
+def _single_values(kind: type) -> Iterator[Path]:
+    for name, inner in fields_of(kind).items():
+        if inner.is_list or inner.is_map:
+            continue
+        if inner.is_message:
+            yield from ((name, *path) for path in _single_values(inner.kind))
+        else:
+            yield (name,)
+
+
+def _settings_rows(plain: dict[str, Any]) -> Iterator[list[Any]]:
+    [(goal, goal_values)] = plain["goal"].items()
+    for name, path in settings().items():
+        if path[0] != "goal":
+            yield [name, _at(plain, path), about_setting(path, goal)]
+        elif path == ("goal",):
+            yield [name, goal, about_setting(path, goal)]
+        elif path[1] in fields_of(kind_at(("goal", goal))):
+            yield [name, goal_values.get(path[1]), about_setting(path, goal)]
+
+
+def _entries(
+    entry: dict[str, Any], path: Path, owners: list[str]
+) -> Iterator[tuple[list[str], dict[str, Any]]]:
+    """What stands at the path, each with the names of the list entries on the way to it."""
+    if not path:
+        yield owners, entry
+        return
+    found = entry.get(path[0], [])
+    for inner in found if isinstance(found, list) else [found]:
+        name = [inner[OWNERS[path[0]][1]]] if path[0] in OWNERS else []
+        yield from _entries(inner, path[1:], owners + name)
+
+
+def _at(entry: dict[str, Any], path: Path) -> Any:
+    for step in path[:-1]:
+        entry = entry.get(step, {})
+    return entry.get(path[-1])
