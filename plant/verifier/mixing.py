@@ -40,7 +40,8 @@ def mix_water(replay: Replay) -> None:
         else:
             events.append((each.wash.start, (each, True)))
     instants = replay.timeline.instants(events)
-    if early := _ending_before_start(instants):
+    early = _ending_before_start(instants)
+    if 0 < len(early) <= len(replay.by_unit):  # with more, the times have broken a rule already
         _find_steady_state(replay, instants, early)
     _pass_through(replay, instants)
 

@@ -1,0 +1,72 @@
+"""Carries a problem and its plan forward to a later time.
+
+What happens at that very instant is left open where it can be: batches and washes that start
+then, discharges, water transfers, receipts and shipments all belong to the new problem.
+"""
+
+from __future__ import annotations
+
+from datetime import datetime
+from math import inf
+
+from batchloom.plant.carry.cut import Cut
+from batchloom.plant.carry.plan import rest_of
+from batchloom.plant.carry.state import problem_at
+from batchloom.plant.clock import to_hours
+from batchloom.plant.findings import Fault, InputError
+from batchloom.plant.problem import Problem
+from batchloom.plant.result import Result, Schedule
+from batchloom.plant.validation import require_valid
+from batchloom.plant.validation.limits import MIN_HOURS
+from batchloom.plant.verifier import verify_schedule
+from batchloom.plant.verifier.replay import replay_schedule
+from batchloom.plant.verifier.state import figure
+
+__all__ = ["advance", "remaining_schedule"]
+
+_MOST_VIOLATIONS = 20
+
+
+def advance(problem: Problem, result: Result, time: float | datetime) -> Problem:
+    """The problem as of a later time, if the plant has kept to the result's schedule until then.
+
+    `time` is in hours, or a date and time (on the plant's clock unless it has an offset). It
+    becomes time 0. Raises InputError for a cycle, a broken schedule, or a time outside it.
+    """
+    return problem_at(_cut(problem, result, time))
+
+
+def remaining_schedule(problem: Problem, result: Result, time: float | datetime) -> Schedule:
+    """The rest of the result's schedule, as a schedule for the problem that `advance` gives."""
+    return rest_of(_cut(problem, result, time))
+
+
+def _cut(problem: Problem, result: Result, time: float | datetime) -> Cut:
+    require_valid(problem)
+    if problem.goal.cycle:
+        message = "a cycle repeats for ever and has no later state; use max_profit or campaign"
+        raise InputError([Fault(path="goal.cycle", message=message)])
+    if result.schedule is None:
+        raise InputError([Fault(path="schedule", message="the result has no schedule")])
+    hours = _hours(problem, time, result.schedule.length)
+    if violations := verify_schedule(problem, result.schedule, result.campaign).violations:
+        raise InputError(
+            Fault(path="schedule", message=f"breaks rule {each.rule}: {each.message}")
+            for each in violations[:_MOST_VIOLATIONS]
+        )
+    return Cut(replay_schedule(problem, result.schedule), hours)
+
+
+def _hours(problem: Problem, time: object, length: float) -> float:
+    if isinstance(time, datetime):
+        try:
+            time = to_hours(problem, time)
+        except OverflowError:
+            time = inf
+    if isinstance(time, bool) or not isinstance(time, int | float):
+        message = f"must be hours or a datetime, not {type(time).__name__}"
+    elif not 0 <= time <= length - MIN_HOURS:
+        message = f"must be from 0 to before the schedule's end at {figure(length)} h, not {time} h"
+    else:
+        return float(time)
+    raise InputError([Fault(path="time", message=message)])

@@ -1,0 +1,93 @@
+"""A point in a schedule, and what lies on either side of it."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+from batchloom.plant.problem import Vessel
+from batchloom.plant.verifier.discharges import ready_time
+from batchloom.plant.verifier.state import Replay, Run
+from batchloom.plant.verifier.tolerances import TIME, slack
+from batchloom.plant.verifier.washes import running_wash
+
+
+def tidy(value: float) -> float:
+    """A number without the noise of floating point, for a file that people edit."""
+    return round(value, 10) + 0.0
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A valid schedule, cut at `time`."""
+
+    replay: Replay
+    time: float
+
+    def shifted(self, time: float) -> float:
+        """A time on the new clock."""
+        return tidy(time - self.time)
+
+    def upcoming(self, time: float) -> float:
+        """A time that is not past, on the new clock."""
+        return max(0.0, self.shifted(time))
+
+    def is_past(self, time: float) -> bool:
+        """Whether a time lies before the instant of the cut."""
+        return time < self.time - TIME
+
+    def has_started(self, run: Run) -> bool:
+        """Whether a batch has drawn its inputs."""
+        return run.running is not None or self.is_past(run.batch.start)
+
+    def is_running(self, run: Run) -> bool:
+        """Whether a batch has started and not ended."""
+        return self.has_started(run) and self.shifted(run.batch.end) > TIME
+
+    def is_matched(self, run: Run) -> bool:
+        """Whether a batch is in the middle of a direct exchange."""
+        if run.partner_batch is None:
+            return False
+        return self.is_running(run) and self.is_running(self.replay.runs[run.partner_batch])
+
+    def is_ready(self, run: Run, material: str) -> bool:
+        """Whether an output has been made."""
+        return self.has_started(run) and self.shifted(ready_time(run, material)) <= TIME
+
+    def wash_has_started(self, run: Run) -> bool:
+        """Whether a batch's wash has taken its water."""
+        return run.wash is not None and bool(running_wash(run) or self.is_past(run.wash.start))
+
+    def is_under_way(self, run: Run) -> bool:
+        """Whether a batch has started, and it, its outputs or its wash are still in the unit."""
+        if not self.has_started(run):
+            return False
+        washing = run.wash is not None and not self.is_past(run.wash.end)
+        return washing or self.is_running(run) or bool(self.held(run))
+
+    def held(self, run: Run) -> dict[str, float]:
+        """The outputs that have been made and wait in the unit."""
+        amounts: dict[str, float] = defaultdict(float)
+        for time, name, amount in run.deliveries:
+            if name in self._may_wait and not self.is_past(time) and self.is_ready(run, name):
+                amounts[name] += amount
+        return {
+            name: tidy(amount)
+            for name, amount in sorted(amounts.items())
+            if amount > slack(run.task.outputs[name] * run.batch.size)
+        }
+
+    def temperature(self, vessel: Vessel) -> float:
+        """The temperature of a vessel in use."""
+        profile = next(each for each in self.replay.temperatures if each.name == vessel.name)
+        times, values = profile.times, profile.values
+        after = bisect_right(times, self.time)
+        share = (self.time - times[after - 1]) / (times[after] - times[after - 1])
+        temperature = values[after - 1] + share * (values[after] - values[after - 1])
+        return min(max(tidy(temperature), vessel.min_temperature), vessel.max_temperature)
+
+    @cached_property
+    def _may_wait(self) -> set[str]:
+        return {each.name for each in self.replay.problem.materials if each.may_wait_in_unit}

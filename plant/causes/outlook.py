@@ -1,0 +1,194 @@
+"""The best case for each mode: when it can first start, and how much it can make in time."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from heapq import heapify, heappop, heappush
+from itertools import islice
+from math import floor, inf
+
+from batchloom.plant.causes.commitments import (
+    TIME_MARGIN,
+    exceeds,
+    fixed_batches,
+    least_water,
+    occupation,
+)
+from batchloom.plant.clock import Window, keeps_local_clock, merged, occurrences
+from batchloom.plant.problem import Mode, Problem, Task, Unit
+from batchloom.plant.verifier import figures
+from batchloom.plant.verifier.goals import length_range
+from batchloom.plant.verifier.tolerances import TIME
+
+_MOST_OCCURRENCES = 5_000  # of all recurring downtime; leaving some out only weakens a proof
+_CLOCK_CHANGE = 2.0  # h
+
+
+@dataclass(eq=False)
+class Option:
+    """A mode, for batches that are not fixed."""
+
+    path: str
+    task: Task
+    mode: Mode
+    windows: list[Window]  # the open periods of its unit that are long enough for it
+    lacks_resource: int | None  # the place of one that is too small for it
+    lacks_water: bool
+    earliest: float = inf
+
+    @property
+    def shortest(self) -> float:
+        """The least time for which a batch holds the unit."""
+        return occupation(self.mode, figures.smallest_batch(self.mode))
+
+    @property
+    def hours_per_mass(self) -> float:
+        """The unit's time that it takes, in full batches."""
+        return occupation(self.mode, self.mode.max_batch) / self.mode.max_batch
+
+    def lead_time(self, material: str) -> float:
+        """The least time from a start until an output is ready."""
+        shortest = figures.duration(self.mode, figures.smallest_batch(self.mode))
+        return self.task.ready_after.get(material, shortest)
+
+    def spans(self, deadline: float, end: float) -> list[Window]:
+        """When batches can hold the unit that deliver by `deadline` and leave it by `end`."""
+        size = self.mode.max_batch
+        soonest = min(self.task.ready_after.values(), default=figures.duration(self.mode, size))
+        end = min(end, deadline + occupation(self.mode, size) - soonest)
+        spans = ((max(start, self.earliest), min(stop, end)) for start, stop in self.windows)
+        least = self.shortest - TIME_MARGIN
+        return [(start, stop) for start, stop in spans if stop - start >= least]
+
+    def most_mass(self, spans: list[Window]) -> float:
+        """The most that it can process within the spans."""
+        total, shortest = 0.0, self.shortest
+        for start, stop in spans:
+            if stop == inf:
+                return inf
+            batches = floor((stop - start) / max(shortest - TIME, TIME) + TIME_MARGIN / shortest)
+            total += min(batches * self.mode.max_batch, (stop - start) / self.hours_per_mass)
+        return total
+
+
+class Outlook:
+    """A plant in which no two modes get in each other's way."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.fixed = fixed_batches(problem)
+        self.unlimited = {each.name for each in problem.materials if each.unlimited}
+        # (time, material, amount) of all that is there without a new batch
+        self.arrivals = [(0.0, each.name, each.initial) for each in problem.materials]
+        self.arrivals += [(each.time, each.material, each.amount) for each in problem.receipts]
+        self.arrivals += [output for fixed in self.fixed for output in fixed.outputs()]
+        self.open_periods = self._open_periods()
+        units = {unit.name: unit for unit in problem.units}
+        self.options = [
+            self._option(f"tasks[{t}].modes[{m}]", task, mode, units[mode.unit])
+            for t, task in enumerate(problem.tasks)
+            for m, mode in enumerate(task.modes)
+        ]
+        self.makers: dict[str, list[Option]] = defaultdict(list)
+        for option in self.options:
+            for name in filter(option.task.outputs.get, option.task.outputs):
+                self.makers[name].append(option)
+        self.first_there: dict[str, float] = {}
+        self._find_earliest_starts()
+
+    def supply(self, deadline: float) -> dict[str, float]:
+        """What there is of each material by a time, without a new batch."""
+        amounts: dict[str, float] = defaultdict(float)
+        for time, name, amount in self.arrivals:
+            if time <= deadline + TIME_MARGIN:
+                amounts[name] += amount
+        return amounts
+
+    def _open_periods(self) -> dict[str, list[Window]]:
+        problem = self.problem
+        closed: dict[str, list[Window]] = defaultdict(list)
+        for fixed in self.fixed:
+            closed[fixed.batch.unit].append((fixed.batch.start, fixed.free))
+        recurring = sum(bool(d.repeat_every) for unit in problem.units for d in unit.downtime)
+        most = max(1, _MOST_OCCURRENCES // max(1, recurring))
+        until = 10 * length_range(problem.goal)[1]  # beyond the horizon, to say what would do
+        periods = {}
+        for unit in problem.units:
+            for downtime in unit.downtime:
+                closed[unit.name] += islice(occurrences(problem, downtime, 0.0, until), most)
+            edges = [0.0, *(max(0.0, t) for window in merged(closed[unit.name]) for t in window)]
+            periods[unit.name] = list(zip(edges[::2], [*edges[1::2], inf], strict=True))
+        return periods
+
+    def _option(self, path: str, task: Task, mode: Mode, unit: Unit) -> Option:
+        size, measures = figures.smallest_batch(mode), self.problem.measures
+        needed = occupation(mode, size) - TIME_MARGIN
+        last = self._closed_for_good(unit, needed)
+        windows = ((start, min(stop, last)) for start, stop in self.open_periods[unit.name])
+        too_small = (
+            place
+            for place, resource in enumerate(self.problem.resources if mode.uses else ())
+            if exceeds(mode.uses.get(resource.name, 0.0), resource.capacity)
+        )
+        return Option(
+            path=path,
+            task=task,
+            mode=mode,
+            windows=[(start, stop) for start, stop in windows if stop - start >= needed],
+            lacks_resource=next(too_small, None),
+            lacks_water=exceeds(
+                least_water(measures, mode, size), figures.most_water(measures, mode)
+            ),
+        )
+
+    def _closed_for_good(self, unit: Unit, needed: float) -> float:
+        """When a downtime begins whose gaps are all too short."""
+        starts = [inf]
+        for downtime in unit.downtime:
+            if downtime.repeat_every:
+                gap = downtime.repeat_every - (downtime.end - downtime.start)
+                if gap + _CLOCK_CHANGE * keeps_local_clock(self.problem, downtime) < needed:
+                    starts.append(downtime.start)
+        return min(starts)
+
+    def _find_earliest_starts(self) -> None:
+        """Dijkstra's search over materials: a mode can start once all of its inputs exist."""
+        queue = [(time, name) for time, name, amount in self.arrivals if amount > 0]
+        queue += [(0.0, name) for name in self.unlimited]
+        for task in self.problem.tasks:  # netting lets such an output feed its own batch
+            queue += [
+                (0.0, name) for name, after in task.ready_after.items() if after <= TIME_MARGIN
+            ]
+        heapify(queue)
+        users: dict[str, list[Option]] = defaultdict(list)
+        missing = {
+            option: set(filter(option.task.inputs.get, option.task.inputs))
+            for option in self.options
+        }
+        for option, names in missing.items():
+            for name in names:
+                users[name].append(option)
+            if not names:
+                _start(option, 0.0, queue)
+        while queue:
+            time, name = heappop(queue)
+            if name in self.first_there:
+                continue
+            self.first_there[name] = time
+            for option in users[name]:
+                missing[option].remove(name)
+                if not missing[option]:
+                    _start(option, time, queue)
+
+
+def _start(option: Option, fed: float, queue: list[tuple[float, str]]) -> None:
+    """Start a mode as soon as it can after it is fed, and queue its outputs."""
+    if option.lacks_resource is not None or option.lacks_water:
+        return
+    needed = option.shortest - TIME_MARGIN
+    starts = (max(start, fed) for start, stop in option.windows if stop - max(start, fed) >= needed)
+    option.earliest = next(starts, inf)
+    if option.earliest < inf:
+        for name in filter(option.task.outputs.get, option.task.outputs):
+            heappush(queue, (option.earliest + option.lead_time(name), name))
