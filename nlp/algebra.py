@@ -1,0 +1,210 @@
+"""Linear expressions and the solver-neutral model that both stages state their rules in."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
+INF = math.inf
+
+
+class Expr:
+    """A constant plus a weighted sum of variables. Never changed once it is made."""
+
+    __slots__ = ("constant", "terms")
+
+    def __init__(self, constant: float = 0.0, terms: dict[int, float] | None = None) -> None:
+        self.constant = constant
+        self.terms = terms or {}
+
+    def __add__(self, other: Expr | float) -> Expr:
+        if not isinstance(other, Expr):
+            return Expr(self.constant + other, self.terms)
+        terms = self.terms.copy()
+        for index, weight in other.terms.items():
+            terms[index] = terms.get(index, 0.0) + weight
+        return Expr(self.constant + other.constant, terms)
+
+    def __sub__(self, other: Expr | float) -> Expr:
+        if not isinstance(other, Expr):
+            return Expr(self.constant - other, self.terms)
+        terms = self.terms.copy()
+        for index, weight in other.terms.items():
+            terms[index] = terms.get(index, 0.0) - weight
+        return Expr(self.constant - other.constant, terms)
+
+    def __mul__(self, factor: float) -> Expr:
+        if factor == 0:
+            return ZERO
+        return Expr(self.constant * factor, {i: w * factor for i, w in self.terms.items()})
+
+    def __rsub__(self, other: float) -> Expr:
+        return self * -1.0 + other
+
+    def __neg__(self) -> Expr:
+        return self * -1.0
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    @property
+    def index(self) -> int:
+        """The number of the variable, for an expression with just one."""
+        (index,) = self.terms
+        return index
+
+    def at(self, values: Sequence[float]) -> float:
+        """The value in a solution."""
+        return self.constant + sum(w * values[i] for i, w in self.terms.items())
+
+
+ZERO = Expr()
+ONE = Expr(1.0)
+
+
+def total(parts: Iterable[Expr]) -> Expr:
+    """The sum of many expressions, in linear time."""
+    constant = 0.0
+    terms: dict[int, float] = {}
+    for part in parts:
+        constant += part.constant
+        for index, weight in part.terms.items():
+            terms[index] = terms.get(index, 0.0) + weight
+    return Expr(constant, terms)
+
+
+class Model:
+    """Bounded variables, linear rows, and an objective to maximise."""
+
+    def __init__(self) -> None:
+        self.lower: list[float] = []
+        self.upper: list[float] = []
+        self.scale: list[float] = []
+        self.integer: list[bool] = []
+        self.steps: dict[int, int] = {}
+        self.rows: list[dict[int, float]] = []
+        self.row_lower: list[float] = []
+        self.row_upper: list[float] = []
+        self.objective = ZERO
+        self.contradicted = False
+
+    def variable(self, lower: float, upper: float, scale: float = 0.0, steps: int = 0) -> Expr:
+        """A continuous variable of about the magnitude `scale` (default: its bounds').
+
+        An all-integer solver divides `scale` into `steps`, or finely where that is 0.
+        """
+        if lower == upper:
+            return Expr(lower)
+        if steps:
+            self.steps[len(self.lower)] = steps
+        return self._column(lower, upper, scale or max(abs(lower), abs(upper)), False)
+
+    def count(self, lower: int, upper: int) -> Expr:
+        """A whole number."""
+        return self._column(lower, upper, 1.0, True)
+
+    def binary(self) -> Expr:
+        """A yes or a no."""
+        return self._column(0.0, 1.0, 1.0, True)
+
+    def between(self, lower: float, expr: Expr, upper: float) -> None:
+        """Keep an expression within two numbers."""
+        if any(expr.terms.values()):
+            self.rows.append(expr.terms)
+            self.row_lower.append(lower - expr.constant)
+            self.row_upper.append(upper - expr.constant)
+        else:
+            noise = 1e-7 * max(1.0, abs(expr.constant))
+            self.contradicted |= not lower - noise <= expr.constant <= upper + noise
+
+    def at_most(self, left: Expr, right: Expr | float) -> None:
+        """left ≤ right."""
+        self.between(-INF, left - right, 0.0)
+
+    def at_least(self, left: Expr, right: Expr | float) -> None:
+        """left ≥ right."""
+        self.between(0.0, left - right, INF)
+
+    def equal(self, left: Expr, right: Expr | float) -> None:
+        """left = right."""
+        self.between(0.0, left - right, 0.0)
+
+    def _column(self, lower: float, upper: float, scale: float, integer: bool) -> Expr:
+        self.lower.append(lower)
+        self.upper.append(upper)
+        self.scale.append(scale)
+        self.integer.append(integer)
+        return Expr(0.0, {len(self.lower) - 1: 1.0})
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """A model in scaled variables and rows, so that tolerances mean the same in kg and in t."""
+
+    scale: Floats
+    lower: Floats
+    upper: Floats
+    rows: Indices
+    columns: Indices
+    weights: Floats
+    row_scale: Floats
+    row_lower: Floats
+    row_upper: Floats
+    gains: Floats
+    gain_scale: float
+
+
+def scaled(model: Model) -> Matrix:
+    """The model's matrix, sorted by row and column, with each row's largest weight at 1."""
+    scale = np.array(model.scale, dtype=float)
+    lengths = np.array([len(row) for row in model.rows], dtype=np.int64)
+    rows = np.repeat(np.arange(len(lengths)), lengths)
+    columns = np.fromiter(chain.from_iterable(model.rows), np.int64, len(rows))
+    weights = np.fromiter(chain.from_iterable(r.values() for r in model.rows), float, len(rows))
+    weights *= scale[columns]
+    row_scale = np.full(len(lengths), 1e-300)
+    np.maximum.at(row_scale, rows, np.abs(weights))
+    weights /= row_scale[rows]
+    order = np.lexsort((columns, rows))
+    order = order[np.abs(weights[order]) > 1e-11]
+    gains = np.zeros(len(scale))
+    gains[list(model.objective.terms)] = list(model.objective.terms.values())
+    gains *= scale
+    gain_scale = float(np.abs(gains).max(initial=0.0)) / 1e3 or 1.0
+    return Matrix(
+        scale=scale,
+        lower=np.array(model.lower) / scale,
+        upper=np.array(model.upper) / scale,
+        rows=rows[order],
+        columns=columns[order],
+        weights=weights[order],
+        row_scale=row_scale,
+        row_lower=np.array(model.row_lower) / row_scale,
+        row_upper=np.array(model.row_upper) / row_scale,
+        gains=gains / gain_scale,
+        gain_scale=gain_scale,
+    )
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a solver made of a model.
+
+    `finished` says that it ran to its end: the values are optimal, or there are none to find.
+    `bound` limits the model's objective; it is -inf for a model that has no solution.
+    """
+
+    values: list[float] | None
+    finished: bool
+    bound: float = INF
+    duals: list[float] | None = None
+
+
+NO_SOLUTION = Answer(None, True, -INF)

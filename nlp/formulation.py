@@ -1,0 +1,117 @@
+"""The whole continuous program of a structure, and the structure that its solution stands for."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from batchloom.nlp.algebra import ZERO, total
+from batchloom.nlp.heat import VesselVariables, add_heat
+from batchloom.nlp.plant import Plant
+from batchloom.nlp.program import Freedom, Lot, Program
+from batchloom.nlp.recipes import SAME_TIME
+from batchloom.nlp.stocks import add_resources, add_stocks
+from batchloom.nlp.structure import (
+    Delivery,
+    Run,
+    Structure,
+    TankState,
+    Transfer,
+    VesselState,
+    lap_of,
+)
+from batchloom.nlp.timing import add_timing
+from batchloom.nlp.water import add_water
+
+_TRACE = 1e-7
+"""The share of its scale below which a flow is noise."""
+
+
+class Formulation(Program):
+    """One program serves every goal and every time model."""
+
+    def __init__(self, plant: Plant, structure: Structure, freedom: Freedom) -> None:
+        super().__init__(plant, structure, freedom)
+        add_timing(self)
+        add_resources(self)
+        self.shipments = add_stocks(self)
+        self.energies, self.vessels = add_heat(self)
+        self.water = add_water(self)
+        self.profit = total(self.earnings)
+
+    def read(self, values: Sequence[float]) -> Structure:
+        """The structure with the solution's numbers, less the links that carry nothing."""
+        length = self.length.at(values)
+        runs = [self._run(place, lot, values) for place, lot in enumerate(self.lots)]
+        if self.plant.cyclic:
+            runs = [run.shifted(-lap_of(run.start, length) * length) for run in runs]
+        trace = _TRACE * (10 if self.freedom.exact else 0.01)
+        transfers = [
+            Transfer(*link, amount)
+            for link, flow in self.water.flows.items()
+            if (amount := flow.at(values)) > trace * self.scale[flow.index]
+        ]
+        tanks = [
+            TankState(amount.at(values), {name: c.at(values) for name, c in quality.items()})
+            for amount, quality in self.water.tanks
+        ]
+        vessels = [
+            self._vessel(number, vessel, runs, values) for number, vessel in enumerate(self.vessels)
+        ]
+        return Structure(
+            length=length,
+            runs=tuple(runs),
+            transfers=tuple(transfers),
+            vessels=tuple(vessels),
+            tanks=tuple(tanks),
+            shipments={place: time.at(values) for place, time in self.shipments.items()},
+            profit=self.profit.at(values),
+        )
+
+    def _run(self, place: int, lot: Lot, values: Sequence[float]) -> Run:
+        recipe, size = lot.recipe, lot.size.at(values)
+        deliveries = [
+            Delivery(outflow.material, outflow.event.time.at(values), outflow.amount.at(values))
+            for outflow in lot.outflows
+        ]
+        deliveries = [
+            delivery
+            for delivery in deliveries
+            if delivery.material not in recipe.waiting
+            or delivery.amount >= 0.01 * _TRACE * size * recipe.outputs[delivery.material]
+        ]
+        end, release = lot.end.time.at(values), lot.release.time.at(values)
+        if not recipe.wash:
+            release = max([end, *(delivery.time for delivery in deliveries)])
+        run = replace(
+            lot.run,
+            start=lot.start.time.at(values),
+            end=end,
+            size=size,
+            deliveries=tuple(deliveries),
+            release=release,
+            free=release + recipe.wash_hours,
+            energy=self.energies.get(place, ZERO).at(values),
+            fresh=self.water.fresh.get(place, ZERO).at(values),
+        )
+        partner = recipe if run.partner is None else self.lots[run.partner].recipe
+        if run.energy <= _TRACE * min(r.heat(r.max_size) for r in (recipe, partner)):
+            return replace(run, partner=None, vessel=None, energy=0.0)
+        return run
+
+    def _vessel(
+        self, number: int, vessel: VesselVariables, runs: list[Run], values: Sequence[float]
+    ) -> VesselState:
+        content, since = vessel.content.at(values), vessel.since.at(values)
+        if abs(since) > SAME_TIME:
+            length = self.length.at(values)
+            for run in (run for run in runs if run.vessel == number):
+                heat = run.energy if self.plant.recipes[run.recipe].hot else -run.energy
+                content -= heat * (_done(run, since, length) - _done(run, 0.0, length))
+        return VesselState(vessel.capacity.at(values), content, vessel.restoring.at(values))
+
+
+def _done(run: Run, time: float, length: float) -> float:
+    """How many repeats of a cyclic batch are done by a time, counting parts."""
+    laps, into = divmod(time - run.start, length)
+    return laps + min(1.0, into / (run.end - run.start))

@@ -1,0 +1,180 @@
+"""The continuous program of a structure: its variables, and products of them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from batchloom.nlp.algebra import Expr, Model
+from batchloom.nlp.plant import Plant
+from batchloom.nlp.recipes import SAME_TIME, Recipe
+from batchloom.nlp.structure import Run, Structure, lap_of
+
+APART = 1e-3
+"""The gap, in hours, between two events that must not fall on one instant."""
+
+
+@dataclass(frozen=True)
+class Freedom:
+    """What a program may change.
+
+    `exact`: concentrations and shares are variables. Otherwise they are held at the structure's
+    values, which leaves a linear program whose solutions are still valid.
+    `loose`: stock movements keep only the order that the present sizes need.
+    `all_links`: water may take every link that the timing allows, not only the structure's.
+    """
+
+    exact: bool = False
+    loose: bool = False
+    all_links: bool = False
+
+
+class Event(NamedTuple):
+    """Something's time in the structure, which orders it, and in the program."""
+
+    at: float
+    time: Expr
+
+
+class Outflow(NamedTuple):
+    """A delivery in the program."""
+
+    material: str
+    event: Event
+    amount: Expr
+    estimate: float
+
+
+@dataclass(frozen=True)
+class Lot:
+    """The variables of one run. Times are unwrapped."""
+
+    run: Run
+    recipe: Recipe
+    size: Expr
+    duration: Expr
+    start: Event
+    end: Event
+    release: Event
+    free: Event
+    outflows: list[Outflow]
+
+    @property
+    def duty(self) -> Expr:
+        """The heat that it gives off or takes up."""
+        return self.size * self.recipe.duty_per_mass + self.recipe.duty
+
+
+class Program(Model):
+    """A model in which a column may stand for the product of two linear expressions."""
+
+    def __init__(self, plant: Plant, structure: Structure, freedom: Freedom) -> None:
+        super().__init__()
+        self.plant = plant
+        self.structure = structure
+        self.freedom = freedom
+        self.products: dict[int, tuple[Expr, Expr]] = {}
+        self.guesses: dict[int, float] = {}
+        self.held_anything = False
+        self.earnings: list[Expr] = []
+        longest = min(plant.longest, 2 * structure.length + 1) if plant.makespan else plant.longest
+        self.latest = 3 * longest if plant.cyclic else longest
+        self.length = self.near(structure.length, max(plant.shortest, 0.0), longest, 1.0)
+        self.lots = [self._lot(run) for run in structure.runs]
+
+    def near(self, guess: float, lower: float, upper: float, scale: float = 0.0) -> Expr:
+        """A variable, with the value from which IPOPT starts."""
+        variable = self.variable(lower, upper, scale)
+        if variable.terms:
+            self.guesses[variable.index] = min(max(guess, lower), upper)
+        return variable
+
+    def clock(self, guess: float) -> Expr:
+        """A variable point in time."""
+        return self.near(guess, -self.latest if self.plant.cyclic else 0.0, self.latest, 1.0)
+
+    def factor(self, value: float, upper: float) -> Expr:
+        """A concentration or a share: a variable in the exact program, and otherwise held."""
+        if self.freedom.exact:
+            return self.near(value, 0.0, upper)
+        self.held_anything = True
+        return Expr(min(value, upper))
+
+    def times(self, left: Expr, right: Expr) -> Expr:
+        """The product of two expressions."""
+        if not left.terms:
+            return right * left.constant
+        if not right.terms:
+            return left * right.constant
+        scale = self._magnitude(left) * self._magnitude(right)
+        product = self.variable(-scale, scale)
+        self.products[product.index] = left, right
+        return product
+
+    def wrapped(self, event: Event) -> Event:
+        """An event on a cycle's own clock."""
+        length = self.structure.length
+        lap = lap_of(event.at, length) if self.plant.cyclic else 0
+        return Event(event.at - lap * length, event.time - self.length * lap) if lap else event
+
+    def keep_in_lap(self, event: Event) -> None:
+        """Stop a wrapped event from crossing the cycle's boundary."""
+        self.at_least(event.time, 0.0)
+        self.at_most(event.time, self.length - min(APART, self.structure.length - event.at))
+
+    def _magnitude(self, expr: Expr) -> float:
+        return max(abs(expr.constant), *(abs(w) * self.scale[i] for i, w in expr.terms.items()))
+
+    def _lot(self, run: Run) -> Lot:
+        recipe = self.plant.recipes[run.recipe]
+        size = self.near(run.size, recipe.min_size, recipe.max_size)
+        begin = Expr(recipe.pin.start) if recipe.pin else self.near(run.start, 0.0, self.latest, 1)
+        duration = size * recipe.duration_per_mass + recipe.duration
+        start, end = Event(run.start, begin), Event(run.end, begin + duration)
+        outflows = self._outflows(run, recipe, size, start, end)
+        release = Event(run.release, self._release(run, recipe, end, outflows))
+        free = Event(run.free, release.time + recipe.wash_hours)
+        return Lot(run, recipe, size, duration, start, end, release, free, outflows)
+
+    def _outflows(
+        self, run: Run, recipe: Recipe, size: Expr, start: Event, end: Event
+    ) -> list[Outflow]:
+        """Rule 2: outputs leave when ready or, where they may wait, later and in parts."""
+        outflows = []
+        prompt = (d for d in run.deliveries if d.material not in recipe.waiting)
+        for material, share, after in recipe.parts:
+            ready = end.time if after is None else start.time + after
+            if material not in recipe.waiting:
+                event = Event(next(prompt).time, ready)
+                outflows.append(Outflow(material, event, size * share, run.size * share))
+                continue
+            left = size * share
+            for delivery in (d for d in run.deliveries if d.material == material):
+                event = Event(delivery.time, self.clock(delivery.time))
+                amount = self.near(delivery.amount, 0.0, recipe.max_size * share)
+                self.at_least(event.time, ready)
+                outflows.append(Outflow(material, event, amount, delivery.amount))
+                left -= amount
+            self.equal(left, 0.0)
+        return outflows
+
+    def _release(self, run: Run, recipe: Recipe, end: Event, outflows: list[Outflow]) -> Expr:
+        """Rule 6: a wash starts once the batch has ended and the unit is empty."""
+        waiting = [outflow for outflow in outflows if outflow.material in recipe.waiting]
+        may_wait = self.plant.wash_may_wait(recipe)
+        if not waiting and not may_wait:
+            return end.time + recipe.linger
+        release = self.clock(run.release)
+        self.at_least(release, end.time)
+        for outflow in waiting:
+            self.at_least(release, outflow.event.time)
+        if recipe.wash and not may_wait:
+            last = max(waiting, key=lambda outflow: outflow.event.at)
+            if last.event.at < end.at - SAME_TIME:
+                self.equal(release, end.time)
+            else:
+                # Something must stay to the last, or the wash would be due earlier.
+                self.equal(release, last.event.time)
+                trace = 1e-3 * run.size * recipe.outputs[last.material]
+                self.at_least(last.amount, min(last.estimate, trace))
+        return release

@@ -1,0 +1,144 @@
+"""Turns a structure into the best exact plan that it allows."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+
+from batchloom.nlp.algebra import INF, ZERO, Expr, Model, total
+from batchloom.nlp.formulation import Formulation
+from batchloom.nlp.highs import solve_linear
+from batchloom.nlp.plant import Plant
+from batchloom.nlp.program import Freedom
+from batchloom.nlp.structure import Structure
+
+_ROUNDS = 4
+
+
+class Refiner:
+    """The continuous stage, until a deadline on the monotonic clock.
+
+    IPOPT solves the exact program wherever that has products of variables. The simplex method
+    solves it with those factors held, before and after, since only a vertex has the clean sizes
+    and exactly coinciding times that a plant can be handed.
+    """
+
+    def __init__(self, plant: Plant, deadline: float, drift: float = 1.0) -> None:
+        self.plant = plant
+        self.deadline = deadline
+        self.drift = drift
+        self.nonlinear = plant.recycles_water
+
+    def refine(self, structure: Structure, reorder: bool = True) -> Structure | None:
+        """The best plan found, or None where the structure cannot be made to work."""
+        best = self.settle(structure, reorder)
+        return self.polish(structure, best, reorder)
+
+    def settle(self, structure: Structure, reorder: bool) -> Structure | None:
+        """The linear passes. With `reorder`, events may overtake each other between them."""
+        best = self.linear(structure, Freedom())
+        for number in range(_ROUNDS if reorder else 0):
+            found = self.linear(best or structure, Freedom(loose=number % 2 == 0))
+            gained = self._better(found, best)
+            if found is None or (number > 0 and not gained):
+                return found if gained else best
+            best = found
+        return best
+
+    def polish(
+        self, structure: Structure, settled: Structure | None, reorder: bool
+    ) -> Structure | None:
+        """IPOPT's improvement on the settled plan, where there is anything nonlinear."""
+        if not self.nonlinear:
+            return settled
+        best = settled
+        # The master's own times keep coincidences that the linear passes had no use for.
+        starts = [(settled, True), (settled, False)] if reorder else [(structure, True)]
+        for start, all_links in starts if settled else [(structure, False)]:
+            if start and (self.plant.recycles_water or not all_links):
+                found = self._exact(best or start if reorder else start, all_links)
+                if self._better(found, best):
+                    best = found
+        return best
+
+    def linear(self, structure: Structure, freedom: Freedom) -> Structure | None:
+        """The optimum with concentrations and shares held."""
+        program = Formulation(self.plant, structure, freedom)
+        self.nonlinear |= program.held_anything
+        values = self.maximise(program, lambda: solve_linear(program, self._left()).values)
+        return None if values is None else program.read(values)
+
+    def maximise(
+        self, program: Formulation, solve: Callable[[], list[float] | None]
+    ) -> list[float] | None:
+        """Pursue the goal; a ratio by Dinkelbach's method, a makespan and then its profit."""
+        structure, nudge = program.structure, self._nudge(program)
+        if self.plant.makespan:
+            program.objective = -program.length
+            values = solve()
+            if values is None or program.freedom.exact:
+                return values
+            program.at_most(program.length, program.length.at(values) + 1e-9)
+            program.objective = program.profit + nudge
+            return solve() or values
+        rate = structure.profit / max(structure.length, 1e-9) if self.plant.per_hour else 0.0
+        for _ in range(_ROUNDS if self.plant.per_hour and not program.freedom.exact else 1):
+            program.objective = program.profit - program.length * rate + nudge
+            values = solve()
+            if values is None:
+                return None
+            before, rate = rate, program.profit.at(values) / max(program.length.at(values), 1e-9)
+            if abs(rate - before) <= 1e-9 * abs(rate):
+                break
+        return values
+
+    def _nudge(self, program: Formulation) -> Expr:
+        """A weight on start times that is too small to cost profit, to break ties."""
+        if program.freedom.exact or not program.lots:
+            return ZERO
+        terms = program.profit.terms.items()
+        largest = max((abs(w) * program.scale[i] for i, w in terms), default=0.0) or 1.0
+        weight = 1e-8 * largest * self.drift
+        return total(lot.start.time for lot in program.lots) * -weight
+
+    def _exact(self, structure: Structure, all_links: bool) -> Structure | None:
+        from batchloom.nlp.ipopt import solve_nonlinear  # CasADi takes a while to import
+
+        program = Formulation(self.plant, structure, Freedom(exact=True, all_links=all_links))
+        if not program.products or self._left() <= 0:
+            return None
+        values = self.maximise(program, lambda: solve_nonlinear(program, 0.7 * self._left()))
+        return None if values is None else self.linear(program.read(values), Freedom())
+
+    def _left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def _better(self, found: Structure | None, best: Structure | None) -> bool:
+        if found is None or best is None:
+            return found is not None
+        new, old = (self.plant.score(plan.profit, plan.length) for plan in (found, best))
+        if self.plant.makespan and abs(new - old) <= 1e-8:
+            new, old = found.profit, best.profit
+        return new > old + 1e-8 * abs(old)
+
+
+def conflicting_runs(plant: Plant, structure: Structure, seconds: float) -> list[int]:
+    """The runs behind a structure's infeasibility: those in the rows that resist most slack."""
+    program = Formulation(plant, structure, Freedom())
+    soft = Model()
+    soft.lower, soft.upper = list(program.lower), list(program.upper)
+    soft.scale, soft.integer = list(program.scale), list(program.integer)
+    slacks = []
+    for row, lower, upper in zip(program.rows, program.row_lower, program.row_upper, strict=True):
+        scale = max(abs(weight) * program.scale[index] for index, weight in row.items())
+        over, under = soft.variable(0.0, INF, 1.0), soft.variable(0.0, INF, 1.0)
+        soft.between(lower, Expr(0.0, row) + (over - under) * scale, upper)
+        slacks += [over, under]
+    soft.objective = -total(slacks)
+    duals = solve_linear(soft, seconds).duals or []
+    blamed = {i for row, dual in zip(program.rows, duals, strict=False) if abs(dual) > 1e-4 for i in row}
+    return [
+        place
+        for place, lot in enumerate(program.lots)
+        if not blamed.isdisjoint([*lot.size.terms, *lot.start.time.terms])
+    ]

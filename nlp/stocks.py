@@ -1,0 +1,171 @@
+"""Rules 2 and 8 in the continuous program: stocks, orders, receipts and shared resources.
+
+Only what must be ordered is ordered: each draw after the deliveries that it may need, and each
+delivery after the draws that may have to make room for it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+from batchloom.nlp.algebra import INF, Expr, total
+from batchloom.nlp.plant import Stock
+from batchloom.nlp.program import APART, Event, Program
+from batchloom.nlp.recipes import SAME_TIME
+from batchloom.nlp.structure import instants
+
+
+class Move(NamedTuple):
+    """An amount that enters or leaves an account, with its present value and its range."""
+
+    event: Event
+    amount: Expr
+    estimate: float
+    least: float
+    most: float
+
+
+def add_stocks(program: Program) -> dict[int, Expr]:
+    """Keep every stock within its limits. Returns the time of each shipment."""
+    gives: dict[str, list[Move]] = defaultdict(list)
+    takes: dict[str, list[Move]] = defaultdict(list)
+    for lot in program.lots:
+        recipe, start = lot.recipe, program.wrapped(lot.start)
+        for name, share in recipe.inputs.items():
+            sizes = lot.run.size * share, recipe.min_size * share, recipe.max_size * share
+            takes[name].append(Move(start, lot.size * share, *sizes))
+        for name, event, amount, estimate in lot.outflows:
+            most = recipe.max_size * recipe.outputs[name] if amount.terms else estimate
+            least = 0.0 if amount.terms else estimate
+            gives[name].append(Move(program.wrapped(event), amount, estimate, least, most))
+    _add_receipts(program, gives, takes)
+    shipments = _add_shipments(program, takes)
+    for name, stock in program.plant.stocks.items():
+        _balance(program, stock, gives[name], takes[name])
+    return shipments
+
+
+def add_resources(program: Program) -> None:
+    """A resource is a stock that batches draw at their start and return at their end."""
+    for resource in program.plant.problem.resources:
+        gives, takes, idle = [], [], resource.capacity
+        for lot in program.lots:
+            if amount := lot.recipe.uses.get(resource.name):
+                end = program.wrapped(lot.end)
+                takes.append(_constant(program.wrapped(lot.start), amount))
+                gives.append(_constant(end, amount))
+                idle -= amount if end.at < lot.end.at else 0.0
+        _cover(program, takes, gives, Expr(idle), idle)
+
+
+def lowest_level(moves: list[tuple[float, float]]) -> float:
+    """How far the (time, change) pairs take a stock below its start, netted by instant."""
+    level = lowest = 0.0
+    for group in instants([time for time, _ in moves]):
+        level += sum(moves[place][1] for place in group)
+        lowest = min(lowest, level)
+    return -lowest
+
+
+def _constant(event: Event, amount: float) -> Move:
+    return Move(event, Expr(amount), amount, amount, amount)
+
+
+def _add_receipts(
+    program: Program, gives: dict[str, list[Move]], takes: dict[str, list[Move]]
+) -> None:
+    for receipt in program.plant.problem.receipts:
+        if receipt.time > program.structure.length + SAME_TIME:
+            program.at_most(program.length, max(receipt.time - APART, program.structure.length))
+            continue
+        program.at_least(program.length, receipt.time)
+        move = _constant(Event(receipt.time, Expr(receipt.time)), abs(receipt.amount))
+        (gives if receipt.amount >= 0 else takes)[receipt.material].append(move)
+
+
+def _add_shipments(program: Program, takes: dict[str, list[Move]]) -> dict[int, Expr]:
+    times = {}
+    for place, order, due in program.plant.due_orders:
+        at = program.structure.shipments[place]
+        time = Expr(due)
+        if order.late_cost is not None:
+            time = program.near(at, max(due, 0.0), program.latest, 1.0)
+            program.earnings.append((due - time) * order.late_cost)
+        program.at_most(time, program.length)
+        takes[order.material].append(_constant(Event(at, time), order.amount))
+        times[place] = time
+    return times
+
+
+def _balance(program: Program, stock: Stock, gives: list[Move], takes: list[Move]) -> None:
+    net = total(move.amount for move in gives) - total(move.amount for move in takes)
+    initial, estimate = Expr(stock.initial), stock.initial
+    if not program.plant.cyclic:
+        program.between(stock.least, initial + net, stock.most)
+    elif gives or takes:
+        changes = [(move.event.at, move.estimate) for move in gives]
+        estimate = lowest_level(changes + [(move.event.at, -move.estimate) for move in takes])
+        initial = program.near(estimate, 0.0, stock.capacity, _scale(gives + takes))
+        program.between(0.0, net, INF if stock.surplus_sold else 0.0)
+        for move in gives + takes if stock.surplus_sold else ():
+            program.keep_in_lap(move.event)
+    _cover(program, takes, gives, initial, estimate)
+    if math.isfinite(stock.capacity):
+        _cover(program, gives, takes, stock.capacity - initial, stock.capacity - estimate)
+
+
+def _scale(moves: list[Move]) -> float:
+    return max(move.most for move in moves) or 1.0
+
+
+def _cover(
+    program: Program, takes: list[Move], gives: list[Move], level: Expr, estimate: float
+) -> None:
+    """Keep a level from going below zero, whatever order is left open.
+
+    Each take waits for the first so many gives. At any time, the takes that have happened are
+    among those up to the latest of them in this order, whose gives have all happened.
+    """
+    if not takes:
+        return
+    loose, scale = program.freedom.loose, _scale(takes + gives)
+    gives = sorted(gives, key=lambda move: move.event.at)
+    waited: list[Event] = []
+    if program.plant.cyclic:
+        lap = program.structure.length
+        waited = [Event(move.event.at - lap, move.event.time - program.length) for move in gives]
+    assumed, actual = (0.0 if level.terms and not loose else estimate), estimate
+    counted, changes = 0, [level]
+    for take in sorted(takes, key=lambda move: move.event.at):
+        before, first = actual, counted
+        actual -= take.estimate
+        assumed -= take.estimate if loose else take.most
+        while counted < len(gives) and assumed < -1e-7 * scale:
+            give = gives[counted]
+            if give.event.at > take.event.at + SAME_TIME:
+                break
+            actual += give.estimate
+            assumed += give.estimate if loose else give.least
+            counted += 1
+        if counted > first and len(changes) > 1:
+            level = program.near(before, 0.0, INF, scale)
+            program.equal(level, total(changes))
+            changes = [level]
+        changes += [*(give.amount for give in gives[first:counted]), -take.amount]
+        waited = _latest(program, waited + [give.event for give in gives[first:counted]])
+        if waited:
+            program.at_least(take.event.time, waited[0].time)
+    program.at_least(total(changes), 0.0)
+
+
+def _latest(program: Program, events: list[Event]) -> list[Event]:
+    """One event no earlier than any of these."""
+    if len(events) < 2:
+        return events
+    at = max(event.at for event in events)
+    latest = program.clock(at)
+    for event in events:
+        program.at_least(latest, event.time)
+    return [Event(at, latest)]

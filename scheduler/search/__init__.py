@@ -1,0 +1,1 @@
+"""Which master to solve next, and what to keep of the answers."""

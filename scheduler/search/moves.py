@@ -1,0 +1,94 @@
+"""A move is a kind of job that learns from how its jobs went."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import replace
+
+from batchloom.scheduler.attempt import Attempt
+from batchloom.scheduler.jobs import Job
+from batchloom.scheduler.master.focus import Focus
+from batchloom.scheduler.master.frame import SIZE_STEPS, Scope
+from batchloom.scheduler.master.grid_slots import GridPlan
+from batchloom.scheduler.master.point_slots import PointPlan
+from batchloom.scheduler.search.state import State
+
+
+class Move(ABC):
+    """Moves share the time by their weights: a prior, raised by recent gains."""
+
+    def __init__(self, state: State, prior: float, cpsat: bool) -> None:
+        self.state = state
+        self.prior = prior
+        self.cpsat = cpsat
+        self.running = 0
+        self.uses = 0
+        self.turn = 0.0
+        self.exhausted = False
+        self._gains = 0.0
+        self._seconds = 0.0
+
+    @property
+    def weight(self) -> float:
+        """Its claim on the time."""
+        return self.prior * (0.25 + 3 * self._gains / (1.0 + self._seconds))
+
+    @property
+    def available(self) -> bool:
+        """Whether it has a job to offer now."""
+        return not self.exhausted
+
+    @property
+    def small(self) -> bool:
+        """Whether its next job is sure to be short."""
+        return False
+
+    @abstractmethod
+    def job(self, seconds: float) -> Job:
+        """Its next job, which must end within the seconds."""
+
+    def learn(self, job: Job, seconds: float, finished: bool, gained: bool) -> None:
+        """Hear how a job went."""
+        self._gains = 0.9 * self._gains + gained
+        self._seconds = 0.9 * self._seconds + seconds
+        self.turn += seconds / self.weight
+
+    def attempt(
+        self, plan: GridPlan | PointPlan, focus: Focus | None, wanted: float, seconds: float
+    ) -> Attempt:
+        """An attempt to beat the plan being worked on or, without a focus, the best one."""
+        state, plant = self.state, self.state.plant
+        score = state.current_score if focus else state.score
+        scope = Scope(relief=state.best is None, seed=state.random.randrange(2**30))
+        if self.cpsat and self.uses % 3 != 2 and _needs_exact_amounts(state):
+            scope = replace(scope, slack=1 / SIZE_STEPS)
+        rate = score if score is not None else 0.0
+        return Attempt(
+            plant,
+            plan,
+            self.horizon(focus),
+            min(wanted, 0.8 * seconds),
+            self.cpsat,
+            focus,
+            scope,
+            score,
+            rate if plant.per_hour else 0.0,
+            state.money,
+            spare_seconds=0.97 * seconds,
+        )
+
+    def horizon(self, focus: Focus | None) -> float:
+        """How much time the master may use."""
+        state, plant = self.state, self.state.plant
+        if not plant.elastic or state.best is None:
+            return state.horizon
+        length = state.current.length if focus else state.best.length
+        if plant.cyclic:
+            return length if focus else plant.longest
+        return min(plant.longest, length + (0.0 if plant.makespan else 0.1 * length + state.typical))
+
+
+def _needs_exact_amounts(state: State) -> bool:
+    """Whether rounded sizes may be unable to meet some stock's limits."""
+    stocks = state.plant.stocks.values()
+    return state.plant.cyclic or any(s.capacity - s.least <= 0.1 * s.least or s.most < s.capacity or s.initial for s in stocks)

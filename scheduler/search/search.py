@@ -1,0 +1,115 @@
+"""The search of one plant and horizon: it shares the time among its moves."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import replace
+
+from batchloom.scheduler.attempt import Attempt
+from batchloom.scheduler.capacity import Estimate
+from batchloom.scheduler.jobs import Outcome
+from batchloom.scheduler.master.resolution import exact_step, fixed_durations
+from batchloom.scheduler.search.moves import Move
+from batchloom.scheduler.search.neighbourhoods import Neighbourhood
+from batchloom.scheduler.search.state import State
+from batchloom.scheduler.search.surveys import GridSurvey, PointSurvey, Proof, Survey
+from batchloom.scheduler.session import Task
+import os
+_KICK = int(os.environ.get("KICK", 25))
+_LAST_TRIES = 12
+_CPSAT_SHARE = 0.15
+
+
+class Search:
+    """Surveys and neighbourhoods in turn, with a kick when the plan stops improving."""
+
+    def __init__(self, state: State, estimate: Estimate) -> None:
+        self.state = state
+        state.bound = min(state.bound, estimate.bound)
+        if state.plant.makespan and state.best is None:
+            state.horizon = min(state.horizon, 1.5 * estimate.length + 3 * state.typical)
+            state.current = replace(state.current, length=state.horizon)
+        self.moves = _moves(state, estimate)
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether the finest time model has nothing more, and neighbourhoods agree."""
+        state = self.state
+        surveys = [move for move in self.moves if isinstance(move, Survey) and move.solved_out]
+        exact = any(not isinstance(m, GridSurvey) or (state.cpsat_only and _gridded(state)) for m in surveys)
+        tries = _LAST_TRIES * (3 if state.plant.recycles_water else 1)
+        return exact and state.best is not None and state.since_best >= tries
+
+    @property
+    def done(self) -> bool:
+        """Whether there is no point in going on."""
+        return self.state.closed or self.exhausted
+
+    def next_task(self, seconds: float) -> Task | None:
+        """The job of the move whose turn it is."""
+        state = self.state
+        ready = [move for move in self.moves if move.available]
+        if not state.current.runs and any(isinstance(m, Survey) and not m.uses for m in ready):
+            ready = [move for move in ready if isinstance(move, Survey)]
+        if not ready:
+            return None
+        move = min(ready, key=lambda move: move.turn + move.running * 0.3 / move.weight)
+        kick = isinstance(move, Neighbourhood) and state.best is not None and state.stalled >= _KICK
+        if kick and state.random.random() < 0.6:
+            state.return_to_best()
+        small, job = move.small, move.job(seconds)
+        if kick and isinstance(job, Attempt):
+            job, state.stalled = replace(job, kick=True, rounds=1), 0
+        move.running += 1
+        move.uses += 1
+        outcomes: list[tuple[Outcome, bool]] = []
+
+        def on_outcome(outcome: Outcome) -> None:
+            outcomes.append((outcome, state.absorb(job.label, outcome, force=kick)))
+
+        def on_end(took: float) -> None:
+            finished = bool(outcomes) and outcomes[-1][0].finished
+            gained = any(gain for _, gain in outcomes)
+            move.running -= 1
+            if os.environ.get("TRACE"):
+                print(f"{type(move).__name__:13} {job.label:50} {getattr(job,'plan','')} size={getattr(move,'size',0):.0f} {took:.2f} fin={finished:d} gain={gained:d} kick={kick:d}", [(o.estimate and round(o.estimate,2), o.score and round(o.score,2), o.structure and round(o.structure.shortfall,3)) for o,_ in outcomes][:4], state.score and round(state.score,2))
+            move.learn(job, took, finished, gained)
+            state.stalled += not gained
+            state.since_best += 1
+            if state.best is None and (isinstance(move, Survey) or state.stalled >= 10):
+                state.horizon, state.stalled = min(state.plant.longest, 1.3 * state.horizon), 0
+
+        return Task(job, on_outcome, on_end, small)
+
+
+def _gridded(state: State) -> bool:
+    """Whether a grid of reasonable size loses nothing."""
+    plant = state.plant
+    step = exact_step(plant, state.horizon, [state.horizon] if plant.cyclic else [])
+    return step is not None and not (plant.cyclic and plant.elastic) and step >= state.typical / 12
+
+
+def _moves(state: State, estimate: Estimate) -> list[Move]:
+    plant, gridded = state.plant, _gridded(state)
+    counts: dict[str, float] = defaultdict(float)
+    for recipe, count in zip(plant.recipes, estimate.counts, strict=False):
+        counts[recipe.unit] += count * (state.horizon if plant.cyclic else 1.0)
+    on_points = (0.3 if plant.elastic else 0.0) if gridded else 1.0
+    on_grid = 1.0 if fixed_durations(plant) and (gridded or not plant.elastic) else 0.3
+    free_cycle = plant.cyclic and plant.elastic
+    moves: list[Move] = []
+    for cpsat in (True,) if state.cpsat_only else (True, False):
+        share = _CPSAT_SHARE if cpsat and not state.cpsat_only else 1.0
+        if not free_cycle and (cpsat or not gridded):
+            moves.append(GridSurvey(state, 0.3 * share * on_grid, cpsat))
+        if not cpsat and not free_cycle:
+            moves.append(Proof(state, 1.5 if gridded else 0.2, cpsat))
+        if not gridded and (not cpsat or state.cpsat_only):
+            moves.append(PointSurvey(state, 1.0, cpsat, max(counts.values(), default=0.0)))
+        for points, prior in ((False, on_grid), (True, 0.0 if plant.cyclic else on_points)):
+            for some_units in (False, True) if prior and plant.modes else ():
+                weight = prior * share * (0.5 if some_units else 1.0)
+                moves.append(Neighbourhood(state, weight, cpsat, points, some_units))
+    for move in moves[1:]:
+        move.turn = 0.1 / move.weight if move.cpsat and not state.cpsat_only else 0.0
+    return moves

@@ -1,0 +1,114 @@
+"""What a search knows: its best plan, the plan that it works from, and its bound."""
+
+from __future__ import annotations
+
+import math
+import random
+import statistics
+from collections.abc import Callable
+from functools import cached_property
+
+from batchloom.nlp.plant import Plant
+from batchloom.nlp.structure import Structure, TankState, VesselState
+from batchloom.plant.result import relative_gap
+from batchloom.scheduler.attempt import MET
+from batchloom.scheduler.jobs import Outcome
+from batchloom.scheduler.master.resolution import ranked_steps, slots_per_hour
+
+SAME = 1e-7
+"""Scores that differ by less than this share are equal."""
+
+Listener = Callable[[str, Outcome, bool], None]
+"""Hears of each outcome: its job's label, and whether it is the best so far."""
+
+
+def beats(score: float, other: float | None, margin: float = SAME) -> bool:
+    """Whether a score is clearly above another, or there is no other."""
+    return other is None or score > other + margin * abs(other) + 1e-9
+
+
+class State:
+    """Until a plan meets all demands, `current` is the draft that falls least short."""
+
+    def __init__(self, plant: Plant, gap: float, seed: int, cpsat_only: bool) -> None:
+        self.plant = plant
+        self.gap = gap
+        self.cpsat_only = cpsat_only
+        self.random = random.Random(seed)
+        self.listener: Listener = lambda label, outcome, improved: None
+        self.best: Structure | None = None
+        self.score: float | None = None
+        self.bound = math.inf
+        self.horizon = min(plant.longest, 1e6)
+        self.current = self.empty()
+        self.current_score: float | None = None
+        self.steps = ranked_steps(plant)
+        self.stalled = 0
+        self.since_best = 0
+
+    @cached_property
+    def typical(self) -> float:
+        """How long a batch usually occupies its unit."""
+        hours = [r.hours(r.max_size) + r.wash_hours for r in self.plant.modes.values()]
+        return statistics.median(hours or [1.0])
+
+    @property
+    def money(self) -> float:
+        """The magnitude of a schedule's profit."""
+        if self.best and abs(self.best.profit) > 0:
+            return abs(self.best.profit)
+        margins = ((self.plant.margin(r), r.max_size) for r in self.plant.recipes)
+        return max((abs(a + b * size) for (a, b), size in margins), default=0.0) or 1.0
+
+    @property
+    def closed(self) -> bool:
+        """Whether the problem is proved solved, or proved to have no schedule."""
+        if self.score is None or math.isinf(self.bound):
+            return self.bound == -math.inf
+        return self.bound <= self.score or relative_gap(self.score, self.bound) <= self.gap
+
+    def empty(self) -> Structure:
+        """The plan without batches."""
+        plant = self.plant
+        return Structure(
+            length=self.horizon,
+            vessels=tuple(VesselState(store.least, 0.0) for store in plant.stores),
+            tanks=tuple(
+                TankState(0.0 if plant.cyclic else tank.start_amount, tank.start_concentration)
+                for tank in plant.problem.water.tanks
+            ),
+            shipments={place: max(due, 0.0) for place, _, due in plant.due_orders},
+            shortfall=math.inf,
+        )
+
+    def step_for(self, numbers: list[int], hours: float, slots: float) -> float:
+        """The finest step at which those recipes have at most so many slots in so many hours."""
+        recipes = [self.plant.recipes[number] for number in numbers]
+        fitting = (s for s in self.steps if slots_per_hour(recipes, s) * hours <= slots)
+        return min(fitting, default=self.steps[0])
+
+    def absorb(self, label: str, outcome: Outcome, force: bool = False) -> bool:
+        """Take in an outcome; `force` moves on to it even if it is worse. True if it is a gain."""
+        self.bound = min(self.bound, outcome.bound)
+        found, score, gained, improved = outcome.structure, outcome.score, False, False
+        if found and score is None:
+            if self.best is None and found.shortfall <= self.current.shortfall + MET:
+                gained = found.shortfall < self.current.shortfall - 100 * MET
+                self.current = found
+        elif found and score is not None:
+            gained = beats(score, self.current_score, 100 * SAME)
+            improved = beats(score, self.score)
+            if force or self.current_score is None or not beats(self.current_score, score):
+                self.current, self.current_score = found, score
+            if improved:
+                self.since_best = 0 if beats(score, self.score, 100 * SAME) else self.since_best
+                self.best, self.score = found, score
+        if gained or force:
+            self.stalled = 0
+        self.listener(label, outcome, improved)
+        return gained
+
+    def return_to_best(self) -> None:
+        """Work from the best plan again."""
+        if self.best:
+            self.current, self.current_score = self.best, self.score
