@@ -64,7 +64,8 @@ class Builder:
             return _member(read_text(value), field.kind)
         number = self.number(value, owner, field)
         if not math.isfinite(number):
-            cure = "; leave it out for no limit" if field.optional and number > 0 else ""
+            is_limit = field.optional and field.name in ("capacity", "max_horizon")
+            cure = "; leave it out for no limit" if is_limit else ""
             raise Unreadable(f"must be a finite number, not {quoted(str(value.content))}{cure}")
         if field.kind is int and not number.is_integer():
             raise Unreadable(f"must be a whole number, not {number:g}")

@@ -81,7 +81,9 @@ def _csv_files(folder: Path) -> list[Path]:
 
 
 def _reader(text: str, delimiter: str, *, strict: bool) -> Any:
-    lines = io.StringIO(text, newline="")
+    edge = rf"[{delimiter}\r\n]"
+    padded_quote = rf'(?:^|(?<={edge})) *+("(?:[^"]++|"")*+") *+'
+    lines = io.StringIO(re.sub(padded_quote, r"\1", text), newline="")
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import errno
 import os
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,6 +22,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_UTF8_LETTER = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+# Bytes that Windows-1252 lacks, or more accented letters in a row than its languages have.
+_NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}")
 _NOT_THE_USERS_FAULT = (errno.ENOSPC, errno.EDQUOT, errno.EIO)
 _CHUNK = 2**20
 
@@ -103,12 +107,10 @@ def _as_windows_text(
         refuse(f"{place}:{line}", f"is not valid {marked.upper()}; {cure}")
     if b"\0" in data:
         refuse(place, "is not a text file")
-    if not data[: error.start].isascii():
+    if _UTF8_LETTER.search(data) or not data[: error.start].isascii():
         refuse(f"{place}:{line}", f"mixes UTF-8 with another encoding; {cure}")
-    try:
-        text = data.decode("cp1252")
-    except UnicodeDecodeError:
+    if _NOT_WESTERN.search(data):
         refuse(f"{place}:{line}", f"is neither UTF-8 nor Windows-1252; {cure}")
     message = f"is not UTF-8, so it was read as Windows-1252; if names look wrong, {cure}"
     log.warn("", message, f"{place}:{line}")
-    return text
+    return data.decode("cp1252")

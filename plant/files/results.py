@@ -22,7 +22,7 @@ from batchloom.plant.files.json_reader import read_json
 from batchloom.plant.files.json_writer import json_text
 from batchloom.plant.files.problem_builder import located
 from batchloom.plant.files.scalars import Numbers
-from batchloom.plant.files.tree import Entries, Value, refuse
+from batchloom.plant.files.tree import Entries, Value, refuse, tidy
 from batchloom.plant.findings import InputError
 from batchloom.plant.result import Result, Schedule
 from batchloom.plant.validation.fields import Field, fields_of
@@ -145,10 +145,10 @@ def _number(value: Any) -> float:
 
 
 def _text(value: Any) -> str:
-    if type(value) is not str or value != value.strip():
+    if type(value) is not str:
         raise ValueError(value)
     value.encode()  # half of a surrogate pair raises
-    return value
+    return tidy(value)
 
 
 def _of_type(value: Any, kind: type) -> Any:

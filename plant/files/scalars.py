@@ -14,7 +14,7 @@ _YES = ("true", "yes", "y", "on", "1", "x", "wahr", "ja", "vrai", "oui", "verdad
 _NO = ("false", "no", "n", "off", "0", "falsch", "nein", "faux", "non", "falso")
 
 _LONGEST_NUMBER = 100
-_TYPOGRAPHY = str.maketrans("−–’\xa0\u202f\u2009", "--'   ")
+_TYPOGRAPHY = str.maketrans("−–－．’\u202f\u2009０１２３４５６７８９", "---.'  0123456789")
 _SIMPLE = re.compile(r"[-+]?(?=[.,]?\d)\d*(?P<mark>[.,])?\d*(?:[eE][-+]?\d+)?", re.ASCII)
 _DOUBTFUL = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}", re.ASCII)
 _GROUPED = re.compile(
@@ -22,7 +22,7 @@ _GROUPED = re.compile(
     re.ASCII,
 )
 _NOT_FINITE = re.compile(r"[-+]?\.?(?:nan|inf|infinity)", re.IGNORECASE)
-_NUMBER_AND_MEASURE = re.compile(r"[-+]?[\d., ]*\d\s*[^\d\s.,].*|[$€£¥].*\d")
+_NUMBER_AND_MEASURE = re.compile(r"[-+]?[\d., ]*\d\s*(?:[^\W\d]|[°%$€£¥]).*|[$€£¥].*\d")
 
 
 def read_text(value: Value) -> str:

@@ -36,6 +36,8 @@ def read_tables(sheets: Iterable[Sheet], name: str, log: Log) -> Entries:
     for table in TABLES:
         if table.name in found:
             joiner.add(table, records(found[table.name], table, log))
+    if SETTINGS.name in found:  # so that a missing goal is reported where it belongs
+        _descend(joiner.root, ("goal",), found[SETTINGS.name].place)
     return joiner.root
 
 

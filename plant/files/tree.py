@@ -68,10 +68,11 @@ def is_empty(node: Node) -> bool:
 
 
 def tidy(text: str) -> str:
-    """Text without stray spaces around it, and with one spelling for each accented letter."""
+    """Text without stray spaces around it, and with one spelling for what looks the same."""
     if text.isascii():
         return text.strip()
-    return unicodedata.normalize("NFC", text.strip().strip(_INVISIBLE).strip())
+    trimmed = text.strip().strip(_INVISIBLE).strip()
+    return unicodedata.normalize("NFC", trimmed).replace("\xa0", " ")
 
 
 def folded(key: str) -> str:

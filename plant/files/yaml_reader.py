@@ -36,6 +36,8 @@ def _explained(error: yaml.MarkedYAMLError, lines: list[str]) -> str:
     message = f"is not valid YAML: {error.problem}"
     if error.context and error.context_mark:
         message += f" ({error.context} from line {error.context_mark.line + 1})"
+    if "nesting" in message:
+        return f"is nested deeper than the limit of {MAX_DEPTH} levels"
     if lines and _ODD_INDENT.match(lines[0]):
         return message + "; indent with ordinary spaces, not tabs"
     return message + "; check the indentation and brackets, and quote names that hold : , # or []"

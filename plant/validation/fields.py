@@ -20,11 +20,8 @@ class Field(NamedTuple):
     kind: type
     is_list: bool
     is_map: bool
+    is_message: bool
     default: Any
-
-    @property
-    def is_message(self) -> bool:
-        return dataclasses.is_dataclass(self.kind)
 
     @property
     def optional(self) -> bool:
@@ -50,7 +47,14 @@ def _fields_of(kind: type) -> dict[str, Field]:
             hint = typing.get_args(hint)[0 if origin is tuple else 1]
         factory = field.default_factory
         default = field.default if factory is dataclasses.MISSING else factory()
-        found[field.name] = Field(field.name, hint, origin is tuple, origin is Mapping, default)
+        found[field.name] = Field(
+            name=field.name,
+            kind=hint,
+            is_list=origin is tuple,
+            is_map=origin is Mapping,
+            is_message=dataclasses.is_dataclass(hint),
+            default=default,
+        )
     return found
 
 

@@ -17,7 +17,7 @@ def quoted(text: str) -> str:
 def closest(word: str, known: Collection[str]) -> str | None:
     """The known word that was most likely meant."""
     by_lower = {candidate.casefold(): candidate for candidate in known}
-    matches = difflib.get_close_matches(word[:200].casefold(), by_lower, n=1, cutoff=0.6)
+    matches = difflib.get_close_matches(word[:200].casefold(), by_lower, n=1, cutoff=0.65)
     return by_lower[matches[0]] if matches else None
 
 

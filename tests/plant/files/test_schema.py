@@ -1,0 +1,40 @@
+import json
+
+import jsonschema
+import pytest
+import yaml
+
+from batchloom.plant.files import load_problem, save_problem
+from batchloom.plant.files.schema import schema_text
+from support.problem_files import EVERY_FIELD, ROOT, SMALL, edited
+
+VALIDATOR = jsonschema.Draft7Validator(json.loads(schema_text()))
+
+
+def test_the_committed_schema_is_current():
+    committed = (ROOT / "docs/problem.schema.json").read_text("utf-8")
+    cure = "run: batchloom example --schema --output docs/problem.schema.json --force"
+    assert committed == schema_text(), cure
+
+
+def test_it_is_a_schema_that_takes_every_example_and_every_field(tmp_path):
+    jsonschema.Draft7Validator.check_schema(VALIDATOR.schema)
+    save_problem(load_problem(EVERY_FIELD), tmp_path / "every.yaml")
+    for path in [tmp_path / "every.yaml", *(ROOT / "examples").glob("*.yaml")]:
+        assert list(VALIDATOR.iter_errors(yaml.safe_load(path.read_text("utf-8")))) == []
+
+
+@pytest.mark.parametrize(
+    ("edit", "keywords"),
+    [
+        (("duration: 2", "duration: 90 min"), []),
+        (("price", "prize"), ["additionalProperties"]),
+        (("capacity: 500", "capacity: -1"), ["minimum"]),
+        (("max_batch: 100, ", ""), ["required"]),
+        ("  min_makespan: {}", ["maxProperties"]),
+        ("measures: {mass: lb}", ["enum"]),
+    ],
+)
+def test_what_an_editor_marks(edit, keywords):
+    errors = VALIDATOR.iter_errors(yaml.safe_load(edited(SMALL, edit)))
+    assert [error.validator for error in errors] == keywords
