@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -40,6 +41,7 @@ def add_connection_options(parser: argparse.ArgumentParser, default: str | None 
 
 def connect(args: argparse.Namespace) -> Client:
     """A client for `args.server`. Use it in a `with` statement."""
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # failures are reported once, by us
     from batchloom.client import Client
 
     return Client(

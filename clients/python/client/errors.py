@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import grpc
 from google.rpc import error_details_pb2, status_pb2
 
@@ -65,7 +67,8 @@ def translate(error: grpc.RpcError) -> BatchloomError:
 
 def _faults(error: grpc.RpcError) -> list[Fault]:
     bad_request = error_details_pb2.BadRequest()
-    for key, value in error.trailing_metadata() or ():
+    metadata: Any = error.trailing_metadata() or ()  # pairs, which the stubs do not say
+    for key, value in metadata:
         if key == "grpc-status-details-bin":
             for detail in status_pb2.Status.FromString(value).details:
                 detail.Unpack(bad_request)

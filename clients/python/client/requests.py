@@ -90,8 +90,8 @@ def list_request(
     states: Iterable[JobState], batch_id: str, labels: Mapping[str, str] | None
 ) -> service_pb2.ListJobsRequest:
     """The request for the first page of jobs."""
-    names = [f"JOB_STATE_{state.name}" for state in states]
-    return service_pb2.ListJobsRequest(states=names, batch_id=batch_id, labels=labels)
+    numbers = [service_pb2.JobState.ValueType(state.value) for state in states]
+    return service_pb2.ListJobsRequest(states=numbers, batch_id=batch_id, labels=labels)
 
 
 def result_of(info: JobInfo) -> Result:

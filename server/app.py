@@ -1,0 +1,162 @@
+"""A server from start to stop."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import logging
+import signal
+from collections.abc import Callable
+
+import grpc
+from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha import reflection
+
+import batchloom
+from batchloom.plant.findings import BatchloomError
+from batchloom.server import security
+from batchloom.server.attempt import Runner
+from batchloom.server.gate import Gate
+from batchloom.server.jobs import Jobs
+from batchloom.server.local import LocalRunner
+from batchloom.server.logs import log, start_logging
+from batchloom.server.metrics import serve_metrics
+from batchloom.server.service import SchedulerService
+from batchloom.server.settings import MIB, Settings
+from batchloom.server.store import Store
+from batchloom.server.workers import Workers
+from batchloom.v1 import service_pb2, service_pb2_grpc
+
+_SERVICE = service_pb2.DESCRIPTOR.services_by_name["SchedulerService"].full_name
+_LAST_ANSWERS = 2.0  # s
+_LOOK_FOR_WORKERS_EVERY = 0.25  # s
+
+
+def serve(settings: Settings, on_listening: Callable[[str], None]) -> None:
+    """Serve until SIGTERM or SIGINT, and then drain."""
+    security.require_safe(settings)
+    credentials = security.server_credentials(settings)
+    start_logging(settings.log_level)
+    for exposure in security.exposures(settings):
+        log("insecure", logging.WARNING, reason=str(exposure))
+    with (
+        contextlib.closing(Store(settings.data, settings.min_free_disk_mib * MIB)) as store,
+        contextlib.closing(_runner(settings)) as runner,
+    ):
+        asyncio.run(_serve(settings, credentials, store, runner, on_listening))
+    log("stopped")
+
+
+async def _serve(
+    settings: Settings,
+    credentials: grpc.ServerCredentials | None,
+    store: Store,
+    runner: Runner,
+    on_listening: Callable[[str], None],
+) -> None:
+    workers = Workers(runner, settings)
+    jobs = Jobs(store, workers, settings)
+    server = _grpc_server(settings)
+    service_pb2_grpc.add_SchedulerServiceServicer_to_server(
+        SchedulerService(jobs, workers, settings), server
+    )
+    health_service = await _add_standard_services(server)
+    address = _bind(server, settings.listen, credentials)
+    metrics_port = None if settings.metrics is None else serve_metrics(settings.metrics)
+    signals = _stop_signals()
+
+    resumed = jobs.resume()
+    chores = asyncio.gather(jobs.expire_for_ever(), _use_new_workers(workers))
+    await server.start()
+    log(
+        "listening",
+        address=address,
+        version=batchloom.__version__,
+        data=str(settings.data),
+        workers=runner.capacity(),
+        tls=credentials is not None,
+        tokens=len(settings.tokens),
+        metrics_port=metrics_port,
+        resumed_jobs=resumed,
+    )
+    on_listening(address)
+    await signals.get()
+
+    await health_service.enter_graceful_shutdown()
+    await _drain(workers, signals, settings.drain_seconds)
+    await jobs.settle()
+    await server.stop(_LAST_ANSWERS)
+    chores.cancel()
+    with contextlib.suppress(asyncio.CancelledError):
+        await chores
+
+
+def _runner(settings: Settings) -> Runner:
+    if settings.dask is None:
+        return LocalRunner(settings.workers)
+    try:
+        from batchloom.server.cluster import DaskRunner
+    except ModuleNotFoundError:
+        raise BatchloomError("--dask needs the extra: pip install 'batchloom[dask]'") from None
+    return DaskRunner(settings.dask, settings.workers)
+
+
+def _grpc_server(settings: Settings) -> grpc.aio.Server:
+    options = [
+        ("grpc.max_receive_message_length", settings.max_message_mib * MIB),
+        ("grpc.so_reuseport", 0),  # or a second server would silently share the port
+        # Pings find callers that have vanished, and let callers find out that we have.
+        ("grpc.keepalive_time_ms", 30_000),
+        ("grpc.keepalive_timeout_ms", 20_000),
+        ("grpc.keepalive_permit_without_calls", 1),
+        ("grpc.http2.max_pings_without_data", 0),
+        ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
+    ]
+    return grpc.aio.server(interceptors=[Gate(security.Tokens(settings.tokens))], options=options)
+
+
+async def _add_standard_services(server: grpc.aio.Server) -> health.aio.HealthServicer:
+    health_service = health.aio.HealthServicer()
+    await health_service.set(_SERVICE, health_pb2.HealthCheckResponse.SERVING)
+    health_pb2_grpc.add_HealthServicer_to_server(health_service, server)
+    names = [_SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME]
+    reflection.enable_server_reflection(names, server)
+    return health_service
+
+
+def _bind(server: grpc.aio.Server, listen: str, credentials: grpc.ServerCredentials | None) -> str:
+    try:
+        if credentials is None:
+            port = server.add_insecure_port(listen)
+        else:
+            port = server.add_secure_port(listen, credentials)
+    except RuntimeError:
+        message = f"cannot listen on {listen}: the port is taken, or it is not this machine's"
+        raise BatchloomError(message) from None
+    return f"{listen.rpartition(':')[0]}:{port}"
+
+
+def _stop_signals() -> asyncio.Queue[int]:
+    signals: asyncio.Queue[int] = asyncio.Queue()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        asyncio.get_running_loop().add_signal_handler(number, signals.put_nowait, number)
+    return signals
+
+
+async def _use_new_workers(workers: Workers) -> None:
+    """A cluster can grow at any time."""
+    while True:
+        await asyncio.sleep(_LOOK_FOR_WORKERS_EVERY)
+        workers.hand_out()
+
+
+async def _drain(workers: Workers, signals: asyncio.Queue[int], seconds: float) -> None:
+    """Give running solves some time to finish, or until a second signal, and then stop them."""
+    workers.close_queue()
+    log("draining", seconds=seconds)
+    waits = [asyncio.create_task(workers.until_idle()), asyncio.create_task(signals.get())]
+    await asyncio.wait(waits, timeout=seconds, return_when=asyncio.FIRST_COMPLETED)
+    for task in waits:
+        task.cancel()
+    workers.stop_solves()
+    await workers.until_idle()

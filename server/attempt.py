@@ -1,0 +1,52 @@
+"""One run of the solver, as it passes between the server, a worker and the solve's process."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from batchloom.plant.findings import Fault
+from batchloom.v1 import service_pb2
+
+# Takes a serialized Progress.
+Report = Callable[[bytes], object]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Attempt:
+    """A serialized SolveRequest, and the limits under which it runs."""
+
+    request: bytes
+    time_limit: float
+    max_memory_bytes: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """How an attempt ended: with a serialized Result, with a failure, or cut short with neither."""
+
+    result: bytes | None = None
+    failure: service_pb2.FailureReason.ValueType = service_pb2.FAILURE_REASON_UNSPECIFIED
+    message: str = ""
+    faults: tuple[Fault, ...] = ()
+    traceback: str = ""
+
+
+def crashed(message: str) -> Outcome:
+    """The outcome after which another attempt may do better."""
+    return Outcome(failure=service_pb2.FAILURE_REASON_CRASHED, message=message)
+
+
+class Runner(Protocol):
+    """Where attempts run."""
+
+    def capacity(self) -> int:
+        """How many attempts can run at once, now."""
+
+    def run(self, attempt: Attempt, report: Report, stop: threading.Event) -> Outcome:
+        """Block until the attempt has ended, which is soon after `stop` is set."""
+
+    def close(self) -> None:
+        """Release what the runner holds."""

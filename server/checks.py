@@ -1,0 +1,50 @@
+"""The calls that need no solver: checking a problem and verifying a schedule."""
+
+from __future__ import annotations
+
+from batchloom.plant.causes import evident_conflict
+from batchloom.plant.findings import InputError
+from batchloom.plant.messages import from_message, to_message
+from batchloom.plant.result import Result
+from batchloom.plant.validation import check, require_valid
+from batchloom.plant.verifier import verify
+from batchloom.server.admission import read_problem, under
+from batchloom.server.refusals import bad_input
+from batchloom.v1 import service_pb2
+
+
+def check_problem(request: service_pb2.CheckProblemRequest) -> service_pb2.CheckProblemResponse:
+    """Every fault and warning, and the conflict that shows without a solver."""
+    response = service_pb2.CheckProblemResponse()
+    try:
+        problem = read_problem(request.problem)
+    except InputError as error:
+        for fault in error.faults:
+            to_message(fault, response.faults.add())
+        return response
+    findings = check(problem)
+    for fault in findings.faults:
+        to_message(fault, response.faults.add())
+    for warning in findings.warnings:
+        to_message(warning, response.warnings.add())
+    if not findings.faults and (conflict := evident_conflict(problem)) is not None:
+        to_message(conflict, response.conflict)
+    return response
+
+
+def verify_schedule(
+    request: service_pb2.VerifyScheduleRequest,
+) -> service_pb2.VerifyScheduleResponse:
+    """The verdict on a result for a valid problem."""
+    try:
+        problem = read_problem(request.problem)
+        require_valid(problem)
+    except InputError as error:
+        raise bad_input(under("problem", error.faults)) from None
+    try:
+        verdict = verify(problem, from_message(request.result, Result))
+    except InputError as error:
+        raise bad_input(under("result", error.faults)) from None
+    response = service_pb2.VerifyScheduleResponse()
+    to_message(verdict, response.verdict)
+    return response

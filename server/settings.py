@@ -1,0 +1,50 @@
+"""How a server is set up, and its fixed limits. docs/operations.md states each of them."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from batchloom.server.addresses import DEFAULT_ADDRESS
+
+MIB = 2**20
+MAX_PROBLEM_BYTES = 8 * MIB
+MAX_LABELS = 32
+MAX_LABEL_KEY = 64
+MAX_LABEL_VALUE = 256
+MAX_ID = 128
+DEFAULT_PAGE = 100
+MAX_PAGE = 1000
+MAX_CRASHES = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The options of `batchloom serve`, under the same names."""
+
+    data: Path = Path()
+    listen: str = DEFAULT_ADDRESS
+    workers: int | None = None
+    dask: str | None = None
+    metrics: str | None = None
+    tls_cert: Path | None = None
+    tls_key: Path | None = None
+    tls_client_ca: Path | None = None
+    tokens: tuple[str, ...] = field(default=(), repr=False)
+    insecure: bool = False
+    max_message_mib: int = 64
+    max_memory_mib: int = 4096
+    max_time_limit: float = 3600.0
+    max_queue: int = 1000
+    min_free_disk_mib: int = 100
+    keep_days: float = 30.0
+    drain_seconds: float = 20.0
+    log_level: str = "info"
+
+
+def usable_cores() -> int:
+    """The cores on which this process may run."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,83 @@
+"""The inside of a solve's own process."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import fcntl
+import os
+import signal
+import threading
+import traceback
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+from batchloom.plant.findings import InputError
+from batchloom.plant.messages import from_message, to_message
+from batchloom.plant.options import Progress, SolveOptions
+from batchloom.plant.problem import Problem
+from batchloom.server.attempt import Attempt, Outcome
+from batchloom.v1 import options_pb2, result_pb2, service_pb2
+
+_NICENESS = 10
+
+
+def main(attempt: Attempt, threads: int, pipe: Connection, lifeline: Connection) -> None:
+    """Solve, and send each serialized Progress and then the Outcome. Any message means stop."""
+    os.setpgid(0, 0)  # the solver's own children join this group, and end with it
+    _end_with(lifeline)
+    _give_way_to_the_server()
+    stop = threading.Event()
+    threading.Thread(target=_listen, args=(pipe, stop), daemon=True).start()
+    try:
+        outcome = Outcome(result=_solve(attempt, threads, pipe, stop))
+    except InputError as error:
+        reason = service_pb2.FAILURE_REASON_INVALID_INPUT
+        outcome = Outcome(failure=reason, message=str(error), faults=error.faults)
+    except MemoryError:
+        reason = service_pb2.FAILURE_REASON_MEMORY_LIMIT
+        outcome = Outcome(failure=reason, message="the solve ran out of memory")
+    except Exception as error:
+        outcome = Outcome(
+            failure=service_pb2.FAILURE_REASON_INTERNAL,
+            message=f"the solver failed: {type(error).__name__}: {error}",
+            traceback=traceback.format_exc(),
+        )
+    pipe.send(outcome)
+
+
+def _solve(attempt: Attempt, threads: int, pipe: Connection, stop: threading.Event) -> bytes:
+    from batchloom.scheduler import solve  # the server imports this module, but no solver
+
+    def report(progress: Progress) -> None:
+        pipe.send(to_message(progress, options_pb2.Progress()).SerializeToString())
+
+    request = service_pb2.SolveRequest.FromString(attempt.request)
+    options = from_message(request.options, SolveOptions)
+    options = dataclasses.replace(
+        options, time_limit=attempt.time_limit, threads=options.threads or threads
+    )
+    result = solve(from_message(request.problem, Problem), options, report, stop)
+    return to_message(result, result_pb2.Result()).SerializeToString()
+
+
+def _end_with(lifeline: Connection) -> None:
+    """Have Linux end the group when the supervisor's end closes, even amid native code."""
+    signal.signal(signal.SIGIO, signal.SIG_DFL)
+    fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpgrp())
+    fcntl.fcntl(lifeline, fcntl.F_SETFL, fcntl.fcntl(lifeline, fcntl.F_GETFL) | os.O_ASYNC)
+
+
+def _listen(pipe: Connection, stop: threading.Event) -> None:
+    with contextlib.suppress(EOFError, OSError):
+        while True:
+            pipe.recv()
+            stop.set()
+    os.killpg(0, signal.SIGKILL)  # the supervisor has gone
+
+
+def _give_way_to_the_server() -> None:
+    """Calls are answered first, and a machine that runs out of memory loses a solve first."""
+    os.nice(_NICENESS)
+    with contextlib.suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
