@@ -58,13 +58,14 @@ def find_shortage(
     wanted: dict[str, float] = defaultdict(float)
     for need in needs:
         wanted[need.material] += need.amount
+    options = _contributing(outlook, list(wanted))
     spans = {
         option: spans
-        for option in _contributing(outlook, list(wanted))
+        for option in options
         if option.earliest < inf and (spans := option.spans(deadline, end))
     }
-    effort.left -= 20 * (len(needs) + len(outlook.arrivals) + len(outlook.options))
-    effort.left -= 20 * sum(len(option.windows) for option in outlook.options)
+    effort.left -= 2 * (len(needs) + len(outlook.arrivals))
+    effort.left -= sum(50 + 5 * len(option.windows) for option in options)
     limits = [*_stocks(outlook, wanted, list(spans), deadline), *_unit_times(spans)]
     prices = _prices(limits, wanted, list(spans), effort)
     if prices is None:

@@ -112,8 +112,8 @@ def _final_stock_too_large(words: Words, store: _Store) -> Iterator[Explanation]
             f"but its storage holds {capacity}.",
             [*map(words.order, store.final_orders), words.capacity(store.place)],
             [
-                f"Order at most {capacity} of {name} without a due date; "
-                "an order with one leaves the storage when it is shipped.",
+                f"Give due dates to the orders for {name} beyond {capacity}, "
+                "so that they leave the storage when they are shipped.",
                 f"Raise the capacity for {name} to {words.mass(ordered)}.",
             ],
         )

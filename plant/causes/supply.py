@@ -93,12 +93,14 @@ class _Supply:
         obstacles.trace(name)
         stock = f"only {self.words.mass(there)}" if there else "none"
         later = self._later(needs, deadline)
+        lacking = sum(need.amount for need in needs) - there
         less = [f"Ask for at most {self.words.mass(there)} of {name}."] if there else []
+        more = f"Supply at least {self.words.mass(lacking)} more of {name}."
         return explanation(
-            f"{self._needed(needs, deadline)}, but there is {stock} without a new batch: "
+            f"{self._needed(needs, deadline)}, but without a new batch there is {stock} in time: "
             f"{'; '.join(dict.fromkeys(obstacles.reasons))}.",
             [*map(self._cause, needs), *obstacles.conflict, *self._horizon(deadline, bool(later))],
-            [*later, *less, *obstacles.alternatives],
+            [*later, *less, more, *obstacles.alternatives],
         )
 
     def shortages(self) -> Iterator[Explanation]:
@@ -115,13 +117,20 @@ class _Supply:
 
     def _explain_shortage(self, shortage: Shortage, deadline: float) -> Explanation:
         obstacles = Obstacles(self.outlook, self.words, self.end)
+        stocks, units = [], []
         for limit, price in shortage.limits:
             if limit.unit:
+                units.append(limit.unit)
                 self._blame_unit(obstacles, limit, deadline)
             elif limit.amount or not any(amount < 0 for amount in limit.takes.values()):
+                stocks.append(f"{self.words.mass(limit.amount)} of {limit.material}")
                 self._blame_stock(obstacles, limit, shortage.gap / price)
+        if stocks:
+            obstacles.reasons.append(f"there is only {listed(stocks)} to start from")
         later = self._later(shortage.needs, deadline)
-        timed = bool(later) or any(limit.unit for limit, _ in shortage.limits)
+        if units:
+            obstacles.reasons.append(f"there is too little time in {listed(units)}")
+        timed = bool(later or units)
         reasons = listed(obstacles.reasons or ["the recipes use up more than they make"])
         return explanation(
             f"{self._needed(shortage.needs, deadline)}, but {reasons}.",
@@ -134,7 +143,6 @@ class _Supply:
         )
 
     def _blame_unit(self, obstacles: Obstacles, limit: Limit, deadline: float) -> None:
-        obstacles.reasons.append(f"{limit.unit} has too little time")
         for option in limit.takes:
             most = self.words.mass(option.mode.max_batch)
             text = f"{limit.unit} runs {option.task.name} in batches of at most {most}"
@@ -143,7 +151,6 @@ class _Supply:
 
     def _blame_stock(self, obstacles: Obstacles, limit: Limit, lacking: float) -> None:
         name, mass = limit.material, self.words.mass
-        obstacles.reasons.append(f"there is only {mass(limit.amount)} of {name} to start from")
         names = [each.name for each in self.problem.materials]
         obstacles.conflict.append(self.words.initial(names.index(name)))
         obstacles.conflict += [

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from itertools import pairwise
 
 import pytest
+from support.random_plans import random_plan
 from support.replay import (
     RINSE,
     SHORT_TERM,
@@ -254,3 +255,11 @@ def test_what_cannot_be_advanced_is_refused():
         advance(plant(), result_of(plan(batch("a", 0), batch("b", 1))), 1)
     with pytest.raises(InputError, match="start_time"):
         advance(plant(), result_of(plan()), datetime(2027, 1, 1))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_random_plan_is_carried_step_by_step(seed):
+    first = problem, schedule = random_plan(seed)
+    for step in range(1, 11):
+        problem, schedule = carried(problem, schedule, 0.5)
+        assert flat((problem, schedule)) == pytest.approx(flat(carried(*first, step / 2)))

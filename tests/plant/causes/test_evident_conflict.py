@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 import pytest
+from support.random_plans import random_plan
 from support.replay import (
     RINSE,
     SHORT_TERM,
@@ -12,6 +13,7 @@ from support.replay import (
     mode,
     plant,
     reference,
+    result_of,
     task,
     tightened,
 )
@@ -133,7 +135,7 @@ def test_only_the_orders_that_share_the_feed_are_named():
 def test_too_little_time():
     # Five batches of 2 h fit, and a sixth ends at 12 h.
     no_conflict(plant(orders=(order(500),)))
-    phrases = "A has too little time", "at most 500 kg", "at least 12 h"
+    phrases = "too little time in A", "at most 500 kg", "at least 12 h"
     conflict(
         plant(orders=(order(501),)), *phrases, paths=["orders[0]", "tasks[0].modes[0]", HORIZON]
     )
@@ -266,3 +268,12 @@ def test_a_fixed_batch_before_its_feed():
     no_conflict(starting(3))
     no_conflict(starting(-1))
     conflict(starting(2), "at least 3 h", paths=["fixed_batches[0]", "materials[0].initial"])
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_nothing_is_claimed_of_a_random_plant_with_a_schedule(seed):
+    problem, schedule = random_plan(seed)
+    accepted(problem, schedule)
+    no_conflict(problem)
+    no_conflict(replace(problem, fixed_batches=()))
+    no_conflict(advance(problem, result_of(schedule), 1 + seed % 6 / 2))
