@@ -23,6 +23,7 @@ from batchloom.plant.files.tree import (
     tidy,
 )
 from batchloom.plant.validation.fields import Field, blank, fields_of
+from batchloom.plant.validation.limits import MAX_FAULTS
 from batchloom.plant.validation.log import Log
 from batchloom.plant.validation.shape import stand_in
 from batchloom.plant.validation.wording import child, closest, quoted
@@ -41,6 +42,7 @@ class Builder:
         self.numbers = numbers
         self.zone = zone
         self.places: dict[str, str] = {}
+        self._unknown_keys = 0
 
     def message(self, node: Node, kind: type[T], path: str) -> T:
         if not isinstance(node, Entries):
@@ -74,6 +76,9 @@ class Builder:
     def number(self, value: Value, owner: type, field: Field) -> float:
         return self.numbers.read(value)
 
+    def count(self, size: int, field: Field, path: str) -> None:
+        """Called before a list or a map is read."""
+
     def map_key(self, key: str, field: Field) -> str:
         return tidy(key)
 
@@ -97,6 +102,9 @@ class Builder:
     def _unknown(
         self, entry: Entry, kind: type, path: str, found: dict[str, tuple[Field, Entry]]
     ) -> None:
+        self._unknown_keys += 1
+        if self._unknown_keys > MAX_FAULTS + 1:  # none of these is reported, and guessing is slow
+            return
         key, fields = tidy(entry.key), fields_of(kind)
         meant = closest(key, fields.keys() - found.keys()) or closest(key, fields)
         if re.match(r"\w+:\S", key):
@@ -126,6 +134,7 @@ class Builder:
         if not isinstance(node, Items):
             self.log.unreadable(path, f"must be a list, not {_described(node)}", node.place)
             return ()
+        self.count(len(node.nodes), field, path)
         values = []
         for index, inner in enumerate(node.nodes):
             self.places[f"{path}[{index}]"] = inner.place
@@ -137,6 +146,7 @@ class Builder:
             message = f"must be a mapping of names to numbers, not {_described(node)}"
             self.log.unreadable(path, message, node.place)
             return {}
+        self.count(len(node.entries), field, path)
         values = {}
         first: dict[str, Entry] = {}
         for entry in node.entries:

@@ -23,7 +23,12 @@ from batchloom.plant.files.sheets import (
 )
 from batchloom.plant.files.tables import TABLES, Table, rows_of
 from batchloom.plant.files.tree import Value, refuse
-from batchloom.plant.validation.limits import MAX_COLUMNS, MAX_PROBLEM_BYTES, MAX_VALUES
+from batchloom.plant.validation.limits import (
+    MAX_COLUMNS,
+    MAX_ENTRIES,
+    MAX_PROBLEM_BYTES,
+    MAX_VALUES,
+)
 from batchloom.plant.validation.log import Log
 
 _DELIMITERS = ",;\t|"
@@ -106,7 +111,9 @@ def _rows(text: str, delimiter: str, file: Path, table: Table | None, log: Log) 
     try:
         for cells in reader:
             if any(cells):
-                lines.append((place, cells))
+                lines.append((place, cells[:MAX_COLUMNS]))
+            if len(lines) > MAX_ENTRIES + HEADER_WITHIN:
+                refuse(place, f"passes the limit of {MAX_ENTRIES:,} entries")
             place = f"{file}:{reader.line_num + 1}"
     except csv.Error as error:
         refuse(place, f"is not valid CSV ({error}); look for a quotation mark out of place")

@@ -64,12 +64,16 @@ def _node(token: str, place: str, rest: Iterator[tuple[str, str]], depth: int) -
         return Items(place, [_node(*inner, rest, depth + 1) for inner in _until("]", rest)])
     if token == "{":
         entries = [
-            Entry(json.loads(key), key_place, _node(*next(rest), rest, depth + 1))
+            Entry(_unquoted(key), key_place, _node(*next(rest), rest, depth + 1))
             for key, key_place in _until("}", rest)
         ]
         return Entries(place, entries)
     # A number stays as it was written, in case it is a name such as 1.10.
-    return Value(json.loads(token) if token[0] == '"' else _WORDS.get(token, token), place)
+    return Value(_unquoted(token) if token[0] == '"' else _WORDS.get(token, token), place)
+
+
+def _unquoted(token: str) -> str:
+    return str(json.loads(token)) if "\\" in token else token[1:-1]
 
 
 def _until(closer: str, tokens: Iterator[tuple[str, str]]) -> Iterator[tuple[str, str]]:

@@ -21,6 +21,7 @@ from batchloom.plant.validation.fields import Field
 from batchloom.plant.validation.integration import contaminant_names
 from batchloom.plant.validation.log import Log, lineage
 from batchloom.plant.validation.quantities import Notation, quantity
+from batchloom.plant.validation.shape import ProblemValues
 from batchloom.plant.validation.wording import quoted
 
 T = TypeVar("T")
@@ -45,9 +46,12 @@ def build_problem(root: Entries, name: str, log: Log) -> ProblemFile:
     """Raises InputError with the faults in the log, and all others."""
     numbers = Numbers()
     # The first reading finds the decimal mark, the names and the time zone; the second uses them.
-    draft = _ProblemBuilder(_Lenient(), numbers, root, Problem()).message(root, Problem, "")
-    builder = _ProblemBuilder(log, numbers, root, draft)
-    problem = builder.message(root, Problem, "")
+    builder = _ProblemBuilder(_Lenient(), numbers, root, Problem())
+    try:
+        builder = _ProblemBuilder(log, numbers, root, builder.message(root, Problem, ""))
+        problem = builder.message(root, Problem, "")
+    except InputError as too_much:
+        raise InputError(located(too_much.faults, builder.places, name)) from None
     findings = check_further(problem, log)
     places = builder.places
     if findings.faults:
@@ -83,6 +87,7 @@ class _ProblemBuilder(Builder):
         if isinstance(written := root.get("start_time"), Value):
             with suppress(Unreadable):
                 self._start = read_instant(written, self.zone)
+        self._size = ProblemValues(log)
         self._materials = _Names(material.name for material in draft.materials)
         contaminants = _Names(contaminant_names(draft))
         self._names_by_map = {
@@ -97,6 +102,9 @@ class _ProblemBuilder(Builder):
     def scalar(self, value: Value, owner: type, field: Field) -> Any:
         read = super().scalar(value, owner, field)
         return _MEASURES.get(read.lower(), read) if owner is Measures else read
+
+    def count(self, size: int, field: Field, path: str) -> None:
+        self._size.count(size, field, path)
 
     def map_key(self, key: str, field: Field) -> str:
         return self._names_by_map.get(field.name, self._materials).meant_by(tidy(key))

@@ -13,7 +13,7 @@ from batchloom.plant.validation.wording import quoted
 _YES = ("true", "yes", "y", "on", "1", "x", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si")
 _NO = ("false", "no", "n", "off", "0", "falsch", "nein", "faux", "non", "falso")
 
-_LONGEST_NUMBER = 100
+LONGEST_NUMBER = 100
 _TYPOGRAPHY = str.maketrans("−–－．’\u202f\u2009０１２３４５６７８９", "---.'  0123456789")
 _SIMPLE = re.compile(r"[-+]?(?=[.,]?\d)\d*(?P<mark>[.,])?\d*(?:[eE][-+]?\d+)?", re.ASCII)
 _DOUBTFUL = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}", re.ASCII)
@@ -50,7 +50,7 @@ def read_flag(value: Value) -> bool:
 def number_text(value: Value) -> str:
     """A text that should hold a number, with typographic signs and spaces made plain."""
     text = read_text(value).translate(_TYPOGRAPHY)
-    if len(text) > _LONGEST_NUMBER:
+    if len(text) > LONGEST_NUMBER:
         raise Unreadable(f"must be a number, not {quoted(text)}")
     return text
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import yaml
 
+from batchloom.plant.files.scalars import LONGEST_NUMBER
 from batchloom.plant.files.tree import Entries, Entry, Items, Node, Value, refuse
 from batchloom.plant.validation.limits import MAX_DEPTH, MAX_VALUES
 from batchloom.plant.validation.wording import quoted
@@ -111,7 +112,7 @@ class _Composer:
             value_event = next(self._events)
             node = self._node(value_event, depth)
             if _continues_number(last_value, key_event, node) and isinstance(own[-1].node, Value):
-                own[-1].node.content = f"{own[-1].node.content},{key}"
+                own[-1].node.content = f"{own[-1].node.content},{key}"[: LONGEST_NUMBER + 1]
                 value_event = key_event
             elif key == "<<" and not getattr(key_event, "style", None):
                 merged += _merged(node)

@@ -2,11 +2,12 @@
 
 import re
 
+from support.problem_files import ROOT, written
+
 from batchloom.plant.files import load_problem, load_result
 from batchloom.plant.files.tables import TABLES
 from batchloom.plant.verifier import verify
 from batchloom.v1 import problem_pb2
-from support.problem_files import ROOT, written
 
 PROBLEM_PAGE = (ROOT / "docs/problem.md").read_text("utf-8")
 FILES_PAGE = (ROOT / "docs/files.md").read_text("utf-8")

@@ -8,13 +8,13 @@ from enum import Enum
 
 import pytest
 from google.protobuf import json_format
+from support.problem_files import ROOT, faults_of, only_fault, written
 
 from batchloom.plant.files import load_result, result_json, save_result
 from batchloom.plant.messages import from_message, to_message
 from batchloom.plant.result import Result, Status
 from batchloom.plant.validation.fields import fields_of
 from batchloom.v1 import result_pb2
-from support.problem_files import ROOT, faults_of, only_fault, written
 
 SMALL = """\
 {"status": "STATUS_FEASIBLE",

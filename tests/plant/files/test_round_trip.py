@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 import yaml
 from google.protobuf import json_format
+from support.problem_files import EVERY_FIELD, written
 
 from batchloom.plant import problem as model
 from batchloom.plant.files import load_problem, save_problem
@@ -15,7 +16,6 @@ from batchloom.plant.files.problems import write_problem
 from batchloom.plant.findings import InputError
 from batchloom.plant.messages import from_message
 from batchloom.v1 import problem_pb2
-from support.problem_files import EVERY_FIELD, written
 
 FORMATS = ["plant.yaml", "plant.json", "plant.xlsx", "plant"]
 PROBLEM = load_problem(EVERY_FIELD)

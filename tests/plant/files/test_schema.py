@@ -3,10 +3,10 @@ import json
 import jsonschema
 import pytest
 import yaml
+from support.problem_files import EVERY_FIELD, ROOT, SMALL, edited
 
 from batchloom.plant.files import load_problem, save_problem
 from batchloom.plant.files.schema import schema_text
-from support.problem_files import EVERY_FIELD, ROOT, SMALL, edited
 
 VALIDATOR = jsonschema.Draft7Validator(json.loads(schema_text()))
 

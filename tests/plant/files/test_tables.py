@@ -7,10 +7,10 @@ from datetime import datetime, time, timedelta
 
 import openpyxl
 import pytest
+from support.problem_files import EVERY_FIELD, only_fault, written
 
 from batchloom.plant.files import load_problem, read_problem, save_problem
 from batchloom.plant.validation import limits
-from support.problem_files import EVERY_FIELD, only_fault, written
 
 TABLES = {
     "settings": "setting,value\nname,small\ngoal,max_profit\nhorizon,12\n",

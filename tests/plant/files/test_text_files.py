@@ -6,10 +6,10 @@ from datetime import UTC, datetime
 
 import pytest
 import yaml
+from support.problem_files import SMALL, edited, faults_of, only_fault, written
 
 from batchloom.plant.files import load_problem, read_problem
 from batchloom.plant.validation import limits
-from support.problem_files import SMALL, edited, faults_of, only_fault, written
 
 GERMAN = SMALL.replace("Reactor", "Rührkessel 2")
 BERLIN = "start_time: 2027-03-27 06:00\ntime_zone: Europe/Berlin"
@@ -176,6 +176,7 @@ def test_a_goal_without_fields(tmp_path, goal):
         (("name: small", "name: &a [*a]"), 1, "no complete anchor"),
         (("name: small", "name: sm\x07all"), 1, "control character"),
         (("name: small", "name: " + "[" * 99 + "]" * 99), 1, "nested deeper"),
+        (("- {name: Reactor}", "- {name: Reactor}\n" * 501), 5, "the limit is 500"),
         ("---\nname: other", 16, "second document"),
         (due("2027-03-04"), 15, "needs the problem's start_time"),
     ],

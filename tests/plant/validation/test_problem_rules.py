@@ -1,9 +1,9 @@
 """Each rule, as one edit to a valid file that gives one fault at the right path."""
 
 import pytest
+from support.problem_files import EVERY_FIELD, faults_of, only_fault, written
 
 from batchloom.plant.files import load_problem, read_problem
-from support.problem_files import EVERY_FIELD, faults_of, only_fault, written
 
 MODE = "tasks[0].modes[0]"
 GOAL = "max_profit: {horizon: 12}"

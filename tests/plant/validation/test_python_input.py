@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import datetime
 
 import pytest
+from support.problem_files import EVERY_FIELD
 
 from batchloom.plant.files import load_problem
 from batchloom.plant.findings import InputError
@@ -24,7 +25,6 @@ from batchloom.plant.problem import (
 from batchloom.plant.result import Result, Schedule
 from batchloom.plant.validation import check, limits, require_valid, require_valid_options
 from batchloom.v1 import problem_pb2
-from support.problem_files import EVERY_FIELD
 
 PROBLEM = load_problem(EVERY_FIELD)
 

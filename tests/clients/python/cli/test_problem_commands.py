@@ -6,11 +6,11 @@ import sys
 
 import openpyxl
 import pytest
+from support.problem_files import EVERY_FIELD, ROOT, written
 
 from batchloom.cli.main import main
 from batchloom.plant.files import load_problem
 from batchloom.plant.files.examples import example_names
-from support.problem_files import EVERY_FIELD, ROOT, written
 
 NAME = "kondili-12h-storage"
 EXAMPLE = ROOT / "examples" / f"{NAME}.yaml"
