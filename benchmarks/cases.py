@@ -1,0 +1,117 @@
+"""The problems that each section solves."""
+
+from __future__ import annotations
+
+import csv
+from dataclasses import dataclass, fields, replace
+from decimal import Decimal
+from pathlib import Path
+
+from batchloom.plant import CycleGoal, Downtime, Goal, MaxProfit, Problem
+from batchloom.plant.files import load_problem
+from benchmarks.generator import generate
+from benchmarks.records import NEAR, Case
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+TARGETS = Path(__file__).with_name("targets.csv")
+MUST_BE_PROVED = ("line-24h-utilities", "line-24h-direct", "line-24h-storage")
+PUBLISHED = 0.9999  # of another folder's reference
+WEEK_PROFIT = 565_000.0
+YEAR_PROFIT = 0.99 * 3495.57 * 8760
+RATE = 126.0
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A case to solve. With `--stop-at-target`, the solve ends once it has reached `target`."""
+
+    case: Case
+    problem: Problem
+    time_limit: float
+    target: float | None = None
+
+
+def listed(folder: Path | None = None) -> list[Trial]:
+    """The examples, or the cases of a folder that has its own targets.csv."""
+    targets = TARGETS if folder is None else folder / "targets.csv"
+    with targets.open(encoding="utf-8-sig", newline="") as file:
+        return [_listed(row, folder) for row in csv.DictReader(file)]
+
+
+def _listed(row: dict[str, str], folder: Path | None) -> Trial:
+    problem = load_problem((folder or EXAMPLES) / f"{row['case']}.yaml")
+    case = Case(
+        name=row["case"],
+        goal=_goal_name(problem),
+        reference=float(row["reference"]),
+        proved=row.get("proved_optimal") == "yes",
+        thesis=_least_printed_as(row["thesis"]) if row.get("thesis_comparable") == "yes" else None,
+        own=folder is None,
+    )
+    target = case.share(NEAR if case.own else PUBLISHED)
+    if case.thesis is not None and case.as_good(case.thesis, target):
+        target = case.thesis
+    time_limit = 120.0 if problem.goal.campaign else 60.0
+    return Trial(case, problem, time_limit, None if case.name in MUST_BE_PROVED else target)
+
+
+def _least_printed_as(text: str) -> float:
+    printed = Decimal(text)
+    return float(printed - Decimal(5).scaleb(int(printed.as_tuple().exponent) - 1))
+
+
+def long_horizons() -> list[Trial]:
+    """Weeks, a year, a cycle with and without water reuse, and the hardest case given longer."""
+    campaign = _example("multi-campaign-direct")
+    assert campaign.goal.campaign
+    week, year = (
+        replace(campaign, goal=Goal(campaign=replace(campaign.goal.campaign, horizon=horizon)))
+        for horizon in (168, 8760)
+    )
+    rolled = replace(_example("multi-24h-direct"), goal=Goal(max_profit=MaxProfit(horizon=168)))
+    cycle = Goal(cycle=CycleGoal(min_length=4, max_length=12))
+    reusing = replace(_example("kondili-12h-storage"), goal=cycle)
+    fresh_only = replace(reusing, water=replace(reusing.water, reuse=False, tanks=()))
+    return [
+        _trial("multi-campaign-direct-168h", week, 120, WEEK_PROFIT),
+        _trial("multi-campaign-direct-8760h", year, 150, YEAR_PROFIT),
+        _trial("multi-direct-168h", rolled, 120, WEEK_PROFIT),
+        _trial("kondili-cycle-reuse", reusing, 60),
+        _trial("kondili-cycle-fresh-water", fresh_only, 60),
+        _trial("kondili-rate-180s", _example("kondili-rate"), 180, RATE),
+    ]
+
+
+def replan() -> tuple[Trial, Trial]:
+    """A plan, and the same plant with Reactor1 down from hour 10 to 14."""
+    (before,) = (trial for trial in listed() if trial.case.name == "multi-24h-direct")
+    down = (Downtime(start=10, end=14),)
+    units = tuple(
+        replace(unit, downtime=down) if unit.name == "Reactor1" else unit
+        for unit in before.problem.units
+    )
+    return before, _trial("multi-24h-direct-replanned", replace(before.problem, units=units), 10)
+
+
+def large() -> list[Trial]:
+    """A week of a generated plant, with integration and on utilities only."""
+    plant = generate(units=30, tasks=60, horizon=168, seed=0)
+    utilities = replace(
+        plant,
+        heat=replace(plant.heat, direct=False, vessels=()),
+        water=replace(plant.water, reuse=False, tanks=()),
+    )
+    return [_trial("large", plant, 120), _trial("large-utilities", utilities, 120)]
+
+
+def _trial(name: str, problem: Problem, time_limit: float, target: float | None = None) -> Trial:
+    case = Case(name=name, goal=_goal_name(problem), reference=target)
+    return Trial(case, problem, time_limit, target)
+
+
+def _example(name: str) -> Problem:
+    return load_problem(EXAMPLES / f"{name}.yaml")
+
+
+def _goal_name(problem: Problem) -> str:
+    return next(kind.name for kind in fields(Goal) if getattr(problem.goal, kind.name))

@@ -1,0 +1,140 @@
+"""Runs one solve in a fresh process, watches its memory, and verifies what it returns."""
+
+from __future__ import annotations
+
+import json
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory, TemporaryFile
+
+import psutil
+
+from batchloom.plant import Problem, Result
+from batchloom.plant.files import load_result, save_problem, save_result
+from batchloom.plant.verifier import verify
+from benchmarks.cases import Trial
+from benchmarks.child import Request
+from benchmarks.records import Solve
+
+ROOT = Path(__file__).parent.parent
+SAMPLE_EVERY = 0.2  # s
+PATIENCE = 30.0  # s beyond the time limit, after which a process is killed
+
+
+@dataclass(frozen=True)
+class Finished:
+    """A process that has ended. Its memory is the peak of the resident sets of its whole tree."""
+
+    seconds: float
+    megabytes: float
+    output: str
+    fault: str
+    killed: bool
+
+
+def run_python(arguments: list[str], time_limit: float) -> Finished:
+    """Run Python to its end, or kill it long after its time limit."""
+    with TemporaryFile("w+") as output, TemporaryFile("w+") as errors:
+        launched, peak, killed = time.monotonic(), 0, False
+        process = psutil.Popen([sys.executable, *arguments], cwd=ROOT, stdout=output, stderr=errors)
+        try:
+            while not killed and not _ends_soon(process):
+                peak = max(peak, _resident_bytes(process))
+                killed = time.monotonic() > launched + time_limit + PATIENCE
+            seconds = time.monotonic() - launched
+        finally:
+            for member in _tree(process):
+                with suppress(psutil.NoSuchProcess):
+                    member.kill()
+            status = process.wait()
+        output.seek(0)
+        errors.seek(0)
+        last_words = errors.read().strip().rpartition("\n")[2]
+        fault = "killed long after its time limit" if killed else f"exit {status}: {last_words}"
+        return Finished(seconds, peak / 2**20, output.read(), fault if status else "", killed)
+
+
+def _ends_soon(process: psutil.Popen) -> bool:
+    with suppress(psutil.TimeoutExpired, subprocess.TimeoutExpired):
+        process.wait(SAMPLE_EVERY)
+        return True
+    return False
+
+
+def _tree(process: psutil.Popen) -> list[psutil.Process]:
+    with suppress(psutil.NoSuchProcess):
+        return [*process.children(recursive=True), process]
+    return []
+
+
+def _resident_bytes(process: psutil.Popen) -> int:
+    total = 0
+    for member in _tree(process):
+        with suppress(psutil.NoSuchProcess):
+            total += member.memory_info().rss
+    return total
+
+
+def measure(
+    section: str, trial: Trial, solver: str, seed: int, warm_start: Result | None = None
+) -> tuple[Solve, Result | None]:
+    """Solve a trial once."""
+    with TemporaryDirectory() as folder:
+        problem, output, earlier = (
+            f"{folder}/{name}.json" for name in ("plant", "plan", "earlier")
+        )
+        save_problem(trial.problem, problem)
+        if warm_start:
+            save_result(warm_start, earlier)
+        request = Request(
+            problem=problem,
+            output=output,
+            solver=solver,
+            seed=seed,
+            time_limit=trial.time_limit,
+            target=trial.target,
+            warm_start=earlier if warm_start else None,
+            launched=time.monotonic(),
+        )
+        messages = [json.dumps(asdict(message)) for message in (request, trial.case)]
+        finished = run_python(["-m", "benchmarks.child", *messages], trial.time_limit)
+        result = None if finished.fault else load_result(output)
+    events = [json.loads(line) for line in finished.output.splitlines() if line.startswith('{"at"')]
+    trace = [(event["at"], event["objective"]) for event in events if "objective" in event]
+    solve = Solve(
+        section=section,
+        case=trial.case,
+        solver=solver,
+        seed=seed,
+        time_limit=trial.time_limit,
+        seconds=finished.seconds,
+        megabytes=finished.megabytes,
+        status=result.status.name if result else "KILLED" if finished.killed else "FAILED",
+        first_product=next((event["at"] for event in events if event.get("product")), None),
+        trace=trace,
+        stopped_at_target=trial.target is not None
+        and any(trial.case.as_good(objective, trial.target) for _, objective in trace),
+        fault=finished.fault,
+        write_seconds=sum(event.get("write_seconds", 0.0) for event in events),
+    )
+    return (with_verdict(solve, trial.problem, result) if result else solve), result
+
+
+def with_verdict(solve: Solve, problem: Problem, result: Result) -> Solve:
+    """A solve with its result's figures, and the first rule that the result breaks as its fault."""
+    if result.schedule is None:
+        return replace(solve, bound=result.bound)
+    started = time.monotonic()
+    verdict = verify(problem, result)
+    return replace(
+        solve,
+        objective=result.objective,
+        bound=result.bound,
+        batches=len(result.schedule.batches),
+        verify_seconds=time.monotonic() - started,
+        fault="" if verdict.valid else f"not valid: {verdict.violations[0].message}",
+    )

@@ -1,0 +1,82 @@
+"""Which solves each section of the benchmark runs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fnmatch import fnmatch
+from pathlib import Path
+
+from benchmarks import baseline, cases
+from benchmarks.cases import Trial
+from benchmarks.commands import measure_commands
+from benchmarks.measure import measure
+from benchmarks.records import BASELINE, Record, Solve
+from benchmarks.scaling import measure_builds
+
+SECTIONS = ("cases", "long", "replan", "large", "commands", "scaling")
+CPSAT_LIMIT = 120.0  # s
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The command's options."""
+
+    patterns: Sequence[str] = ("*",)
+    folder: Path | None = None
+    seeds: Sequence[int] = (0, 1, 2)
+    engine: str = "auto"
+    baseline: str = "yes"
+    time_limit: float | None = None
+    stop_at_target: bool = False
+
+
+def run(section: str, settings: Settings) -> Iterator[Record]:
+    """Measure a section, one process at a time."""
+    match section:
+        case "cases":
+            return _solves(section, cases.listed(settings.folder), settings)
+        case "long":
+            return _solves(section, cases.long_horizons(), settings)
+        case "large":
+            return _solves(section, cases.large(), settings)
+        case "replan":
+            return _replans(settings)
+        case "commands":
+            return measure_commands()
+    return measure_builds()
+
+
+def _solves(section: str, trials: list[Trial], settings: Settings) -> Iterator[Solve]:
+    for trial in trials:
+        if any(fnmatch(trial.case.name, pattern) for pattern in settings.patterns):
+            for solver in _solvers(section, trial, settings):
+                for seed in settings.seeds:
+                    yield measure(section, _as_asked(trial, solver, settings), solver, seed)[0]
+
+
+def _solvers(section: str, trial: Trial, settings: Settings) -> Iterator[str]:
+    if settings.baseline != "only":
+        yield settings.engine
+    compared = section == "cases" or trial.case.name == "large"
+    if settings.baseline != "no" and compared and baseline.applies_to(trial.problem):
+        yield BASELINE
+
+
+def _as_asked(trial: Trial, solver: str, settings: Settings) -> Trial:
+    usual = max(trial.time_limit, CPSAT_LIMIT) if solver == "cpsat" else trial.time_limit
+    target = trial.target if settings.stop_at_target else None
+    return replace(trial, time_limit=settings.time_limit or usual, target=target)
+
+
+def _replans(settings: Settings) -> Iterator[Solve]:
+    before, after = (
+        replace(trial, time_limit=settings.time_limit or trial.time_limit)
+        for trial in cases.replan()
+    )
+    planned, earlier = measure("replan", before, settings.engine, settings.seeds[0])
+    if not planned.verified:
+        yield planned
+        return
+    for seed in settings.seeds:
+        yield measure("replan", after, settings.engine, seed, earlier)[0]
