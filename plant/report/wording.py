@@ -32,7 +32,7 @@ def fixed(value: float, decimals: int = 2) -> str:
     if abs(value) < NEGLIGIBLE:
         value = 0.0
     elif abs(value) < 1:
-        decimals = max(decimals, 2 - math.floor(math.log10(abs(value))))
+        decimals = max(decimals, 1 - math.floor(math.log10(abs(value))))
     return f"{value:,.{decimals}f}"
 
 
@@ -134,11 +134,14 @@ def warnings(problem: Problem, result: Result) -> list[str]:
     """The result's warnings, and what they leave unsaid about heat taken from a vessel's start."""
     free_heat = result.totals.free_heat if result.totals else 0.0
     given = any(v.start_temperature is not None for v in problem.heat.vessels)
-    if not given or abs(free_heat) < NEGLIGIBLE:  # a free_start has a warning of its own
+    warned = free_heat > 0 and not given  # heat from a free_start has a warning of its own
+    if warned or abs(free_heat) < NEGLIGIBLE:
         return list(result.warnings)
     remark = (
         f"Heat storage ends with {energy(problem, abs(free_heat))} "
         f"{'less' if free_heat > 0 else 'more'} than it started with, "
         "and the profit does not pay to restore it."
     )
+    if not given:
+        remark += " With free_start that cooling is a gift, not a saving."
     return [*result.warnings, remark]

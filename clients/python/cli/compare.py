@@ -35,14 +35,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Solve each level, print the table, and return the last level's exit status."""
-    from batchloom.plant.files import load_problem
-    from batchloom.plant.validation import require_valid
+    from batchloom.plant.files import read_problem
 
-    problem = load_problem(args.problem)
+    source = read_problem(args.problem)
+    problem = source.problem
     options = solve_options(args)
     if args.output_dir is not None:
         _prepare(args.output_dir, args.problem)
-    print_faults(require_valid(problem), "warning")
+    print_faults(source.warnings, "warning")
     with stop_on_interrupt() as stop, live_progress() as show:
         from batchloom.scheduler.compare import compare
 

@@ -56,17 +56,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Solve, and return the exit status."""
-    from batchloom.plant.files import load_problem
+    from batchloom.plant.files import read_problem
     from batchloom.plant.report.outputs import REPORT_SUFFIXES, required_suffix
-    from batchloom.plant.validation import require_valid
 
-    problem = load_problem(args.problem)
+    source = read_problem(args.problem)
+    problem = source.problem
     options = solve_options(args)
     if args.report is not None:
         required_suffix(args.report, REPORT_SUFFIXES)
     saved = None if args.output == STANDARD_OUTPUT else args.output
     require_writable([saved, args.report], [args.problem])
-    print_faults(require_valid(problem), "warning")
+    print_faults(source.warnings, "warning")
 
     best: Result | None = None
     try:

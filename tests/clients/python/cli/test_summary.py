@@ -1,0 +1,93 @@
+from dataclasses import replace
+
+import pytest
+from support import shown
+
+from batchloom import plant
+from batchloom.cli.live import ProgressDisplay
+from batchloom.cli.summary import print_summary
+
+
+@pytest.fixture
+def summary(capsys):
+    """The lines of a summary, with single spaces between columns."""
+
+    def lines(problem, result):
+        print_summary(problem, result)
+        return [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
+
+    return lines
+
+
+def test_it_gives_the_outcome_the_account_and_the_integration(summary):
+    problem, result = shown.reference("kondili-12h-storage")
+    result = replace(result, bound=25000, stop_reason=plant.StopReason.TIME_LIMIT, solve_seconds=9)
+    lines = summary(problem, result)
+    assert set(lines) >= {
+        "kondili-12h-storage: Valid schedule; a better one may exist",
+        "The search stopped after 9.0 s: the time limit was reached.",
+        "Gap 8.64%",
+        "Steam 10 kWh -100.00",
+        "Profit 22,840.75",
+        "Vessel 2,661.45 128.6 122.2 140.00 160.00",
+        "Heat matches and vessel exchanges",
+        "Water reuse",
+    }
+    assert sum("gift, not a saving" in line for line in lines) == 1
+
+
+def test_names_stay_text_and_times_are_local(summary):
+    lines = summary(*shown.running_plant())
+    assert (
+        rf"C0 {shown.COLD_TASK} <b>Vat</b>\x1b[2J 2027-03-28 00:00 CET 2027-03-28 03:00 CEST "
+        "100.00 40.00 0.00"
+    ) in lines
+    assert "\x1b" not in "".join(lines)
+
+
+def test_a_year_is_summed_up_in_a_few_screens(summary):
+    lines = summary(*shown.campaign(8760))
+    assert len(lines) < 170
+    assert set(lines) >= {
+        "Start-up 0.00 3.00 2",
+        "2,918 × cycle of 3 h 3.00 8,757.00 5,836",
+        "Shut-down 8,757.00 8,760.00 2",
+    }
+    assert any(line.startswith("... and 5,800 more") for line in lines)
+
+
+def test_a_cycle_lists_its_options(summary):
+    problem, result = shown.wrapped_cycle()
+    option = plant.CycleOption(length=3, objective=result.objective, schedule=result.schedule)
+    lines = summary(problem, replace(result, cycle_options=(option,)))
+    # (200 - 40 × 0.5 - 40 × 0.1) / 3 h
+    assert {"Profit per hour 58.667", "3.000 58.667 2"} <= set(lines)
+
+
+def test_without_a_schedule_it_says_why(summary):
+    explanation = plant.Explanation(
+        summary="The order is due too soon.",
+        conflict=(plant.Requirement(path="orders[0].due", description="Resin is due at 1 h"),),
+        alternatives=("It can be ready at 2 h.",),
+    )
+    lines = summary(None, plant.Result(status=plant.Status.INFEASIBLE, explanation=explanation))
+    assert [line for line in lines if line] == [
+        "Infeasible: no schedule can exist",
+        "The order is due too soon.",
+        "These cannot all hold",
+        "- Resin is due at 1 h (orders[0].due)",
+        "Possible instead",
+        "- It can be ready at 2 h.",
+    ]
+
+
+def test_a_log_gets_each_better_schedule_and_a_heartbeat(capsys):
+    show = ProgressDisplay()
+    for seconds, objective in [(0.5, None), (1, None), (1.5, 80), (2, 80), (12, 80), (12.5, 100)]:
+        show(plant.Progress(seconds=seconds, objective=objective, bound=100))
+    assert [" ".join(line.split()) for line in capsys.readouterr().err.splitlines()] == [
+        "0.5 s best - bound 100.000 gap -",
+        "1.5 s best 80.000 bound 100.000 gap 20.00%",
+        "12.0 s best 80.000 bound 100.000 gap 20.00%",
+        "12.5 s best 100.000 bound 100.000 gap 0.00%",
+    ]

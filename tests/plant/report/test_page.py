@@ -1,0 +1,122 @@
+"""The report in a real browser."""
+
+import os
+import re
+import shutil
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from support import shown
+
+import batchloom
+from batchloom import plant
+
+PATIENCE = 120_000  # ms
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def open_report(browser, tmp_path):
+    """Opens a report offline, and fails on any error, dialog or request."""
+    page = browser.new_page(viewport={"width": 1280, "height": 900}, offline=True)
+    page.set_default_timeout(PATIENCE)
+    path = tmp_path / "page.html"
+    trouble = []
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("console", lambda line: line.type == "error" and trouble.append(line.text))
+    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda sent: sent.url.startswith("http") and trouble.append(sent.url))
+
+    def open_it(problem, result):
+        batchloom.report(problem, result, path)
+        page.goto(path.as_uri())
+        page.wait_for_selector("body[data-drawn]")
+        return page
+
+    yield open_it
+    page.close()
+    assert trouble == []
+
+
+def ranges(page):
+    charts = "[...document.querySelectorAll('#gantt, .strip')]"
+    return {tuple(found) for found in page.evaluate(f"{charts}.map(c => c.layout.xaxis.range)")}
+
+
+def hover_over(page, label):
+    box = page.locator("#gantt .bartext", has_text=label).first.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    return page.locator("#gantt .hovertext")
+
+
+def test_the_page_shows_everything_and_zooms_as_one(open_report):
+    problem, result = shown.reference("kondili-12h-storage")
+    steps = (
+        plant.Iteration(number=1, seconds=1, nlp_value=20000, bound=25000, improved=True),
+        plant.Iteration(number=2, seconds=2, cut="no valid schedule"),
+    )
+    page = open_report(problem, replace(result, iterations=steps, solve_seconds=3))
+
+    titles = set(page.locator("h2").all_text_contents())
+    assert titles >= {"Stocks", "Heat", "Water in tanks", "Account", "Batches", "The search"}
+    strips = set(page.locator(".strip .annotation-text").all_text_contents())
+    assert strips >= {"HotAkg", "Vessel°C", "SteamkW", "CoolingkW", "Tankkg"}
+    expect(page.locator("#gantt .bartext", has_text="Reaction3")).to_have_count(3)
+    expect(page.locator("tr", has_text="Profit")).to_contain_text("22,840.75")
+    expect(page.locator(".warnings")).to_contain_text("gift")
+    expect(page.locator("#search .scatterlayer .trace")).to_have_count(3)
+    expect(hover_over(page, "152.8 kg")).to_contain_text("10.00 to 12.00 h")
+
+    plot = page.locator("#gantt .nsewdrag").bounding_box()
+    page.mouse.move(plot["x"] + plot["width"] / 4, plot["y"] + 5)
+    page.mouse.down()
+    page.mouse.move(plot["x"] + plot["width"] / 2, plot["y"] + 5, steps=3)
+    page.mouse.up()
+    expect(page.locator("#gantt .bartext", has_text="Reaction3")).to_have_count(0)
+    (zoomed,) = ranges(page)
+    assert zoomed == pytest.approx((3, 6), abs=0.05)
+
+    with page.expect_download() as download:
+        page.get_by_role("button", name="SVG").click()
+    assert "Reactor1" in download.value.path().read_text("utf-8")
+    page.get_by_role("button", name="Whole").click()
+    assert ranges(page) == {(0, 12)}
+    assert 2 <= len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) <= 6
+
+
+def test_names_stay_text_and_the_axis_follows_the_local_clock(open_report):
+    page = open_report(*shown.running_plant())
+    expect(page.locator("h1")).to_have_text(shown.HOT_TASK)
+    expect(page.locator("img")).to_have_count(0)
+    assert page.locator("#gantt .ytick").all_text_contents() == ["=1+1", r"<b>Vat</b>\x1b[2J"]
+    ticks = page.locator("#gantt g.xtick").all_text_contents()
+    assert [tick[:5] for tick in ticks[:4]] == ["00:00", "01:00", "03:00", "04:00"]
+    details = hover_over(page, shown.COLD_TASK)
+    expect(details).to_contain_text("2027-03-28 00:00 CET to 2027-03-28 03:00 CEST")
+    expect(details).to_contain_text(f"60 kWh from H0 ({shown.HOT_TASK} in =1+1)")
+
+
+def test_a_year_draws_only_what_is_in_view(open_report):
+    page = open_report(*shown.campaign(8760))
+    assert 0 < page.locator("#gantt .barlayer .point").count() < 200
+    page.get_by_role("button", name="Whole").click()
+    expect(page.locator("#crowded")).to_be_visible()
+    expect(page.locator("#gantt .annotation-text")).to_have_text("2,918 × cycle of 3 h")
+    page.get_by_role("button", name="Shut-down").click()
+    assert ranges(page) == {(8754, 8760)}
+    expect(page.locator("#gantt .bartext", has_text="100 kg")).to_have_count(4)
+    expect(page.locator("summary").first).to_have_text("5,740 more")
