@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple, NoReturn
 
 from batchloom.plant.findings import Fault, InputError
@@ -75,6 +76,7 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", trimmed).replace("\xa0", " ")
 
 
+@lru_cache(maxsize=1024)
 def folded(key: str) -> str:
     """The same for `max_batch`, `maxBatch` and ` Max batch `."""
     return re.sub(r"[\s_.\-]+", "", tidy(key)).casefold()
