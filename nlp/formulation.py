@@ -107,11 +107,11 @@ class Formulation(Program):
             length = self.length.at(values)
             for run in (run for run in runs if run.vessel == number):
                 heat = run.energy if self.plant.recipes[run.recipe].hot else -run.energy
-                content -= heat * (_done(run, since, length) - _done(run, 0.0, length))
+                content -= heat * (cycles_done(run, since, length) - cycles_done(run, 0.0, length))
         return VesselState(vessel.capacity.at(values), content, vessel.restoring.at(values))
 
 
-def _done(run: Run, time: float, length: float) -> float:
+def cycles_done(run: Run, time: float, length: float) -> float:
     """How many repeats of a cyclic batch are done by a time, counting parts."""
     laps, into = divmod(time - run.start, length)
     return laps + min(1.0, into / (run.end - run.start))

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from batchloom.nlp.algebra import Expr, total
 from batchloom.nlp.recipes import Recipe, energy_per_kj_kg, fixed_recipe, make_recipe
 from batchloom.plant.clock import downtime_windows
 from batchloom.plant.problem import Changeover, Order, Problem, Vessel
+
+_SHORTEST = 0.01  # hours; a profit per hour needs some length
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,8 @@ class Plant:
     """Everything that the two stages need to know of a problem.
 
     A campaign's ends add the `pins` of its repeats, and keep other batches from starting in
-    `closed`. Its cycles have `self_closing` vessels, which no utility restores.
+    `closed`. Its cycles have `self_closing` vessels, which no utility restores, and a `pace`: the
+    least and the most of some materials that they may make, net, in an hour.
     """
 
     def __init__(
@@ -69,10 +73,13 @@ class Plant:
         pins: Iterable[Recipe] = (),
         closed: tuple[float, float] | None = None,
         self_closing: bool = False,
+        pace: Mapping[str, tuple[float, float]] | None = None,
     ) -> None:
         self.problem = problem
         self.closed = closed
         self.self_closing = self_closing
+        self.pace = pace or {}
+        self.tasks = {task.name: task for task in problem.tasks}
         self.cyclic = problem.goal.cycle is not None
         self.makespan = problem.goal.min_makespan is not None
         self.per_hour = self.cyclic or problem.goal.max_profit_rate is not None
@@ -218,6 +225,21 @@ class Plant:
             return max(limit, 0.0)
         return None
 
+    def net_share(self, recipe: Recipe, material: str) -> float:
+        """What a batch makes of a material, less what it uses, for each unit of its size."""
+        task = self.tasks[recipe.task]
+        return task.outputs.get(material, 0.0) - task.inputs.get(material, 0.0)
+
+    def pace_rows(self, sizes: Iterable[tuple[Recipe, Expr]], length: Expr) -> Iterator[Expr]:
+        """Expressions that the pace keeps at or above zero."""
+        batches = list(sizes) if self.pace else []
+        for material, (least, most) in self.pace.items():
+            net = total(size * self.net_share(recipe, material) for recipe, size in batches)
+            if least > -math.inf:
+                yield net - length * least
+            if most < math.inf:
+                yield length * most - net
+
     def score(self, profit: float, length: float) -> float:
         """The objective, signed so that more is better."""
         if self.makespan:
@@ -240,7 +262,7 @@ def _length_range(problem: Problem) -> tuple[float, float]:
     if goal.cycle:
         return goal.cycle.min_length, goal.cycle.max_length
     if goal.max_profit_rate:
-        return 0.0, goal.max_profit_rate.max_horizon
+        return min(_SHORTEST, goal.max_profit_rate.max_horizon), goal.max_profit_rate.max_horizon
     if goal.min_makespan:
         limit = goal.min_makespan.max_horizon
         return 0.0, math.inf if limit is None else limit

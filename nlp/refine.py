@@ -14,6 +14,19 @@ from batchloom.nlp.structure import Structure
 
 _ROUNDS = 4
 
+Taste = Callable[[Formulation], Expr]
+"""What to minimise among equally good plans, in units of about an hour of one batch."""
+
+
+def early_starts(program: Formulation) -> Expr:
+    """Prefer to start early."""
+    return total(lot.start.time for lot in program.lots)
+
+
+def late_starts(program: Formulation) -> Expr:
+    """Prefer to start late."""
+    return -early_starts(program)
+
 
 class Refiner:
     """The continuous stage, until a deadline on the monotonic clock.
@@ -23,10 +36,10 @@ class Refiner:
     and exactly coinciding times that a plant can be handed.
     """
 
-    def __init__(self, plant: Plant, deadline: float, drift: float = 1.0) -> None:
+    def __init__(self, plant: Plant, deadline: float, taste: Taste = early_starts) -> None:
         self.plant = plant
         self.deadline = deadline
-        self.drift = drift
+        self.taste = taste
         self.nonlinear = plant.recycles_water
 
     def refine(self, structure: Structure, reorder: bool = True) -> Structure | None:
@@ -93,13 +106,12 @@ class Refiner:
         return values
 
     def _nudge(self, program: Formulation) -> Expr:
-        """A weight on start times that is too small to cost profit, to break ties."""
-        if program.freedom.exact or not program.lots:
+        """The taste, at a weight that is too small to cost profit."""
+        if program.freedom.exact:
             return ZERO
         terms = program.profit.terms.items()
         largest = max((abs(w) * program.scale[i] for i, w in terms), default=0.0) or 1.0
-        weight = 1e-8 * largest * self.drift
-        return total(lot.start.time for lot in program.lots) * -weight
+        return self.taste(program) * (-1e-8 * largest)
 
     def _exact(self, structure: Structure, all_links: bool) -> Structure | None:
         from batchloom.nlp.ipopt import solve_nonlinear  # CasADi takes a while to import

@@ -27,6 +27,7 @@ class StopReason(Enum):
     CANCELLED = 3
     SEARCH_EXHAUSTED = 4
     PROVED_INFEASIBLE = 5
+    SOLVER_FAILED = 6
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from batchloom.nlp.algebra import INF, Answer, total
 from batchloom.nlp.highs import solve_integer
 from batchloom.nlp.plant import Plant
-from batchloom.nlp.refine import Refiner, conflicting_runs
+from batchloom.nlp.refine import Refiner, conflicting_runs, early_starts, late_starts
 from batchloom.nlp.schedules import to_schedule
 from batchloom.nlp.structure import Structure
 from batchloom.plant.verifier import verify_schedule
@@ -44,6 +44,21 @@ def checked(plant: Plant, structure: Structure | None) -> Outcome:
         return Outcome()
     profit = verdict.totals.profit
     return Outcome(replace(structure, profit=profit), plant.score(profit, structure.length))
+
+
+@dataclass(frozen=True)
+class Refinement:
+    """The continuous stage alone, for a structure that is already at hand."""
+
+    plant: Plant
+    structure: Structure
+    label: str
+    seconds: float
+
+    def run(self) -> Iterator[Outcome]:
+        """Report the best verified plan of the structure."""
+        refiner = Refiner(self.plant, time.monotonic() + self.seconds)
+        yield checked(self.plant, refiner.refine(self.structure))
 
 
 @dataclass(frozen=True)
@@ -154,8 +169,9 @@ class Attempt:
         """The best verified plan of a structure; failing that, of its batches alone."""
         plant = self.plant
         exact = isinstance(self.plan, GridPlan) and fixed_durations(plant) and not plant.elastic
-        drift = 1.0 if self.scope.seed % 2 or plant.elastic else -1.0
-        refiner = Refiner(plant, deadline, drift)
+        # Packing now left and now right opens gaps in other places for the next attempt.
+        taste = early_starts if self.scope.seed % 2 or plant.elastic or plant.cyclic else late_starts
+        refiner = Refiner(plant, deadline, taste)
         outcome = checked(plant, refiner.refine(draft, reorder=not exact))
         linked = any(run.energy and not plant.recipes[run.recipe].pin for run in draft.runs)
         if outcome.structure is None and (draft.transfers or linked):
@@ -197,6 +213,8 @@ class Attempt:
             return answer.bound if self.horizon >= plant.longest else max(answer.bound, -self.horizon)
         if not plant.per_hour or not math.isfinite(answer.bound):
             return answer.bound
+        if not plant.elastic:
+            return self.rate + answer.bound / self.horizon
         # Rounding times down shortens a schedule, which only helps one that earns something.
         assert isinstance(self.plan, GridPlan)
         return self.rate + max(answer.bound, 0.0) / self.plan.step if self.rate >= 0 else INF

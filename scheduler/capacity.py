@@ -27,13 +27,13 @@ class Estimate:
 
 
 class Totals(Model):
-    """How many batches of each recipe run, and how much they make. A cycle is one hour of it."""
+    """How many batches of each recipe run, and how much they make."""
 
     def __init__(self, plant: Plant) -> None:
         super().__init__()
         self.plant = plant
-        longest = 1.0 if plant.cyclic else min(plant.longest, _FOREVER)
-        self.length = self.variable(1.0 if plant.cyclic else plant.shortest, longest, 1.0)
+        longest = min(plant.longest, _FOREVER)
+        self.length = self.variable(plant.shortest, longest, 1.0)
         self.earliest = earliest_starts(plant)
         self.counts: list[Expr] = []
         self.masses: list[Expr] = []
@@ -42,6 +42,8 @@ class Totals(Model):
         self.amounts = list(zip(plant.recipes, self.counts, self.masses, strict=True))
         self._units(longest)
         self._materials()
+        for rates in plant.pace_rows(zip(plant.recipes, self.masses, strict=True), self.length):
+            self.at_least(rates, 0.0)
         self.profit = self._margins() + self._recovered_heat() - self._water_cost()
 
     def _batches(self, recipe: Recipe, earliest: float, longest: float) -> None:
@@ -49,10 +51,8 @@ class Totals(Model):
         if recipe.pin:
             count = Expr(1.0)
             self.at_least(self.length, recipe.pin.start + shortest - 1e-9)
-        elif earliest + shortest > min(self.plant.longest, _FOREVER) + 1e-9:
+        elif earliest + shortest > longest + 1e-9:
             count = Expr(0.0)
-        elif self.plant.cyclic:
-            count = self.variable(0.0, INF, 1.0)
         else:
             count = self.count(0, int((longest - earliest) / max(shortest, 1e-6) + 1e-6))
         mass = count * recipe.max_size
@@ -176,15 +176,16 @@ def estimate(plant: Plant, seconds: float, whole_batches: bool) -> Estimate:
         values = answer.values
         if answer.bound == -INF and plant.longest > _FOREVER and not _never(plant, model, seconds):
             return Estimate(-_FOREVER)
-        if plant.cyclic or not plant.per_hour or answer.bound == -INF:
+        if not plant.per_hour or answer.bound == -INF:
             bound = answer.bound
             break
         length = model.length.at(values) if values is not None else 0.0
-        if values is None or not answer.finished or length <= 0:
+        if values is None or not math.isfinite(answer.bound):
             break
+        excess = answer.bound / (plant.shortest if answer.bound > 0 else plant.longest)
+        bound = min(bound, rate + excess)
         reached = model.profit.at(values) / length
-        if math.isclose(reached, rate, rel_tol=1e-9, abs_tol=1e-12):
-            bound = rate + 1e-7 * abs(rate)
+        if not answer.finished or math.isclose(reached, rate, rel_tol=1e-9, abs_tol=1e-12):
             break
         rate = reached
     if values is None:

@@ -2,37 +2,73 @@
 
 from __future__ import annotations
 
-import time
 from dataclasses import replace
 
 from batchloom.nlp.plant import Plant
-from batchloom.nlp.refine import Refiner
-from batchloom.nlp.schedules import to_schedule
 from batchloom.nlp.structure import Structure
 from batchloom.plant.problem import Goal, MaxProfit
 from batchloom.scheduler.attempt import checked
-from batchloom.scheduler.capacity import estimate
+from batchloom.scheduler.campaigns import CampaignSearch, cycles_worth_trying
 from batchloom.scheduler.jobs import Outcome
 from batchloom.scheduler.record import Record
-from batchloom.scheduler.search.search import Search
 from batchloom.scheduler.search.state import State
 from batchloom.scheduler.session import Session
+from batchloom.scheduler.steps import follow, offer, start_search, tidy_up, warm_up
+
+_MOST_RUNS = 6_000
+"""A plan with more batches is too large to improve as a whole."""
 
 
 def solve_horizon(plant: Plant, session: Session, record: Record) -> bool:
-    state = State(plant, session.options.gap, session.options.seed, session.cpsat_only)
+    """Find the best schedule. True if the search was exhausted."""
+    search = start_search(plant, session)
+    state = search.state
+    state.listener = follow(plant, record, state)
+    earlier = warm_up(state, session, record)
+    if not state.closed and not state.earlier and (lengths := cycles_worth_trying(state)):
+        large = plant.longest / state.typical * len(plant.units) > _MOST_RUNS
+        campaigns = CampaignSearch(plant, lengths, session, record, as_campaign=False)
+        exhausted = campaigns.search(session.left * (1.0 if large else 0.6))
+        if campaigns.best and large:
+            return exhausted
+        if campaigns.best:
+            state.absorb("repeated cycle", checked(plant, campaigns.best.whole()))
+    for_profit = 0.15 * session.left if plant.makespan and _has_prices(plant) else 0.0
+    session.run(search, session.left - session.tidy_seconds - for_profit)
+    if state.best is None:
+        session.run(search, session.left)
+    record.closest = state.current
+    exhausted, best = search.exhausted, state.best
+    if best and for_profit:
+        best = _most_profit(state, best, session, record)
+    if best:
+        tidy_up(state, best, session, record, earlier)
+    return exhausted
+
+
+def _has_prices(plant: Plant) -> bool:
+    problem = plant.problem
+    costs = [rule.cost for rules in plant.changeovers.values() for rule in rules.values()]
+    costs += [order.late_cost or 0.0 for order in problem.orders]
+    costs += [plant.water_price, problem.heat.steam_price, problem.heat.cooling_price]
+    return any(costs) or any(recipe.cost or recipe.value_per_mass for recipe in plant.recipes)
+
+
+def _most_profit(shortest: State, best: Structure, session: Session, record: Record) -> Structure:
+    """The most profitable plan that is no longer than the shortest one found."""
+    if best.length <= 0 or session.cancelled:
+        return best
+    plant = shortest.plant
+    goal = Goal(max_profit=MaxProfit(horizon=best.length))
+    search = start_search(Plant(replace(plant.problem, goal=goal)), session)
+    state = search.state
+    state.absorb("shortest plan", Outcome(best, best.profit))
 
     def listen(label: str, outcome: Outcome, improved: bool) -> None:
-        record.bound = min(record.bound, state.bound)
-        record.log(label, outcome, improved)
-        if improved and outcome.structure and outcome.score is not None:
-            found = outcome.structure
-            record.offer(outcome.score, lambda: (to_schedule(plant, found), None))
+        if improved:
+            offer(plant, record, outcome.structure, ties=True)
 
     state.listener = listen
-    search = Search(state, estimate(plant, min(0.2, session.left / 10), not session.cpsat_only))
-    record.bound = state.bound
-    if not any(r.pin for r in plant.recipes):
-        state.absorb("idle plant", checked(plant, Refiner(plant, time.monotonic() + 1).linear(state.current, __import__("batchloom.nlp.program").nlp.program.Freedom())))
-    session.run(search, session.left)
-    return search.exhausted
+    offer(plant, record, state.best, ties=True)
+    session.run(search, session.left - session.tidy_seconds)
+    return state.best or best

@@ -8,10 +8,13 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from batchloom.nlp.plant import Plant
+from batchloom.nlp.structure import Structure
 from batchloom.plant.derived import describe
 from batchloom.plant.options import Progress
 from batchloom.plant.result import (
     Campaign,
+    CycleOption,
+    Explanation,
     Iteration,
     Result,
     Schedule,
@@ -19,7 +22,7 @@ from batchloom.plant.result import (
     StopReason,
     relative_gap,
 )
-from batchloom.plant.verifier import verify
+from batchloom.plant.verifier import verify, verify_schedule
 from batchloom.scheduler.jobs import Outcome
 from batchloom.scheduler.search.state import beats
 from batchloom.scheduler.session import Session
@@ -35,7 +38,11 @@ class Record:
     """Nothing becomes the result without having passed the verifier here."""
 
     def __init__(
-        self, plant: Plant, session: Session, on_progress: Callable[[Progress], None] | None
+        self,
+        plant: Plant,
+        session: Session,
+        on_progress: Callable[[Progress], None] | None,
+        warnings: list[str],
     ) -> None:
         self.plant = plant
         self.session = session
@@ -43,6 +50,11 @@ class Record:
         self.result: Result | None = None
         self.score: float | None = None
         self.bound = math.inf
+        self.warnings = warnings
+        self.explanation: Explanation | None = None
+        self.closest: Structure | None = None
+        self.options: Callable[[], tuple[CycleOption, ...]] = tuple
+        self.unchanged = False
         self.writing_seconds = 0.0
         self._count = 0
         self._kept: list[Iteration] = []
@@ -71,6 +83,13 @@ class Record:
         """Put up a plan, which is written out when there is time. With `ties`, equal will do."""
         if beats(score, self.score) or (ties and not beats(self.score or 0.0, score, 1e-6)):
             self._waiting.append((score, writer, ties))
+
+    def resume(self, schedule: Schedule, campaign: Campaign | None) -> None:
+        """Begin with an earlier schedule, if it is still valid. Only a better one replaces it."""
+        if verify_schedule(self.plant.problem, schedule, campaign).valid:
+            self._waiting.append((0.0, lambda: (schedule, campaign), False))
+            self.flush()
+            self.unchanged = self.result is not None
 
     def tick(self) -> None:
         """Report a better schedule, unless that would take most of the time, or else progress."""
@@ -113,12 +132,17 @@ class Record:
             status = Status.OPTIMAL
         elif self.result is None and self.bound == -math.inf:
             status, reason = Status.INFEASIBLE, StopReason.PROVED_INFEASIBLE
+        lines = (failure.strip().splitlines()[-1] for failure in self.session.failures)
+        failures = [f"part of the search failed: {line}" for line in lines]
         return replace(
             result,
             status=status,
             bound=self._objective(self.proved_bound()),
             stop_reason=StopReason.GAP_CLOSED if self.closed and reason.value else reason,
             iterations=tuple(sorted([*self._kept, *self._latest], key=lambda entry: entry.number)),
+            warnings=tuple(dict.fromkeys([*self.warnings, *result.warnings, *failures])),
+            cycle_options=self.options() if reason.value else (),
+            explanation=None if self.result else self.explanation,
             solve_seconds=self.session.elapsed,
         )
 
@@ -130,7 +154,11 @@ class Record:
         score = -result.objective if self.plant.makespan else result.objective
         if not beats(score, self.score) and not (ties and not beats(self.score or 0.0, score, 1e-6)):
             return False
-        self.result, self.score = result, score
+        if self.result and self.result.totals and result.totals and not beats(score, self.score):
+            gain = beats(result.totals.profit, self.result.totals.profit)
+            if self.unchanged and not (self.plant.makespan and gain):
+                return False
+        self.result, self.score, self.unchanged = result, score, False
         return True
 
     def _report(self, result: Result | None) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import queue
 import threading
 import time
@@ -14,6 +15,7 @@ from batchloom.plant.options import Engine, SolveOptions
 from batchloom.scheduler.jobs import Job, Outcome
 from batchloom.scheduler.workers import Report, Worker, usable_cores
 
+_log = logging.getLogger(__name__)
 _MOST_WORKERS = 8
 _MOST_FAILURES = 3
 _POLL = 0.05
@@ -74,6 +76,11 @@ class Session:
         return self.options.time_limit - self.elapsed
 
     @property
+    def tidy_seconds(self) -> float:
+        """The time that a search leaves for the tidy-up."""
+        return min(0.06 * self.options.time_limit, 4.0)
+
+    @property
     def cancelled(self) -> bool:
         """Whether the caller has asked for the best so far."""
         return self._interrupted or self._stop.is_set()
@@ -91,18 +98,25 @@ class Session:
                     break
                 self._receive(min(_POLL, until - self.elapsed))
             self.on_tick()
-        for worker in self._running:
-            worker.end()
-        self._running.clear()
+        self._abandon()
 
     def do(self, job: Job, on_outcome: Callable[[Outcome], None], small: bool = False) -> None:
         """Run one job."""
-        self.run(_Once(Task(job, on_outcome, small=small)), self.left)
+        self.run(_Once(job, on_outcome, small), self.left)
 
     def close(self) -> None:
         """End all workers."""
         for worker in [*self._idle, *self._running]:
             worker.end()
+
+    def _abandon(self) -> None:
+        """Stop listening to running jobs, and end those that outlast a new worker's start."""
+        for worker, (task, began) in list(self._running.items()):
+            if began + task.job.seconds - self.elapsed > _INLINE_SECONDS:
+                worker.end()
+                del self._running[worker]
+            else:
+                self._running[worker] = Task(task.job, lambda outcome: None), began
 
     def _dispatch(self, searcher: Searcher, seconds: float) -> bool:
         if len(self._running) >= self._size or seconds < _POLL:
@@ -142,15 +156,18 @@ class Session:
         self._failures_in_a_row = self._failures_in_a_row + 1 if report.failure else 0
         if report.failure:
             self.failures.append(report.failure)
+            _log.debug("a job failed: %s", report.failure)
         if self._failures_in_a_row >= _MOST_FAILURES:
             raise SolverError(f"the solver failed: {report.failure.strip().splitlines()[-1]}")
 
 
 class _Once:
-    done = False
+    def __init__(self, job: Job, on_outcome: Callable[[Outcome], None], small: bool) -> None:
+        self.done = False
+        self._tasks = [Task(job, on_outcome, self._end, small)]
 
-    def __init__(self, task: Task) -> None:
-        self._tasks = [task]
+    def _end(self, seconds: float) -> None:
+        self.done = True
 
     def next_task(self, seconds: float) -> Task | None:
         return self._tasks.pop() if self._tasks else None

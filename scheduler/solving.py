@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Callable
 
 from batchloom.nlp.plant import Plant
+from batchloom.plant.causes import evident_conflict
 from batchloom.plant.options import Progress, SolveOptions
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Result, StopReason
 from batchloom.plant.validation import require_valid, require_valid_options
+from batchloom.scheduler.campaigns import solve_campaign
+from batchloom.scheduler.cycles import solve_cycle
+from batchloom.scheduler.explain import explain_infeasible, explain_not_found
 from batchloom.scheduler.horizon import solve_horizon
 from batchloom.scheduler.record import Record
-from batchloom.scheduler.session import Session
+from batchloom.scheduler.session import Session, SolverError
+from batchloom.scheduler.warm import hours_since
 
 
 def solve(
@@ -24,18 +30,40 @@ def solve(
     """The best schedule found before the gap closes, time runs out, or the caller stops it."""
     require_valid_options(options)
     session = Session(options, stop)
-    require_valid(problem)
-    plant = Plant(problem)
-    record = Record(plant, session, on_progress)
+    warnings = [str(fault) for fault in require_valid(problem)]
+    record = Record(Plant(problem), session, on_progress, warnings)
     session.on_tick = record.tick
-    exhausted = False
+    reason = StopReason.TIME_LIMIT
     try:
-        exhausted = solve_horizon(plant, session, record)
+        if _search(record.plant, session, record):
+            reason = StopReason.SEARCH_EXHAUSTED
     except KeyboardInterrupt:
         session.interrupt()
+    except SolverError:
+        record.flush()
+        if record.result is None:
+            raise
+        reason = StopReason.SOLVER_FAILED
     finally:
         session.close()
     record.flush()
-    if session.failures: print(session.failures[0])
-    reason = StopReason.SEARCH_EXHAUSTED if exhausted else StopReason.TIME_LIMIT
     return record.finish(StopReason.CANCELLED if session.cancelled else reason)
+
+
+def _search(plant: Plant, session: Session, record: Record) -> bool:
+    """Fill the record. True if the search was exhausted."""
+    problem, earlier = plant.problem, session.options.warm_start
+    if conflict := evident_conflict(problem):
+        record.bound, record.explanation = -math.inf, conflict
+        return True
+    if earlier and earlier.schedule and hours_since(plant, earlier) == 0:
+        record.resume(earlier.schedule, earlier.campaign if problem.goal.campaign else None)
+    goal = solve_campaign if problem.goal.campaign else solve_cycle if plant.cyclic else solve_horizon
+    exhausted = goal(plant, session, record)
+    record.flush()
+    if record.result is None and record.explanation is None and not session.cancelled:
+        if record.bound == -math.inf:
+            record.explanation = explain_infeasible(problem, session)
+        else:
+            record.explanation = explain_not_found(plant, record.closest)
+    return exhausted

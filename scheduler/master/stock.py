@@ -35,6 +35,10 @@ def add_stock(frame: Frame, occupations: Occupations) -> dict[int, Expr]:
     shipments = _add_shipments(frame, takes)
     for name, stock in frame.plant.stocks.items():
         _balance(frame, stock, gives[name], takes[name])
+    sizes = ((frame.recipe(option), option.size) for option in frame.options)
+    for margin in frame.plant.pace_rows(sizes, frame.timeline.length):
+        wanted = max(0.0, -margin.constant)
+        frame.model.at_least(margin + wanted, frame.demanded(wanted))
     return shipments
 
 

@@ -39,6 +39,11 @@ class Move(ABC):
         return not self.exhausted
 
     @property
+    def urgent(self) -> bool:
+        """Whether the other moves should wait for it."""
+        return False
+
+    @property
     def small(self) -> bool:
         """Whether its next job is sure to be short."""
         return False

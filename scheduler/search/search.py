@@ -12,8 +12,10 @@ from batchloom.scheduler.master.resolution import exact_step, fixed_durations
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.neighbourhoods import Neighbourhood
 from batchloom.scheduler.search.state import State
-from batchloom.scheduler.search.surveys import GridSurvey, PointSurvey, Proof, Survey
+from batchloom.scheduler.search.surveys import GridSurvey, PointSurvey, Proof, ShopSurvey, Survey
 from batchloom.scheduler.session import Task
+from batchloom.scheduler.shop import is_shop
+from batchloom.scheduler.search.repair import Repair
 import os
 _KICK = int(os.environ.get("KICK", 25))
 _LAST_TRIES = 12
@@ -48,7 +50,8 @@ class Search:
     def next_task(self, seconds: float) -> Task | None:
         """The job of the move whose turn it is."""
         state = self.state
-        ready = [move for move in self.moves if move.available]
+        urgent = [move for move in self.moves if move.urgent]
+        ready = [move for move in urgent[:1] or self.moves if move.available]
         if not state.current.runs and any(isinstance(m, Survey) and not m.uses for m in ready):
             ready = [move for move in ready if isinstance(move, Survey)]
         if not ready:
@@ -93,11 +96,13 @@ def _moves(state: State, estimate: Estimate) -> list[Move]:
     plant, gridded = state.plant, _gridded(state)
     counts: dict[str, float] = defaultdict(float)
     for recipe, count in zip(plant.recipes, estimate.counts, strict=False):
-        counts[recipe.unit] += count * (state.horizon if plant.cyclic else 1.0)
+        counts[recipe.unit] += count
     on_points = (0.3 if plant.elastic else 0.0) if gridded else 1.0
     on_grid = 1.0 if fixed_durations(plant) and (gridded or not plant.elastic) else 0.3
     free_cycle = plant.cyclic and plant.elastic
-    moves: list[Move] = []
+    moves: list[Move] = [Repair(state, 1.0, state.cpsat_only)]
+    if is_shop(plant):
+        moves.append(ShopSurvey(state, 20.0, True))
     for cpsat in (True,) if state.cpsat_only else (True, False):
         share = _CPSAT_SHARE if cpsat and not state.cpsat_only else 1.0
         if not free_cycle and (cpsat or not gridded):
@@ -110,6 +115,6 @@ def _moves(state: State, estimate: Estimate) -> list[Move]:
             for some_units in (False, True) if prior and plant.modes else ():
                 weight = prior * share * (0.5 if some_units else 1.0)
                 moves.append(Neighbourhood(state, weight, cpsat, points, some_units))
-    for move in moves[1:]:
+    for move in moves[2:]:
         move.turn = 0.1 / move.weight if move.cpsat and not state.cpsat_only else 0.0
     return moves

@@ -11,6 +11,7 @@ from batchloom.scheduler.master.point_slots import PointPlan
 from batchloom.scheduler.master.resolution import exact_step, slots_per_hour
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.state import State
+from batchloom.scheduler.shop import Shop
 
 _FIRST_SECONDS = 0.25
 _SMALL_SLOTS = 150
@@ -94,7 +95,9 @@ class Proof(Survey):
         attempt = self.attempt(plan, None, wanted, 1.15 * seconds)
         # Water is the one part that the exact grid overrates; cutting that away is endless.
         rounds = 1 if state.plant.recycles_water else attempt.rounds
-        scope = replace(attempt.scope, proof=not self.state.plant.cyclic, relief=False)
+        # In a cycle, a vessel's restoring may gain from an exchange that is off the grid.
+        proof = not (state.plant.cyclic and state.plant.stores)
+        scope = replace(attempt.scope, proof=proof, relief=False)
         return replace(attempt, scope=scope, gap=0.9 * state.gap, rounds=rounds, spare_seconds=seconds)
 
     def learn(self, job: Job, seconds: float, finished: bool, gained: bool) -> None:
@@ -163,3 +166,16 @@ def _by_unit(state: State) -> dict[str, list[int]]:
     for run in state.best.runs if state.best else ():
         runs.setdefault(state.plant.recipes[run.recipe].unit, []).append(run.recipe)
     return runs
+
+
+class ShopSurvey(Survey):
+    """Intervals, for batches of fixed size."""
+
+    def job(self, seconds: float) -> Job:
+        start = self.state.best or self.state.empty()
+        wanted = min(4 * self.patience, 10.0, 0.7 * seconds)
+        return Shop(self.state.plant, start, wanted, self.state.random.randrange(2**30))
+
+    def learn(self, job: Job, seconds: float, finished: bool, gained: bool) -> None:
+        super().learn(job, seconds, finished, gained)
+        self.exhausted = finished

@@ -74,6 +74,8 @@ class _StopReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_StopReason
     """The master has no better structure to offer, which is no proof that none exists."""
     STOP_REASON_PROVED_INFEASIBLE: _StopReason.ValueType  # 5
     """No schedule can exist."""
+    STOP_REASON_SOLVER_FAILED: _StopReason.ValueType  # 6
+    """The solver's processes kept failing; the schedule is the best verified before that."""
 
 class StopReason(_StopReason, metaclass=_StopReasonEnumTypeWrapper):
     """Why a search ended."""
@@ -90,6 +92,8 @@ STOP_REASON_SEARCH_EXHAUSTED: StopReason.ValueType  # 4
 """The master has no better structure to offer, which is no proof that none exists."""
 STOP_REASON_PROVED_INFEASIBLE: StopReason.ValueType  # 5
 """No schedule can exist."""
+STOP_REASON_SOLVER_FAILED: StopReason.ValueType  # 6
+"""The solver's processes kept failing; the schedule is the best verified before that."""
 Global___StopReason: _TypeAlias = StopReason  # noqa: Y015
 
 @_typing.final
