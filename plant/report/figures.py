@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import html
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -69,11 +68,12 @@ def strips_figure(strips: Sequence[Strip], parts: Sequence[Part]) -> Json:
         suffix = str(position + 1) if position else ""
         top = 1 - position / len(strips)
         domain = (max(0.0, top - 0.9 / len(strips)), top - 0.06 / len(strips))
-        layout[f"yaxis{suffix}"] = _strip_axis(strip, domain)
+        layout[f"yaxis{suffix}"] = _strip_axis(domain)
         layout["annotations"].append(_strip_name(strip, sum(domain) / 2))
         layout["shapes"] += [_limit(limit, f"y{suffix}") for limit in strip.limits]
         traces.append(_strip_trace(strip) | {"yaxis": f"y{suffix}"})
-    return {"data": traces, "layout": layout}
+    always_shown = [[*strip.limits, *([0.0] if strip.stepped else [])] for strip in strips]
+    return {"data": traces, "layout": layout, "alwaysShown": always_shown}
 
 
 def search_figure(problem: Problem, result: Result) -> Json:
@@ -95,11 +95,10 @@ def search_figure(problem: Problem, result: Result) -> Json:
     layout["yaxis"] = {
         "title": {"text": wording.objective_name(problem)},
         "gridcolor": style.GRID,
-        "automargin": True,
         "tickformat": ",~r",
         "hoverformat": ",.7~r",
     }
-    layout["margin"]["l"] = 70
+    layout["margin"]["l"] = 96
     data = [
         trace("Schedules tried", tried, mode="markers", marker={"color": style.GREY, "size": 5}),
         trace("Best", best, mode="lines+markers", line={"color": style.BLUE, "shape": "hv"}),
@@ -165,15 +164,10 @@ def _strip_trace(strip: Strip) -> Json:
     }
 
 
-def _strip_axis(strip: Strip, domain: tuple[float, float]) -> Json:
-    shown = [*strip.values, *strip.limits, *([0.0] if strip.stepped else [])]
-    low, high = min(shown), max(shown)
-    margin = 0.06 * (high - low) if not math.isclose(low, high) else 1.0
+def _strip_axis(domain: tuple[float, float]) -> Json:
+    """`page.js` sets the range, to fit what is in view."""
     return {
         "domain": domain,
-        "range": [low - margin, high + margin],
-        "tickvals": [low, high],
-        "ticktext": [wording.number(value, 0 if high >= 100 else 1) for value in (low, high)],
         "tickfont": {"size": 10, "color": style.GREY},
         "side": "right",
         "ticklabelstandoff": 4,

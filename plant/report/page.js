@@ -165,11 +165,27 @@ function clipped(trace) {
   return { ...trace, x: trace.x.slice(first, last), y: trace.y.slice(first, last) };
 }
 
-function draw() {
-  const drawn = strips.map((chart, n) => {
-    const figure = data.strips[n];
-    return Plotly.react(chart, figure.data.map(clipped), onTimeAxis(chart, figure.layout), CONFIG);
+function fittedAxis(values) {
+  const low = values.reduce((a, b) => Math.min(a, b));
+  const high = values.reduce((a, b) => Math.max(a, b));
+  const margin = 0.06 * (high - low) || 1;
+  const digits = high >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 };
+  const ticktext = [low, high].map((value) => value.toLocaleString("en-GB", digits));
+  return { range: [low - margin, high + margin], tickvals: [low, high], ticktext };
+}
+
+function drawStrips(chart, figure) {
+  const traces = figure.data.map(clipped);
+  const layout = onTimeAxis(chart, figure.layout);
+  traces.forEach((trace, n) => {
+    const axis = layout[trace.yaxis.replace("y", "yaxis")];
+    Object.assign(axis, fittedAxis(trace.y.concat(figure.alwaysShown[n])));
   });
+  return Plotly.react(chart, traces, layout, CONFIG);
+}
+
+function draw() {
+  const drawn = strips.map((chart, n) => drawStrips(chart, data.strips[n]));
   if (search) {
     const config = { ...CONFIG, doubleClick: "autosize" };
     drawn.push(Plotly.react(search, data.search.data, sized(search, data.search.layout), config));
@@ -217,7 +233,8 @@ function addButtons() {
 
 function followZoom(chart) {
   chart.on("plotly_relayout", () => show(...chart.layout.xaxis.range));
-  chart.on("plotly_doubleclick", () => show(0, data.length));
+  // Plotly's own double-click event is lost when the first click takes long to handle.
+  chart.addEventListener("click", (event) => event.detail === 2 && show(0, data.length));
 }
 
 function setPrinting(value) {

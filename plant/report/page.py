@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import statistics
 from datetime import datetime, time, timedelta
 from importlib.resources import files
 from typing import Any
@@ -21,7 +22,7 @@ from batchloom.plant.report.timeline import Timeline
 from batchloom.plant.result import Profiles, Result, Schedule
 
 ROWS_IN_VIEW = 100  # of a table; the rest is folded away
-BARS_AT_FIRST = 200  # a longer schedule opens on its beginning
+BATCHES_ACROSS = 20  # a much longer schedule opens on its beginning
 MAX_MIDNIGHTS = 4000
 
 _STRIP_SECTIONS = {
@@ -64,7 +65,7 @@ def _schedule_content(problem: Problem, result: Result, schedule: Schedule) -> d
     strokes = {arrow.stroke for arrow in timeline.arrows}
     data = {
         "length": length,
-        "firstView": _first_view(timeline, length),
+        "firstView": _first_view(schedule, length),
         "margin": 24 + 7.5 * max((len(style.short(name)) for name in names), default=0),
         "calendar": _calendar(problem, length),
         "cycleLength": result.campaign.cycle.length if result.campaign else None,
@@ -89,13 +90,12 @@ def _schedule_content(problem: Problem, result: Result, schedule: Schedule) -> d
     }
 
 
-def _first_view(timeline: Timeline, length: float) -> float:
-    """The end of the period that the page opens on: as much as can be read."""
-    starts = sorted(bar.start for bar in timeline.bars)
-    readable = max(BARS_AT_FIRST, 30 * len(timeline.rows))
-    if len(starts) <= readable:
+def _first_view(schedule: Schedule, length: float) -> float:
+    """The end of the period that the page opens on: the whole, unless sizes would not show."""
+    if not schedule.batches:
         return length
-    return min(length, max(1, math.ceil(starts[readable // 2])))
+    readable = BATCHES_ACROSS * statistics.median(b.end - b.start for b in schedule.batches)
+    return length if length <= 2 * readable else readable
 
 
 def _calendar(problem: Problem, length: float) -> dict[str, Any] | None:

@@ -8,7 +8,7 @@ from batchloom.plant.clock import to_datetime
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Result, Status, StopReason, relative_gap
 
-NEGLIGIBLE = 1e-6
+NEGLIGIBLE = 5e-5  # below this, an amount is the solver's rounding
 
 STATUS = {
     Status.UNSPECIFIED: "Valid schedule",
@@ -24,6 +24,7 @@ _STOP_REASON = {
     StopReason.CANCELLED: "it was interrupted",
     StopReason.SEARCH_EXHAUSTED: "it had nothing better to try",
     StopReason.PROVED_INFEASIBLE: "it proved that the requirements conflict",
+    StopReason.SOLVER_FAILED: "the solver kept failing",
 }
 
 

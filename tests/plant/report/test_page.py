@@ -93,9 +93,10 @@ def test_the_page_shows_everything_and_zooms_as_one(open_report):
     with page.expect_download() as download:
         page.get_by_role("button", name="SVG").click()
     assert "Reactor1" in download.value.path().read_text("utf-8")
-    page.get_by_role("button", name="Whole").click()
+    page.locator("#gantt .nsewdrag").dblclick(position={"x": 5, "y": 5}, force=True)
+    expect(page.locator("#gantt .bartext", has_text="Reaction3")).to_have_count(3)
     assert ranges(page) == {(0, 12)}
-    assert 2 <= len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) <= 6
+    assert 2 <= len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) <= 8
 
 
 def test_names_stay_text_and_the_axis_follows_the_local_clock(open_report):
@@ -112,7 +113,9 @@ def test_names_stay_text_and_the_axis_follows_the_local_clock(open_report):
 
 def test_a_year_draws_only_what_is_in_view(open_report):
     page = open_report(*shown.campaign(8760))
-    assert 0 < page.locator("#gantt .barlayer .point").count() < 200
+    assert ranges(page) == {(0, 40)}
+    expect(page.locator("#gantt .bartext", has_text="100")).to_have_count(28)
+    expect(page.locator(".strip g.ytick").nth(1)).to_have_text("1,400")  # 14 batches of Resin
     page.get_by_role("button", name="Whole").click()
     expect(page.locator("#crowded")).to_be_visible()
     expect(page.locator("#gantt .annotation-text")).to_have_text("2,918 × cycle of 3 h")

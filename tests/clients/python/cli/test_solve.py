@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import pytest
 from support import shown
+from support.service import Server
 
 import batchloom
 from batchloom import plant, scheduler
@@ -41,6 +42,14 @@ def test_it_solves_saves_reports_and_starts_again_from_the_result(problem, tmp_p
 
     assert main(["solve", "plant.yaml", "--warm-start", "r.json", "--output", "-"]) == 0
     assert json.loads(capsys.readouterr().out)["objective"] == pytest.approx(200)
+
+
+def test_it_solves_on_a_server_and_says_when_there_is_none(problem, tmp_path, capsys):
+    with Server(tmp_path / "data") as server:
+        assert main(["solve", "plant.yaml", "--server", server.address, "--output", "r.json"]) == 0
+    assert batchloom.load_result("r.json").objective == pytest.approx(200)
+    assert main(["solve", "plant.yaml", "--server", server.address]) == 5
+    assert server.address in capsys.readouterr().err
 
 
 def test_an_infeasible_problem_is_status_3_with_its_cause(problem, capsys):

@@ -81,6 +81,12 @@ def test_without_a_schedule_it_says_why(summary):
     ]
 
 
+@pytest.mark.parametrize("reason", list(plant.StopReason)[1:])
+def test_every_stop_reason_has_words(reason, summary):
+    result = plant.Result(status=plant.Status.NO_SCHEDULE_FOUND, stop_reason=reason)
+    assert summary(None, result)[1].startswith("The search stopped after 0.0 s: ")
+
+
 def test_a_log_gets_each_better_schedule_and_a_heartbeat(capsys):
     show = ProgressDisplay()
     for seconds, objective in [(0.5, None), (1, None), (1.5, 80), (2, 80), (12, 80), (12.5, 100)]:
