@@ -15,8 +15,6 @@ from batchloom.nlp.structure import (
     Delivery,
     Run,
     Structure,
-    TankState,
-    Transfer,
     VesselState,
     lap_of,
 )
@@ -45,28 +43,17 @@ class Formulation(Program):
         runs = [self._run(place, lot, values) for place, lot in enumerate(self.lots)]
         if self.plant.cyclic:
             runs = [run.shifted(-lap_of(run.start, length) * length) for run in runs]
-        trace = _TRACE * (10 if self.freedom.exact else 0.01)
-        transfers = [
-            Transfer(*link, amount)
-            for link, flow in self.water.flows.items()
-            if (amount := flow.at(values)) > trace * self.scale[flow.index]
-        ]
-        tanks = [
-            TankState(amount.at(values), {name: c.at(values) for name, c in quality.items()})
-            for amount, quality in self.water.tanks
-        ]
         vessels = [
             self._vessel(number, vessel, runs, values) for number, vessel in enumerate(self.vessels)
         ]
-        return Structure(
+        structure = Structure(
             length=length,
             runs=tuple(runs),
-            transfers=tuple(transfers),
             vessels=tuple(vessels),
-            tanks=tuple(tanks),
             shipments={place: time.at(values) for place, time in self.shipments.items()},
             profit=self.profit.at(values),
         )
+        return self.water.read(self, values, structure)
 
     def _run(self, place: int, lot: Lot, values: Sequence[float]) -> Run:
         recipe, size = lot.recipe, lot.size.at(values)
@@ -92,7 +79,6 @@ class Formulation(Program):
             release=release,
             free=release + recipe.wash_hours,
             energy=self.energies.get(place, ZERO).at(values),
-            fresh=self.water.fresh.get(place, ZERO).at(values),
         )
         partner = recipe if run.partner is None else self.lots[run.partner].recipe
         if run.energy <= _TRACE * min(r.heat(r.max_size) for r in (recipe, partner)):
@@ -109,6 +95,19 @@ class Formulation(Program):
                 heat = run.energy if self.plant.recipes[run.recipe].hot else -run.energy
                 content -= heat * (cycles_done(run, since, length) - cycles_done(run, 0.0, length))
         return VesselState(vessel.capacity.at(values), content, vessel.restoring.at(values))
+
+
+class WaterOnly(Program):
+    """The water network of batches that stay as they are: a much smaller program."""
+
+    def __init__(self, plant: Plant, structure: Structure) -> None:
+        super().__init__(plant, structure, Freedom(exact=True, water_only=True))
+        self.water = add_water(self)
+        self.objective = total(self.earnings)
+
+    def read(self, values: Sequence[float]) -> Structure:
+        """The structure with the solution's water."""
+        return self.water.read(self, values, self.structure)
 
 
 def cycles_done(run: Run, time: float, length: float) -> float:

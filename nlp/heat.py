@@ -69,7 +69,7 @@ def _match(program: Program, hot: Lot, cold: Lot) -> Expr:
             ratio = other.recipe.hours(other.run.size) / own.recipe.hours(own.run.size)
             overlap = Expr(min(1.0, ratio))
             if own.duration.terms or other.duration.terms:
-                overlap = program.factor(ratio, 1.0)
+                overlap = program.share(ratio)
                 program.at_most(program.times(overlap, own.duration), other.duration)
         program.at_most(energy, program.times(overlap, own.duty) * share)
     return energy
@@ -91,7 +91,7 @@ def _vessel(
     first = content(state.content)
     if given is not None and not cyclic:
         program.equal(first, capacity * store.above_floor(given))
-    reopened = cyclic and not program.plant.self_closing and abs(state.restoring) > 1e-6 * scale
+    reopened = cyclic and not store.sealed and abs(state.restoring) > 1e-6 * scale
     switches = _switches(program, list(energies), reopened)
     connected = {p for p in energies if _wraps(program, program.lots[p])}
     level, guess = first, state.content
@@ -114,8 +114,8 @@ def _vessel(
     target = first
     if store.vessel.end_temperature is not None and not cyclic:
         target = capacity * store.above_floor(store.vessel.end_temperature)
-    if cyclic and not reopened:
-        program.equal(level, first)
+    if store.sealed or (cyclic and not reopened):
+        program.equal(level, target)
     elif store.restored:
         _restore(program, store, target - level, scale)
     since = switches[0].event.time if cyclic and switches else ZERO
@@ -149,7 +149,7 @@ def _share(program: Program, place: int, switch: _Switch, following: _Switch) ->
     lot = program.lots[place]
     hours = following.event.at - switch.event.at
     value = hours / (lot.end.at - lot.start.at) if hours > SAME_TIME else 0.0
-    share = program.factor(value, 1.0)
+    share = program.share(value)
     program.equal(program.times(share, lot.duration), following.event.time - switch.event.time)
     return share, value
 

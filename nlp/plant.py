@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -31,13 +32,15 @@ class Store:
     """A heat storage vessel in linear terms.
 
     Its variables are the heat capacity C and the content E = C × (T − min_temperature), so that
-    balances and temperature limits are both linear.
+    balances and temperature limits are both linear. One that is `restored` must end at a set
+    content, and if it is `sealed` it must get there without utilities.
     """
 
     vessel: Vessel
     per_mass: float
     connections: int
     restored: bool
+    sealed: bool
 
     @property
     def span(self) -> float:
@@ -84,6 +87,7 @@ class Plant:
         self.makespan = problem.goal.min_makespan is not None
         self.per_hour = self.cyclic or problem.goal.max_profit_rate is not None
         self.shortest, self.longest = _length_range(problem)
+        self.period: tuple[float, float] | None = None
         self.stocks = _stocks(problem)
         self.modes = {
             (task.name, mode.unit): make_recipe(problem, task, mode, self.stocks)
@@ -99,7 +103,24 @@ class Plant:
             for unit in problem.units
             if unit.changeovers
         }
+        self._under_way = {batch.unit for batch in problem.fixed_batches if batch.start < 0}
         self._downtime: dict[tuple[str, float], list[tuple[float, float]]] = {}
+
+    def within(
+        self,
+        problem: Problem,
+        period: tuple[float, float],
+        pins: list[Recipe],
+        stocks: dict[str, Stock],
+        stores: list[Store],
+    ) -> Plant:
+        """The plant of an excerpt: all batches but the pinned ones lie within the period."""
+        part = copy.copy(self)
+        for derived in ("due_orders", "water_at_start", "dirtiest"):
+            vars(part).pop(derived, None)
+        part.problem, part.period, part.stocks, part.stores = problem, period, stocks, stores
+        part.recipes = [*self.modes.values(), *pins]
+        return part
 
     @property
     def elastic(self) -> bool:
@@ -176,7 +197,7 @@ class Plant:
         """The times up to `until` at which the problem itself makes something happen."""
         times = [receipt.time for receipt in self.problem.receipts]
         times += [due for _, _, due in self.due_orders]
-        times += self.closed or ()
+        times += [*(self.closed or ()), *(self.period or ())]
         for unit in self.units:
             times += [time for window in self.downtime(unit, until) for time in window]
             if task := self.last_task(unit):
@@ -193,8 +214,7 @@ class Plant:
 
     def last_task(self, unit: str) -> str:
         """The task before the unit's first batch, unless a batch under way takes its place."""
-        under_way = any(b.unit == unit and b.start < 0 for b in self.problem.fixed_batches)
-        return "" if under_way or self.cyclic else self.units[unit].last_task
+        return "" if unit in self._under_way or self.cyclic else self.units[unit].last_task
 
     def match_shares(self, hot: Recipe, cold: Recipe) -> tuple[float, float] | None:
         """The part of each duty that temperatures let two batches exchange, if they may."""
@@ -254,7 +274,7 @@ class Plant:
         given = vessel.start_temperature is not None or vessel.free_start
         restored = self.cyclic or not given or vessel.end_temperature is not None
         per_mass = vessel.cp * energy_per_kj_kg(self.problem)
-        return Store(vessel, per_mass, vessel.connections or 1, restored)
+        return Store(vessel, per_mass, vessel.connections or 1, restored, self.self_closing)
 
 
 def _length_range(problem: Problem) -> tuple[float, float]:

@@ -21,12 +21,12 @@ class Freedom:
     `exact`: concentrations and shares are variables. Otherwise they are held at the structure's
     values, which leaves a linear program whose solutions are still valid.
     `loose`: stock movements keep only the order that the present sizes need.
-    `all_links`: water may take every link that the timing allows, not only the structure's.
+    `water_only`: batches are as they are, and water may take every link that their times allow.
     """
 
     exact: bool = False
     loose: bool = False
-    all_links: bool = False
+    water_only: bool = False
 
 
 class Event(NamedTuple):
@@ -75,11 +75,13 @@ class Program(Model):
         self.freedom = freedom
         self.products: dict[int, tuple[Expr, Expr]] = {}
         self.guesses: dict[int, float] = {}
-        self.held_anything = False
+        self.shares_held = False
         self.earnings: list[Expr] = []
         longest = min(plant.longest, 2 * structure.length + 1) if plant.makespan else plant.longest
         self.latest = 3 * longest if plant.cyclic else longest
         self.length = self.near(structure.length, max(plant.shortest, 0.0), longest, 1.0)
+        if freedom.water_only:
+            self.length = Expr(structure.length)
         self.lots = [self._lot(run) for run in structure.runs]
 
     def near(self, guess: float, lower: float, upper: float, scale: float = 0.0) -> Expr:
@@ -97,8 +99,12 @@ class Program(Model):
         """A concentration or a share: a variable in the exact program, and otherwise held."""
         if self.freedom.exact:
             return self.near(value, 0.0, upper)
-        self.held_anything = True
         return Expr(min(value, upper))
+
+    def share(self, value: float) -> Expr:
+        """A factor that is a part of a batch's duration."""
+        self.shares_held = True
+        return self.factor(value, 1.0)
 
     def times(self, left: Expr, right: Expr) -> Expr:
         """The product of two expressions."""
@@ -127,6 +133,10 @@ class Program(Model):
 
     def _lot(self, run: Run) -> Lot:
         recipe = self.plant.recipes[run.recipe]
+        if self.freedom.water_only:
+            times = (Event(t, Expr(t)) for t in (run.start, run.end, run.release, run.free))
+            start, end, release, free = times
+            return Lot(run, recipe, Expr(run.size), end.time - start.time, start, end, release, free, [])
         size = self.near(run.size, recipe.min_size, recipe.max_size)
         begin = Expr(recipe.pin.start) if recipe.pin else self.near(run.start, 0.0, self.latest, 1)
         duration = size * recipe.duration_per_mass + recipe.duration

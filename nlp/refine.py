@@ -6,13 +6,15 @@ import time
 from collections.abc import Callable
 
 from batchloom.nlp.algebra import INF, ZERO, Expr, Model, total
-from batchloom.nlp.formulation import Formulation
-from batchloom.nlp.highs import solve_linear
+from batchloom.nlp.formulation import Formulation, WaterOnly
+from batchloom.nlp.mathopt import solve_linear
 from batchloom.nlp.plant import Plant
-from batchloom.nlp.program import Freedom
+from batchloom.nlp.program import Freedom, Program
 from batchloom.nlp.structure import Structure
 
 _ROUNDS = 4
+_MOST_RUNS_AT_ONCE = 80
+_IPOPT_SECONDS = 2.0
 
 Taste = Callable[[Formulation], Expr]
 """What to minimise among equally good plans, in units of about an hour of one batch."""
@@ -40,44 +42,40 @@ class Refiner:
         self.plant = plant
         self.deadline = deadline
         self.taste = taste
-        self.nonlinear = plant.recycles_water
+        self._shares_held = False
 
-    def refine(self, structure: Structure, reorder: bool = True) -> Structure | None:
-        """The best plan found, or None where the structure cannot be made to work."""
-        best = self.settle(structure, reorder)
-        return self.polish(structure, best, reorder)
+    def refine(self, structure: Structure, reorder: bool = True, bar: float = -INF) -> Structure | None:
+        """The best plan found, or None where the structure cannot be made to work.
+
+        IPOPT is not called for a plan whose score is still below `bar` after the linear passes.
+        """
+        plant, best = self.plant, self.settle(structure, reorder)
+        if best and plant.score(best.profit, best.length) < bar:
+            return best
+        if plant.recycles_water and best:
+            # The master's own times keep coincidences that the linear passes had no use for.
+            best = self._keep_better(best, self._rewater(best if reorder else structure))
+        recipes = (plant.recipes[run.recipe] for run in structure.runs)
+        sized_loads = any(s.load_per_mass for r in recipes if r.wash for s in r.wash.soils.values())
+        coupled = self._shares_held or (plant.recycles_water and sized_loads)
+        if coupled and len(structure.runs) <= _MOST_RUNS_AT_ONCE:
+            best = self._keep_better(best, self._exact(best or structure))
+        return best
 
     def settle(self, structure: Structure, reorder: bool) -> Structure | None:
         """The linear passes. With `reorder`, events may overtake each other between them."""
         best = self.linear(structure, Freedom())
         for number in range(_ROUNDS if reorder else 0):
             found = self.linear(best or structure, Freedom(loose=number % 2 == 0))
-            gained = self._better(found, best)
-            if found is None or (number > 0 and not gained):
-                return found if gained else best
+            if found is None or (number > 0 and self._keep_better(best, found) is best):
+                break
             best = found
-        return best
-
-    def polish(
-        self, structure: Structure, settled: Structure | None, reorder: bool
-    ) -> Structure | None:
-        """IPOPT's improvement on the settled plan, where there is anything nonlinear."""
-        if not self.nonlinear:
-            return settled
-        best = settled
-        # The master's own times keep coincidences that the linear passes had no use for.
-        starts = [(settled, True), (settled, False)] if reorder else [(structure, True)]
-        for start, all_links in starts if settled else [(structure, False)]:
-            if start and (self.plant.recycles_water or not all_links):
-                found = self._exact(best or start if reorder else start, all_links)
-                if self._better(found, best):
-                    best = found
         return best
 
     def linear(self, structure: Structure, freedom: Freedom) -> Structure | None:
         """The optimum with concentrations and shares held."""
         program = Formulation(self.plant, structure, freedom)
-        self.nonlinear |= program.held_anything
+        self._shares_held |= program.shares_held
         values = self.maximise(program, lambda: solve_linear(program, self._left()).values)
         return None if values is None else program.read(values)
 
@@ -113,25 +111,35 @@ class Refiner:
         largest = max((abs(w) * program.scale[i] for i, w in terms), default=0.0) or 1.0
         return self.taste(program) * (-1e-8 * largest)
 
-    def _exact(self, structure: Structure, all_links: bool) -> Structure | None:
-        from batchloom.nlp.ipopt import solve_nonlinear  # CasADi takes a while to import
+    def _exact(self, structure: Structure) -> Structure | None:
+        """Sizes, times, heat and water together."""
+        program = Formulation(self.plant, structure, Freedom(exact=True))
+        values = self.maximise(program, lambda: self._ipopt(program))
+        return None if values is None else self.linear(program.read(values), Freedom())
 
-        program = Formulation(self.plant, structure, Freedom(exact=True, all_links=all_links))
+    def _rewater(self, structure: Structure) -> Structure | None:
+        """The water alone, on every link that the timing allows."""
+        program = WaterOnly(self.plant, structure)
+        values = self._ipopt(program)
+        return None if values is None else self.linear(program.read(values), Freedom())
+
+    def _ipopt(self, program: Program) -> list[float] | None:
         if not program.products or self._left() <= 0:
             return None
-        values = self.maximise(program, lambda: solve_nonlinear(program, 0.7 * self._left()))
-        return None if values is None else self.linear(program.read(values), Freedom())
+        from batchloom.nlp.ipopt import solve_nonlinear  # CasADi takes a while to import
+
+        return solve_nonlinear(program, min(_IPOPT_SECONDS, 0.6 * self._left()))
 
     def _left(self) -> float:
         return self.deadline - time.monotonic()
 
-    def _better(self, found: Structure | None, best: Structure | None) -> bool:
+    def _keep_better(self, best: Structure | None, found: Structure | None) -> Structure | None:
         if found is None or best is None:
-            return found is not None
+            return best or found
         new, old = (self.plant.score(plan.profit, plan.length) for plan in (found, best))
         if self.plant.makespan and abs(new - old) <= 1e-8:
             new, old = found.profit, best.profit
-        return new > old + 1e-8 * abs(old)
+        return found if new > old + 1e-8 * abs(old) else best
 
 
 def conflicting_runs(plant: Plant, structure: Structure, seconds: float) -> list[int]:

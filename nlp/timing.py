@@ -57,7 +57,10 @@ def _between_downtime(program: Program, unit: str, lots: list[Lot]) -> None:
 
 
 def _outside_closed_period(program: Program, lot: Lot) -> None:
-    """No other batch starts during a campaign's repeats."""
+    """Other batches stay within an excerpt, and do not start during a campaign's repeats."""
+    if program.plant.period and not lot.recipe.pin:
+        program.at_least(lot.start.time, program.plant.period[0])
+        program.at_most(lot.free.time, program.plant.period[1])
     if program.plant.closed is None or lot.recipe.pin:
         return
     begin, end = program.plant.closed

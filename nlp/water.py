@@ -7,14 +7,15 @@ concentration claims. A solution is then valid whether the concentrations are va
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 from batchloom.nlp.algebra import ZERO, Expr, total
 from batchloom.nlp.mixing import Junction, Mixing, Quality
 from batchloom.nlp.program import APART, Event, Program
+from batchloom.nlp.structure import Structure, TankState, Transfer
 
 Link = tuple[int | None, int | None, int | None]
 """A giver, a taker and a tank, of which one is absent."""
@@ -28,6 +29,24 @@ class WaterVariables:
     fresh: dict[int, Expr] = field(default_factory=dict)
     flows: dict[Link, Expr] = field(default_factory=dict)
     tanks: list[tuple[Expr, _Limits]] = field(default_factory=list)
+
+    def read(self, program: Program, values: Sequence[float], into: Structure) -> Structure:
+        """A structure with the solution's water, less the links that carry only noise."""
+        trace = 1e-5 if program.freedom.exact else 1e-9
+        transfers = (
+            Transfer(*link, amount)
+            for link, flow in self.flows.items()
+            if (amount := flow.at(values)) > trace * program.scale[flow.index]
+        )
+        tanks = (
+            TankState(amount.at(values), {name: c.at(values) for name, c in quality.items()})
+            for amount, quality in self.tanks
+        )
+        runs = (
+            replace(run, fresh=self.fresh.get(place, ZERO).at(values))
+            for place, run in enumerate(into.runs)
+        )
+        return replace(into, runs=tuple(runs), transfers=tuple(transfers), tanks=tuple(tanks))
 
 
 class _Stop(NamedTuple):
@@ -69,7 +88,7 @@ class _Network:
     def _flows(self, links: list[Link]) -> Iterator[tuple[Link, Expr]]:
         """A variable for each of the links that may be used."""
         for link in links:
-            if self.program.freedom.all_links or link in self.planned:
+            if self.program.freedom.water_only or link in self.planned:
                 washes = (self.program.lots[p].recipe.wash for p in link[:2] if p is not None)
                 most = min(wash.max_water for wash in washes if wash)
                 flow = self.program.near(self.planned.get(link, 0.0), 0.0, most)

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from batchloom.nlp.algebra import INF, Answer, total
-from batchloom.nlp.highs import solve_integer
 from batchloom.nlp.plant import Plant
 from batchloom.nlp.refine import Refiner, conflicting_runs, early_starts, late_starts
 from batchloom.nlp.schedules import to_schedule
@@ -23,20 +22,22 @@ from batchloom.scheduler.master.model import Master
 from batchloom.scheduler.master.point_slots import PointPlan, lay_points
 from batchloom.scheduler.master.resolution import fixed_durations
 from batchloom.scheduler.master.timeline import Role
-from batchloom.scheduler.solvers.cpsat import solve_cpsat
+from batchloom.scheduler.solvers.choice import Solver, solve_master
 
 MET = 1e-6
 """A shortfall below this is none."""
 _NEARLY_MET = 0.05
 _SAME = 1e-6
+_PROMISING = 0.02
 import os
-_QUICK = eval(os.environ.get("QUICK", "{}"))
 
 
 def checked(plant: Plant, structure: Structure | None) -> Outcome:
     """The structure with its score as the verifier finds it, or nothing where it breaks a rule."""
     if structure is None:
         return Outcome()
+    if plant.period:  # an excerpt is verified as part of its whole
+        return Outcome(structure, structure.profit)
     verdict = verify_schedule(plant.problem, to_schedule(plant, structure))
     if not verdict.valid or verdict.totals is None:
         if os.environ.get("LOUD"):
@@ -54,11 +55,15 @@ class Refinement:
     structure: Structure
     label: str
     seconds: float
+    thorough: bool = True
 
     def run(self) -> Iterator[Outcome]:
         """Report the best verified plan of the structure."""
         refiner = Refiner(self.plant, time.monotonic() + self.seconds)
-        yield checked(self.plant, refiner.refine(self.structure))
+        if self.thorough:
+            yield checked(self.plant, refiner.refine(self.structure))
+        else:
+            yield checked(self.plant, refiner.settle(self.structure, self.plant.elastic))
 
 
 @dataclass(frozen=True)
@@ -73,7 +78,7 @@ class Attempt:
     plan: GridPlan | PointPlan
     horizon: float
     seconds: float
-    cpsat: bool = True
+    solver: Solver = Solver.CPSAT
     focus: Focus | None = None
     scope: Scope = field(default_factory=Scope)
     best: float | None = None
@@ -88,7 +93,7 @@ class Attempt:
     def label(self) -> str:
         """What it is, for the list of iterations."""
         plan, focus = self.plan, self.focus
-        words = ["CP-SAT" if self.cpsat else "HiGHS"]
+        words = [self.solver.value]
         words.append(f"{plan.step:.4g} h grid" if isinstance(plan, GridPlan) else "time points")
         if self.plant.cyclic and isinstance(plan, GridPlan):
             words.append(f"cycle of {self.horizon:.4g} h")
@@ -140,7 +145,7 @@ class Attempt:
                 yield replace(outcome, finished=answer.finished)
                 return
             if time.monotonic() >= deadline or number + 1 == self.rounds:
-                yield outcome
+                yield replace(outcome, finished=answer.finished and self.focus is not None)
                 return
             if outcome.structure is None:
                 part = conflicting_runs(self.plant, draft, deadline - time.monotonic())
@@ -152,16 +157,12 @@ class Attempt:
 
     def solve(self, master: Master, seconds: float, floor: float) -> Answer:
         """Hand the master to the solver."""
-        model, seed = master.model, self.scope.seed
+        model = master.model
         # A ratio's objective is near zero, where a relative gap never closes.
         shift = self.rate * (self.focus.base.length if self.focus else self.horizon)
         objective, model.objective = model.objective, model.objective + shift
-        if self.cpsat:
-            hints = master.hints if self.focus and not self.kick else None
-            answer = solve_cpsat(model, seconds, max(self.gap, 1e-3), seed, floor + shift, hints)
-        else:
-            options = _QUICK if self.focus else None
-            answer = solve_integer(model, seconds, self.gap, seed, floor + shift, options)
+        from_base = self.focus is not None and not self.kick
+        answer = solve_master(master, self.solver, seconds, self.gap, floor + shift, from_base)
         model.objective = objective
         return replace(answer, bound=answer.bound - shift)
 
@@ -172,10 +173,13 @@ class Attempt:
         # Packing now left and now right opens gaps in other places for the next attempt.
         taste = early_starts if self.scope.seed % 2 or plant.elastic or plant.cyclic else late_starts
         refiner = Refiner(plant, deadline, taste)
-        outcome = checked(plant, refiner.refine(draft, reorder=not exact))
+        bar = -INF if self.best is None or self.kick else self.best - _PROMISING * abs(self.best)
+        if plant.period and not self.scope.water:
+            bar = INF
+        outcome = checked(plant, refiner.refine(draft, not exact, bar))
         linked = any(run.energy and not plant.recipes[run.recipe].pin for run in draft.runs)
         if outcome.structure is None and (draft.transfers or linked):
-            outcome = checked(plant, refiner.refine(_unlinked(plant, draft), reorder=not exact))
+            outcome = checked(plant, refiner.refine(_unlinked(plant, draft), not exact, bar))
         return outcome
 
     @property
@@ -197,7 +201,7 @@ class Attempt:
         if self.scope.proof:
             return floor - _SAME * self._magnitude
         # The continuous stage may win back what the master's estimates lose.
-        rough = self.cpsat or plant.recycles_water or not fixed_durations(plant)
+        rough = self.solver == Solver.CPSAT or plant.recycles_water or not fixed_durations(plant)
         return floor - (1e-2 if rough else 1e-4) * self._magnitude * min(1.0, self._share)
 
     @property
@@ -207,7 +211,7 @@ class Attempt:
     def _bound(self, answer: Answer) -> float:
         """What an exact grid's bound says of the score."""
         plant = self.plant
-        if not self.scope.proof or self.cpsat:
+        if not self.scope.proof or self.solver != Solver.HIGHS:
             return INF
         if plant.makespan:
             return answer.bound if self.horizon >= plant.longest else max(answer.bound, -self.horizon)

@@ -10,7 +10,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from batchloom.nlp.algebra import INF, Expr, Model, total
-from batchloom.nlp.highs import solve_integer, solve_linear
+from batchloom.nlp.mathopt import solve_integer, solve_linear
 from batchloom.nlp.plant import Plant
 from batchloom.nlp.recipes import Recipe
 
@@ -23,6 +23,7 @@ class Estimate:
 
     bound: float
     counts: tuple[float, ...] = ()
+    masses: tuple[float, ...] = ()
     length: float = 0.0
 
 
@@ -190,7 +191,8 @@ def estimate(plant: Plant, seconds: float, whole_batches: bool) -> Estimate:
         rate = reached
     if values is None:
         return Estimate(bound)
-    return Estimate(bound, tuple(count.at(values) for count in model.counts), model.length.at(values))
+    counts, masses = (tuple(x.at(values) for x in xs) for xs in (model.counts, model.masses))
+    return Estimate(bound, counts, masses, model.length.at(values))
 
 
 def _never(plant: Plant, model: Totals, seconds: float) -> bool:

@@ -15,11 +15,12 @@ from itertools import product
 from batchloom.nlp.formulation import cycles_done
 from batchloom.nlp.mixing import Mixing
 from batchloom.nlp.plant import Plant
-from batchloom.nlp.recipes import SAME_TIME, Part, Pin, Recipe, pinned
+from batchloom.nlp.recipes import SAME_TIME, Recipe
 from batchloom.nlp.schedules import to_schedule
 from batchloom.nlp.structure import Run, Structure, VesselState
 from batchloom.plant.problem import Goal, MaxProfit, Problem, Receipt, Vessel
 from batchloom.plant.result import Campaign, Schedule
+from batchloom.scheduler.pins import frozen_recipe
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +53,9 @@ class Layout:
     @cached_property
     def short_plant(self) -> Plant:
         """The plant of the short schedule."""
-        problem = self._short_problem()
-        modes = Plant(problem).recipes
-        pins = [
-            self._pin(modes[run.recipe], repeat, place)
-            for repeat, (place, run) in product(range(self.shown), enumerate(self.cycle.runs))
-        ]
-        return Plant(problem, pins, (self.begin, self.begin + self.shown * self.cycle.length))
+        pins = [self._pin(*key) for key in product(range(self.shown), range(len(self.cycle.runs)))]
+        repeating = self.begin, self.begin + self.shown * self.cycle.length
+        return Plant(self._short_problem(), pins, repeating)
 
     def whole(self, short: Structure) -> Structure:
         """The whole horizon, from a short schedule."""
@@ -129,21 +126,10 @@ class Layout:
         deliveries = tuple(d._replace(time=self._later(d.time)) for d in run.deliveries)
         return replace(run, deliveries=deliveries, release=release, free=release + run.free - run.release)
 
-    def _pin(self, recipe: Recipe, repeat: int, place: int) -> Recipe:
+    def _pin(self, repeat: int, place: int) -> Recipe:
         run = self._repeat(repeat, place)
-
-        def name(other: int) -> str:
-            return f"\0repeat {repeat}.{other}"  # no user's id has this character
-
-        vessel = "" if run.vessel is None else self.plant.stores[run.vessel].vessel.name
-        partner = "" if run.partner is None else name(run.partner)
-        pin = Pin(name(place), run.start, None, True, partner, vessel, run.energy)
-        parts = [part for part in recipe.parts if part.material not in self.cycle_plant.stocks]
-        for material, time, amount in run.deliveries:
-            at_end = abs(time - run.end) < SAME_TIME
-            parts.append(Part(material, amount / run.size, None if at_end else time - run.start))
-        linger = max(0.0, run.release - run.end)
-        return replace(pinned(recipe, run.size, pin), parts=tuple(parts), waiting=frozenset(), linger=linger)
+        partner = "" if run.partner is None else f"{repeat}.{run.partner}"
+        return frozen_recipe(self.plant, run, f"{repeat}.{place}", partner)
 
     def _short_problem(self) -> Problem:
         """The problem without the hidden repeats' time, and with their net output as receipts."""

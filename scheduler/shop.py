@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from batchloom.nlp.algebra import total
-from batchloom.nlp.highs import solve_integer
+from batchloom.nlp.mathopt import solve_integer
 from batchloom.nlp.plant import Plant
 from batchloom.nlp.structure import Structure
 from batchloom.scheduler.attempt import Refinement

@@ -24,6 +24,7 @@ from batchloom.scheduler.master.focus import Focus
 from batchloom.scheduler.master.frame import Scope
 from batchloom.scheduler.master.grid_slots import GridPlan
 from batchloom.scheduler.master.timeline import Role
+from batchloom.scheduler.solvers.choice import Solver
 
 _KEPT_WITHIN = 5e-7
 _MOST_RUNS_REBUILT = 150
@@ -39,7 +40,7 @@ class Tidy:
     structure: Structure
     step: float
     seconds: float
-    cpsat: bool
+    solver: Solver
     earlier: tuple[Run, ...] = ()
     label: str = "tidy-up"
 
@@ -101,12 +102,11 @@ class _Tidier:
             return
         offers = {number: tuple(run.start for run in runs) for number, runs in self.planned.items()}
         recipes = frozenset(range(len(plant.modes)))
-        period = (0.0, base.length) if role == Role.OPEN else (0.0, -1.0)
-        focus = Focus(base, (role,) * len(base.runs), recipes, *period, offers)
+        focus = Focus(base, (role,) * len(base.runs), recipes, 0.0, base.length, offers, role != Role.OPEN)
         plan = GridPlan(self.job.step)
-        attempt = Attempt(plant, plan, base.length, seconds, self.job.cpsat, focus, Scope(), gap=1e-3)
+        attempt = Attempt(plant, plan, base.length, seconds, self.job.solver, focus, Scope(), gap=1e-3)
         master = attempt.build()
-        rounding = 1e-4 if self.job.cpsat else 1e-7
+        rounding = 1e-4 if self.job.solver == Solver.CPSAT else 1e-7
         master.model.at_least(master.profit, base.profit - rounding * abs(base.profit))
         stays = (self._stays(option.slot.recipe, option.start.hours) for option in master.options)
         costs = [o.on * (1 - _AS_BEFORE * same) for o, same in zip(master.options, stays, strict=True)]

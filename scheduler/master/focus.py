@@ -13,7 +13,7 @@ from batchloom.scheduler.master.timeline import Role
 class Focus:
     """New batches of `recipes` may start between `begin` and `end`; `roles` rule the old ones.
 
-    `offers` are more start times for some recipes.
+    `offers` are more start times for some recipes or, with `only_offers`, the only ones.
     """
 
     base: Structure
@@ -22,3 +22,4 @@ class Focus:
     begin: float
     end: float
     offers: Mapping[int, tuple[float, ...]] = field(default_factory=dict)
+    only_offers: bool = False

@@ -42,6 +42,7 @@ class Frame:
         self.earnings: list[Expr] = []
         self.shortfalls: list[Expr] = []
         self.hints: dict[int, float] = {}
+        self.priorities: dict[int, int] = {}
         self.options = [self._option(slot) for slot in timeline.slots]
         self.by_recipe: dict[int, list[Option]] = defaultdict(list)
         for option in self.options:

@@ -94,7 +94,10 @@ class _Layout:
         times = [t for t in self._multiples(plan.step * every) if self._inside(t, self.end)]
         crowded = len(self.nearby) > len(times)
         times += self.nearby[self.random.randrange(every) :: every] if crowded else self.nearby
-        times += self.focus.offers.get(number, ()) if self.focus else ()
+        if self.focus:
+            times = [*(() if self.focus.only_offers else times), *self.focus.offers.get(number, ())]
+        if self.plant.period:
+            times = [t for t in times if t > self.plant.period[0] - SAME_TIME]
         if closed := self.plant.closed:
             times = [t for t in times if not closed[0] - APART < t < closed[1] - SAME_TIME]
         return sorted({grid.wrap(grid.next_point(time)) for time in times if time >= 0})
@@ -104,6 +107,8 @@ class _Layout:
         grid, recipe = self.grid, self.plant.recipes[number]
         start = grid.hours(first)
         limit = start + grid.horizon if self.plant.cyclic else grid.horizon
+        if self.plant.period and not recipe.pin:
+            limit = self.plant.period[1]
         room = limit - recipe.linger - recipe.wash_hours
         if start + recipe.hours(recipe.min_size) > room + SAME_TIME:
             return

@@ -77,11 +77,31 @@ class Master(Frame):
             profit=self.profit.at(values),
             shortfall=max(0.0, self.shortfall.at(values)),
         )
+        if not self.scope.water:
+            structure = self._with_old_transfers(structure, options)
         structure = self.timeline.sharpen(structure)
         if self.plant.cyclic:
             laps = (run.shifted(-lap_of(run.start, length) * length) for run in structure.runs)
             structure = replace(structure, runs=tuple(laps))
         return Choice(structure, options, links)
+
+    def _with_old_transfers(self, structure: Structure, options: list[Option]) -> Structure:
+        """A master that left water out passes on the old links, where both ends are still there."""
+        base = self.timeline.base
+        if base is None:
+            return structure
+        places = {option.slot.origin: place for place, option in enumerate(options)}
+        moved = {**places, None: None}
+        transfers = (
+            t._replace(giver=moved[t.giver], taker=moved[t.taker])
+            for t in base.transfers
+            if t.giver in moved and t.taker in moved
+        )
+        runs = (
+            run if o.slot.origin is None else replace(run, fresh=base.runs[o.slot.origin].fresh)
+            for run, o in zip(structure.runs, options, strict=True)
+        )
+        return replace(structure, runs=tuple(runs), transfers=tuple(transfers), tanks=base.tanks)
 
     def _after(self, point: int, moment: Moment) -> int:
         """How many points a moment comes after a point; negative if it is before."""

@@ -197,7 +197,7 @@ class TimePoints(Timeline):
 
     def _no_later(self, earlier: Expr, later: Expr, on: Expr) -> None:
         room = self._reach * (2 if self.plant.cyclic else 1)
-        self.model.at_most(earlier, later + (1 - on) * (room + (earlier - later).constant))
+        self.model.at_most(earlier, later + (1 - on) * (room + max(0.0, (earlier - later).constant)))
 
     def _merged(self, flows: Iterable[Flow]) -> list[tuple[Expr, Expr]]:
         """One time and one `on` for the flows that share a unit's clock, as only one can be on."""
@@ -243,7 +243,12 @@ class TimePoints(Timeline):
             if pin:
                 self._no_later(start, Expr(pin.start), option.on)
                 self._no_later(Expr(pin.start), start, option.on)
-            elif self.plant.closed:
+                continue
+            if self.plant.period:
+                wash = self.plant.recipes[option.slot.recipe].wash_hours
+                self._no_later(Expr(self.plant.period[0]), start, option.on)
+                self._no_later(self.time(option.end), Expr(self.plant.period[1] - wash), option.on)
+            if self.plant.closed:
                 late = self.model.binary()
                 self._no_later(start, Expr(self.plant.closed[0] - APART), option.on - late)
                 self.model.at_least(start, late * self.plant.closed[1])

@@ -56,8 +56,8 @@ def add_vessel(frame: Frame, number: int, duties: list[Duty]) -> VesselModel:
     target = first
     if vessel.end_temperature is not None and not cyclic:
         target = capacity * store.above_floor(vessel.end_temperature)
-    if _closes_itself(frame):
-        model.equal(last, first)
+    if _closes_itself(frame, store):
+        model.equal(last, target)
     elif store.restored:
         heat = frame.plant.problem.heat
         steam, cooling = (model.variable(0.0, store.most * store.span) for _ in range(2))
@@ -66,10 +66,10 @@ def add_vessel(frame: Frame, number: int, duties: list[Duty]) -> VesselModel:
     return VesselModel(capacity, first, target - last if store.restored else ZERO, connections)
 
 
-def _closes_itself(frame: Frame) -> bool:
+def _closes_itself(frame: Frame, store: Store) -> bool:
     """Restoring happens at a cycle's clock 0, which only a grid can place."""
     fixed = frame.timeline.clock_hours(0) is not None
-    return frame.plant.cyclic and (frame.plant.self_closing or not fixed)
+    return store.sealed or (frame.plant.cyclic and not fixed)
 
 
 def _connections(frame: Frame, number: int, duties: list[Duty]) -> list[Connection]:
@@ -113,7 +113,7 @@ def _follow(
 ) -> Expr:
     """Track the content through the exchanges, and return the last."""
     timeline, cyclic = frame.timeline, frame.plant.cyclic
-    overlapping = store.connections > 1 or (cyclic and not _closes_itself(frame))
+    overlapping = store.connections > 1 or (cyclic and not _closes_itself(frame, store))
     gradual = overlapping and timeline.clock_hours(0) is not None
     marks = {0, timeline.count} if cyclic else set()
     for slot in (connection.option.slot for connection in connections):

@@ -6,21 +6,22 @@ from abc import ABC, abstractmethod
 from dataclasses import replace
 
 from batchloom.scheduler.attempt import Attempt
-from batchloom.scheduler.jobs import Job
+from batchloom.scheduler.jobs import Job, Outcome
 from batchloom.scheduler.master.focus import Focus
 from batchloom.scheduler.master.frame import SIZE_STEPS, Scope
 from batchloom.scheduler.master.grid_slots import GridPlan
 from batchloom.scheduler.master.point_slots import PointPlan
 from batchloom.scheduler.search.state import State
+from batchloom.scheduler.solvers.choice import Solver
 
 
 class Move(ABC):
     """Moves share the time by their weights: a prior, raised by recent gains."""
 
-    def __init__(self, state: State, prior: float, cpsat: bool) -> None:
+    def __init__(self, state: State, prior: float, solver: Solver) -> None:
         self.state = state
         self.prior = prior
-        self.cpsat = cpsat
+        self.solver = solver
         self.running = 0
         self.uses = 0
         self.turn = 0.0
@@ -52,6 +53,10 @@ class Move(ABC):
     def job(self, seconds: float) -> Job:
         """Its next job, which must end within the seconds."""
 
+    def adopt(self, job: Job, outcome: Outcome) -> Outcome:
+        """An outcome of one of its jobs, in terms of the whole plan."""
+        return outcome
+
     def learn(self, job: Job, seconds: float, finished: bool, gained: bool) -> None:
         """Hear how a job went."""
         self._gains = 0.9 * self._gains + gained
@@ -65,7 +70,7 @@ class Move(ABC):
         state, plant = self.state, self.state.plant
         score = state.current_score if focus else state.score
         scope = Scope(relief=state.best is None, seed=state.random.randrange(2**30))
-        if self.cpsat and self.uses % 3 != 2 and _needs_exact_amounts(state):
+        if self.solver == Solver.CPSAT and self.uses % 3 != 2 and _needs_exact_amounts(state):
             scope = replace(scope, slack=1 / SIZE_STEPS)
         rate = score if score is not None else 0.0
         return Attempt(
@@ -73,7 +78,7 @@ class Move(ABC):
             plan,
             self.horizon(focus),
             min(wanted, 0.8 * seconds),
-            self.cpsat,
+            self.solver,
             focus,
             scope,
             score,

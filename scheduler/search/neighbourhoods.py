@@ -4,22 +4,26 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import replace
+from enum import Enum
 
 from batchloom.nlp.plant import Plant
 from batchloom.nlp.recipes import SAME_TIME
 from batchloom.nlp.structure import Structure
-from batchloom.scheduler.attempt import Attempt
-from batchloom.scheduler.jobs import Job
+from batchloom.scheduler.attempt import Attempt, checked
+from batchloom.scheduler.excerpt import Excerpt
+from batchloom.scheduler.jobs import Job, Outcome
 from batchloom.scheduler.master.focus import Focus
 from batchloom.scheduler.master.grid_slots import GridPlan
 from batchloom.scheduler.master.point_slots import PointPlan
 from batchloom.scheduler.master.timeline import Role
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.state import State
+from batchloom.scheduler.solvers.choice import Solver
 
 _FLEXIBLE_RUNS = 120
 """How many batches around a focus may change their size."""
 _SLOTS_PER_BATCH = 12
+_MARGIN = 2.5  # batch durations
 import os
 _T = float(os.environ.get("LT", 0.4))
 _OPT = float(os.environ.get("OPT", 0.5))
@@ -54,66 +58,98 @@ def focus_on(
     return Focus(base, tuple(roles), recipes, begin, end)
 
 
+class Shape(Enum):
+    """What a neighbourhood opens."""
+
+    PERIOD = "a period on all units"
+    UNITS = "a longer period on a few units that work together"
+    SHIFTS = "a still longer one, in which batches only move a little"
+
+
 class Neighbourhood(Move):
-    """A period on all units or, with `some_units`, a longer one on a few that work together.
+    """`size` is about how many batches fit in the focus."""
 
-    `size` is about how many batches fit in the focus.
-    """
-
-    def __init__(
-        self, state: State, prior: float, cpsat: bool, points: bool, some_units: bool
-    ) -> None:
-        super().__init__(state, prior, cpsat)
+    def __init__(self, state: State, prior: float, solver: Solver, points: bool, shape: Shape) -> None:
+        super().__init__(state, prior, solver)
         self.points = points
-        self.some_units = some_units
-        self.size = 8.0 if cpsat or points else 14.0
+        self.shape = shape
+        self.size = 7.0 if solver == Solver.CPSAT or points else 12.0
+        self.size *= 2 if shape == Shape.SHIFTS else 1
         self.units = list(dict.fromkeys(recipe.unit for recipe in state.plant.modes.values()))
         self.neighbours = _neighbours(state.plant)
+        self._excerpts: dict[int, Excerpt] = {}
 
     @property
     def available(self) -> bool:
-        return bool(self.state.current.runs) or not self.points
+        return bool(self.state.current.runs) or not (self.points or self.shape == Shape.SHIFTS)
 
     def job(self, seconds: float) -> Attempt:
         state, chance = self.state, self.state.random
         units = self._pick_units()
         hours = self.size * chance.uniform(0.8, 1.2) * state.typical / len(units)
-        begin, end = self._pick_period(hours)
-        focus = focus_on(state.plant, state.current, units, begin, end, chance.random() < _OPT)
-        return self.around(focus, seconds)
-
-    def around(self, focus: Focus, seconds: float) -> Attempt:
-        """The attempt on a focus."""
-        state, chance = self.state, self.state.random
+        excerpt = self._pick_excerpt(hours) if state.excerpted else None
+        plant, base = (excerpt.plant, excerpt.structure) if excerpt else (state.plant, state.current)
+        begin, end = excerpt.middle if excerpt else self._pick_period(hours)
+        focus = focus_on(plant, base, units, begin, end, chance.random() < _OPT)
         plan: GridPlan | PointPlan = PointPlan(chance.choice((0, 1, 1, 2)), chance.choice((1, 1, 2)))
         if not self.points:
             slots = self.size * _SLOTS_PER_BATCH * 2 ** chance.uniform(0, 2)
-            step = state.step_for(sorted(focus.recipes), focus.end - focus.begin, slots)
+            step = state.step_for(sorted(focus.recipes), end - begin, slots)
             plan = GridPlan(step, waits=chance.random() < 0.3)
-        patience = _T * (1 + min(state.since_best / 40, 4.0)) * (1 + len(focus.base.runs) / 500)
+            if self.shape == Shape.SHIFTS:
+                focus = _shifts(plant, focus, step)
+        patience = _T * (1 + min(state.since_best / 40, 4.0)) * (1 + len(base.runs) / 300)
         attempt = self.attempt(plan, focus, patience, seconds)
-        water = chance.random() < (0.3 if self.points else 0.8)
-        return replace(attempt, rounds=2, scope=replace(attempt.scope, water=water))
+        water = chance.random() < (0.3 if self.points or excerpt else 0.8)
+        attempt = replace(attempt, rounds=2, scope=replace(attempt.scope, water=water))
+        if excerpt:
+            money = state.money * len(base.runs) / len(state.current.runs)
+            attempt = replace(attempt, plant=plant, best=None, rounds=1, money=money)
+            self._excerpts[id(attempt)] = excerpt
+            state.reserved.append((excerpt.begin, excerpt.end))
+        return attempt
+
+    def adopt(self, job: Job, outcome: Outcome) -> Outcome:
+        excerpt = self._excerpts.get(id(job))
+        if excerpt is None:
+            return outcome
+        whole = Outcome()
+        if (part := outcome.structure) and outcome.score is not None and outcome.estimate is not None:
+            whole = checked(self.state.plant, excerpt.put_back(self.state.current, part))
+            if whole.score is not None:
+                whole = replace(whole, estimate=whole.score + outcome.estimate - outcome.score)
+        return replace(whole, finished=outcome.finished)
 
     def learn(self, job: Job, seconds: float, finished: bool, gained: bool) -> None:
         super().learn(job, seconds, finished, gained)
+        if excerpt := self._excerpts.pop(id(job), None):
+            self.state.reserved.remove((excerpt.begin, excerpt.end))
         whole = len(self.units) * self.state.current.length / self.state.typical
-        if finished and not gained:
-            self.size = min(self.size * 1.15, 1.5 * whole + 2)
-        elif not finished:
-            self.size = max(self.size / (1.1 if gained else 1.3), 2.0)
+        if finished:
+            self.size = min(self.size * (1.05 if gained else 1.15), 1.5 * whole + 2)
+        else:
+            self.size = max(self.size / (1.1 if gained else 1.2), 2.0)
 
     def _pick_units(self) -> set[str]:
         chance, count = self.state.random, len(self.units)
         wanted = count
-        if self.some_units:
+        if self.shape == Shape.UNITS:
             wanted = chance.randint(min(2, count), max(2, min(count - 1, round(self.size / 3))))
-        wanted = min(wanted, count, max(3, round(self.size / 2)))
+        wanted = min(wanted, count, max(4, round(self.size / (2 if count < 12 else 3))))
         units = [chance.choice(self.units)]
         while len(units) < wanted:
             near = [other for unit in units for other in self.neighbours[unit] if other not in units]
             units.append(chance.choice(near or [u for u in self.units if u not in units]))
         return set(units)
+
+    def _pick_excerpt(self, hours: float) -> Excerpt:
+        """A period with a margin, apart from those that other workers have, if possible."""
+        state, margin = self.state, _MARGIN * self.state.typical
+        for _ in range(10):
+            begin, end = self._pick_period(min(hours, state.horizon / 3))
+            if all(end + margin < first or last < begin - margin for first, last in state.reserved):
+                break
+        return Excerpt(state.plant, state.current, (begin, end), margin)
 
     def _pick_period(self, hours: float) -> tuple[float, float]:
         state, plant = self.state, self.state.plant
@@ -128,6 +164,18 @@ class Neighbourhood(Move):
         middle += first - closed[0] if middle >= closed[0] else 0.0
         begin = max(first, min(middle - hours / 2, last - hours))
         return begin, min(begin + hours, last + (state.typical if plant.elastic else 0.0))
+
+
+def _shifts(plant: Plant, focus: Focus, step: float) -> Focus:
+    """The focus in which each open batch may start a step or two away, or in a parallel unit."""
+    offers: dict[int, list[float]] = defaultdict(list)
+    for run, role in zip(focus.base.runs, focus.roles, strict=True):
+        task = plant.recipes[run.recipe].task
+        for number in focus.recipes if role == Role.OPEN else ():
+            if plant.recipes[number].task == task:
+                steps = (-2, -1, 1, 2) if number == run.recipe else (0,)
+                offers[number] += [run.start + step * count for count in steps]
+    return replace(focus, offers={n: tuple(times) for n, times in offers.items()}, only_offers=True)
 
 
 def _neighbours(plant: Plant) -> dict[str, list[str]]:

@@ -10,16 +10,18 @@ from batchloom.scheduler.capacity import Estimate
 from batchloom.scheduler.jobs import Outcome
 from batchloom.scheduler.master.resolution import exact_step, fixed_durations
 from batchloom.scheduler.search.moves import Move
-from batchloom.scheduler.search.neighbourhoods import Neighbourhood
+from batchloom.scheduler.search.neighbourhoods import Neighbourhood, Shape
 from batchloom.scheduler.search.state import State
 from batchloom.scheduler.search.surveys import GridSurvey, PointSurvey, Proof, ShopSurvey, Survey
 from batchloom.scheduler.session import Task
 from batchloom.scheduler.shop import is_shop
-from batchloom.scheduler.search.repair import Repair
+from batchloom.scheduler.search.openings import Dispatching, Repair
+from batchloom.scheduler.solvers.choice import Solver
+from batchloom.scheduler.dispatch import can_dispatch
 import os
 _KICK = int(os.environ.get("KICK", 25))
 _LAST_TRIES = 12
-_CPSAT_SHARE = 0.15
+_CPSAT_SHARE = 0.1
 
 
 class Search:
@@ -57,7 +59,7 @@ class Search:
         if not ready:
             return None
         move = min(ready, key=lambda move: move.turn + move.running * 0.3 / move.weight)
-        kick = isinstance(move, Neighbourhood) and state.best is not None and state.stalled >= _KICK
+        kick = isinstance(move, Neighbourhood) and not state.excerpted and state.best is not None and state.stalled >= _KICK
         if kick and state.random.random() < 0.6:
             state.return_to_best()
         small, job = move.small, move.job(seconds)
@@ -68,6 +70,7 @@ class Search:
         outcomes: list[tuple[Outcome, bool]] = []
 
         def on_outcome(outcome: Outcome) -> None:
+            outcome = move.adopt(job, outcome)
             outcomes.append((outcome, state.absorb(job.label, outcome, force=kick)))
 
         def on_end(took: float) -> None:
@@ -100,21 +103,24 @@ def _moves(state: State, estimate: Estimate) -> list[Move]:
     on_points = (0.3 if plant.elastic else 0.0) if gridded else 1.0
     on_grid = 1.0 if fixed_durations(plant) and (gridded or not plant.elastic) else 0.3
     free_cycle = plant.cyclic and plant.elastic
-    moves: list[Move] = [Repair(state, 1.0, state.cpsat_only)]
+    quick, auto = state.quick_solver, not state.cpsat_only
+    moves: list[Move] = [Repair(state, 1.0, quick)]
     if is_shop(plant):
-        moves.append(ShopSurvey(state, 20.0, True))
-    for cpsat in (True,) if state.cpsat_only else (True, False):
-        share = _CPSAT_SHARE if cpsat and not state.cpsat_only else 1.0
-        if not free_cycle and (cpsat or not gridded):
-            moves.append(GridSurvey(state, 0.3 * share * on_grid, cpsat))
-        if not cpsat and not free_cycle:
-            moves.append(Proof(state, 1.5 if gridded else 0.2, cpsat))
-        if not gridded and (not cpsat or state.cpsat_only):
-            moves.append(PointSurvey(state, 1.0, cpsat, max(counts.values(), default=0.0)))
+        moves.append(ShopSurvey(state, 20.0, Solver.CPSAT))
+    elif can_dispatch(plant) and estimate.masses:
+        moves.append(Dispatching(state, estimate.masses))
+    if not free_cycle:
+        moves.append(GridSurvey(state, float(os.environ.get("GS", 0.5)) * on_grid, quick))
+    if auto and not free_cycle:
+        moves.append(Proof(state, float(os.environ.get("PR", 0.7)) if gridded else 0.1, Solver.HIGHS))
+    if not gridded:
+        moves.append(PointSurvey(state, 1.0, quick, max(counts.values(), default=0.0)))
+    for solver, share in {Solver.CPSAT: _CPSAT_SHARE, quick: 1.0}.items():
         for points, prior in ((False, on_grid), (True, 0.0 if plant.cyclic else on_points)):
-            for some_units in (False, True) if prior and plant.modes else ():
-                weight = prior * share * (0.5 if some_units else 1.0)
-                moves.append(Neighbourhood(state, weight, cpsat, points, some_units))
-    for move in moves[2:]:
-        move.turn = 0.1 / move.weight if move.cpsat and not state.cpsat_only else 0.0
+            for shape in Shape if prior and plant.modes else ():
+                if shape == Shape.SHIFTS and points:
+                    continue
+                weight = prior * share * (1.0 if shape == Shape.PERIOD else 0.5)
+                moves.append(Neighbourhood(state, weight, solver, points, shape))
+                moves[-1].turn = 0.0 if solver == quick else 0.05 / moves[-1].weight
     return moves

@@ -14,9 +14,12 @@ from batchloom.plant.result import relative_gap
 from batchloom.scheduler.attempt import MET
 from batchloom.scheduler.jobs import Outcome
 from batchloom.scheduler.master.resolution import ranked_steps, slots_per_hour
+from batchloom.scheduler.solvers.choice import Solver
 
 SAME = 1e-7
 """Scores that differ by less than this share are equal."""
+
+_MOST_RUNS = 200
 
 Listener = Callable[[str, Outcome, bool], None]
 """Hears of each outcome: its job's label, and whether it is the best so far."""
@@ -34,6 +37,7 @@ class State:
         self.plant = plant
         self.gap = gap
         self.cpsat_only = cpsat_only
+        self.quick_solver = Solver.CPSAT if cpsat_only else Solver.SCIP
         self.random = random.Random(seed)
         self.listener: Listener = lambda label, outcome, improved: None
         self.best: Structure | None = None
@@ -44,6 +48,7 @@ class State:
         self.earlier: Structure | None = None
         self.current_score: float | None = None
         self.steps = ranked_steps(plant)
+        self.reserved: list[tuple[float, float]] = []
         self.stalled = 0
         self.since_best = 0
 
@@ -67,6 +72,13 @@ class State:
         if self.score is None or math.isinf(self.bound):
             return self.bound == -math.inf
         return self.bound <= self.score or relative_gap(self.score, self.bound) <= self.gap
+
+    @property
+    def excerpted(self) -> bool:
+        """Whether the plan is so long that it is improved in excerpts."""
+        plant = self.plant
+        fixed = not (plant.elastic or plant.cyclic) and self.best is not None
+        return fixed and len(self.current.runs) > _MOST_RUNS and self.horizon > 16 * self.typical
 
     def empty(self) -> Structure:
         """The plan without batches."""

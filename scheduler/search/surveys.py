@@ -11,6 +11,7 @@ from batchloom.scheduler.master.point_slots import PointPlan
 from batchloom.scheduler.master.resolution import exact_step, slots_per_hour
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.state import State
+from batchloom.scheduler.solvers.choice import Solver
 from batchloom.scheduler.shop import Shop
 
 _FIRST_SECONDS = 0.25
@@ -24,8 +25,8 @@ _MOST_POINT_SLOTS = 600
 class Survey(Move):
     """One job at a time, and longer ones after each that ran out of time."""
 
-    def __init__(self, state: State, prior: float, cpsat: bool) -> None:
-        super().__init__(state, prior, cpsat)
+    def __init__(self, state: State, prior: float, solver: Solver) -> None:
+        super().__init__(state, prior, solver)
         self.patience = _FIRST_SECONDS
         self.solved_out = False
 
@@ -50,11 +51,11 @@ class Survey(Move):
 class GridSurvey(Survey):
     """A grid that is refined whenever it has nothing better to offer."""
 
-    def __init__(self, state: State, prior: float, cpsat: bool) -> None:
-        super().__init__(state, prior, cpsat)
+    def __init__(self, state: State, prior: float, solver: Solver) -> None:
+        super().__init__(state, prior, solver)
         everything = list(range(len(state.plant.modes)))
         self.step = state.step_for(everything, state.horizon, _FIRST_SLOTS)
-        self.exhausted = self.slots(self.step) > _MOST_SLOTS or self.step > 2 * state.typical
+        self.exhausted = self.slots(self.step) > _MOST_SLOTS or self.step > max(state.typical, state.steps[-1])
 
     @property
     def small(self) -> bool:
@@ -119,8 +120,8 @@ class Proof(Survey):
 class PointSurvey(Survey):
     """Time points: one more each time, until two more in a row have brought nothing."""
 
-    def __init__(self, state: State, prior: float, cpsat: bool, batches: float) -> None:
-        super().__init__(state, prior, cpsat)
+    def __init__(self, state: State, prior: float, solver: Solver, batches: float) -> None:
+        super().__init__(state, prior, solver)
         self.count = self.first = max(2, round(batches))
         self.span = 1
         self.fruitless = 0

@@ -1,15 +1,17 @@
-"""The move that gives a search its first plan from an earlier one."""
+"""The moves that give a search its first plan."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
 from batchloom.scheduler.attempt import Refinement
+from batchloom.scheduler.dispatch import Dispatch
 from batchloom.scheduler.jobs import Job
 from batchloom.scheduler.master.focus import Focus
 from batchloom.scheduler.master.grid_slots import GridPlan
 from batchloom.scheduler.master.timeline import Role
 from batchloom.scheduler.search.moves import Move
+from batchloom.scheduler.search.state import State
 
 
 class Repair(Move):
@@ -36,3 +38,30 @@ class Repair(Move):
         attempt = self.attempt(GridPlan(state.steps[0]), focus, 0.3 + len(base.runs) / 200, seconds)
         horizon = base.length if state.plant.cyclic else max(attempt.horizon, base.length)
         return replace(attempt, horizon=horizon, best=None, rounds=3, gap=1e-3)
+
+
+class Dispatching(Move):
+    """Dispatching rules: at the start, and again while nothing meets the orders."""
+
+    def __init__(self, state: State, masses: tuple[float, ...]) -> None:
+        super().__init__(state, 0.2, state.quick_solver)
+        self.masses = masses
+        hours = state.horizon / state.typical * len(state.plant.units)
+        self.tiny = hours < 300
+
+    @property
+    def available(self) -> bool:
+        return not self.running and (self.uses == 0 or (self.state.best is None and self.uses < 8))
+
+    @property
+    def urgent(self) -> bool:
+        return self.uses == 0 or (self.running > 0 and self.uses == 1 and not self.tiny)
+
+    @property
+    def small(self) -> bool:
+        return self.tiny
+
+    def job(self, seconds: float) -> Job:
+        state, wanted = self.state, min(0.04 if self.tiny else 1.5, 0.2 * seconds)
+        seed = state.random.randrange(2**30)
+        return Dispatch(state.plant, state.empty(), self.masses, wanted, seconds, seed)

@@ -1,0 +1,191 @@
+"""A first plan in milliseconds, for the masters to improve.
+
+Units start what they can, in time order, favouring the tasks that lag most behind the mix that
+the totals found best. It knows nothing of heat or water, and gives up on zero-wait storage.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+import random
+import time
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from batchloom.nlp.plant import Plant
+from batchloom.nlp.recipes import SAME_TIME, Recipe
+from batchloom.nlp.structure import Delivery, Run, Structure
+from batchloom.scheduler.attempt import Refinement
+from batchloom.scheduler.jobs import Outcome
+
+_MOST_TRIES = 60
+
+
+def can_dispatch(plant: Plant) -> bool:
+    """Whether the plant starts empty and has no dates to keep."""
+    return not (plant.cyclic or plant.due_orders or any(recipe.pin for recipe in plant.recipes))
+
+
+@dataclass(frozen=True)
+class Dispatch:
+    """The best of several randomised runs. `masses` is what each recipe should make in all."""
+
+    plant: Plant
+    empty: Structure
+    masses: tuple[float, ...]
+    seconds: float
+    spare_seconds: float
+    seed: int
+    label: str = "dispatching rules, whole schedule"
+
+    def run(self) -> Iterator[Outcome]:
+        """Report the best plan, or the draft that falls least short of the orders."""
+        plant, began, chance = self.plant, time.monotonic(), random.Random(self.seed)
+        drafts = []
+        while len(drafts) < _MOST_TRIES and (not drafts or time.monotonic() < began + self.seconds):
+            drafts.append(_Floor(self, chance).work())
+        draft = max(drafts, key=lambda d: (-round(d.shortfall, 2), plant.score(d.profit, d.length)))
+        seconds = began + self.spare_seconds - time.monotonic()
+        outcome = next(Refinement(plant, draft, self.label, seconds, thorough=False).run())
+        estimate = plant.score(draft.profit, draft.length)
+        if outcome.structure is None and draft.shortfall > 0:
+            outcome = Outcome(draft)
+        yield replace(outcome, estimate=estimate, finished=True)
+
+
+class _Floor:
+    """The plant, running forward in time."""
+
+    def __init__(self, job: Dispatch, chance: random.Random) -> None:
+        plant = self.plant = job.plant
+        self.job, self.chance, self.horizon = job, chance, job.empty.length
+        self.fullness = chance.uniform(0.3, 1.0)
+        self.noise = chance.choice((0.0, 0.02, 0.1))
+        self.excess = 1.0 if plant.elastic else chance.choice((1.0, 1.1, 2.0))
+        self.stock = {name: stock.initial for name, stock in plant.stocks.items()}
+        self.promised = dict(self.stock)
+        self.events = [(r.time, r.material, r.amount) for r in plant.problem.receipts]
+        for _, material, amount in self.events:
+            self.promised[material] += amount
+        self.events += [(time, "", 0.0) for time in (0.0, *plant.set_times(self.horizon))]
+        heapq.heapify(self.events)
+        self.free = {name: unit.idle_since for name, unit in plant.units.items()}
+        self.last = {name: plant.last_task(name) for name in plant.units}
+        self.wanted: dict[str, float] = defaultdict(float)
+        for recipe, mass in zip(plant.recipes, job.masses, strict=True):
+            self.wanted[recipe.task] += mass
+        self.made: dict[str, float] = defaultdict(float)
+        self.holding: list[tuple[float, Recipe]] = []
+        self.tails = _tails(plant)
+        self.runs: list[Run] = []
+
+    def work(self) -> Structure:
+        while self.events and (now := self.events[0][0]) < self.horizon:
+            while self.events and self.events[0][0] <= now + SAME_TIME:
+                _, material, amount = heapq.heappop(self.events)
+                if material:
+                    self.stock[material] += amount
+            self.holding = [(end, recipe) for end, recipe in self.holding if end > now + SAME_TIME]
+            while self._start_one(now):
+                pass
+        plant = self.plant
+        margins = ((plant.margin(plant.recipes[run.recipe]), run.size) for run in self.runs)
+        missing = (1 - self.promised[m] / s.least for m, s in plant.stocks.items() if s.least)
+        return replace(
+            self.job.empty,
+            length=max(run.free for run in self.runs) if plant.elastic and self.runs else self.horizon,
+            runs=tuple(self.runs),
+            profit=sum(fixed + per_mass * size for (fixed, per_mass), size in margins),
+            shortfall=sum(share for share in missing if share > 1e-9),
+        )
+
+    def _start_one(self, now: float) -> bool:
+        choices = []
+        for number, recipe in enumerate(self.plant.recipes):
+            wanted = self.wanted[recipe.task]
+            if wanted > 0 and self.free[recipe.unit] <= now + SAME_TIME and (size := self._size(recipe, now)):
+                lag = 1 - self.made[recipe.task] / wanted + self.chance.gauss(0.0, self.noise)
+                suits = 0.05 * size / recipe.max_size + 0.1 * (self.job.masses[number] > 0)
+                choices.append((lag + suits, number, size))
+        if choices:
+            _, number, size = max(choices)
+            self._start(number, size, now)
+        return bool(choices)
+
+    def _size(self, recipe: Recipe, now: float) -> float:
+        """The batch to start now, or 0 where none can or a fuller one is worth waiting for."""
+        plant, stocks = self.plant, self.plant.stocks
+        left = self.wanted[recipe.task] * self.excess - self.made[recipe.task]
+        if left <= 1e-9 * recipe.max_size:
+            return 0.0
+        aim = min(recipe.max_size, max(left, recipe.min_size))
+        size = min([aim, *(self.stock[name] / share for name, share in recipe.inputs.items())])
+        for name, share in recipe.outputs.items():
+            size = min(size, (min(stocks[name].capacity, stocks[name].most + self._used(name)) - self.promised[name]) / share)
+        free = now + recipe.hours(size) + recipe.wash_hours
+        finish = max(free, now + recipe.hours(size) + self.tails[recipe.task])
+        hurry = len(self.events) == 0 or 2 * finish - now > self.horizon
+        if size < max(recipe.min_size, 1e-3 * aim if hurry else self.fullness * aim) * (1 - 1e-9):
+            return 0.0
+        if finish > self.horizon + SAME_TIME:
+            return 0.0
+        windows = plant.downtime(recipe.unit, self.horizon)
+        before = bisect_right(windows, (free - SAME_TIME, -math.inf))
+        if before and windows[before - 1][1] > now + SAME_TIME:
+            return 0.0
+        rule = plant.changeovers.get(recipe.unit, {}).get((self.last[recipe.unit], recipe.task))
+        if rule and (rule.forbidden or self.free[recipe.unit] + rule.duration > now + SAME_TIME):
+            return 0.0
+        for resource in plant.problem.resources:
+            users = (recipe, *(other for _, other in self.holding))
+            if sum(user.uses.get(resource.name, 0.0) for user in users) > resource.capacity:
+                return 0.0
+        return size
+
+    def _used(self, material: str) -> float:
+        """Room above an exact order, where later batches draw the excess again."""
+        return math.inf if any(material in recipe.inputs for recipe in self.plant.recipes) else 0.0
+
+    def _start(self, number: int, size: float, now: float) -> None:
+        recipe = self.plant.recipes[number]
+        end = now + recipe.hours(size)
+        free = end + recipe.wash_hours
+        for name, share in recipe.inputs.items():
+            self.stock[name] -= size * share
+            self.promised[name] -= size * share
+        deliveries = tuple(
+            Delivery(name, end if after is None else now + after, size * share)
+            for name, share, after in recipe.parts
+        )
+        for material, ready, amount in deliveries:
+            self.promised[material] += amount
+            heapq.heappush(self.events, (ready, material, amount))
+        rules = self.plant.changeovers.get(recipe.unit, {}).values()
+        pauses = {rule.duration for rule in rules if rule.from_task == recipe.task}
+        for wake in {end, free, *(free + pause for pause in pauses)}:
+            heapq.heappush(self.events, (wake, "", 0.0))
+        self.free[recipe.unit], self.last[recipe.unit] = free, recipe.task
+        self.made[recipe.task] += size
+        self.holding += [(end, recipe)] if recipe.uses else []
+        self.runs.append(Run(number, now, end, size, deliveries, end, free))
+
+
+def _tails(plant: Plant) -> dict[str, float]:
+    """How long it takes at least, after each task, to turn its output into something wanted."""
+    prices = {material.name: material.price for material in plant.problem.materials}
+    used = {name for recipe in plant.recipes for name in recipe.inputs}
+    sold = {m for m, s in plant.stocks.items() if s.least or (prices[m] > 0 and m not in used)}
+    hours = {name: 0.0 if name in sold else math.inf for name in plant.stocks}
+    tails: dict[str, float] = {}
+    for _ in plant.tasks:
+        before = dict(tails)
+        for recipe in plant.recipes:
+            tails[recipe.task] = min((hours[name] for name in recipe.outputs), default=0.0)
+            for name in recipe.inputs:
+                hours[name] = min(hours[name], recipe.hours(recipe.min_size) + tails[recipe.task])
+        if tails == before:
+            break
+    return {task: tail if tail < math.inf else 0.0 for task, tail in tails.items()}

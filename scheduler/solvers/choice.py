@@ -1,0 +1,71 @@
+"""Hands a master to one of the solvers, with what is known of the plan that it improves."""
+
+from __future__ import annotations
+
+import copy
+import time
+from collections import defaultdict
+from enum import Enum
+
+from batchloom.nlp.algebra import INF, Answer, Expr, Model, total
+from batchloom.nlp.mathopt import search_integer, solve_integer
+from batchloom.scheduler.master.model import Master
+from batchloom.scheduler.solvers.cpsat import solve_cpsat
+import os
+
+
+class Solver(Enum):
+    """CP-SAT works on rounded sizes. SCIP is quickest on small masters, and HiGHS proves bounds."""
+
+    CPSAT = "CP-SAT"
+    SCIP = "SCIP"
+    HIGHS = "HiGHS"
+
+
+def add_counts(master: Master) -> dict[int, int]:
+    """Variables for how often each task and each recipe runs, with their branching priorities.
+
+    A branch on one start only moves a batch by a step; a branch on a count changes the profit.
+    """
+    groups: dict[tuple[int, object], list[Expr]] = defaultdict(list)
+    for option in (option for option in master.options if option.on.terms):
+        groups[1, option.slot.recipe].append(option.on)
+        groups[2, master.recipe(option).task].append(option.on)
+    priorities = {}
+    for (priority, _), ons in groups.items():
+        if len(ons) > 1:
+            count = master.model.count(0, len(ons))
+            master.model.equal(count, total(ons))
+            priorities[count.index] = priority
+    return priorities
+
+
+def solve_master(
+    master: Master, solver: Solver, seconds: float, gap: float, floor: float, from_base: bool
+) -> Answer:
+    """The best solution above `floor`. With `from_base`, the old plan is one to start from."""
+    model, seed, deadline = master.model, master.scope.seed, time.monotonic() + seconds
+    if solver == Solver.CPSAT:
+        hints = master.hints if from_base else None
+        return solve_cpsat(model, seconds, max(gap, 1e-3), seed, floor, hints)
+    if solver == Solver.SCIP and not master.priorities and not os.environ.get("NOCOUNT"):
+        master.priorities = add_counts(master)
+    start = None
+    if from_base:
+        start = solve_integer(_with_values(model, master.hints), seconds / 3, 1e-4).values
+    left = deadline - time.monotonic()
+    if solver == Solver.HIGHS:
+        return solve_integer(model, left, gap, seed, floor, start)
+    if start and seed % 100 < int(os.environ.get("PLAT", 50)):
+        # Without the old plan in hand, the search may end at another that is as good.
+        reached = model.objective.at(start)
+        floor, start = max(floor, reached - gap * abs(reached)), None
+    return search_integer(model, left, gap, seed, -INF if start else floor, master.priorities, start)
+
+
+def _with_values(model: Model, values: dict[int, float]) -> Model:
+    fixed = copy.copy(model)
+    fixed.lower, fixed.upper = list(model.lower), list(model.upper)
+    for index, value in values.items():
+        fixed.lower[index] = fixed.upper[index] = value
+    return fixed
