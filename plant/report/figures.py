@@ -18,6 +18,7 @@ from batchloom.plant.result import Result
 Json = dict[str, Any]
 
 ROW_PIXELS = 60
+ROWS_ON_SCREEN = 10
 STRIP_PIXELS = 74
 AXIS_PIXELS = 44
 LIMIT_LINE = {"color": style.GREY, "width": 1, "dash": "dash"}
@@ -42,6 +43,9 @@ def gantt_figure(timeline: Timeline, parts: Sequence[Part]) -> Json:
         "showgrid": False,
         "zeroline": False,
     }
+    if rows > ROWS_ON_SCREEN:  # the foot of the chart is out of sight
+        layout["xaxis"] |= {"side": "top"}
+        layout["margin"] |= {"t": AXIS_PIXELS, "b": top}
     layout["shapes"] = [_tank_row(row) for row in timeline.tank_rows] + _seams(parts)
     return {
         "layout": layout | {"barmode": "overlay", "hovermode": "closest"},
@@ -52,7 +56,7 @@ def gantt_figure(timeline: Timeline, parts: Sequence[Part]) -> Json:
             for f in timeline.fills
         ],
         "arrows": [
-            {"colour": stroke.colour, "dash": stroke.dash, "items": items}
+            {"name": stroke.name, "colour": stroke.colour, "dash": stroke.dash, "items": items}
             for stroke, items in arrows.items()
         ],
     }
@@ -155,7 +159,7 @@ def _limit(value: float, axis: str) -> Json:
 def _strip_trace(strip: Strip) -> Json:
     return {
         "x": [round(time, 5) for time in strip.times],
-        "y": [float(f"{value:.7g}") for value in strip.values],
+        "y": [float(f"{v:.7g}") if abs(v) >= wording.NEGLIGIBLE else 0 for v in strip.values],
         "mode": "lines",
         "line": {"color": strip.colour, "width": 1.5, "shape": "hv" if strip.stepped else "linear"},
         "fill": "tozeroy" if strip.stepped else "none",

@@ -139,9 +139,21 @@ function partTitles(pixelsPerHour) {
   return data.parts.flatMap((part) => {
     const [start, end] = [Math.max(part.start, view[0]), Math.min(part.end, view[1])];
     if ((end - start) * pixelsPerHour < ruler.measureText(part.name).width) return [];
-    const above = { yref: "paper", y: 1, yanchor: "bottom", showarrow: false };
-    return [{ text: `<b>${part.name}</b>`, x: (start + end) / 2, ...above }];
+    const below = data.gantt.layout.xaxis.side === "top";
+    const place = { yref: "paper", y: below ? 0 : 1, yanchor: below ? "top" : "bottom" };
+    return [{ text: `<b>${part.name}</b>`, x: (start + end) / 2, showarrow: false, ...place }];
   });
+}
+
+function isTicked(arrows) {
+  return document.getElementsByName(arrows.name)[0].checked;
+}
+
+function viewRemark(crowded) {
+  const hours = (value) => value.toLocaleString("en-GB", { maximumFractionDigits: 1 });
+  const span = view[1] - view[0];
+  const part = span < data.length ? `Showing ${hours(span)} of ${hours(data.length)} h. ` : "";
+  return part + (crowded ? "Zoom in for sizes and arrows." : "");
 }
 
 function drawGantt() {
@@ -151,8 +163,8 @@ function drawGantt() {
   const shown = groups.map(({ items }) => items.filter(([start, end]) => end > view[0] && start < view[1]));
   const crowded = shown.flat().length > MAX_DETAILED_BARS;
   const traces = groups.map((group, n) => (crowded ? bandTrace : barTrace)(group, shown[n], pixelsPerHour));
-  if (!crowded) traces.push(...data.gantt.arrows.map(arrowTrace));
-  document.getElementById("crowded").hidden = !crowded;
+  if (!crowded) traces.push(...data.gantt.arrows.filter(isTicked).map(arrowTrace));
+  document.getElementById("in-view").textContent = viewRemark(crowded);
   layout.annotations = partTitles(pixelsPerHour);
   return Plotly.react(gantt, traces, layout, CONFIG);
 }
@@ -243,6 +255,7 @@ function setPrinting(value) {
 }
 
 addButtons();
+addEventListener("change", drawGantt);
 addEventListener("resize", draw);
 addEventListener("beforeprint", () => setPrinting(true));
 addEventListener("afterprint", () => setPrinting(false));

@@ -79,7 +79,7 @@ def _schedule_content(problem: Problem, result: Result, schedule: Schedule) -> d
         "period": wording.period(problem, 0.0, schedule.length) if problem.start_time else "",
         "is_cycle": problem.goal.cycle is not None,
         "key_figures": wording.key_figures(problem, result),
-        "fills": timeline.fills,
+        "fills": timeline.legend,
         "strokes": [stroke for stroke in style.STROKES if stroke in strokes],
         "sections": list(sections),
         "overview": overview_tables(problem, result),

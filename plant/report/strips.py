@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from batchloom.plant.problem import Problem
-from batchloom.plant.report import style
+from batchloom.plant.report import style, wording
 from batchloom.plant.report.timeline import clock_spans
 from batchloom.plant.result import Profile, Profiles, Schedule
 
@@ -33,7 +33,7 @@ def stock_strips(problem: Problem, schedule: Schedule, profiles: Profiles) -> li
     return [
         _level(problem, schedule, stock, style.TEAL, capacities[stock.name])
         for stock in profiles.stocks
-        if any(value > 1e-9 for value in stock.values)
+        if any(value > wording.NEGLIGIBLE for value in stock.values)
     ]
 
 

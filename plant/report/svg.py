@@ -49,7 +49,7 @@ def gantt_svg(
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         # The viewer's fonts draw the text, so a glyph that Matplotlib's font lacks is no loss.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        legend_rows = (len(timeline.fills) + len(style.STROKES)) // LEGEND_COLUMNS + 1
+        legend_rows = (len(timeline.legend) + len(style.STROKES)) // LEGEND_COLUMNS + 1
         height = 1.1 + ROW_HEIGHT * len(timeline.rows) + 0.22 * legend_rows
         figure = Figure(figsize=(WIDTH, height), layout="constrained")
         axes = figure.add_subplot()
@@ -124,8 +124,9 @@ def _draw_timeline(
             look: dict[str, Any] = {"facecolor": fill.colour, "edgecolor": fill.edge}
             look |= {"linewidth": 0.5 * detailed, "hatch": fill.hatch * 4 * detailed}
             axes.add_artist(PathPatch(Path.make_compound_path(*outlines), **look))
-            handles.append(Patch(**look))
-            labels.append(style.short(fill.name))
+            if fill in timeline.legend:
+                handles.append(Patch(**look))
+                labels.append(style.short(fill.name))
     for bar in bars:
         _draw_label(axes, bar, start, end)
     arrows = [arrow for arrow in timeline.arrows if detailed and start <= arrow.time <= end]

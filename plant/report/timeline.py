@@ -80,6 +80,10 @@ class Timeline:
         self.arrows = list(self._arrows())
         used = {bar.fill for bar in self.bars}
         self.fills = [f for f in (*self._task_fills.values(), *style.OTHER_FILLS) if f in used]
+        # With many tasks, colours repeat too often for a legend to tell them apart.
+        others = [fill for fill in self.fills if fill in style.OTHER_FILLS]
+        many = len(self.fills) - len(others) > 2 * len(style.TASK_COLOURS)
+        self.legend = others if many else self.fills
 
     def _bars(self) -> Iterator[Bar]:
         on_unit: dict[str, list[Batch]] = defaultdict(list)

@@ -37,7 +37,7 @@ def trusted(problem: Problem, result: Result) -> Result:
         totals=derived.totals,
         schedule=derived.schedule,
         profiles=derived.profiles,
-        warnings=tuple(dict.fromkeys((*result.warnings, *derived.warnings))),
+        warnings=tuple(dict.fromkeys((*derived.warnings, *result.warnings))),
     )
 
 

@@ -10,8 +10,8 @@ from batchloom.cli.files_out import require_writable
 from batchloom.cli.interrupts import stop_on_interrupt
 from batchloom.cli.live import live_progress
 from batchloom.cli.solve_options import add_solve_options, solve_options, with_time_left
-from batchloom.cli.summary import print_explanation
-from batchloom.cli.terminal import note, print_faults, print_table, say
+from batchloom.cli.summary import print_explanation, print_problem_warnings
+from batchloom.cli.terminal import note, print_table, say
 from batchloom.plant import Comparison, Progress
 from batchloom.plant.findings import Fault, InputError
 from batchloom.plant.report.side_by_side import LEVEL_TITLES, comparison_table
@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
     options = solve_options(args)
     if args.output_dir is not None:
         _prepare(args.output_dir, args.problem)
-    print_faults(source.warnings, "warning")
+    print_problem_warnings(source.warnings)
     with stop_on_interrupt() as stop, live_progress() as show:
         from batchloom.scheduler.compare import compare
 

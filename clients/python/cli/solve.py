@@ -16,8 +16,8 @@ from batchloom.cli.files_out import require_writable
 from batchloom.cli.interrupts import stop_on_interrupt
 from batchloom.cli.live import live_progress
 from batchloom.cli.solve_options import add_solve_options, solve_options, with_time_left
-from batchloom.cli.summary import print_summary
-from batchloom.cli.terminal import note, print_faults, write
+from batchloom.cli.summary import print_problem_warnings, print_summary
+from batchloom.cli.terminal import note, write
 from batchloom.plant import Problem, Progress, Result, StopReason
 from batchloom.plant.findings import BatchloomError, InputError
 from batchloom.plant.options import SolveOptions
@@ -66,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
         required_suffix(args.report, REPORT_SUFFIXES)
     saved = None if args.output == STANDARD_OUTPUT else args.output
     require_writable([saved, args.report], [args.problem])
-    print_faults(source.warnings, "warning")
+    print_problem_warnings(source.warnings)
 
     best: Result | None = None
     try:

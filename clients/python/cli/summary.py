@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
-from batchloom.cli.terminal import print_table, say
-from batchloom.plant import Explanation, Problem, Result
+from batchloom.cli.terminal import note, print_faults, print_table, say
+from batchloom.plant import Explanation, Fault, Problem, Result
 from batchloom.plant.report import wording
 from batchloom.plant.report.tables import Table, overview_tables, schedule_tables
 
 MAX_ROWS = 40
+MAX_PROBLEM_WARNINGS = 5
+
+
+def print_problem_warnings(warnings: tuple[Fault, ...]) -> None:
+    """Print the first warnings about a problem, before its search begins."""
+    print_faults(warnings[:MAX_PROBLEM_WARNINGS], "warning")
+    if rest := warnings[MAX_PROBLEM_WARNINGS:]:
+        note(f"warning: and {len(rest):,} more, which `batchloom check` lists")
 
 
 def print_summary(problem: Problem | None, result: Result) -> None:

@@ -81,6 +81,10 @@ def test_the_page_shows_everything_and_zooms_as_one(open_report):
     expect(page.locator("#search .scatterlayer .trace")).to_have_count(3)
     expect(hover_over(page, "152.8 kg")).to_contain_text("10.00 to 12.00 h")
 
+    expect(page.locator("#gantt .scatterlayer .trace")).to_have_count(3)
+    page.get_by_label("Water reuse").uncheck()
+    expect(page.locator("#gantt .scatterlayer .trace")).to_have_count(2)
+
     plot = page.locator("#gantt .nsewdrag").bounding_box()
     page.mouse.move(plot["x"] + plot["width"] / 4, plot["y"] + 5)
     page.mouse.down()
@@ -113,11 +117,11 @@ def test_names_stay_text_and_the_axis_follows_the_local_clock(open_report):
 
 def test_a_year_draws_only_what_is_in_view(open_report):
     page = open_report(*shown.campaign(8760))
-    assert ranges(page) == {(0, 40)}
+    expect(page.locator("#in-view")).to_have_text("Showing 40 of 8,760 h.")
     expect(page.locator("#gantt .bartext", has_text="100")).to_have_count(28)
     expect(page.locator(".strip g.ytick").nth(1)).to_have_text("1,400")  # 14 batches of Resin
     page.get_by_role("button", name="Whole").click()
-    expect(page.locator("#crowded")).to_be_visible()
+    expect(page.locator("#in-view")).to_have_text("Zoom in for sizes and arrows.")
     expect(page.locator("#gantt .annotation-text")).to_have_text("2,918 × cycle of 3 h")
     page.get_by_role("button", name="Shut-down").click()
     assert ranges(page) == {(8754, 8760)}
