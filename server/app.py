@@ -6,6 +6,7 @@ import asyncio
 import contextlib
 import logging
 import signal
+import sys
 from collections.abc import Callable
 
 import grpc
@@ -37,6 +38,7 @@ def serve(settings: Settings, on_listening: Callable[[str], None]) -> None:
     security.require_safe(settings)
     credentials = security.server_credentials(settings)
     start_logging(settings.log_level)
+    sys.setswitchinterval(0.001)  # a thread that checks a large request delays other calls less
     for exposure in security.exposures(settings):
         log("insecure", logging.WARNING, reason=str(exposure))
     with (

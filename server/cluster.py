@@ -52,6 +52,7 @@ class DaskRunner:
                 cleanup.callback(future.release)
                 return _follow(future, reports, report, stop)
         except Exception as error:  # Dask raises many kinds, and a worker's own among them
+            self._threads = 0  # until the next count, so that no retry runs into the same outage
             return crashed(f"the Dask cluster lost the solve: {type(error).__name__}: {error}")
 
     def close(self) -> None:

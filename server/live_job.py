@@ -6,7 +6,7 @@ import asyncio
 import logging
 
 from batchloom.server import metrics
-from batchloom.server.attempt import Outcome
+from batchloom.server.attempt import Outcome, crashed
 from batchloom.server.best import Best, best_so_far
 from batchloom.server.logs import log
 from batchloom.server.refusals import exhausted, stopping
@@ -112,7 +112,12 @@ class LiveJob:
         reason = result_pb2.STOP_REASON_TIME_LIMIT
         if self._turn.stop.is_set():
             reason = result_pb2.STOP_REASON_CANCELLED
-        return outcome, best.final(outcome, reason)
+        result = best.final(outcome, reason)
+        if result.stop_reason == result_pb2.STOP_REASON_SOLVER_FAILED:
+            metrics.CRASHES.inc()
+            result.stop_reason = reason
+            return crashed("the solver's own processes kept failing"), result
+        return outcome, result
 
     async def _begin(self, *, warm: bool) -> Job:
         job = _changed(

@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 import multiprocessing
-import os
 import signal
 import threading
 import time
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 
-import psutil
-
 from batchloom.plant.findings import BatchloomError
 from batchloom.server import solve_process
 from batchloom.server.attempt import Attempt, Outcome, Report, crashed
+from batchloom.server.family import Family
 from batchloom.server.settings import MIB, usable_cores
 from batchloom.v1 import service_pb2
 
@@ -65,16 +62,18 @@ def run_in_process(
                 _start(process)
         except (OSError, EOFError) as error:
             return crashed(f"the solve's process could not be started: {error}")
-        family = _Family(process)
+        assert process.pid is not None
+        family = Family(process.pid)
         try:
             outcome = _supervise(attempt, pipe, family, report, stop)
         finally:
-            exit_code = family.end()
+            family.kill()
+            exit_code = _reap(process)
     return outcome or crashed(f"the solve's process {_describe_exit(exit_code)}")
 
 
 def _supervise(
-    attempt: Attempt, pipe: Connection, family: _Family, report: Report, stop: threading.Event
+    attempt: Attempt, pipe: Connection, family: Family, report: Report, stop: threading.Event
 ) -> Outcome | None:
     """Pass on the reports until the attempt has an outcome. None: the process has died."""
     give_up = time.monotonic() + 1.1 * attempt.time_limit + _OVERRUN
@@ -91,7 +90,7 @@ def _supervise(
                 pipe.send("stop")
             message = pipe.recv() if pipe.poll(_TICK) else None
         except BrokenPipeError:
-            continue  # it ended as we asked it to stop; its outcome is still to be read
+            continue  # it had already ended; its outcome may still be there to read
         except (EOFError, OSError):
             return None
         if isinstance(message, Outcome):
@@ -99,36 +98,6 @@ def _supervise(
         if message is not None:
             report(message)
     return Outcome()
-
-
-class _Family:
-    """A solve's process with all its descendants."""
-
-    def __init__(self, process: BaseProcess) -> None:
-        assert process.pid is not None
-        self._process = process
-        self._group = process.pid
-        self._members: list[psutil.Process] = []
-        with contextlib.suppress(psutil.Error):
-            self._members = [psutil.Process(process.pid)]
-
-    def resident_bytes(self) -> int:
-        with contextlib.suppress(psutil.Error, IndexError):
-            self._members[1:] = self._members[0].children(recursive=True)
-        total = 0
-        for member in self._members:
-            with contextlib.suppress(psutil.Error):
-                total += member.memory_info().rss
-        return total
-
-    def end(self) -> int | None:
-        """Kill them all, also any that has left the group. Returns the first one's exit code."""
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._group, signal.SIGKILL)
-        for member in self._members:
-            with contextlib.suppress(psutil.Error):
-                member.kill()
-        return _reap(self._process)
 
 
 def _start(process: BaseProcess) -> None:

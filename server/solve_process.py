@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
-import fcntl
 import os
 import signal
 import threading
@@ -17,6 +16,7 @@ from batchloom.plant.messages import from_message, to_message
 from batchloom.plant.options import Progress, SolveOptions
 from batchloom.plant.problem import Problem
 from batchloom.server.attempt import Attempt, Outcome
+from batchloom.server.family import found_family
 from batchloom.v1 import options_pb2, result_pb2, service_pb2
 
 _NICENESS = 10
@@ -24,8 +24,7 @@ _NICENESS = 10
 
 def main(attempt: Attempt, threads: int, pipe: Connection, lifeline: Connection) -> None:
     """Solve, and send each serialized Progress and then the Outcome. Any message means stop."""
-    os.setpgid(0, 0)  # the solver's own children join this group, and end with it
-    _end_with(lifeline)
+    found_family(lifeline)
     _give_way_to_the_server()
     stop = threading.Event()
     threading.Thread(target=_listen, args=(pipe, stop), daemon=True).start()
@@ -61,19 +60,12 @@ def _solve(attempt: Attempt, threads: int, pipe: Connection, stop: threading.Eve
     return to_message(result, result_pb2.Result()).SerializeToString()
 
 
-def _end_with(lifeline: Connection) -> None:
-    """Have Linux end the group when the supervisor's end closes, even amid native code."""
-    signal.signal(signal.SIGIO, signal.SIG_DFL)
-    fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpgrp())
-    fcntl.fcntl(lifeline, fcntl.F_SETFL, fcntl.fcntl(lifeline, fcntl.F_GETFL) | os.O_ASYNC)
-
-
 def _listen(pipe: Connection, stop: threading.Event) -> None:
     with contextlib.suppress(EOFError, OSError):
         while True:
             pipe.recv()
             stop.set()
-    os.killpg(0, signal.SIGKILL)  # the supervisor has gone
+    os.killpg(0, signal.SIGKILL)  # the supervisor has gone, perhaps before the lifeline was set
 
 
 def _give_way_to_the_server() -> None:

@@ -1,5 +1,6 @@
 """Jobs on a real Dask scheduler with two worker processes, all on loopback and with TLS."""
 
+import contextlib
 import json
 import subprocess
 import sys
@@ -35,26 +36,27 @@ class Cluster:
         info = self._folder / "scheduler.json"
         info.unlink(missing_ok=True)
         options = ["--port", str(port), "--protocol", "tls", "--scheduler-file", info]
-        self.scheduler = self._start("distributed.cli.dask_scheduler", *options)
+        self.scheduler = self._start("scheduler", *options)
         eventually(lambda: info.exists() and info.read_text().rstrip().endswith("}"))
         self.address = json.loads(info.read_text())["address"]
 
     def start_worker(self, *options):
         scratch = ["--local-directory", self._folder]
         arguments = [self.address, "--nthreads", "1", "--memory-limit", "0", *scratch, *options]
-        return self._start("distributed.cli.dask_worker", *arguments)
+        return self._start("worker", *arguments)
 
     def close(self):
         for process in self._processes:
-            family = [] if process.poll() else psutil.Process(process.pid).children()
+            family = psutil.Process(process.pid).children() if process.poll() is None else []
             for member in (process, *family):
-                member.kill()
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    member.kill()
             process.wait()
 
-    def _start(self, module, *arguments):
+    def _start(self, role, *arguments):
         with (self._folder / f"{len(self._processes)}.log").open("w") as log:
             process = subprocess.Popen(
-                [sys.executable, "-m", module, *arguments, *ON_LOOPBACK],
+                [sys.executable, "-m", "dask", role, *arguments, *ON_LOOPBACK],
                 stdout=log,
                 stderr=log,
                 env=clean_environment(**self.variables),
@@ -70,6 +72,8 @@ def tls_variables(folder):
     comm = "DASK_DISTRIBUTED__COMM__"
     return {
         f"{comm}REQUIRE_ENCRYPTION": "True",
+        "DASK_DISTRIBUTED__SCHEDULER__HTTP__ROUTES": "[]",
+        "DASK_DISTRIBUTED__WORKER__HTTP__ROUTES": "[]",
         f"{comm}TLS__CA_FILE": str(folder / "ca.pem"),
         **{
             f"{comm}TLS__{role}__CERT": str(folder / "a.pem")
@@ -120,15 +124,21 @@ def test_a_job_survives_its_worker_and_a_solve_does_not_survive_its_server(clust
         assert eventually(lambda: all_gone(solves))
 
 
-def test_jobs_wait_for_a_restarted_scheduler_and_a_worker_under_a_nanny(cluster, tmp_path):
+def test_jobs_survive_a_restart_of_the_cluster_with_a_worker_under_a_nanny(cluster, tmp_path):
+    first = cluster.start_worker("--no-nanny")
     with serve_on(cluster, tmp_path) as server:
-        job = server.submit(kettle(3))
+        running = server.scheduled(server.submit_long())
+        queued = server.submit(kettle(3))
+        solves = solves_under(first.pid)
         cluster.scheduler.kill()
         cluster.scheduler.wait()
+        assert solves and eventually(lambda: all_gone(solves))
+
         cluster.start_scheduler(port=cluster.address.rpartition(":")[2])
-        assert server.get(job).state == service_pb2.JOB_STATE_QUEUED
         cluster.start_worker()
-        done = server.finished(job)
+        server.until(running, lambda job: job.attempts == 2)
+        assert server.cancel(running).result.objective >= running.result.objective
+        done = server.finished(queued)
         assert (done.result.objective, done.attempts) == (pytest.approx(60), 1)
         server.process.terminate()
         assert server.wait() == 0

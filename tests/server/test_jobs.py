@@ -1,10 +1,12 @@
 """The calls on jobs, through the bare stubs."""
 
+import contextlib
 import os
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import grpc
+import psutil
 import pytest
 from support.service import (
     all_gone,
@@ -196,3 +198,19 @@ def test_a_crash_retries_then_fails_that_job_alone_and_leaves_no_orphan(server):
     assert eventually(lambda: all_gone(killed))
     other = server.get(bystander)
     assert (other.state, other.attempts) == (service_pb2.JOB_STATE_RUNNING, 1)
+
+
+def test_a_job_whose_solver_processes_keep_dying_is_tried_again(server):
+    job = server.scheduled(server.submit_long())
+    [solve] = server.solves()
+
+    def kill_its_children():
+        with contextlib.suppress(psutil.NoSuchProcess):
+            for child in solve.children():
+                child.kill()
+        return all_gone([solve])
+
+    eventually(kill_its_children)
+    again = server.until(job, lambda state: state.attempts == 2 or state.HasField("end_time"))
+    assert again.state == service_pb2.JOB_STATE_RUNNING
+    assert again.progress.objective >= job.result.objective

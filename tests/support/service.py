@@ -1,6 +1,7 @@
 """Real servers on loopback, and the plants that their tests send."""
 
 import contextlib
+import dataclasses
 import json
 import os
 import subprocess
@@ -41,7 +42,8 @@ def kettle(price=3.0, *, name="kettle", horizon=4.0, order=None, max_batch=10.0)
 
 def hard_plant():
     """Has schedules at once, and no proof of the best one while a test runs."""
-    return load_example("agro-48h-storage")
+    two_days = Goal(max_profit=MaxProfit(horizon=48.0))
+    return dataclasses.replace(load_example("multi-24h-storage"), goal=two_days)
 
 
 def message(problem):

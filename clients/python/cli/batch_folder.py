@@ -18,6 +18,7 @@ from batchloom.plant.options import SolveOptions
 from batchloom.v1 import service_pb2
 
 NOTES = ".batchloom"
+CUT_SHORT = (StopReason.CANCELLED, StopReason.SOLVER_FAILED)
 _DONE = "done"
 
 
@@ -72,7 +73,7 @@ class ResultFile:
         if result is None:
             return
         save_result(result, self.path)
-        cut_short = broke_off or result.stop_reason is StopReason.CANCELLED
+        cut_short = broke_off or result.stop_reason in CUT_SHORT
         if not cut_short and result.status is not Status.NO_SCHEDULE_FOUND:
             self._write_note(_DONE)
 

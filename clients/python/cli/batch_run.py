@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from batchloom.cli import exit_status
-from batchloom.cli.batch_folder import ResultFile
+from batchloom.cli.batch_folder import CUT_SHORT, ResultFile
 from batchloom.cli.files_out import require_writable
 from batchloom.cli.interrupts import stop_on_interrupt
 from batchloom.cli.terminal import note, print_faults
@@ -22,7 +22,7 @@ from batchloom.client import (
     LimitError,
     ServerUnavailableError,
 )
-from batchloom.plant import Problem, Result, StopReason
+from batchloom.plant import Problem, Result
 from batchloom.plant.files import load_problem
 from batchloom.plant.findings import Fault, InputError
 from batchloom.plant.options import SolveOptions
@@ -119,7 +119,7 @@ class BatchRun:
 
     def _settle(self, item: Item, result: Result) -> None:
         item.outcome = result.status.name.lower().replace("_", " ")
-        if result.stop_reason is StopReason.CANCELLED:
+        if result.stop_reason in CUT_SHORT:
             item.outcome += ", cut short"
         item.status = exit_status.exit_status(result)
         item.objective, item.bound = result.objective, result.bound

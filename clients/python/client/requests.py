@@ -113,7 +113,7 @@ def problem_of(response: service_pb2.GetJobResponse) -> Problem:
 
 
 def seconds_until(deadline: float) -> float | None:
-    """The timeout of a watch. It leaves time for one answer, so a finished job never times out."""
+    """The timeout of a watch. It always leaves a moment for a finished job's one answer."""
     return None if deadline == math.inf else max(deadline - time.monotonic(), 0.1)
 
 

@@ -27,7 +27,7 @@ def server(tmp_path_factory):
 def client(server):
     with Client(server.address) as client:
         yield client
-        for info in list(client.list_jobs()):
+        for info in list(client.list_jobs()):  # newest first, so that no queued one starts
             client.job(info.id).cancel()
             client.job(info.id).delete()
 
@@ -113,8 +113,10 @@ def test_a_job_handle(client):
             call()
 
 
-def test_listing_reads_every_page(client):
+def test_listing_reads_every_page(server, client):
     blockers = client.submit_batch([hard_plant()] * 2, **LONG)
+    for solve in eventually(lambda: solves if len(solves := server.solves()) == 2 else None):
+        solve.suspend()  # they need only hold the workers, not the cores
     jobs = client.submit_batch([kettle()] * 101, labels={"size": "small"})
     listed = client.list_jobs(states=[JobState.QUEUED], labels={"size": "small"})
     assert [info.id for info in listed] == [job.id for job in reversed(jobs)]
