@@ -179,7 +179,8 @@ def _long_horizons(cases: Cases) -> Iterator[Promise]:
     if week in cases and year in cases:
         costs = [median(map(_seconds_per_batch, cases[name])) for name in (week, year)]
         text = "Writing and verifying a campaign grow linearly: at most twice the time per batch"
-        yield Promise(text, {year: costs[1] <= SLACK * costs[0]})
+        written = all(solve.verified for solve in cases[week] + cases[year])
+        yield Promise(text, {year: written and costs[1] <= SLACK * costs[0]})
     yield _better(
         "A cycle with water reuse and a tank beats the same without",
         cases.get("kondili-cycle-reuse"),
