@@ -51,6 +51,17 @@ def test_an_infeasible_plant_is_a_result(server):
     assert not result.HasField("schedule")
 
 
+def test_a_warm_start_keeps_the_plan_that_it_brings(server):
+    request = solve_request(kettle(horizon=5))  # an hour to spare, which a cold solve leaves last
+    earlier = server.stub.Solve(request).result
+    for batch in earlier.schedule.batches:
+        batch.start, batch.end = batch.start + 1, batch.end + 1
+    request.options.warm_start.CopyFrom(earlier)
+    job = server.finished(server.submit(kettle(horizon=5), options=request.options))
+    for result in (server.stub.Solve(request).result, job.result):
+        assert [batch.start for batch in result.schedule.batches] == pytest.approx([1, 3])
+
+
 def test_solve_answers_before_its_deadline_with_at_least_its_warm_start(server):
     earlier = server.scheduled(job := server.submit_long()).result
     server.cancel(job)
