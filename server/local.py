@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import multiprocessing
 import signal
 import threading
@@ -77,7 +76,7 @@ def _supervise(
 ) -> Outcome | None:
     """Pass on the reports until the attempt has an outcome. None: the process has died."""
     give_up = time.monotonic() + 1.1 * attempt.time_limit + _OVERRUN
-    next_weighing = -math.inf
+    next_weighing = time.monotonic() + _WEIGH_EVERY
     asked_to_stop = False
     while (now := time.monotonic()) < give_up:
         if now >= next_weighing:
