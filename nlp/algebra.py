@@ -98,7 +98,7 @@ class Model:
     def variable(self, lower: float, upper: float, scale: float = 0.0, steps: int = 0) -> Expr:
         """A continuous variable of about the magnitude `scale` (default: its bounds').
 
-        An all-integer solver divides `scale` into `steps`, or finely where that is 0.
+        An all-integer solver divides `scale` into `steps`, or as it sees fit where that is 0.
         """
         if lower == upper:
             return Expr(lower)

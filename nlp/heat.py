@@ -78,7 +78,9 @@ def _match(program: Program, hot: Lot, cold: Lot) -> Expr:
 def _vessel(
     program: Program, store: Store, state: VesselState, energies: dict[int, Expr]
 ) -> VesselVariables:
-    capacity = program.near(state.capacity, store.least, store.most)
+    # Heat can pass straight through a vessel of any size, but not through one of none.
+    least = max(store.least, 1e-4 * store.most) if energies else store.least
+    capacity = program.near(state.capacity, least, store.most)
     flows = [program.lots[p].recipe.heat(program.lots[p].recipe.max_size) for p in energies]
     scale = min(store.most * store.span, max(flows, default=store.most * store.span)) or 1.0
 

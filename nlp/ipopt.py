@@ -57,11 +57,23 @@ def solve_nonlinear(program: Program, seconds: float) -> list[float] | None:
     guess = np.array([program.guesses.get(index, 0.0) for index in free]) / matrix.scale[free]
     lower = np.where(rows, matrix.row_lower, -np.inf)
     upper = np.where(rows, matrix.row_upper, np.inf)
-    import os, time; t0=time.time(); options |= eval(os.environ.get('IP','{}')); sv=casadi.nlpsol("structure", "ipopt", problem, options)
-    found = sv(
-        x0=guess, lbx=matrix.lower[free], ubx=matrix.upper[free], lbg=lower, ubg=upper
-    )
-    if os.environ.get('IPLOG'): print('ipopt',len(free),len(rows),sv.stats()['iter_count'],sv.stats()['return_status'],round(time.time()-t0,2),float(found['f']))
+    import os
+    import time
+
+    t0 = time.time()
+    options |= eval(os.environ.get("IP", "{}"))
+    sv = casadi.nlpsol("structure", "ipopt", problem, options)
+    found = sv(x0=guess, lbx=matrix.lower[free], ubx=matrix.upper[free], lbg=lower, ubg=upper)
+    if os.environ.get("IPLOG"):
+        print(
+            "ipopt",
+            len(free),
+            len(rows),
+            sv.stats()["iter_count"],
+            sv.stats()["return_status"],
+            round(time.time() - t0, 2),
+            float(found["f"]),
+        )
     values = np.zeros(count)
     values[free] = np.array(found["x"]).ravel() * matrix.scale[free]
     return list(values.tolist()) if np.isfinite(values).all() else None

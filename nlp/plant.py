@@ -94,7 +94,9 @@ class Plant:
             for task in problem.tasks
             for mode in task.modes
         }
-        fixed = (fixed_recipe(problem, self.modes[b.task, b.unit], b) for b in problem.fixed_batches)
+        fixed = (
+            fixed_recipe(problem, self.modes[b.task, b.unit], b) for b in problem.fixed_batches
+        )
         self.recipes = [*self.modes.values(), *fixed, *pins]
         self.units = {unit.name: unit for unit in problem.units}
         self.stores = [self._store(vessel) for vessel in problem.heat.vessels]
@@ -303,5 +305,7 @@ def _stocks(problem: Problem) -> dict[str, Stock]:
         least = sum(order.amount for order in orders)
         capacity = math.inf if material.capacity is None else material.capacity
         most = least if any(order.exact for order in orders) else math.inf
-        stocks[material.name] = Stock(material.initial, capacity, least, most, material.surplus_sold)
+        stocks[material.name] = Stock(
+            material.initial, capacity, least, most, material.surplus_sold
+        )
     return stocks

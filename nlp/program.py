@@ -136,7 +136,9 @@ class Program(Model):
         if self.freedom.water_only:
             times = (Event(t, Expr(t)) for t in (run.start, run.end, run.release, run.free))
             start, end, release, free = times
-            return Lot(run, recipe, Expr(run.size), end.time - start.time, start, end, release, free, [])
+            return Lot(
+                run, recipe, Expr(run.size), end.time - start.time, start, end, release, free, []
+            )
         size = self.near(run.size, recipe.min_size, recipe.max_size)
         begin = Expr(recipe.pin.start) if recipe.pin else self.near(run.start, 0.0, self.latest, 1)
         duration = size * recipe.duration_per_mass + recipe.duration

@@ -44,7 +44,9 @@ class Refiner:
         self.taste = taste
         self._shares_held = False
 
-    def refine(self, structure: Structure, reorder: bool = True, bar: float = -INF) -> Structure | None:
+    def refine(
+        self, structure: Structure, reorder: bool = True, bar: float = -INF
+    ) -> Structure | None:
         """The best plan found, or None where the structure cannot be made to work.
 
         IPOPT is not called for a plan whose score is still below `bar` after the linear passes.
@@ -156,7 +158,9 @@ def conflicting_runs(plant: Plant, structure: Structure, seconds: float) -> list
         slacks += [over, under]
     soft.objective = -total(slacks)
     duals = solve_linear(soft, seconds).duals or []
-    blamed = {i for row, dual in zip(program.rows, duals, strict=False) if abs(dual) > 1e-4 for i in row}
+    blamed = {
+        i for row, dual in zip(program.rows, duals, strict=False) if abs(dual) > 1e-4 for i in row
+    }
     return [
         place
         for place, lot in enumerate(program.lots)

@@ -28,6 +28,7 @@ MET = 1e-6
 """A shortfall below this is none."""
 _NEARLY_MET = 0.05
 _SAME = 1e-6
+_CPSAT_STEP = 3e-4
 _PROMISING = 0.02
 import os
 
@@ -106,7 +107,9 @@ class Attempt:
         if isinstance(self.plan, GridPlan):
             master = Master(lay_grid(plant, self.horizon, self.plan, self.focus, seed), self.scope)
         else:
-            master = Master(lay_points(plant, self.horizon, self.plan, self.focus, seed), self.scope)
+            master = Master(
+                lay_points(plant, self.horizon, self.plan, self.focus, seed), self.scope
+            )
         length = master.timeline.length
         goal = -length if plant.makespan else master.profit - length * self.rate
         goal -= total(option.on for option in master.options) * self._batch_penalty
@@ -114,7 +117,11 @@ class Attempt:
             goal -= master.shortfall * (100 * self._magnitude)
         master.model.objective = goal
         if self.kick:
-            old = [o.on for o in master.options if o.slot.origin is not None and o.slot.role == Role.OPEN]
+            old = [
+                o.on
+                for o in master.options
+                if o.slot.origin is not None and o.slot.role == Role.OPEN
+            ]
             master.model.at_most(total(old), len(old) // 3)
         return master
 
@@ -162,7 +169,15 @@ class Attempt:
         shift = self.rate * (self.focus.base.length if self.focus else self.horizon)
         objective, model.objective = model.objective, model.objective + shift
         from_base = self.focus is not None and not self.kick
-        answer = solve_master(master, self.solver, seconds, self.gap, floor + shift, from_base)
+        answer = solve_master(
+            master,
+            self.solver,
+            seconds,
+            self.gap,
+            _CPSAT_STEP * self._magnitude,
+            floor + shift,
+            from_base,
+        )
         model.objective = objective
         return replace(answer, bound=answer.bound - shift)
 
@@ -171,7 +186,9 @@ class Attempt:
         plant = self.plant
         exact = isinstance(self.plan, GridPlan) and fixed_durations(plant) and not plant.elastic
         # Packing now left and now right opens gaps in other places for the next attempt.
-        taste = early_starts if self.scope.seed % 2 or plant.elastic or plant.cyclic else late_starts
+        taste = (
+            early_starts if self.scope.seed % 2 or plant.elastic or plant.cyclic else late_starts
+        )
         refiner = Refiner(plant, deadline, taste)
         bar = -INF if self.best is None or self.kick else self.best - _PROMISING * abs(self.best)
         if plant.period and not self.scope.water:
@@ -214,7 +231,9 @@ class Attempt:
         if not self.scope.proof or self.solver != Solver.HIGHS:
             return INF
         if plant.makespan:
-            return answer.bound if self.horizon >= plant.longest else max(answer.bound, -self.horizon)
+            return (
+                answer.bound if self.horizon >= plant.longest else max(answer.bound, -self.horizon)
+            )
         if not plant.per_hour or not math.isfinite(answer.bound):
             return answer.bound
         if not plant.elastic:
@@ -226,7 +245,9 @@ class Attempt:
 
 def _unlinked(plant: Plant, structure: Structure) -> Structure:
     runs = tuple(
-        run if plant.recipes[run.recipe].pin else replace(run, partner=None, vessel=None, energy=0.0)
+        run
+        if plant.recipes[run.recipe].pin
+        else replace(run, partner=None, vessel=None, energy=0.0)
         for run in structure.runs
     )
     alone = (

@@ -16,7 +16,7 @@ from batchloom.plant.result import Campaign, Explanation, Schedule
 from batchloom.scheduler.capacity import earliest_starts, estimate
 from batchloom.scheduler.cycles import CycleSearch
 from batchloom.scheduler.jobs import Outcome
-from batchloom.scheduler.master.resolution import exact_step, ranked_steps, slots_per_hour
+from batchloom.scheduler.master.resolution import exact_step, slots_per_hour
 from batchloom.scheduler.record import Record
 from batchloom.scheduler.seams import Layout, net_output
 from batchloom.scheduler.search.lanes import Lane, Lanes
@@ -45,7 +45,9 @@ def solve_campaign(plant: Plant, session: Session, record: Record) -> bool:
     if campaigns.best is None and record.bound > -math.inf and not session.cancelled:
         reason = "no cycle that earns anything was found in that range of lengths"
         if campaigns.cycles:
-            reason = f"the horizon of {goal.horizon:g} h may be too short for a start-up and a cycle"
+            reason = (
+                f"the horizon of {goal.horizon:g} h may be too short for a start-up and a cycle"
+            )
         record.explanation = Explanation(
             summary=f"No campaign was found: {reason}.",
             alternatives=("The goal max_profit needs no cycle, and plans the same horizon.",),
@@ -63,7 +65,9 @@ def cycles_worth_trying(state: State) -> tuple[float, float] | None:
     first, last = _quiet_period(plant)
     longest = max(r.hours(r.max_size) + r.wash_hours for r in plant.modes.values())
     slots = slots_per_hour(list(plant.modes.values()), state.typical / 2) * 4 * longest
-    if last - first < _LONG * longest or (slots > _MOST_CYCLE_SLOTS and last - first < 4 * _LONG * longest):
+    if last - first < _LONG * longest or (
+        slots > _MOST_CYCLE_SLOTS and last - first < 4 * _LONG * longest
+    ):
         return None
     return longest, max(3 * longest, min(24.0, 6 * longest))
 
@@ -86,7 +90,12 @@ class CampaignSearch(Lanes):
     """One lane for each layout. A new one joins whenever the others have stalled."""
 
     def __init__(
-        self, plant: Plant, lengths: tuple[float, float], session: Session, record: Record, as_campaign: bool
+        self,
+        plant: Plant,
+        lengths: tuple[float, float],
+        session: Session,
+        record: Record,
+        as_campaign: bool,
     ) -> None:
         super().__init__()
         self.plant, self.session, self.record = plant, session, record
@@ -97,7 +106,9 @@ class CampaignSearch(Lanes):
         self._layouts: Iterator[Layout] = iter(())
         self._more = self._hurried = False
         chain = zip(earliest_starts(plant), plant.recipes, strict=True)
-        ends = (start + r.hours(r.max_size) + r.wash_hours for start, r in chain if start < math.inf)
+        ends = (
+            start + r.hours(r.max_size) + r.wash_hours for start, r in chain if start < math.inf
+        )
         self._lead = max(ends, default=0.0)
 
     @property
@@ -129,7 +140,10 @@ class CampaignSearch(Lanes):
 
     def next_task(self, seconds: float) -> Task | None:
         """The task of the lane whose turn it is, after adding a lane where there is room."""
-        if self._more and sum(lane.search.state.since_best < _STALE for lane in self.live()) < _LANES:
+        if (
+            self._more
+            and sum(lane.search.state.since_best < _STALE for lane in self.live()) < _LANES
+        ):
             layout = next(self._layouts, None)
             self._more = layout is not None
             if layout:
@@ -147,7 +161,12 @@ class CampaignSearch(Lanes):
 
     def _fit_ends(self, searches: list[CycleSearch], seconds: float, hurried: bool) -> None:
         ranks = [[cycle for cycle in search.ranked() if cycle.runs] for search in searches]
-        self.cycles = [rank[place] for place in range(max(map(len, ranks))) for rank in ranks if place < len(rank)]
+        self.cycles = [
+            rank[place]
+            for place in range(max(map(len, ranks)))
+            for rank in ranks
+            if place < len(rank)
+        ]
         self.lanes, self._layouts = [], self._all_layouts()
         self._more, self._hurried = True, hurried
         self.session.run(self, seconds)
@@ -157,9 +176,13 @@ class CampaignSearch(Lanes):
         best = cycles.state.best
         return 1e-4 * len(best.runs) * self.plant.longest / best.length if best else 0.0
 
-    def _hear(self, layout: Layout, state: State, label: str, outcome: Outcome, improved: bool) -> None:
+    def _hear(
+        self, layout: Layout, state: State, label: str, outcome: Outcome, improved: bool
+    ) -> None:
         offset = layout.hidden * layout.cycle.profit
-        score, hoped = (None if value is None else value + offset for value in (outcome.score, outcome.estimate))
+        score, hoped = (
+            None if value is None else value + offset for value in (outcome.score, outcome.estimate)
+        )
         leads = improved and score is not None and beats(score, self.best and self.best.score)
         label = f"{label}, around {layout.repeats} × {layout.cycle.length:.4g} h from hour {layout.begin:.4g}"
         self.record.log(label, replace(outcome, score=score, estimate=hoped), leads)
@@ -188,24 +211,43 @@ class CampaignSearch(Lanes):
         horizon = self.plant.longest
         working = max(horizon - 2 * self._lead, horizon / 2)
         allowances = self._allowances().items()
-        return {name: (min(low / (working if low > 0 else horizon), high / horizon), high / horizon) for name, (low, high) in allowances}
+        return {
+            name: (min(low / (working if low > 0 else horizon), high / horizon), high / horizon)
+            for name, (low, high) in allowances
+        }
 
     def _breaks_pace(self, search: CycleSearch) -> bool:
         """Whether the best cycle would run out of feed or storage, or miss an order."""
         cycle = search.state.best or search.state.empty()
-        rates = {name: net_output(search.plant, cycle, name) / cycle.length for name in self.plant.stocks}
-        return any(not low - 1e-9 <= rates[name] <= high + 1e-9 for name, (low, high) in self._pace().items())
+        rates = {
+            name: net_output(search.plant, cycle, name) / cycle.length for name in self.plant.stocks
+        }
+        return any(
+            not low - 1e-9 <= rates[name] <= high + 1e-9
+            for name, (low, high) in self._pace().items()
+        )
 
     def _all_layouts(self) -> Iterator[Layout]:
         """Layouts from the best cycles and the likeliest starts outwards."""
         lists = [list(self._layouts_of(cycle)) for cycle in self.cycles]
-        ranked = [(rank + place, rank, layout) for rank, own in enumerate(lists) for place, layout in enumerate(own)]
+        ranked = [
+            (rank + place, rank, layout)
+            for rank, own in enumerate(lists)
+            for place, layout in enumerate(own)
+        ]
         for _, _, layout in sorted(ranked, key=lambda entry: entry[:2]):
-            if not beats(self.best.score if self.best else -math.inf, layout.hidden * layout.cycle.profit + self._hope(layout)):
+            if not beats(
+                self.best.score if self.best else -math.inf,
+                layout.hidden * layout.cycle.profit + self._hope(layout),
+            ):
                 yield layout
 
     def _hope(self, layout: Layout) -> float:
-        return estimate(layout.short_plant, 0.05, whole_batches=False).bound if layout.hidden else math.inf
+        return (
+            estimate(layout.short_plant, 0.05, whole_batches=False).bound
+            if layout.hidden
+            else math.inf
+        )
 
     def _layouts_of(self, cycle: Structure) -> Iterator[Layout]:
         horizon, length, lead = self.plant.longest, cycle.length, self._lead
@@ -219,19 +261,25 @@ class CampaignSearch(Lanes):
                 most = min(most, (high if net > 0 else low) / net + 1e-6)
         overhang = max(0.0, max(run.free for run in cycle.runs) - length)
         ends = max(1.5 * lead, overhang)
-        repeats = int(max(1, min(most - (most > 3), (last - first - 2 * ends) / length)))
-        spare = last - first - repeats * length - overhang
-        if spare < -SAME_TIME or most < 1:
-            return
-        step = exact_step(self.plant, horizon) or ranked_steps(self.plant)[-1]
+        step = exact_step(self.plant, horizon) or length / 6
         step *= math.ceil(max(length, ends) / step / 12)
-        middle = round((first + min((spare + overhang) / 2, ends + length)) / step)
-        for shift in sorted(range(-8, 9), key=abs):
-            begin = (middle + shift) * step
-            if first <= begin <= first + spare + SAME_TIME:
-                idle = last == horizon and spare > 4 * (ends + length)
-                until = min(horizon, begin + repeats * length + 3 * (ends + length)) if idle else horizon
-                yield Layout(self.plant, self.cycle_plant, cycle, begin, repeats, until)
+        # Longer ends can do all that more repeats can, but are harder to search.
+        counts = (
+            min(most - (most > 3), (last - first - 2 * f * ends) / length) for f in (1, 2, 4, 8)
+        )
+        ranked = []
+        for order, repeats in enumerate(dict.fromkeys(int(max(1, count)) for count in counts)):
+            spare = last - first - repeats * length - overhang
+            middle = round((first + min((spare + overhang) / 2, 2**order * ends + length)) / step)
+            for shift in range(-8, 9) if most >= 1 else ():
+                begin = (middle + shift) * step
+                if first <= begin <= first + spare + SAME_TIME:
+                    tail = 3 * (2**order * ends + length)
+                    idle = last == horizon and repeats >= most - 2
+                    until = min(horizon, begin + repeats * length + tail) if idle else horizon
+                    layout = Layout(self.plant, self.cycle_plant, cycle, begin, repeats, until)
+                    ranked.append((abs(shift) + 1.5 * order, layout))
+        yield from (layout for _, layout in sorted(ranked, key=lambda entry: entry[0]))
 
 
 def _quiet_period(plant: Plant) -> tuple[float, float]:

@@ -137,7 +137,9 @@ class Totals(Model):
                 # With reuse, all washes share the water that carries a contaminant away.
                 limit = plant.dirtiest[name] if plant.recycles_water else soil.max_outlet
                 key = None if plant.recycles_water else number
-                loads[key, name].append((count * soil.load + mass * soil.load_per_mass) * (1 / limit))
+                loads[key, name].append(
+                    (count * soil.load + mass * soil.load_per_mass) * (1 / limit)
+                )
         scale = max((r.wash.max_water for r in plant.recipes if r.wash), default=0.0) or 1.0
         fresh: dict[int | None, Expr] = defaultdict(lambda: self.variable(0.0, INF, scale))
         for (key, _), needs in loads.items():
@@ -173,7 +175,9 @@ def estimate(plant: Plant, seconds: float, whole_batches: bool) -> Estimate:
     # For a rate, Dinkelbach's method ends where no length earns more than the rate for it.
     for _ in range(20):
         model.objective = -model.length if plant.makespan else model.profit - model.length * rate
-        answer = solve_integer(model, seconds, 1e-7) if whole_batches else solve_linear(model, seconds)
+        answer = (
+            solve_integer(model, seconds, 1e-7) if whole_batches else solve_linear(model, seconds)
+        )
         values = answer.values
         if answer.bound == -INF and plant.longest > _FOREVER and not _never(plant, model, seconds):
             return Estimate(-_FOREVER)

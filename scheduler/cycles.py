@@ -13,13 +13,13 @@ from batchloom.nlp.structure import Structure
 from batchloom.plant.problem import CycleGoal, Goal
 from batchloom.plant.result import CycleOption
 from batchloom.scheduler.attempt import Refinement
-from batchloom.scheduler.steps import follow, start_search, tidy_up, warm_up
 from batchloom.scheduler.jobs import Outcome
 from batchloom.scheduler.master.resolution import exact_step
 from batchloom.scheduler.record import Record
 from batchloom.scheduler.search.lanes import Lane, Lanes
 from batchloom.scheduler.search.state import Listener, State, beats
 from batchloom.scheduler.session import Session, Task
+from batchloom.scheduler.steps import follow, start_search, tidy_up, warm_up
 
 _MOST_LENGTHS = 13
 _ROUND_HOURS = (0.1, 0.25, 0.5, 1, 2, 4, 6, 12, 24, 48, 168)
@@ -51,7 +51,9 @@ class CycleSearch(Lanes):
         lengths = round_lengths(plant) if plant.elastic else []
         for length in lengths:
             goal = Goal(cycle=CycleGoal(min_length=length, max_length=length))
-            fixed = Plant(replace(plant.problem, goal=goal), (), None, plant.self_closing, plant.pace)
+            fixed = Plant(
+                replace(plant.problem, goal=goal), (), None, plant.self_closing, plant.pace
+            )
             search = start_search(fixed, session, effort=1 / len(lengths))
             search.state.listener = self._hear
             self.add(Lane(search))
@@ -87,7 +89,9 @@ class CycleSearch(Lanes):
             self.errands.append(partial(self._free_length, cycle))
 
     def _free_length(self, cycle: Structure, seconds: float) -> Task:
-        job = Refinement(self.plant, cycle, f"cycle of {cycle.length:.4g} h, length freed", min(seconds, 2.0))
+        job = Refinement(
+            self.plant, cycle, f"cycle of {cycle.length:.4g} h, length freed", min(seconds, 2.0)
+        )
 
         def on_outcome(outcome: Outcome) -> None:
             if outcome.score is not None and beats(outcome.score, self.state.score):
@@ -100,7 +104,11 @@ def round_lengths(plant: Plant) -> list[float]:
     """The lengths to search at: those on the plant's own grid, or else round hours, and shifts."""
     low, high = plant.shortest, plant.longest
     exact = exact_step(plant, high)
-    steps = [*([exact] if exact else []), *(s for s in _ROUND_HOURS if s >= (exact or 0.0)), high / 10]
+    steps = [
+        *([exact] if exact else []),
+        *(s for s in _ROUND_HOURS if s >= (exact or 0.0)),
+        high / 10,
+    ]
     step = next(s for s in steps if (high - low) / s < _MOST_LENGTHS)
     lengths = {step * n for n in range(math.ceil(low / step - 1e-9), int(high / step + 1e-9) + 1)}
     lengths |= {hours for hours in _SHIFTS if low <= hours <= high}

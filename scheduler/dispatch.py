@@ -10,7 +10,7 @@ import heapq
 import math
 import random
 import time
-from bisect import bisect_right
+from bisect import bisect_right, insort
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -25,8 +25,8 @@ _MOST_TRIES = 60
 
 
 def can_dispatch(plant: Plant) -> bool:
-    """Whether the plant starts empty and has no dates to keep."""
-    return not (plant.cyclic or plant.due_orders or any(recipe.pin for recipe in plant.recipes))
+    """Whether the schedule runs forward from time 0, with no repeats to meet."""
+    return not plant.cyclic and plant.closed is None
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,11 @@ class _Floor:
         self.fullness = chance.uniform(0.3, 1.0)
         self.noise = chance.choice((0.0, 0.02, 0.1))
         self.excess = 1.0 if plant.elastic else chance.choice((1.0, 1.1, 2.0))
+        self.haste = chance.choice((0.5, 2.0, 10.0))
+        self.makers: dict[str, list[Recipe]] = defaultdict(list)
+        for recipe in plant.modes.values():
+            for name in recipe.outputs:
+                self.makers[name].append(recipe)
         self.stock = {name: stock.initial for name, stock in plant.stocks.items()}
         self.promised = dict(self.stock)
         self.events = [(r.time, r.material, r.amount) for r in plant.problem.receipts]
@@ -81,35 +86,95 @@ class _Floor:
         self.holding: list[tuple[float, Recipe]] = []
         self.tails = _tails(plant)
         self.runs: list[Run] = []
+        self.blocked = {name: list(plant.downtime(name, self.horizon)) for name in plant.units}
+        self.fixed = [(r.pin.start, number) for number, r in enumerate(plant.recipes) if r.pin]
+        for start, number in self.fixed:
+            recipe = plant.recipes[number]
+            pauses = (rule.duration for rule in plant.changeovers.get(recipe.unit, {}).values())
+            period = start - max(pauses, default=0.0), start + recipe.duration + recipe.wash_hours
+            insort(self.blocked[recipe.unit], period)
+        self.fixed.sort(reverse=True)
+        self.owed = sorted((max(due, 0.0), place) for place, _, due in plant.due_orders)
+        self.shipments: dict[int, float] = {}
+        self.missed = 0.0
 
     def work(self) -> Structure:
-        while self.events and (now := self.events[0][0]) < self.horizon:
+        while self.events and (now := self.events[0][0]) <= self.horizon:
             while self.events and self.events[0][0] <= now + SAME_TIME:
                 _, material, amount = heapq.heappop(self.events)
                 if material:
                     self.stock[material] += amount
             self.holding = [(end, recipe) for end, recipe in self.holding if end > now + SAME_TIME]
+            self._keep_dates(now)
             while self._start_one(now):
                 pass
         plant = self.plant
         margins = ((plant.margin(plant.recipes[run.recipe]), run.size) for run in self.runs)
         missing = (1 - self.promised[m] / s.least for m, s in plant.stocks.items() if s.least)
+        ends = [*(run.free for run in self.runs), *self.shipments.values()]
         return replace(
             self.job.empty,
-            length=max(run.free for run in self.runs) if plant.elastic and self.runs else self.horizon,
+            length=max(ends, default=0.0) if plant.elastic else self.horizon,
+            shipments={place: self.horizon for _, place in self.owed} | self.shipments,
             runs=tuple(self.runs),
             profit=sum(fixed + per_mass * size for (fixed, per_mass), size in margins),
-            shortfall=sum(share for share in missing if share > 1e-9),
+            shortfall=sum(share for share in missing if share > 1e-9)
+            + self.missed
+            + len(self.owed),
         )
+
+    def _keep_dates(self, now: float) -> None:
+        """Start the fixed batches and ship the orders that are due, and count what they lack."""
+        while self.fixed and self.fixed[-1][0] <= now + SAME_TIME:
+            number = self.fixed.pop()[1]
+            recipe = self.plant.recipes[number]
+            lacking = (1 - self.stock[m] / (s * recipe.max_size) for m, s in recipe.inputs.items())
+            self.missed += sum(share for share in lacking if share > 1e-9)
+            self._start(number, recipe.max_size, now)
+        for due, place in [entry for entry in self.owed if entry[0] <= now + SAME_TIME]:
+            order = self.plant.problem.orders[place]
+            amount = min(order.amount, max(self.stock[order.material], 0.0))
+            if amount >= order.amount * (1 - 1e-9) or order.late_cost is None:
+                self.missed += 1 - amount / order.amount if order.amount else 0.0
+                self.stock[order.material] -= amount
+                self.promised[order.material] -= amount
+                self.shipments[place] = now
+                self.owed.remove((due, place))
+
+    def _pressing(self, now: float) -> dict[str, float]:
+        """How urgent each task is, from 0 to 1, for the orders that stock does not cover."""
+        urgency: dict[str, float] = defaultdict(float)
+        spare = dict(self.promised)
+        for due, place in self.owed:
+            order = self.plant.problem.orders[place]
+            needs, seen = [(order.material, order.amount)], set()
+            while needs:
+                material, amount = needs.pop()
+                lacking = min(amount, amount - spare[material])
+                spare[material] -= amount
+                if lacking > 0 and material not in seen and self.makers[material]:
+                    seen.add(material)
+                    for maker in self.makers[material]:
+                        urgency[maker.task] = max(
+                            urgency[maker.task], 1 - max(due - now, 0) / self.horizon
+                        )
+                    size = lacking / maker.outputs[material]
+                    needs += [(name, size * share) for name, share in maker.inputs.items()]
+        return urgency
 
     def _start_one(self, now: float) -> bool:
         choices = []
-        for number, recipe in enumerate(self.plant.recipes):
+        urgency = self._pressing(now)
+        for number, recipe in enumerate(self.plant.modes.values()):
             wanted = self.wanted[recipe.task]
-            if wanted > 0 and self.free[recipe.unit] <= now + SAME_TIME and (size := self._size(recipe, now)):
+            if (
+                wanted > 0
+                and self.free[recipe.unit] <= now + SAME_TIME
+                and (size := self._size(recipe, now))
+            ):
                 lag = 1 - self.made[recipe.task] / wanted + self.chance.gauss(0.0, self.noise)
                 suits = 0.05 * size / recipe.max_size + 0.1 * (self.job.masses[number] > 0)
-                choices.append((lag + suits, number, size))
+                choices.append((lag + suits + self.haste * urgency[recipe.task], number, size))
         if choices:
             _, number, size = max(choices)
             self._start(number, size, now)
@@ -124,7 +189,14 @@ class _Floor:
         aim = min(recipe.max_size, max(left, recipe.min_size))
         size = min([aim, *(self.stock[name] / share for name, share in recipe.inputs.items())])
         for name, share in recipe.outputs.items():
-            size = min(size, (min(stocks[name].capacity, stocks[name].most + self._used(name)) - self.promised[name]) / share)
+            size = min(
+                size,
+                (
+                    min(stocks[name].capacity, stocks[name].most + self._used(name))
+                    - self.promised[name]
+                )
+                / share,
+            )
         free = now + recipe.hours(size) + recipe.wash_hours
         finish = max(free, now + recipe.hours(size) + self.tails[recipe.task])
         hurry = len(self.events) == 0 or 2 * finish - now > self.horizon
@@ -132,7 +204,7 @@ class _Floor:
             return 0.0
         if finish > self.horizon + SAME_TIME:
             return 0.0
-        windows = plant.downtime(recipe.unit, self.horizon)
+        windows = self.blocked[recipe.unit]
         before = bisect_right(windows, (free - SAME_TIME, -math.inf))
         if before and windows[before - 1][1] > now + SAME_TIME:
             return 0.0

@@ -26,14 +26,18 @@ def _key(run: Run) -> tuple[int, float, float]:
 class Excerpt:
     """`plant` and `structure` are those of the period: its `middle` and a margin."""
 
-    def __init__(self, whole: Plant, plan: Structure, middle: tuple[float, float], margin: float) -> None:
+    def __init__(
+        self, whole: Plant, plan: Structure, middle: tuple[float, float], margin: float
+    ) -> None:
         begin, end = max(0.0, middle[0] - margin), min(plan.length, middle[1] + margin)
         self.whole, self.middle, self.begin, self.end = whole, middle, begin, end
         runs = plan.runs
         inside = {
             place
             for place, run in enumerate(runs)
-            if self._within(run.start) and self._within(run.free) and not whole.recipes[run.recipe].pin
+            if self._within(run.start)
+            and self._within(run.free)
+            and not whole.recipes[run.recipe].pin
         }
         live = sorted(p for p in inside if runs[p].partner is None or runs[p].partner in inside)
         edge = self._edge(plan, set(live))
@@ -43,7 +47,14 @@ class Excerpt:
         pins = [self._pin(runs[place], place) for place in edge]
         first = len(whole.modes)
         pinned = (
-            replace(run, recipe=first + number, partner=None, vessel=run.vessel if self._reaches(run) else None, fresh=0.0, deliveries=())
+            replace(
+                run,
+                recipe=first + number,
+                partner=None,
+                vessel=run.vessel if self._reaches(run) else None,
+                fresh=0.0,
+                deliveries=(),
+            )
             for number, run in enumerate(taken.runs[len(live) :])
         )
         vessels = [self._vessel(plan, number) for number in range(len(whole.stores))]
@@ -51,7 +62,9 @@ class Excerpt:
         self.structure = replace(
             taken,
             runs=(*taken.runs[: len(live)], *pinned),
-            transfers=tuple(t for t in taken.transfers if max(t.giver or 0, t.taker or 0) < len(live)),
+            transfers=tuple(
+                t for t in taken.transfers if max(t.giver or 0, t.taker or 0) < len(live)
+            ),
             vessels=tuple(state for _, state in vessels),
             tanks=tuple(tanks),
             shipments={},
@@ -60,10 +73,17 @@ class Excerpt:
         tank_starts = zip(whole.problem.water.tanks, tanks, strict=True)
         water = replace(
             whole.problem.water,
-            tanks=tuple(replace(t, start_amount=s.amount, start_concentration=s.concentrations) for t, s in tank_starts),
+            tanks=tuple(
+                replace(t, start_amount=s.amount, start_concentration=s.concentrations)
+                for t, s in tank_starts
+            ),
         )
-        problem = replace(whole.problem, orders=(), receipts=tuple(receipts), fixed_batches=(), water=water)
-        self.plant = whole.within(problem, (begin, end), pins, stocks, [store for store, _ in vessels])
+        problem = replace(
+            whole.problem, orders=(), receipts=tuple(receipts), fixed_batches=(), water=water
+        )
+        self.plant = whole.within(
+            problem, (begin, end), pins, stocks, [store for store, _ in vessels]
+        )
 
     def put_back(self, plan: Structure, part: Structure) -> Structure | None:
         """The plan, as it is by now, with the period's new runs; None if its old ones have gone."""
@@ -71,16 +91,22 @@ class Excerpt:
         if len(plan.runs) - len(stay) != len(self._old):
             return None
         kept = plan.only(stay)
-        new = part.only([p for p, run in enumerate(part.runs) if run.recipe < len(self.whole.modes)])
+        new = part.only(
+            [p for p, run in enumerate(part.runs) if run.recipe < len(self.whole.modes)]
+        )
 
         def moved(place: int | None) -> int | None:
             return None if place is None else place + len(stay)
 
         runs = [*kept.runs, *(replace(run, partner=moved(run.partner)) for run in new.runs)]
-        transfers = [*kept.transfers, *(t._replace(giver=moved(t.giver), taker=moved(t.taker)) for t in new.transfers)]
+        transfers = [
+            *kept.transfers,
+            *(t._replace(giver=moved(t.giver), taker=moved(t.taker)) for t in new.transfers),
+        ]
         states = zip(plan.vessels, part.vessels, strict=True)
         vessels = (
-            own if number in self._fresh_starts else state for number, (state, own) in enumerate(states)
+            own if number in self._fresh_starts else state
+            for number, (state, own) in enumerate(states)
         )
         joined = replace(kept, runs=tuple(runs), transfers=tuple(transfers), vessels=tuple(vessels))
         return Mixing(self.whole, joined).mended()
@@ -111,7 +137,9 @@ class Excerpt:
         vessel = run.vessel if reaches else None
         recipe = frozen_recipe(self.whole, replace(run, vessel=vessel), f"edge {place}", "")
         wash = recipe.wash and Cleaning(recipe.wash.duration, 0.0, {})
-        return replace(recipe, inputs={}, outputs={}, parts=(), wash=wash, uses=recipe.uses if reaches else {})
+        return replace(
+            recipe, inputs={}, outputs={}, parts=(), wash=wash, uses=recipe.uses if reaches else {}
+        )
 
     def _stocks(self, plan: Structure, live: set[int]) -> tuple[dict[str, Stock], list[Receipt]]:
         whole, moves = self.whole, defaultdict(list)
@@ -129,7 +157,9 @@ class Excerpt:
             own = moves[name]
             net = [(own[g[0]][0], sum(own[p][1] for p in g)) for g in instants([t for t, _ in own])]
             initial = stock.initial + sum(a for time, a in net if time < self.begin - SAME_TIME)
-            receipts += [Receipt(material=name, time=t, amount=a) for t, a in net if a and self._within(t)]
+            receipts += [
+                Receipt(material=name, time=t, amount=a) for t, a in net if a and self._within(t)
+            ]
             later = list(accumulate((a for t, a in net if t > self.end + SAME_TIME), initial=0.0))
             least = max(-min(later), stock.least - later[-1])
             most = min(stock.capacity - max(later), stock.most - later[-1])
@@ -153,15 +183,23 @@ class Excerpt:
             self._fresh_starts.add(number)
             return replace(store, vessel=replace(vessel, min_mass=vessel.max_mass)), state
         first = state.content + sum(before)
-        start, end = (vessel.min_temperature + e / state.capacity for e in (first, first + sum(during)))
-        start, end = (min(max(t, vessel.min_temperature), vessel.max_temperature) for t in (start, end))
+        start, end = (
+            vessel.min_temperature + e / state.capacity for e in (first, first + sum(during))
+        )
+        start, end = (
+            min(max(t, vessel.min_temperature), vessel.max_temperature) for t in (start, end)
+        )
         mass, owed = state.capacity / store.per_mass, later or store.restored
-        vessel = replace(vessel, min_mass=mass, max_mass=mass, end_temperature=end if owed else None)
+        vessel = replace(
+            vessel, min_mass=mass, max_mass=mass, end_temperature=end if owed else None
+        )
         if vessel.free_start and not before:
             self._fresh_starts.add(number)
         else:
             vessel = replace(vessel, start_temperature=start)
-        return replace(store, vessel=vessel, restored=owed, sealed=owed), VesselState(state.capacity, first)
+        return replace(store, vessel=vessel, restored=owed, sealed=owed), VesselState(
+            state.capacity, first
+        )
 
     def _tanks(self, plan: Structure) -> list[TankState]:
         if not plan.tanks:

@@ -26,7 +26,9 @@ def explain_infeasible(problem: Problem, session: Session) -> Explanation:
     needed, dropped = demands(problem), list[Demand]()
     until = session.left / 2
     # Whole kinds go first, and then ever smaller groups.
-    groups = [[d for d in needed if d.kind == kind] for kind in dict.fromkeys(d.kind for d in needed)]
+    groups = [
+        [d for d in needed if d.kind == kind] for kind in dict.fromkeys(d.kind for d in needed)
+    ]
     while groups and session.left > until and not session.cancelled:
         group = groups.pop()
         if _trial(without(problem, dropped + group), session, first=True).bound == -math.inf:
@@ -34,12 +36,18 @@ def explain_infeasible(problem: Problem, session: Session) -> Explanation:
         elif len(group) > 1:
             groups += [group[: len(group) // 2], group[len(group) // 2 :]]
     gone = {(d.kind, d.place) for d in dropped}
-    conflict = [d for d in needed if d not in dropped and (d.kind != "due" or ("order", d.place) not in gone)]
+    conflict = [
+        d
+        for d in needed
+        if d not in dropped and (d.kind != "due" or ("order", d.place) not in gone)
+    ]
     words = [demand.requirement.description for demand in conflict]
     summary = "No schedule keeps the plant's own limits."
     if words:
         verb = "cannot hold" if len(words) == 1 else "cannot all hold"
-        summary = f"No schedule exists: {'; '.join(words[:6])}{'; and more' * (len(words) > 6)} {verb}."
+        summary = (
+            f"No schedule exists: {'; '.join(words[:6])}{'; and more' * (len(words) > 6)} {verb}."
+        )
     orders = list(dict.fromkeys(d.place[0] for d in conflict if d.kind in ("order", "due")))
     return Explanation(
         summary=summary,
@@ -105,10 +113,16 @@ def _most_that_can_be_made(problem: Problem, place: int, session: Session) -> li
     if not 0 < until < math.inf:
         return []
     others = [o for n, o in enumerate(problem.orders) if n != place]
-    others = [o for o in others if not firm or (o.due is not None and o.due <= until and o.late_cost is None)]
+    others = [
+        o
+        for o in others
+        if not firm or (o.due is not None and o.due <= until and o.late_cost is None)
+    ]
     variant = replace(
         _priced_only(problem, order.material),
-        orders=tuple(replace(o, exact=False) if o.material == order.material else o for o in others),
+        orders=tuple(
+            replace(o, exact=False) if o.material == order.material else o for o in others
+        ),
         fixed_batches=tuple(b for b in problem.fixed_batches if b.start < until),
         goal=Goal(max_profit=MaxProfit(horizon=until)),
     )
@@ -116,7 +130,9 @@ def _most_that_can_be_made(problem: Problem, place: int, session: Session) -> li
     if state.score is None:
         return []
     amount = state.score + state.plant.stocks[order.material].initial
-    amount += sum(r.amount for r in problem.receipts if r.material == order.material and r.time <= until)
+    amount += sum(
+        r.amount for r in problem.receipts if r.material == order.material and r.time <= until
+    )
     amount -= sum(o.amount for o in others if o.material == order.material)
     if not 0 < amount < order.amount:
         return []
@@ -148,7 +164,10 @@ def _priced_only(problem: Problem, material: str) -> Problem:
         replace(task, modes=tuple(replace(m, cost=0.0, cost_per_mass=0.0) for m in task.modes))
         for task in problem.tasks
     )
-    units = (replace(u, changeovers=tuple(replace(c, cost=0.0) for c in u.changeovers)) for u in problem.units)
+    units = (
+        replace(u, changeovers=tuple(replace(c, cost=0.0) for c in u.changeovers))
+        for u in problem.units
+    )
     return replace(
         problem,
         materials=tuple(replace(m, price=float(m.name == material)) for m in problem.materials),

@@ -23,6 +23,10 @@ def frozen_recipe(plant: Plant, run: Run, name: str, partner: str) -> Recipe:
     parts = [part for part in recipe.parts if part.material not in delivered]
     for material, time, amount in run.deliveries:
         at_end = abs(time - run.end) < SAME_TIME
-        parts.append(Part(material, amount / (run.size or 1.0), None if at_end else time - run.start))
+        parts.append(
+            Part(material, amount / (run.size or 1.0), None if at_end else time - run.start)
+        )
     linger = max(0.0, run.release - run.end)
-    return replace(pinned(recipe, run.size, pin), parts=tuple(parts), waiting=frozenset(), linger=linger)
+    return replace(
+        pinned(recipe, run.size, pin), parts=tuple(parts), waiting=frozenset(), linger=linger
+    )

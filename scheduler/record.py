@@ -77,7 +77,9 @@ class Record:
             cut=outcome.cut,
             improved=improved,
         )
-        (self._kept if improved or self._count <= _FIRST_AND_LAST else self._latest).append(iteration)
+        (self._kept if improved or self._count <= _FIRST_AND_LAST else self._latest).append(
+            iteration
+        )
 
     def offer(self, score: float, writer: Writer, ties: bool = False) -> None:
         """Put up a plan, which is written out when there is time. With `ties`, equal will do."""
@@ -113,7 +115,9 @@ class Record:
         """The bound. One that a verified schedule beats by more than noise was no proof."""
         if self.score is None or self.bound >= self.score:
             return self.bound
-        noise = math.isfinite(self.bound) and relative_gap(self.score, self.bound) <= 10 * _BOUND_NOISE
+        noise = (
+            math.isfinite(self.bound) and relative_gap(self.score, self.bound) <= 10 * _BOUND_NOISE
+        )
         return self.score if noise else math.inf
 
     @property
@@ -152,7 +156,9 @@ class Record:
         if result.objective is None or not verify(problem, result).valid:
             return False
         score = -result.objective if self.plant.makespan else result.objective
-        if not beats(score, self.score) and not (ties and not beats(self.score or 0.0, score, 1e-6)):
+        if not beats(score, self.score) and not (
+            ties and not beats(self.score or 0.0, score, 1e-6)
+        ):
             return False
         if self.result and self.result.totals and result.totals and not beats(score, self.score):
             gain = beats(result.totals.profit, self.result.totals.profit)

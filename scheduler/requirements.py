@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Literal, NamedTuple
 from dataclasses import replace
+from typing import Literal, NamedTuple
 
 from batchloom.plant.clock import to_datetime
 from batchloom.plant.problem import Problem
@@ -38,7 +38,9 @@ def demands(problem: Problem) -> list[Demand]:
 
     for n, order in enumerate(problem.orders):
         name = f"order {order.id}" if order.id else "the order"
-        add("order", (n,), f"orders[{n}]", f"{name} for {order.amount:g} {mass} of {order.material}")
+        add(
+            "order", (n,), f"orders[{n}]", f"{name} for {order.amount:g} {mass} of {order.material}"
+        )
         if order.due is not None and order.late_cost is None:
             words = f"the due date of {name} for {order.material}, {moment(problem, order.due)}"
             add("due", (n,), f"orders[{n}].due", words)
@@ -60,7 +62,12 @@ def without(problem: Problem, dropped: Iterable[Demand]) -> Problem:
     """The problem without those requirements. An order without its due date may be late."""
     gone = {(demand.kind, *demand.place) for demand in dropped}
     units = (
-        replace(unit, downtime=tuple(d for k, d in enumerate(unit.downtime) if ("downtime", n, k) not in gone))
+        replace(
+            unit,
+            downtime=tuple(
+                d for k, d in enumerate(unit.downtime) if ("downtime", n, k) not in gone
+            ),
+        )
         for n, unit in enumerate(problem.units)
     )
     return replace(
@@ -70,7 +77,9 @@ def without(problem: Problem, dropped: Iterable[Demand]) -> Problem:
             for n, order in enumerate(problem.orders)
             if ("order", n) not in gone
         ),
-        fixed_batches=tuple(b for n, b in enumerate(problem.fixed_batches) if ("fixed", n) not in gone),
+        fixed_batches=tuple(
+            b for n, b in enumerate(problem.fixed_batches) if ("fixed", n) not in gone
+        ),
         units=tuple(units),
         materials=tuple(
             replace(material, capacity=None) if ("storage", n) in gone else material

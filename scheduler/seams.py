@@ -22,6 +22,8 @@ from batchloom.plant.problem import Goal, MaxProfit, Problem, Receipt, Vessel
 from batchloom.plant.result import Campaign, Schedule
 from batchloom.scheduler.pins import frozen_recipe
 
+_FEW_RUNS = 60
+
 
 @dataclass(frozen=True, eq=False)
 class Layout:
@@ -38,6 +40,8 @@ class Layout:
     def shown(self) -> int:
         """How many repeats the short schedule has: enough to keep both ends from its middle."""
         longest = max(r.hours(r.max_size) + r.wash_hours for r in self.plant.recipes)
+        if self.repeats * len(self.cycle.runs) <= _FEW_RUNS:
+            return self.repeats
         return min(self.repeats, 2 + math.ceil(longest / self.cycle.length - SAME_TIME))
 
     @property
@@ -103,7 +107,11 @@ class Layout:
         """The whole schedule and its cycle, with one mass for each vessel."""
         vessels = []
         for number, state in enumerate(short.vessels):
-            floors = (low - heat / state.capacity for heat, low, _ in self._limits(number) if state.capacity)
+            floors = (
+                low - heat / state.capacity
+                for heat, low, _ in self._limits(number)
+                if state.capacity
+            )
             vessels.append(VesselState(state.capacity, state.capacity * max(floors, default=0.0)))
         cycle = to_schedule(self.cycle_plant, replace(self.cycle, vessels=tuple(vessels)))
         campaign = Campaign(cycle=cycle, repeats=self.repeats, first_cycle_start=self.begin)
@@ -124,7 +132,9 @@ class Layout:
             return run.shifted(self.hidden * self.cycle.length)
         release = self._later(run.release)
         deliveries = tuple(d._replace(time=self._later(d.time)) for d in run.deliveries)
-        return replace(run, deliveries=deliveries, release=release, free=release + run.free - run.release)
+        return replace(
+            run, deliveries=deliveries, release=release, free=release + run.free - run.release
+        )
 
     def _pin(self, repeat: int, place: int) -> Recipe:
         run = self._repeat(repeat, place)
@@ -138,9 +148,16 @@ class Layout:
         for material, stock in self.plant.stocks.items() if self.hidden else ():
             if material not in self.cycle_plant.stocks or stock.surplus_sold:
                 amount = self.hidden * net_output(self.cycle_plant, self.cycle, material)
-                receipts += [Receipt(material=material, time=self.cut, amount=amount)] if amount else []
+                receipts += (
+                    [Receipt(material=material, time=self.cut, amount=amount)] if amount else []
+                )
         units = (
-            replace(unit, downtime=tuple(replace(d, start=earlier(d.start), end=earlier(d.end)) for d in unit.downtime))
+            replace(
+                unit,
+                downtime=tuple(
+                    replace(d, start=earlier(d.start), end=earlier(d.end)) for d in unit.downtime
+                ),
+            )
             for unit in problem.units
         )
         vessels = map(self._fitting_vessel, range(len(self.plant.stores)))
@@ -149,7 +166,9 @@ class Layout:
             goal=Goal(max_profit=MaxProfit(horizon=earlier(self.until))),
             receipts=tuple(receipts),
             units=tuple(units),
-            orders=tuple(o if o.due is None else replace(o, due=earlier(o.due)) for o in problem.orders),
+            orders=tuple(
+                o if o.due is None else replace(o, due=earlier(o.due)) for o in problem.orders
+            ),
             fixed_batches=tuple(replace(b, start=earlier(b.start)) for b in problem.fixed_batches),
             heat=replace(problem.heat, vessels=tuple(vessels)),
         )
@@ -185,4 +204,6 @@ class Layout:
 
 def net_output(plant: Plant, cycle: Structure, material: str) -> float:
     """What one repeat makes of a material, less what it uses."""
-    return sum(run.size * plant.net_share(plant.recipes[run.recipe], material) for run in cycle.runs)
+    return sum(
+        run.size * plant.net_share(plant.recipes[run.recipe], material) for run in cycle.runs
+    )

@@ -53,8 +53,14 @@ class Shop:
         if counts is None or counts.total() > _MOST_BATCHES:
             yield Outcome(finished=True)
             return
-        slowest = {task: max(r.hours(r.max_size) + r.wash_hours for r in plant.recipes if r.task == task) for task in counts}
-        pause = max((c.duration for rules in plant.changeovers.values() for c in rules.values()), default=0.0)
+        slowest = {
+            task: max(r.hours(r.max_size) + r.wash_hours for r in plant.recipes if r.task == task)
+            for task in counts
+        }
+        pause = max(
+            (c.duration for rules in plant.changeovers.values() for c in rules.values()),
+            default=0.0,
+        )
         serial = sum(count * (slowest[task] + pause) for task, count in counts.items())
         down = any(unit.downtime for unit in plant.units.values())
         horizon = min(plant.longest, max(serial, self.start.length) if down else serial)

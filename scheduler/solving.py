@@ -58,7 +58,9 @@ def _search(plant: Plant, session: Session, record: Record) -> bool:
         return True
     if earlier and earlier.schedule and hours_since(plant, earlier) == 0:
         record.resume(earlier.schedule, earlier.campaign if problem.goal.campaign else None)
-    goal = solve_campaign if problem.goal.campaign else solve_cycle if plant.cyclic else solve_horizon
+    goal = (
+        solve_campaign if problem.goal.campaign else solve_cycle if plant.cyclic else solve_horizon
+    )
     exhausted = goal(plant, session, record)
     record.flush()
     if record.result is None and record.explanation is None and not session.cancelled:

@@ -71,7 +71,11 @@ class _Tidier:
         if tight is None or not self._as_good(tight):
             return False
         for found in (refiner.linear(tight, Freedom(loose=True)), tight):
-            if found and self._as_good(found) and self._clutter(found) <= self._clutter(self.current) + 1e-9:
+            if (
+                found
+                and self._as_good(found)
+                and self._clutter(found) <= self._clutter(self.current) + 1e-9
+            ):
                 outcome = checked(self.plant, found)
                 if outcome.structure and self._as_good(outcome.structure):
                     self.current, self.outcome = outcome.structure, outcome
@@ -84,10 +88,20 @@ class _Tidier:
         names, until = list(range(len(self.current.runs))), self._share_of_time(0.4)
         while time.monotonic() < until:
             runs, recipes = self.current.runs, self.plant.recipes
-            loose = [p for p, run in enumerate(runs) if names[p] not in tried and not recipes[run.recipe].pin]
+            loose = [
+                p
+                for p, run in enumerate(runs)
+                if names[p] not in tried and not recipes[run.recipe].pin
+            ]
             if not loose:
                 return
-            place = min(loose, key=lambda p: (round(runs[p].size / recipes[runs[p].recipe].max_size, 3), -runs[p].start))
+            place = min(
+                loose,
+                key=lambda p: (
+                    round(runs[p].size / recipes[runs[p].recipe].max_size, 3),
+                    -runs[p].start,
+                ),
+            )
             tried.add(names[place])
             if self.accept(self.current.only([p for p in range(len(runs)) if p != place])):
                 del names[place]
@@ -102,15 +116,25 @@ class _Tidier:
             return
         offers = {number: tuple(run.start for run in runs) for number, runs in self.planned.items()}
         recipes = frozenset(range(len(plant.modes)))
-        focus = Focus(base, (role,) * len(base.runs), recipes, 0.0, base.length, offers, role != Role.OPEN)
+        focus = Focus(
+            base, (role,) * len(base.runs), recipes, 0.0, base.length, offers, role != Role.OPEN
+        )
         plan = GridPlan(self.job.step)
-        attempt = Attempt(plant, plan, base.length, seconds, self.job.solver, focus, Scope(), gap=1e-3)
+        attempt = Attempt(
+            plant, plan, base.length, seconds, self.job.solver, focus, Scope(), gap=1e-3
+        )
         master = attempt.build()
         rounding = 1e-4 if self.job.solver == Solver.CPSAT else 1e-7
         master.model.at_least(master.profit, base.profit - rounding * abs(base.profit))
         stays = (self._stays(option.slot.recipe, option.start.hours) for option in master.options)
-        costs = [o.on * (1 - _AS_BEFORE * same) for o, same in zip(master.options, stays, strict=True)]
-        costs += [v.capacity * (0.9 / s.most) for v, s in zip(master.vessels, plant.stores, strict=True) if s.most]
+        costs = [
+            o.on * (1 - _AS_BEFORE * same) for o, same in zip(master.options, stays, strict=True)
+        ]
+        costs += [
+            v.capacity * (0.9 / s.most)
+            for v, s in zip(master.vessels, plant.stores, strict=True)
+            if s.most
+        ]
         master.model.objective = -total(costs)
         answer = attempt.solve(master, seconds, -INF)
         if answer.values is not None and self.accept(master.read(answer.values).structure):
@@ -130,7 +154,9 @@ class _Tidier:
     def _nearest(self, recipe: int, start: float) -> Run | None:
         runs = self.planned.get(recipe, [])
         place = bisect_left(runs, start, key=lambda run: run.start)
-        return min(runs[max(0, place - 1) : place + 1], key=lambda r: abs(r.start - start), default=None)
+        return min(
+            runs[max(0, place - 1) : place + 1], key=lambda r: abs(r.start - start), default=None
+        )
 
     def _stays(self, recipe: int, start: float) -> bool:
         before = self._nearest(recipe, start)
@@ -149,11 +175,15 @@ class _Tidier:
         parts += [amount * (1 / tank.capacity) for (amount, _), tank in tanks]
         for lot in program.lots:
             parts += [lot.size * (1 / lot.recipe.max_size), lot.release.time - lot.end.time]
-            parts += [out.event.time * 0.1 for out in lot.outflows if out.material in lot.recipe.waiting]
+            parts += [
+                out.event.time * 0.1 for out in lot.outflows if out.material in lot.recipe.waiting
+            ]
             if before := self._nearest(lot.run.recipe, lot.run.start):
                 weight = 100 if self._stays(lot.run.recipe, lot.run.start) else 10
                 parts.append(_distance(program, lot.start.time - before.start) * weight)
-                parts.append(_distance(program, (lot.size - before.size) * (1 / lot.recipe.max_size)) * 10)
+                parts.append(
+                    _distance(program, (lot.size - before.size) * (1 / lot.recipe.max_size)) * 10
+                )
         return total([early_starts(program), *parts, *program.shipments.values()])
 
 

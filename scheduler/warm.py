@@ -20,14 +20,18 @@ def hours_since(plant: Plant, earlier: Result) -> float:
     return (now.timestamp() - then.timestamp()) / 3600
 
 
-def earlier_structure(plant: Plant, schedule: Schedule, passed: float, empty: Structure) -> Structure:
+def earlier_structure(
+    plant: Plant, schedule: Schedule, passed: float, empty: Structure
+) -> Structure:
     """Those batches of a schedule that the plant can still run, with their links. A draft."""
     washes = {wash.batch: wash for wash in schedule.washes}
     places: dict[str, int] = {}
     runs: list[Run] = []
     modes = {key: number for number, key in enumerate(plant.modes)}
     pins = {r.pin.id: (n, r.task, r.unit) for n, r in enumerate(plant.recipes) if r.pin}
-    fixed = {(b.task, b.unit, round(b.start, 4)): pins[b.id][0] for b in plant.problem.fixed_batches}
+    fixed = {
+        (b.task, b.unit, round(b.start, 4)): pins[b.id][0] for b in plant.problem.fixed_batches
+    }
     for batch in schedule.batches:
         if not math.isfinite(batch.start + batch.size) or batch.id in places:
             continue
@@ -58,7 +62,8 @@ def earlier_structure(plant: Plant, schedule: Schedule, passed: float, empty: St
             for tank, state in zip(plant.problem.water.tanks, empty.tanks, strict=True)
         ),
         shipments={
-            place: time if plant.problem.orders[place].late_cost is None
+            place: time
+            if plant.problem.orders[place].late_cost is None
             else max(time, shipped.get(names[place], time))
             for place, time in empty.shipments.items()
         },
@@ -99,7 +104,13 @@ def _link_heat(
     for match in (m for m in schedule.heat_matches if m.hot in places and m.cold in places):
         hot, cold = places[match.hot], places[match.cold]
         giver, taker = plant.recipes[runs[hot].recipe], plant.recipes[runs[cold].recipe]
-        if giver.hot and taker.cold and plant.match_shares(giver, taker) and unlinked(hot) and unlinked(cold):
+        if (
+            giver.hot
+            and taker.cold
+            and plant.match_shares(giver, taker)
+            and unlinked(hot)
+            and unlinked(cold)
+        ):
             runs[hot] = replace(runs[hot], partner=cold, energy=_amount(match.energy))
             runs[cold] = replace(runs[cold], partner=hot, energy=_amount(match.energy))
     states, uses = list(empty.vessels), {use.name: use for use in schedule.vessels}
@@ -110,8 +121,13 @@ def _link_heat(
             states[number] = VesselState(capacity, content, use.steam - use.cooling)
             for exchange in (e for e in use.exchanges if e.batch in places):
                 place = places[exchange.batch]
-                if unlinked(place) and plant.vessel_limit(store, plant.recipes[runs[place].recipe]) is not None:
-                    runs[place] = replace(runs[place], vessel=number, energy=_amount(exchange.energy))
+                if (
+                    unlinked(place)
+                    and plant.vessel_limit(store, plant.recipes[runs[place].recipe]) is not None
+                ):
+                    runs[place] = replace(
+                        runs[place], vessel=number, energy=_amount(exchange.energy)
+                    )
     return tuple(states)
 
 
@@ -121,7 +137,9 @@ def _transfers(
     wet = {name: place for name, place in places.items() if plant.recipes[runs[place].recipe].wet}
     tanks = {tank.name: number for number, tank in enumerate(plant.problem.water.tanks)}
     found = (
-        Transfer(wet.get(t.from_wash), wet.get(t.to_wash), tanks.get(t.from_tank or t.to_tank), t.amount)
+        Transfer(
+            wet.get(t.from_wash), wet.get(t.to_wash), tanks.get(t.from_tank or t.to_tank), t.amount
+        )
         for t in schedule.water_transfers
     )
     return tuple(t for t in found if t[:3].count(None) == 1 and _amount(t.amount))

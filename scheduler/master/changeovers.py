@@ -36,6 +36,7 @@ def _unit(
     has_first = not plant.cyclic and not any(r.past and r.unit == unit for r in plant.recipes)
     taken: dict[str, list[Flow]] = defaultdict(list)
     tokens = []
+    entries: dict[str, list[Expr]] = defaultdict(list)
     for (task, start), ons in starts.items():
         arrivals = []
         for previous in left:
@@ -49,6 +50,7 @@ def _unit(
                 continue
             taken[previous].append(_token(point, on))
             arrivals.append(on)
+            entries[task] += [on] if previous != task else []
             tokens += [on] if point < 0 else []
         rule = rules.get((plant.last_task(unit), task))
         if has_first and not (rule and rule.forbidden):
@@ -56,6 +58,7 @@ def _unit(
             if rule:
                 timeline.not_before(start, plant.units[unit].idle_since + rule.duration, first)
             arrivals.append(first)
+            entries[task].append(first)
             tokens.append(first)
         model.equal(total(arrivals), total(ons))
     for task, flows in left.items():
@@ -66,7 +69,25 @@ def _unit(
             tokens.append(initial)
     if plant.cyclic:
         tokens += [s.amount for s in occupations.spans[unit] if s.first < timeline.count <= s.last]
+    else:
+        _enter_to_run(frame, unit, starts, entries)
     model.at_most(total(tokens), 1.0)
+
+
+def _enter_to_run(
+    frame: Frame,
+    unit: str,
+    starts: dict[tuple[str, Moment], list[Expr]],
+    entries: dict[str, list[Expr]],
+) -> None:
+    """A task that runs was changed over to. Implied, but a split token would evade it."""
+    under_way = {r.task for r in frame.plant.recipes if r.past and r.unit == unit}
+    used = {task: frame.model.binary() for task in entries if task not in under_way}
+    for task, on in used.items():
+        frame.model.at_least(total(entries[task]), on)
+    for (task, _), ons in starts.items():
+        if task in used:
+            frame.model.at_most(total(ons), used[task])
 
 
 def _arc(frame: Frame, rule: Changeover | None) -> Expr:

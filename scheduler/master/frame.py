@@ -11,9 +11,6 @@ from batchloom.nlp.algebra import INF, ONE, Expr, total
 from batchloom.nlp.recipes import Recipe
 from batchloom.scheduler.master.timeline import Flow, Option, Role, Slot, Timeline
 
-SIZE_STEPS = 200
-"""Into how many steps CP-SAT divides a batch. Finer ones make it creep."""
-
 
 @dataclass(frozen=True)
 class Scope:
@@ -21,14 +18,12 @@ class Scope:
 
     `proof`: what cannot be stated exactly is relaxed, so that the optimum is a bound.
     `relief`: orders and other demands may go unmet, which counts as shortfall.
-    `slack`: the share of a batch by which stocks may miss, to make up for rounded sizes.
     """
 
     heat: bool = True
     water: bool = True
     proof: bool = False
     relief: bool = False
-    slack: float = 0.0
     seed: int = 0
 
 
@@ -75,31 +70,29 @@ class Frame:
         gives: Sequence[Flow],
         takes: Sequence[Flow],
         capacity: float = INF,
-        slack: float = 0.0,
         clocked: bool = True,
     ) -> Expr:
         """Keep an account within [0, capacity] after each instant. Returns its final level."""
         given, taken = self.timeline.by_point(gives), self.timeline.by_point(takes)
         together = self.timeline.order(given, taken, capacity < INF) if clocked else {}
         scale = max((flow.most for flow in [*gives, *takes]), default=1.0) or 1.0
-        lowest, highest = -slack * scale, capacity + slack * scale
         points = sorted(given.keys() | taken.keys())
         level, changes = initial, []
         for point, following in zip(points, [*points[1:], None], strict=False):
             changes += [flow.amount for flow in given.get(point, ())]
             if point in together:
                 most = sum({flow.moment: flow.most for flow in _rising(given[point])}.values())
-                self.model.at_most(total([level, *changes]), together[point] * most + highest)
+                self.model.at_most(total([level, *changes]), together[point] * most + capacity)
             changes += [-flow.amount for flow in taken.get(point, ())]
             trough = point in taken and (following is None or following in given)
-            peak = point in given and (following is None or following in taken) and highest < INF
+            peak = point in given and (following is None or following in taken) and capacity < INF
             if trough or peak:
                 level, changes = total([level, *changes]), []
                 if len(level.terms) > 1:
-                    reached, level = level, self.model.variable(lowest, highest, scale)
+                    reached, level = level, self.model.variable(0.0, capacity, scale)
                     self.model.equal(level, reached)
                 else:
-                    self.model.between(lowest, level, highest)
+                    self.model.between(0.0, level, capacity)
         return total([level, *changes])
 
     def _option(self, slot: Slot) -> Option:
@@ -108,7 +101,7 @@ class Frame:
         if slot.least >= slot.most:
             size = on * slot.most
         else:
-            size = self.model.variable(slot.least if forced else 0.0, slot.most, steps=SIZE_STEPS)
+            size = self.model.variable(slot.least if forced else 0.0, slot.most)
             if not forced:
                 self.model.at_most(size, on * slot.most)
                 self.model.at_least(size, on * slot.least)

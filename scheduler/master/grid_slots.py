@@ -143,9 +143,13 @@ class _Layout:
         for part in recipe.parts:
             due = run.end if part.after is None else run.start + part.after
             ready.append(grid.next_point(due if part.material in recipe.waiting else next(prompt)))
-        first, last, release, free = map(grid.next_point, (run.start, run.end, run.release, run.free))
+        first, last, release, free = map(
+            grid.next_point, (run.start, run.end, run.release, run.free)
+        )
         sizes = (run.size, run.size) if role == Role.FROZEN else (least, min(most, recipe.max_size))
-        grid.slots.append(Slot(run.recipe, first, last, tuple(ready), release, free, *sizes, role, place))
+        grid.slots.append(
+            Slot(run.recipe, first, last, tuple(ready), release, free, *sizes, role, place)
+        )
         if role >= Role.FORCED:
             until = run.end if self._may_wait(recipe) else run.free
             laps = (-grid.horizon, 0.0, grid.horizon) if self.plant.cyclic else (0.0,)

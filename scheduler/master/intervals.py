@@ -34,7 +34,9 @@ class _Batch:
 class Intervals:
     """Times are whole ticks; durations are rounded up to them."""
 
-    def __init__(self, plant: Plant, counts: Mapping[str, int], horizon: float, tick: float) -> None:
+    def __init__(
+        self, plant: Plant, counts: Mapping[str, int], horizon: float, tick: float
+    ) -> None:
         self.plant, self.tick, self.horizon = plant, tick, horizon
         self.model = cp_model.CpModel()
         slack = 0 if horizon >= plant.longest else 3 * sum(counts.values())
@@ -54,7 +56,9 @@ class Intervals:
         self._resources()
         self.model.minimize(self.makespan)
 
-    def solve(self, start: Structure, seconds: float, seed: int) -> tuple[Structure | None, bool, float]:
+    def solve(
+        self, start: Structure, seconds: float, seed: int
+    ) -> tuple[Structure | None, bool, float]:
         """The best structure, whether it is optimal, and a least makespan."""
         earlier = defaultdict(list)
         for run in sorted(start.runs, key=lambda run: run.start):
@@ -64,8 +68,12 @@ class Intervals:
                 self.model.add_hint(batch.start, round(run.start / self.tick))
                 for number, on in batch.modes.items():
                     self.model.add_hint(on, number == run.recipe)
-        settings = "linearization_level:0" if seed % 2 else "interleave_search:true use_lns_only:true"
-        response = run_cpsat(self.model.proto, seconds, seed, settings if start.runs else "linearization_level:0")
+        settings = (
+            "linearization_level:0" if seed % 2 else "interleave_search:true use_lns_only:true"
+        )
+        response = run_cpsat(
+            self.model.proto, seconds, seed, settings if start.runs else "linearization_level:0"
+        )
         if response.status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             none = response.status == cp_model.INFEASIBLE
             return None, none, math.inf if none else 0.0
@@ -97,7 +105,9 @@ class Intervals:
             model.add(leaves[material] >= ready if waits else leaves[material] == ready)
         if first.waiting:
             model.add_max_equality(release, [end, *leaves.values()])
-        batch = _Batch(task, start, end, release, free, {n: model.new_bool_var("") for n in recipes}, leaves)
+        batch = _Batch(
+            task, start, end, release, free, {n: model.new_bool_var("") for n in recipes}, leaves
+        )
         model.add_exactly_one(batch.modes.values())
         hours = {n: self._ticks(recipe.hours(recipe.max_size)) for n, recipe in recipes.items()}
         washes = {n: self._ticks(recipe.wash_hours) for n, recipe in recipes.items()}
@@ -118,7 +128,9 @@ class Intervals:
         intervals = [interval for _, _, interval in self.occupations[unit]]
         for start, end in self.plant.downtime(unit, self.horizon):
             first = int(start / self.tick + 1e-6)
-            intervals.append(self.model.new_fixed_size_interval_var(first, self._ticks(end) - first, ""))
+            intervals.append(
+                self.model.new_fixed_size_interval_var(first, self._ticks(end) - first, "")
+            )
         self.model.add_no_overlap(intervals)
         if unit in self.plant.changeovers:
             self._changeovers(unit)
@@ -176,7 +188,11 @@ class Intervals:
                     recipe = self.plant.recipes[number]
                     if amount := recipe.uses.get(resource.name):
                         hours = self._ticks(recipe.hours(recipe.max_size))
-                        intervals.append(self.model.new_optional_fixed_size_interval_var(batch.start, hours, on, ""))
+                        intervals.append(
+                            self.model.new_optional_fixed_size_interval_var(
+                                batch.start, hours, on, ""
+                            )
+                        )
                         demands.append(int(amount / step))
             self.model.add_cumulative(intervals, demands, round(resource.capacity / step))
 
@@ -188,6 +204,7 @@ class Intervals:
             for material, share, _ in recipe.parts
         )
         start, end, release, free = (
-            self._hours(time, values) for time in (batch.start, batch.end, batch.release, batch.free)
+            self._hours(time, values)
+            for time in (batch.start, batch.end, batch.release, batch.free)
         )
         return Run(number, start, end, recipe.max_size, deliveries, release, free)

@@ -87,7 +87,9 @@ def add_matches(frame: Frame, duties: list[Duty]) -> list[Match]:
             continue
         sides = [(hot, cold, shares[0]), (cold, hot, shares[1])]
         parts = [share * _overlap(frame, own, other) for own, other, share in sides]
-        most = min(part * own.recipe.heat(own.most) for part, own in zip(parts, (hot, cold), strict=True))
+        most = min(
+            part * own.recipe.heat(own.most) for part, own in zip(parts, (hot, cold), strict=True)
+        )
         if most <= 0:
             continue
         on, energy = frame.choice(before), model.variable(0.0, most)
@@ -134,5 +136,8 @@ def _overlap(frame: Frame, own: Duty, other: Duty) -> float:
     if frame.plant.problem.heat.any_rate:
         return 1.0
     base = frame.timeline.base
-    sizes = [d.most if base is None or d.origin is None else base.runs[d.origin].size for d in (own, other)]
+    sizes = [
+        d.most if base is None or d.origin is None else base.runs[d.origin].size
+        for d in (own, other)
+    ]
     return min(1.0, other.recipe.hours(sizes[1]) / own.recipe.hours(sizes[0]))

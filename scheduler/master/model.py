@@ -48,7 +48,9 @@ class Master(Frame):
         self.shipments = add_stock(self, self.occupations)
         duties = collect_duties(self)
         self.matches = add_matches(self, duties)
-        self.vessels = [add_vessel(self, number, duties) for number in range(len(self.plant.stores))]
+        self.vessels = [
+            add_vessel(self, number, duties) for number in range(len(self.plant.stores))
+        ]
         add_one_partner(self, duties)
         self.water = add_water(self, self.occupations.releases)
         timeline.close()

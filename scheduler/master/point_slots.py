@@ -119,8 +119,18 @@ def number_points(plant: Plant, structure: Structure) -> list[Slot]:
         parts = []
         for material, time, _ in run.deliveries:
             waits = material in recipe.waiting
-            parts.append(_Event(max(time, run.end) if waits else time, [(end, 0) if waits else (start, 1)], [material]))
-        prompt = [e for e, d in zip(parts, run.deliveries, strict=True) if d.material not in recipe.waiting]
+            parts.append(
+                _Event(
+                    max(time, run.end) if waits else time,
+                    [(end, 0) if waits else (start, 1)],
+                    [material],
+                )
+            )
+        prompt = [
+            e
+            for e, d in zip(parts, run.deliveries, strict=True)
+            if d.material not in recipe.waiting
+        ]
         end.follows += [(part, 0) for part in prompt]
         emptied = max([run.end, *(part.time for part in parts)])
         free = _Event(emptied, [(end, 0), *((part, 0) for part in parts)], [("unit", recipe.unit)])
@@ -128,14 +138,22 @@ def number_points(plant: Plant, structure: Structure) -> list[Slot]:
         own.append((start, end, prompt, free))
     _assign(plant, events)
     slots = []
-    for place, (run, (start, end, prompt, free)) in enumerate(zip(structure.runs, own, strict=True)):
+    for place, (run, (start, end, prompt, free)) in enumerate(
+        zip(structure.runs, own, strict=True)
+    ):
         recipe, early = plant.recipes[run.recipe], iter(prompt)
-        last = max(end.point, start.point + 1) if recipe.waiting else max(free.point, start.point + 1)
+        last = (
+            max(end.point, start.point + 1) if recipe.waiting else max(free.point, start.point + 1)
+        )
         points = [last if p.material in recipe.waiting else next(early).point for p in recipe.parts]
-        ready = tuple(last if p.after is None else at for p, at in zip(recipe.parts, points, strict=True))
+        ready = tuple(
+            last if p.after is None else at for p, at in zip(recipe.parts, points, strict=True)
+        )
         release = max(last, free.point)
         sizes = recipe.min_size, recipe.max_size
-        slots.append(Slot(run.recipe, start.point, last, ready, release, release, *sizes, origin=place))
+        slots.append(
+            Slot(run.recipe, start.point, last, ready, release, release, *sizes, origin=place)
+        )
     return slots
 
 

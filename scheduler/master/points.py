@@ -28,6 +28,9 @@ from batchloom.scheduler.master.timeline import (
     Timeline,
 )
 
+_TICKS = 100_000
+"""CP-SAT's steps in a horizon, and about what the other solvers' tolerances blur."""
+
 
 class _Phase(IntEnum):
     """What a unit does at one point, in order."""
@@ -44,7 +47,7 @@ class TimePoints(Timeline):
 
     def __init__(self, plant: Plant, count: int, horizon: float, base: Structure | None) -> None:
         super().__init__(plant, count, horizon, base)
-        self.length = self.model.variable(min(plant.shortest, horizon), horizon, horizon)
+        self.length = self.model.variable(min(plant.shortest, horizon), horizon, horizon, _TICKS)
         self._reach = 2 * horizon if plant.cyclic else horizon
         self._clocks: dict[str, dict[tuple[int, _Phase], int]] = defaultdict(dict)
         self._leads: dict[tuple[str, int], list[Expr]] = defaultdict(list)
@@ -137,7 +140,7 @@ class TimePoints(Timeline):
         self._no_later(second, first, on)
 
     def sometime(self, earliest: float, latest: float) -> tuple[list[tuple[Moment, Expr]], Expr]:
-        time = self.model.variable(earliest, latest, self.horizon)
+        time = self.model.variable(earliest, latest, self.horizon, _TICKS)
         clock = time.index if time.terms else None
         moments = [Moment(point, time.constant, clock) for point in range(self.count + 1)]
         choices = [(moment, self.model.binary()) for moment in moments]
@@ -153,7 +156,9 @@ class TimePoints(Timeline):
 
     def close(self) -> None:
         for (unit, point), hours in self._leads.items():
-            free, start = (self.time(self._clock(unit, point, p)) for p in (_Phase.FREE, _Phase.START))
+            free, start = (
+                self.time(self._clock(unit, point, p)) for p in (_Phase.FREE, _Phase.START)
+            )
             self.model.at_least(start, free + total(hours))
         for unit, clocks in self._clocks.items():
             times = [Expr(0.0, {clock: 1.0}) for _, clock in sorted(clocks.items())]
@@ -165,7 +170,7 @@ class TimePoints(Timeline):
                 self.model.at_most(times[-1], self.length)
 
     def sharpen(self, structure: Structure) -> Structure:
-        snap = _snapping(self.plant, structure, min(APART / 3, 2e-5 * self.horizon))
+        snap = _snapping(self.plant, structure, 1.3 * self.horizon / _TICKS)
         runs = tuple(
             replace(
                 run,
@@ -181,7 +186,7 @@ class TimePoints(Timeline):
         return replace(structure, runs=runs, shipments=shipments)
 
     def _time_variable(self) -> Expr:
-        return self.model.variable(0.0, self._reach, self.horizon)
+        return self.model.variable(0.0, self._reach, self.horizon, _TICKS)
 
     def _clock(self, unit: str, point: int, phase: _Phase) -> Moment:
         key = self.wrap(point), phase
@@ -197,7 +202,9 @@ class TimePoints(Timeline):
 
     def _no_later(self, earlier: Expr, later: Expr, on: Expr) -> None:
         room = self._reach * (2 if self.plant.cyclic else 1)
-        self.model.at_most(earlier, later + (1 - on) * (room + max(0.0, (earlier - later).constant)))
+        self.model.at_most(
+            earlier, later + (1 - on) * (room + max(0.0, (earlier - later).constant))
+        )
 
     def _merged(self, flows: Iterable[Flow]) -> list[tuple[Expr, Expr]]:
         """One time and one `on` for the flows that share a unit's clock, as only one can be on."""

@@ -43,18 +43,18 @@ def add_stock(frame: Frame, occupations: Occupations) -> dict[int, Expr]:
 
 
 def _balance(frame: Frame, stock: Stock, gives: list[Flow], takes: list[Flow]) -> None:
-    model, slack = frame.model, frame.scope.slack
+    model = frame.model
     scale = max((flow.most for flow in gives + takes), default=0.0)
     if not frame.plant.cyclic:
-        final = frame.keep_level(Expr(stock.initial), gives, takes, stock.capacity, slack)
+        final = frame.keep_level(Expr(stock.initial), gives, takes, stock.capacity)
         if stock.least > 0:
-            model.at_least(final, frame.demanded(stock.least) - slack * scale)
+            model.at_least(final, frame.demanded(stock.least))
         if stock.most < INF:
-            model.at_most(final, stock.most + slack * scale)
+            model.at_most(final, stock.most)
     elif scale:
         initial = model.variable(0.0, stock.capacity, scale)
-        final = frame.keep_level(initial, gives, takes, stock.capacity, slack)
-        model.between(-slack * scale, final - initial, INF if stock.surplus_sold else slack * scale)
+        final = frame.keep_level(initial, gives, takes, stock.capacity)
+        model.between(0.0, final - initial, INF if stock.surplus_sold else 0.0)
 
 
 def _add_receipts(frame: Frame, gives: _Flows, takes: _Flows) -> None:

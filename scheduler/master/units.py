@@ -69,7 +69,9 @@ def _delayed(frame: Frame, number: int, made: Occupations) -> list[Release]:
     recipe, options = frame.plant.recipes[number], frame.by_recipe[number]
     sized = recipe.wash is not None and any(s.load_per_mass for s in recipe.wash.soils.values())
     points = timeline.release_points[number]
-    before = {timeline.wrap(o.slot.release): o.slot.origin for o in options if o.slot.origin is not None}
+    before = {
+        timeline.wrap(o.slot.release): o.slot.origin for o in options if o.slot.origin is not None
+    }
     releases = made.delayed[number] = []
     for point in points:
         if times := timeline.delayed_wash(number, point):

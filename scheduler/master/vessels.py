@@ -82,7 +82,11 @@ def _connections(frame: Frame, number: int, duties: list[Duty]) -> list[Connecti
         sign = 1.0 if recipe.hot else -1.0
         for option in duty.options:
             slot = option.slot
-            before = base is not None and slot.origin is not None and base.runs[slot.origin].vessel == number
+            before = (
+                base is not None
+                and slot.origin is not None
+                and base.runs[slot.origin].vessel == number
+            )
             most = recipe.heat(slot.most)
             if store.connections == 1 and not plant.cyclic:
                 most = min(most, store.most * (limit if recipe.hot else store.span - limit))
@@ -145,7 +149,9 @@ def _follow(
             frame.model.equal(level, total([before, *heat[mark]]))
         levels[mark] = level
     for (mark, sign, limit, _), ons in limits.items():
-        _keep_approach(frame, store, levels[max(mark, ~mark)] - capacity * limit, sign, limit, total(ons))
+        _keep_approach(
+            frame, store, levels[max(mark, ~mark)] - capacity * limit, sign, limit, total(ons)
+        )
     return level
 
 

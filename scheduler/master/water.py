@@ -196,7 +196,9 @@ def _grade(
         source = frame.random.choices(kinds, [use**3 + 1e-12 for use in uses])[0]
         grade = {k: max(q.get(k, 0.0) for q in [source.quality, *held]) for k in names}
         fillers = set()
-    clean = (w for w in washings if all(v <= grade.get(k, 0.0) * 1.001 for k, v in w.quality.items()))
+    clean = (
+        w for w in washings if all(v <= grade.get(k, 0.0) * 1.001 for k, v in w.quality.items())
+    )
     return grade, {*clean, *(washing for washing in washings if washing.origin in fillers)}
 
 

@@ -59,13 +59,17 @@ class Lanes:
     def live(self) -> list[Lane]:
         """The lanes that may still win, or have yet to show what they can do."""
         leader = self.leader
-        return [lane for lane in self.lanes if not lane.search.done and not self._beaten(lane, leader)]
+        return [
+            lane for lane in self.lanes if not lane.search.done and not self._beaten(lane, leader)
+        ]
 
     def next_task(self, seconds: float) -> Task | None:
         """The task of the lane whose turn it is."""
         if self.errands:
             return self._errand(self.errands.popleft()(seconds))
-        for lane in sorted(self.live(), key=lambda lane: lane.turn + 0.3 * lane.running / self._weight(lane)):
+        for lane in sorted(
+            self.live(), key=lambda lane: lane.turn + 0.3 * lane.running / self._weight(lane)
+        ):
             if task := lane.search.next_task(seconds):
                 return self._timed(lane, task)
         return None

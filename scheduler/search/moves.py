@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import replace
 
 from batchloom.scheduler.attempt import Attempt
 from batchloom.scheduler.jobs import Job, Outcome
 from batchloom.scheduler.master.focus import Focus
-from batchloom.scheduler.master.frame import SIZE_STEPS, Scope
+from batchloom.scheduler.master.frame import Scope
 from batchloom.scheduler.master.grid_slots import GridPlan
 from batchloom.scheduler.master.point_slots import PointPlan
 from batchloom.scheduler.search.state import State
@@ -70,8 +69,6 @@ class Move(ABC):
         state, plant = self.state, self.state.plant
         score = state.current_score if focus else state.score
         scope = Scope(relief=state.best is None, seed=state.random.randrange(2**30))
-        if self.solver == Solver.CPSAT and self.uses % 3 != 2 and _needs_exact_amounts(state):
-            scope = replace(scope, slack=1 / SIZE_STEPS)
         rate = score if score is not None else 0.0
         return Attempt(
             plant,
@@ -95,10 +92,6 @@ class Move(ABC):
         length = state.current.length if focus else state.best.length
         if plant.cyclic:
             return length if focus else plant.longest
-        return min(plant.longest, length + (0.0 if plant.makespan else 0.1 * length + state.typical))
-
-
-def _needs_exact_amounts(state: State) -> bool:
-    """Whether rounded sizes may be unable to meet some stock's limits."""
-    stocks = state.plant.stocks.values()
-    return state.plant.cyclic or any(s.capacity - s.least <= 0.1 * s.least or s.most < s.capacity or s.initial for s in stocks)
+        return min(
+            plant.longest, length + (0.0 if plant.makespan else 0.1 * length + state.typical)
+        )

@@ -25,6 +25,7 @@ _FLEXIBLE_RUNS = 120
 _SLOTS_PER_BATCH = 12
 _MARGIN = 2.5  # batch durations
 import os
+
 _T = float(os.environ.get("LT", 0.4))
 _OPT = float(os.environ.get("OPT", 0.5))
 
@@ -69,7 +70,9 @@ class Shape(Enum):
 class Neighbourhood(Move):
     """`size` is about how many batches fit in the focus."""
 
-    def __init__(self, state: State, prior: float, solver: Solver, points: bool, shape: Shape) -> None:
+    def __init__(
+        self, state: State, prior: float, solver: Solver, points: bool, shape: Shape
+    ) -> None:
         super().__init__(state, prior, solver)
         self.points = points
         self.shape = shape
@@ -88,10 +91,14 @@ class Neighbourhood(Move):
         units = self._pick_units()
         hours = self.size * chance.uniform(0.8, 1.2) * state.typical / len(units)
         excerpt = self._pick_excerpt(hours) if state.excerpted else None
-        plant, base = (excerpt.plant, excerpt.structure) if excerpt else (state.plant, state.current)
+        plant, base = (
+            (excerpt.plant, excerpt.structure) if excerpt else (state.plant, state.current)
+        )
         begin, end = excerpt.middle if excerpt else self._pick_period(hours)
         focus = focus_on(plant, base, units, begin, end, chance.random() < _OPT)
-        plan: GridPlan | PointPlan = PointPlan(chance.choice((0, 1, 1, 2)), chance.choice((1, 1, 2)))
+        plan: GridPlan | PointPlan = PointPlan(
+            chance.choice((0, 1, 1, 2)), chance.choice((1, 1, 2))
+        )
         if not self.points:
             slots = self.size * _SLOTS_PER_BATCH * 2 ** chance.uniform(0, 2)
             step = state.step_for(sorted(focus.recipes), end - begin, slots)
@@ -114,7 +121,11 @@ class Neighbourhood(Move):
         if excerpt is None:
             return outcome
         whole = Outcome()
-        if (part := outcome.structure) and outcome.score is not None and outcome.estimate is not None:
+        if (
+            (part := outcome.structure)
+            and outcome.score is not None
+            and outcome.estimate is not None
+        ):
             whole = checked(self.state.plant, excerpt.put_back(self.state.current, part))
             if whole.score is not None:
                 whole = replace(whole, estimate=whole.score + outcome.estimate - outcome.score)
@@ -138,7 +149,9 @@ class Neighbourhood(Move):
         wanted = min(wanted, count, max(4, round(self.size / (2 if count < 12 else 3))))
         units = [chance.choice(self.units)]
         while len(units) < wanted:
-            near = [other for unit in units for other in self.neighbours[unit] if other not in units]
+            near = [
+                other for unit in units for other in self.neighbours[unit] if other not in units
+            ]
             units.append(chance.choice(near or [u for u in self.units if u not in units]))
         return set(units)
 

@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
+import os
 from collections import defaultdict
 from dataclasses import replace
 
 from batchloom.scheduler.attempt import Attempt
 from batchloom.scheduler.capacity import Estimate
+from batchloom.scheduler.dispatch import can_dispatch
 from batchloom.scheduler.jobs import Outcome
 from batchloom.scheduler.master.resolution import exact_step, fixed_durations
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.neighbourhoods import Neighbourhood, Shape
+from batchloom.scheduler.search.openings import Dispatching, Repair
 from batchloom.scheduler.search.state import State
 from batchloom.scheduler.search.surveys import GridSurvey, PointSurvey, Proof, ShopSurvey, Survey
 from batchloom.scheduler.session import Task
 from batchloom.scheduler.shop import is_shop
-from batchloom.scheduler.search.openings import Dispatching, Repair
 from batchloom.scheduler.solvers.choice import Solver
-from batchloom.scheduler.dispatch import can_dispatch
-import os
+
 _KICK = int(os.environ.get("KICK", 25))
 _LAST_TRIES = 12
 _CPSAT_SHARE = 0.1
@@ -40,7 +41,7 @@ class Search:
         """Whether the finest time model has nothing more, and neighbourhoods agree."""
         state = self.state
         surveys = [move for move in self.moves if isinstance(move, Survey) and move.solved_out]
-        exact = any(not isinstance(m, GridSurvey) or (state.cpsat_only and _gridded(state)) for m in surveys)
+        exact = any(not isinstance(m, GridSurvey) or _gridded(state) for m in surveys)
         tries = _LAST_TRIES * (3 if state.plant.recycles_water else 1)
         return exact and state.best is not None and state.since_best >= tries
 
@@ -59,7 +60,12 @@ class Search:
         if not ready:
             return None
         move = min(ready, key=lambda move: move.turn + move.running * 0.3 / move.weight)
-        kick = isinstance(move, Neighbourhood) and not state.excerpted and state.best is not None and state.stalled >= _KICK
+        kick = (
+            isinstance(move, Neighbourhood)
+            and not state.excerpted
+            and state.best is not None
+            and state.stalled >= _KICK
+        )
         if kick and state.random.random() < 0.6:
             state.return_to_best()
         small, job = move.small, move.job(seconds)
@@ -78,7 +84,18 @@ class Search:
             gained = any(gain for _, gain in outcomes)
             move.running -= 1
             if os.environ.get("TRACE"):
-                print(f"{type(move).__name__:13} {job.label:50} {getattr(job,'plan','')} size={getattr(move,'size',0):.0f} {took:.2f} fin={finished:d} gain={gained:d} kick={kick:d}", [(o.estimate and round(o.estimate,2), o.score and round(o.score,2), o.structure and round(o.structure.shortfall,3)) for o,_ in outcomes][:4], state.score and round(state.score,2))
+                print(
+                    f"{type(move).__name__:13} {job.label:50} {getattr(job, 'plan', '')} size={getattr(move, 'size', 0):.0f} {took:.2f} fin={finished:d} gain={gained:d} kick={kick:d}",
+                    [
+                        (
+                            o.estimate and round(o.estimate, 2),
+                            o.score and round(o.score, 2),
+                            o.structure and round(o.structure.shortfall, 3),
+                        )
+                        for o, _ in outcomes
+                    ][:4],
+                    state.score and round(state.score, 2),
+                )
             move.learn(job, took, finished, gained)
             state.stalled += not gained
             state.since_best += 1
@@ -112,7 +129,9 @@ def _moves(state: State, estimate: Estimate) -> list[Move]:
     if not free_cycle:
         moves.append(GridSurvey(state, float(os.environ.get("GS", 0.5)) * on_grid, quick))
     if auto and not free_cycle:
-        moves.append(Proof(state, float(os.environ.get("PR", 0.7)) if gridded else 0.1, Solver.HIGHS))
+        moves.append(
+            Proof(state, float(os.environ.get("PR", 0.7)) if gridded else 0.1, Solver.HIGHS)
+        )
     if not gridded:
         moves.append(PointSurvey(state, 1.0, quick, max(counts.values(), default=0.0)))
     for solver, share in {Solver.CPSAT: _CPSAT_SHARE, quick: 1.0}.items():

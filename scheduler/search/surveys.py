@@ -11,8 +11,8 @@ from batchloom.scheduler.master.point_slots import PointPlan
 from batchloom.scheduler.master.resolution import exact_step, slots_per_hour
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.state import State
-from batchloom.scheduler.solvers.choice import Solver
 from batchloom.scheduler.shop import Shop
+from batchloom.scheduler.solvers.choice import Solver
 
 _FIRST_SECONDS = 0.25
 _SMALL_SLOTS = 150
@@ -55,7 +55,9 @@ class GridSurvey(Survey):
         super().__init__(state, prior, solver)
         everything = list(range(len(state.plant.modes)))
         self.step = state.step_for(everything, state.horizon, _FIRST_SLOTS)
-        self.exhausted = self.slots(self.step) > _MOST_SLOTS or self.step > max(state.typical, state.steps[-1])
+        self.exhausted = self.slots(self.step) > _MOST_SLOTS or self.step > max(
+            state.typical, state.steps[-1]
+        )
 
     @property
     def small(self) -> bool:
@@ -99,14 +101,19 @@ class Proof(Survey):
         # In a cycle, a vessel's restoring may gain from an exchange that is off the grid.
         proof = not (state.plant.cyclic and state.plant.stores)
         scope = replace(attempt.scope, proof=proof, relief=False)
-        return replace(attempt, scope=scope, gap=0.9 * state.gap, rounds=rounds, spare_seconds=seconds)
+        return replace(
+            attempt, scope=scope, gap=0.9 * state.gap, rounds=rounds, spare_seconds=seconds
+        )
 
     def learn(self, job: Job, seconds: float, finished: bool, gained: bool) -> None:
         super().learn(job, seconds, finished, gained)
         # For a rate, each gain changes the objective.
         settled = not self.cramped() and not (gained and self.state.plant.per_hour)
         early = seconds < 0.5 * job.seconds
-        self.exhausted = self.solved_out = (finished or early) and settled
+        self.exhausted = (finished or early) and settled
+        self.solved_out = self.exhausted and all(
+            s.connections == 1 for s in self.state.plant.stores
+        )
 
     def _step(self) -> float | None:
         plant = self.state.plant
@@ -145,7 +152,10 @@ class PointSurvey(Survey):
         super().learn(job, seconds, finished, gained)
         state = self.state
         if not finished and state.best is not None:
-            self.count, self.span = self.first + state.random.randint(0, self.count - self.first + 1), 1
+            self.count, self.span = (
+                self.first + state.random.randint(0, self.count - self.first + 1),
+                1,
+            )
             return
         if finished and gained and state.plant.per_hour and state.best is not None:
             return

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import os
 import time
 from collections import defaultdict
 from enum import Enum
@@ -11,7 +12,6 @@ from batchloom.nlp.algebra import INF, Answer, Expr, Model, total
 from batchloom.nlp.mathopt import search_integer, solve_integer
 from batchloom.scheduler.master.model import Master
 from batchloom.scheduler.solvers.cpsat import solve_cpsat
-import os
 
 
 class Solver(Enum):
@@ -41,26 +41,33 @@ def add_counts(master: Master) -> dict[int, int]:
 
 
 def solve_master(
-    master: Master, solver: Solver, seconds: float, gap: float, floor: float, from_base: bool
+    master: Master,
+    solver: Solver,
+    seconds: float,
+    gap: float,
+    unit: float,
+    floor: float,
+    from_base: bool,
 ) -> Answer:
     """The best solution above `floor`. With `from_base`, the old plan is one to start from."""
     model, seed, deadline = master.model, master.scope.seed, time.monotonic() + seconds
-    if solver == Solver.CPSAT:
-        hints = master.hints if from_base else None
-        return solve_cpsat(model, seconds, max(gap, 1e-3), seed, floor, hints)
     if solver == Solver.SCIP and not master.priorities and not os.environ.get("NOCOUNT"):
         master.priorities = add_counts(master)
     start = None
     if from_base:
         start = solve_integer(_with_values(model, master.hints), seconds / 3, 1e-4).values
     left = deadline - time.monotonic()
+    if solver == Solver.CPSAT:
+        return solve_cpsat(model, left, unit, seed, floor, start)
     if solver == Solver.HIGHS:
         return solve_integer(model, left, gap, seed, floor, start)
     if start and seed % 100 < int(os.environ.get("PLAT", 50)):
         # Without the old plan in hand, the search may end at another that is as good.
         reached = model.objective.at(start)
         floor, start = max(floor, reached - gap * abs(reached)), None
-    return search_integer(model, left, gap, seed, -INF if start else floor, master.priorities, start)
+    return search_integer(
+        model, left, gap, seed, -INF if start else floor, master.priorities, start
+    )
 
 
 def _with_values(model: Model, values: dict[int, float]) -> Model:
