@@ -54,10 +54,12 @@ def search_integer(
     floor: float,
     priorities: Mapping[int, int],
     start: Sequence[float] | None = None,
+    enough: float = INF,
 ) -> Answer:
     """The best solution that SCIP finds by plain branching, which is quick on small masters.
 
-    Cutting planes, strong branching and most heuristics cost more there than they save.
+    Cutting planes, strong branching and most heuristics cost more there than they save. After
+    `enough` seconds, any solution will do.
     """
     matrix, parameters = scaled(model), _limited(seconds)
     parameters.relative_gap_tolerance = gap
@@ -71,6 +73,7 @@ def search_integer(
     parameters.gscip.int_params.update(
         {"presolving/maxrestarts": 0, "misc/usesymmetry": 0, "branching/pscost/priority": 10**6}
     )
+    parameters.gscip.real_params["limits/softtime"] = min(enough, seconds)
     import os
 
     for k, v in eval(os.environ.get("SCIP", "{}")).items():

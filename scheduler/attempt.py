@@ -22,7 +22,8 @@ from batchloom.scheduler.master.model import Master
 from batchloom.scheduler.master.point_slots import PointPlan, lay_points
 from batchloom.scheduler.master.resolution import fixed_durations
 from batchloom.scheduler.master.timeline import Role
-from batchloom.scheduler.solvers.choice import Solver, solve_master
+from batchloom.scheduler.solvers.choice import Solver, dive, solve_master
+from batchloom.scheduler.solvers.stages import Staging
 
 MET = 1e-6
 """A shortfall below this is none."""
@@ -88,6 +89,7 @@ class Attempt:
     gap: float = 1e-5
     rounds: int = 1000
     kick: bool = False
+    staging: Staging | None = None
     spare_seconds: float = 60.0
 
     @property
@@ -99,7 +101,7 @@ class Attempt:
         if self.plant.cyclic and isinstance(plan, GridPlan):
             words.append(f"cycle of {self.horizon:.4g} h")
         words.append(f"hours {focus.begin:.4g} to {focus.end:.4g}" if focus else "whole schedule")
-        return ", ".join(words)
+        return ", ".join(words) + (" in stages" if self.staging else "")
 
     def build(self) -> Master:
         """The master with its objective."""
@@ -168,16 +170,12 @@ class Attempt:
         # A ratio's objective is near zero, where a relative gap never closes.
         shift = self.rate * (self.focus.base.length if self.focus else self.horizon)
         objective, model.objective = model.objective, model.objective + shift
-        from_base = self.focus is not None and not self.kick
-        answer = solve_master(
-            master,
-            self.solver,
-            seconds,
-            self.gap,
-            _CPSAT_STEP * self._magnitude,
-            floor + shift,
-            from_base,
-        )
+        unit, from_base = _CPSAT_STEP * self._magnitude, self.focus is not None and not self.kick
+        if self.staging:
+            answer = dive(master, seconds, self.staging)
+        else:
+            floor += shift
+            answer = solve_master(master, self.solver, seconds, self.gap, unit, floor, from_base)
         model.objective = objective
         return replace(answer, bound=answer.bound - shift)
 

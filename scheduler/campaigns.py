@@ -24,9 +24,9 @@ from batchloom.scheduler.search.state import State, beats
 from batchloom.scheduler.session import Session, Task
 from batchloom.scheduler.steps import start_search, tidy_up
 
-_FIRST_CYCLES = 0.04
-_CYCLES = 0.4
-"""The shares of the time for a first campaign's cycle, and for the best cycles."""
+_FIRST = 0.2
+_CYCLES = 0.3
+"""The shares of the time for each part of a first campaign, and for the best cycles."""
 _LANES = 3
 _STALE = 25
 _LONG = 40
@@ -120,15 +120,18 @@ class CampaignSearch(Lanes):
     def search(self, seconds: float) -> bool:
         """Search for so long. True if the search was exhausted."""
         session, until = self.session, self.session.left - seconds
-        searches = [self._cycle_search(self.cycle_plant)]
-        session.run(searches[0], max(1.0, _FIRST_CYCLES * seconds))
-        if not searches[0].done:
-            self._fit_ends(searches, _FIRST_CYCLES * seconds, hurried=True)
-        paced = self._breaks_pace(searches[0])
-        session.run(searches[0], _CYCLES * seconds / (3 if paced else 1))
-        if self._breaks_pace(searches[0]):
-            plant = Plant(self.cycle_plant.problem, self_closing=True, pace=self._pace())
-            searches.insert(0, self._cycle_search(plant))
+        searches = [self._cycle_search({})]
+        self._find_any(searches, _FIRST * seconds)
+        paces = [self._pace(self.plant.longest), self._pace(self.cycle_plant.longest)]
+        for pace in paces if self._breaks_pace(searches[0]) else ():
+            # The slowest pace can fill the horizon. The next allows for just one repeat.
+            if len(searches) == 1 or self.best is None:
+                searches.insert(0, self._cycle_search(pace))
+                self._find_any(searches, _FIRST * seconds)
+        for search in searches:
+            session.run(search, _CYCLES * seconds / len(searches))
+        if len(searches) == 1 and self._breaks_pace(searches[0]):
+            searches.insert(0, self._cycle_search(paces[0]))
             session.run(searches[0], _CYCLES * (session.left - until))
         reserve = session.tidy_seconds + 3 * self._writing_seconds(searches[0])
         self._fit_ends(searches, session.left - until - reserve, hurried=False)
@@ -153,11 +156,20 @@ class CampaignSearch(Lanes):
                 return self.next_task(seconds)
         return super().next_task(seconds)
 
-    def _cycle_search(self, plant: Plant) -> CycleSearch:
+    def _cycle_search(self, pace: dict[str, tuple[float, float]]) -> CycleSearch:
         def listen(label: str, outcome: Outcome, improved: bool) -> None:
             self.record.log(f"{label}, per hour", outcome, False)
 
+        plant = Plant(self.cycle_plant.problem, self_closing=True, pace=pace)
         return CycleSearch(plant, self.session, lambda state: listen)
+
+    def _find_any(self, searches: list[CycleSearch], seconds: float) -> None:
+        """A first campaign from a first cycle, so that a caller who stops early has one."""
+        state = searches[0].state
+        self.session.run(searches[0], seconds, until=lambda: bool(state.best and state.best.runs))
+        self.session.run(searches[0], min(seconds / 4, 1.0))
+        if self.best is None:
+            self._fit_ends(searches[:1], seconds, hurried=True)
 
     def _fit_ends(self, searches: list[CycleSearch], seconds: float, hurried: bool) -> None:
         ranks = [[cycle for cycle in search.ranked() if cycle.runs] for search in searches]
@@ -183,7 +195,7 @@ class CampaignSearch(Lanes):
         score, hoped = (
             None if value is None else value + offset for value in (outcome.score, outcome.estimate)
         )
-        leads = improved and score is not None and beats(score, self.best and self.best.score)
+        leads = improved and score is not None and beats(score, self.best.score if self.best else None)
         label = f"{label}, around {layout.repeats} × {layout.cycle.length:.4g} h from hour {layout.begin:.4g}"
         self.record.log(label, replace(outcome, score=score, estimate=hoped), leads)
         if leads and outcome.structure:
@@ -207,14 +219,13 @@ class CampaignSearch(Lanes):
                 found[name] = stock.least - held, min(stock.most, stock.capacity) - held
         return found
 
-    def _pace(self) -> dict[str, tuple[float, float]]:
-        horizon = self.plant.longest
+    def _pace(self, hours: float) -> dict[str, tuple[float, float]]:
+        """What a cycle may make in an hour to meet the orders, and to last so many hours."""
+        horizon, pace = self.plant.longest, {}
         working = max(horizon - 2 * self._lead, horizon / 2)
-        allowances = self._allowances().items()
-        return {
-            name: (min(low / (working if low > 0 else horizon), high / horizon), high / horizon)
-            for name, (low, high) in allowances
-        }
+        for name, (low, high) in self._allowances().items():
+            pace[name] = min(low / (working if low > 0 else hours), high / hours), high / hours
+        return pace
 
     def _breaks_pace(self, search: CycleSearch) -> bool:
         """Whether the best cycle would run out of feed or storage, or miss an order."""
@@ -224,7 +235,7 @@ class CampaignSearch(Lanes):
         }
         return any(
             not low - 1e-9 <= rates[name] <= high + 1e-9
-            for name, (low, high) in self._pace().items()
+            for name, (low, high) in self._pace(self.plant.longest).items()
         )
 
     def _all_layouts(self) -> Iterator[Layout]:

@@ -7,9 +7,10 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
-from batchloom.nlp.algebra import INF, Expr, Model, total
+from batchloom.nlp.algebra import INF, Answer, Expr, Model, total
 from batchloom.nlp.mathopt import solve_integer, solve_linear
 from batchloom.nlp.plant import Plant
 from batchloom.nlp.recipes import Recipe
@@ -169,37 +170,41 @@ def earliest_starts(plant: Plant) -> list[float]:
 
 
 def estimate(plant: Plant, seconds: float, whole_batches: bool) -> Estimate:
-    """The best bound that totals give in the time."""
+    """The best bound that totals give in about the time, with or without counting batches whole."""
     model = Totals(plant)
-    rate, bound, values = 0.0, INF, None
-    # For a rate, Dinkelbach's method ends where no length earns more than the rate for it.
+    found = _optimum(model, lambda: solve_linear(model, max(seconds, 2.0)), 0.0)
+    if whole_batches and found.bound > -INF:
+        rate = found.bound if plant.per_hour and found.bound < INF else 0.0
+        whole = _optimum(model, lambda: solve_integer(model, seconds, 1e-7), rate)
+        found = replace(whole if whole.counts else found, bound=min(found.bound, whole.bound))
+    if found.bound == -INF and plant.longest > _FOREVER and not _never(model, seconds):
+        return Estimate(-_FOREVER)
+    return found
+
+
+def _optimum(model: Totals, solve: Callable[[], Answer], rate: float) -> Estimate:
+    """For a ratio, Dinkelbach's method: it ends at the rate that no length can earn more than."""
+    plant, found = model.plant, Estimate(INF)
     for _ in range(20):
         model.objective = -model.length if plant.makespan else model.profit - model.length * rate
-        answer = (
-            solve_integer(model, seconds, 1e-7) if whole_batches else solve_linear(model, seconds)
-        )
-        values = answer.values
-        if answer.bound == -INF and plant.longest > _FOREVER and not _never(plant, model, seconds):
-            return Estimate(-_FOREVER)
-        if not plant.per_hour or answer.bound == -INF:
-            bound = answer.bound
+        answer = solve()
+        bound, values = answer.bound, answer.values
+        if plant.per_hour and math.isfinite(bound):
+            bound = rate + bound / (plant.shortest if bound > 0 else plant.longest)
+        found = replace(found, bound=min(found.bound, bound))
+        if values is None:
             break
-        length = model.length.at(values) if values is not None else 0.0
-        if values is None or not math.isfinite(answer.bound):
+        counts, masses = (tuple(x.at(values) for x in xs) for xs in (model.counts, model.masses))
+        found = Estimate(found.bound, counts, masses, model.length.at(values))
+        if not plant.per_hour or not answer.finished:
             break
-        excess = answer.bound / (plant.shortest if answer.bound > 0 else plant.longest)
-        bound = min(bound, rate + excess)
-        reached = model.profit.at(values) / length
-        if not answer.finished or math.isclose(reached, rate, rel_tol=1e-9, abs_tol=1e-12):
+        before, rate = rate, model.profit.at(values) / found.length
+        if math.isclose(before, rate, rel_tol=1e-9, abs_tol=1e-12):
             break
-        rate = reached
-    if values is None:
-        return Estimate(bound)
-    counts, masses = (tuple(x.at(values) for x in xs) for xs in (model.counts, model.masses))
-    return Estimate(bound, counts, masses, model.length.at(values))
+    return found
 
 
-def _never(plant: Plant, model: Totals, seconds: float) -> bool:
+def _never(model: Totals, seconds: float) -> bool:
     """Whether the materials cannot balance, however long it takes."""
     for index, whole in enumerate(model.integer):
         if whole and model.upper[index] > 1:

@@ -60,7 +60,8 @@ class CycleSearch(Lanes):
 
     def ranked(self) -> list[Structure]:
         """The best cycle of each length, best first; of equal ones, the shortest."""
-        top, found = self.state.score or 0.0, {}
+        top = self.state.score or 0.0
+        found: dict[float, tuple[float, Structure]] = {}
         for state in (lane.search.state for lane in self.lanes):
             if state.best and state.score is not None:
                 score = state.score if beats(top, state.score) else top

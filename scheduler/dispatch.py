@@ -44,7 +44,7 @@ class Dispatch:
     def run(self) -> Iterator[Outcome]:
         """Report the best plan, or the draft that falls least short of the orders."""
         plant, began, chance = self.plant, time.monotonic(), random.Random(self.seed)
-        drafts = []
+        drafts: list[Structure] = []
         while len(drafts) < _MOST_TRIES and (not drafts or time.monotonic() < began + self.seconds):
             drafts.append(_Floor(self, chance).work())
         draft = max(drafts, key=lambda d: (-round(d.shortfall, 2), plant.score(d.profit, d.length)))
@@ -110,6 +110,8 @@ class _Floor:
                 pass
         plant = self.plant
         margins = ((plant.margin(plant.recipes[run.recipe]), run.size) for run in self.runs)
+        washes = ((plant.recipes[run.recipe].wash, run.size) for run in self.runs)
+        water = sum(wash.least_water(size) for wash, size in washes if wash)
         missing = (1 - self.promised[m] / s.least for m, s in plant.stocks.items() if s.least)
         ends = [*(run.free for run in self.runs), *self.shipments.values()]
         return replace(
@@ -117,7 +119,7 @@ class _Floor:
             length=max(ends, default=0.0) if plant.elastic else self.horizon,
             shipments={place: self.horizon for _, place in self.owed} | self.shipments,
             runs=tuple(self.runs),
-            profit=sum(fixed + per_mass * size for (fixed, per_mass), size in margins),
+            profit=sum(fixed + per_mass * size for (fixed, per_mass), size in margins) - water * plant.water_price,
             shortfall=sum(share for share in missing if share > 1e-9)
             + self.missed
             + len(self.owed),

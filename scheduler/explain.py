@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from batchloom.nlp.plant import Plant
 from batchloom.nlp.structure import Structure
@@ -12,9 +12,8 @@ from batchloom.plant.causes import evident_conflict
 from batchloom.plant.problem import Goal, MaxProfit, MinMakespan, Problem
 from batchloom.plant.result import Explanation
 from batchloom.scheduler.requirements import Demand, demands, moment, without
-from batchloom.scheduler.search.search import Search
 from batchloom.scheduler.search.state import State
-from batchloom.scheduler.session import Session, Task
+from batchloom.scheduler.session import Session
 from batchloom.scheduler.steps import start_search
 
 _TRIAL_SECONDS = 3.0
@@ -72,24 +71,13 @@ def explain_not_found(plant: Plant, closest: Structure | None) -> Explanation:
     return Explanation(summary=summary, alternatives=("A longer time limit may find one.",))
 
 
-@dataclass(frozen=True)
-class _UntilFirst:
-    search: Search
-
-    @property
-    def done(self) -> bool:
-        return self.search.done or self.search.state.best is not None
-
-    def next_task(self, seconds: float) -> Task | None:
-        return self.search.next_task(seconds)
-
-
 def _trial(problem: Problem, session: Session, first: bool = False) -> State:
     """A short search of a changed problem; with `first`, only until it has any schedule."""
     search = start_search(Plant(problem), session)
     if evident_conflict(problem):
         search.state.bound = -math.inf
-    session.run(_UntilFirst(search) if first else search, min(_TRIAL_SECONDS, session.left / 3))
+    seconds = min(_TRIAL_SECONDS, session.left / 3)
+    session.run(search, seconds, until=lambda: first and search.state.best is not None)
     return search.state
 
 

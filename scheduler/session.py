@@ -89,14 +89,19 @@ class Session:
         """Take Ctrl-C as a request for the best so far."""
         self._interrupted = True
 
-    def run(self, searcher: Searcher, seconds: float) -> None:
-        """Work on a search until it is done, or for at most so long."""
-        until = self.elapsed + min(seconds, self.left)
-        while not (searcher.done or self.cancelled) and self.elapsed < until:
-            if not self._dispatch(searcher, until - self.elapsed):
+    def warm_up(self) -> None:
+        """Start the workers now, for a problem that is sure to need them."""
+        while len(self._idle) + len(self._running) < self._size:
+            self._idle.append(Worker(self._reports))
+
+    def run(self, searcher: Searcher, seconds: float, until: Callable[[], bool] = bool) -> None:
+        """Work on a search until it is done or `until` holds, and for at most so long."""
+        end = self.elapsed + min(seconds, self.left)
+        while not (searcher.done or self.cancelled or until()) and self.elapsed < end:
+            if not self._dispatch(searcher, end - self.elapsed):
                 if not self._running:
                     break
-                self._receive(min(_POLL, until - self.elapsed))
+                self._receive(min(_POLL, end - self.elapsed))
             self.on_tick()
         self._abandon()
 
@@ -124,7 +129,7 @@ class Session:
         if (task := searcher.next_task(seconds)) is None:
             return False
         began = self.elapsed
-        if task.small and began < _INLINE_SECONDS and not self._running and not self._idle:
+        if task.small and began < _INLINE_SECONDS and not self._running:
             for outcome in task.job.run():
                 task.on_outcome(outcome)
             task.on_end(self.elapsed - began)

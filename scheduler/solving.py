@@ -20,6 +20,8 @@ from batchloom.scheduler.record import Record
 from batchloom.scheduler.session import Session, SolverError
 from batchloom.scheduler.warm import hours_since
 
+_TINY = 5  # modes
+
 
 def solve(
     problem: Problem,
@@ -56,6 +58,8 @@ def _search(plant: Plant, session: Session, record: Record) -> bool:
     if conflict := evident_conflict(problem):
         record.bound, record.explanation = -math.inf, conflict
         return True
+    if len(plant.modes) > _TINY:
+        session.warm_up()
     if earlier and earlier.schedule and hours_since(plant, earlier) == 0:
         record.resume(earlier.schedule, earlier.campaign if problem.goal.campaign else None)
     goal = (

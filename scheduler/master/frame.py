@@ -16,11 +16,12 @@ from batchloom.scheduler.master.timeline import Flow, Option, Role, Slot, Timeli
 class Scope:
     """What a master looks at.
 
+    `vessels`, `water`: without them, it offers no new connections or water links.
     `proof`: what cannot be stated exactly is relaxed, so that the optimum is a bound.
     `relief`: orders and other demands may go unmet, which counts as shortfall.
     """
 
-    heat: bool = True
+    vessels: bool = True
     water: bool = True
     proof: bool = False
     relief: bool = False
@@ -37,6 +38,7 @@ class Frame:
         self.earnings: list[Expr] = []
         self.shortfalls: list[Expr] = []
         self.hints: dict[int, float] = {}
+        self.points: dict[int, int] = {}
         self.priorities: dict[int, int] = {}
         self.options = [self._option(slot) for slot in timeline.slots]
         self.by_recipe: dict[int, list[Option]] = defaultdict(list)
@@ -50,10 +52,11 @@ class Frame:
         """The recipe that an option runs."""
         return self.plant.recipes[option.slot.recipe]
 
-    def choice(self, was_chosen: bool) -> Expr:
-        """A binary variable, with the value that it has in the structure being improved."""
+    def choice(self, was_chosen: bool, point: int) -> Expr:
+        """A binary variable at a point, with the value that it has in the structure being improved."""
         on = self.model.binary()
         self.hints[on.index] = float(was_chosen)
+        self.points[on.index] = point
         return on
 
     def demanded(self, amount: float) -> Expr:
@@ -97,7 +100,7 @@ class Frame:
 
     def _option(self, slot: Slot) -> Option:
         forced = slot.role >= Role.FORCED
-        on = ONE if forced else self.choice(slot.origin is not None)
+        on = ONE if forced else self.choice(slot.origin is not None, slot.first)
         if slot.least >= slot.most:
             size = on * slot.most
         else:

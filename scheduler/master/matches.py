@@ -92,7 +92,7 @@ def add_matches(frame: Frame, duties: list[Duty]) -> list[Match]:
         )
         if most <= 0:
             continue
-        on, energy = frame.choice(before), model.variable(0.0, most)
+        on, energy = frame.choice(before, hot.start.point), model.variable(0.0, most)
         model.at_most(energy, on * most)
         frame.timeline.coincide(hot.start, cold.start, on)
         for own, part in zip((hot, cold), parts, strict=True):
@@ -127,7 +127,7 @@ def _pairs(frame: Frame, duties: list[Duty]) -> Iterator[tuple[Duty, Duty, bool]
             for cold, origin, cold_open in cold_at[point]:
                 before = partner is not None and origin == partner
                 pinned = hot.recipe.pin is not None and cold.recipe.pin is not None
-                if before or pinned or (frame.scope.heat and (is_open or cold_open)):
+                if before or pinned or is_open or cold_open:
                     yield hot, cold, before
 
 

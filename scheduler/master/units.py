@@ -26,7 +26,8 @@ class Occupations:
 def add_units(frame: Frame) -> Occupations:
     """A unit is occupied from a batch's start until it is empty and washed."""
     made, timeline = Occupations(), frame.timeline
-    options, releases = defaultdict(list), defaultdict(list)
+    options: dict[str, list[Option]] = defaultdict(list)
+    releases: dict[str, list[Release]] = defaultdict(list)
     for number, own in frame.by_recipe.items():
         unit = frame.plant.recipes[number].unit
         options[unit] += own
@@ -75,7 +76,7 @@ def _delayed(frame: Frame, number: int, made: Occupations) -> list[Release]:
     releases = made.delayed[number] = []
     for point in points:
         if times := timeline.delayed_wash(number, point):
-            on = frame.choice(point in before)
+            on = frame.choice(point in before, point)
             size = model.variable(0.0, recipe.max_size) if sized else ZERO
             model.at_most(size, on * recipe.max_size)
             releases.append(Release(number, on, size, *times, before.get(point)))

@@ -92,8 +92,8 @@ def _connections(frame: Frame, number: int, duties: list[Duty]) -> list[Connecti
                 most = min(most, store.most * (limit if recipe.hot else store.span - limit))
             if recipe.pin and recipe.pin.energy is not None:
                 on, energy = option.on, option.on * recipe.pin.energy
-            elif most > 0 and (before or (frame.scope.heat and slot.role < Role.FROZEN)):
-                on, energy = frame.choice(before), frame.model.variable(0.0, most)
+            elif most > 0 and (before or _may_connect(frame, option)):
+                on, energy = frame.choice(before, slot.first), frame.model.variable(0.0, most)
                 frame.model.at_most(energy, on * most)
                 if len(duty.options) > 1:
                     frame.model.at_most(on, option.on)
@@ -104,6 +104,18 @@ def _connections(frame: Frame, number: int, duties: list[Duty]) -> list[Connecti
             frame.earnings.append(energy * plant.utility_price(recipe))
             found.append(Connection(option, on, energy, sign, limit))
     return found
+
+
+def _may_connect(frame: Frame, option: Option) -> bool:
+    """Open batches may, and some of the others, so that connections can move with time."""
+    role = option.slot.role
+    if frame.recipe(option).pin:
+        return frame.scope.vessels
+    return (
+        frame.scope.vessels
+        and role < Role.FROZEN
+        and (role == Role.OPEN or frame.random.random() < 0.3)
+    )
 
 
 def _content(frame: Frame, store: Store, capacity: Expr) -> Expr:

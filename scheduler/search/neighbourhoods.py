@@ -19,10 +19,14 @@ from batchloom.scheduler.master.timeline import Role
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.state import State
 from batchloom.scheduler.solvers.choice import Solver
+from batchloom.scheduler.solvers.stages import Staging
 
 _FLEXIBLE_RUNS = 120
 """How many batches around a focus may change their size."""
 _SLOTS_PER_BATCH = 12
+_DIVE = float(__import__("os").environ.get("DIVE", 7))
+_FIRST_DIVE = 300.0
+_MOST_SLOTS = 900
 _MARGIN = 2.5  # batch durations
 import os
 
@@ -65,6 +69,7 @@ class Shape(Enum):
     PERIOD = "a period on all units"
     UNITS = "a longer period on a few units that work together"
     SHIFTS = "a still longer one, in which batches only move a little"
+    STAGES = "a large part of the schedule, rebuilt stage by stage"
 
 
 class Neighbourhood(Move):
@@ -77,23 +82,30 @@ class Neighbourhood(Move):
         self.points = points
         self.shape = shape
         self.size = 7.0 if solver == Solver.CPSAT or points else 12.0
-        self.size *= 2 if shape == Shape.SHIFTS else 1
+        self.size *= {Shape.SHIFTS: 2, Shape.STAGES: 8}.get(shape, 1)
+        self.width = 100.0
         self.units = list(dict.fromkeys(recipe.unit for recipe in state.plant.modes.values()))
         self.neighbours = _neighbours(state.plant)
         self._excerpts: dict[int, Excerpt] = {}
 
     @property
     def available(self) -> bool:
+        if self.shape == Shape.STAGES and self.running and not self.state.excerpted:
+            return False
         return bool(self.state.current.runs) or not (self.points or self.shape == Shape.SHIFTS)
 
     def job(self, seconds: float) -> Attempt:
         state, chance = self.state, self.state.random
         units = self._pick_units()
+        if self.shape == Shape.STAGES and not self.uses and not state.excerpted:
+            self.size = _FIRST_DIVE
         hours = self.size * chance.uniform(0.8, 1.2) * state.typical / len(units)
         excerpt = self._pick_excerpt(hours) if state.excerpted else None
         plant, base = (
             (excerpt.plant, excerpt.structure) if excerpt else (state.plant, state.current)
         )
+        if self.shape == Shape.STAGES and not excerpt and self.uses > 1:
+            hours = min(hours, state.horizon * chance.uniform(0.35, 1.4))
         begin, end = excerpt.middle if excerpt else self._pick_period(hours)
         focus = focus_on(plant, base, units, begin, end, chance.random() < _OPT)
         plan: GridPlan | PointPlan = PointPlan(
@@ -101,14 +113,26 @@ class Neighbourhood(Move):
         )
         if not self.points:
             slots = self.size * _SLOTS_PER_BATCH * 2 ** chance.uniform(0, 2)
+            slots = min(slots, _MOST_SLOTS)
             step = state.step_for(sorted(focus.recipes), end - begin, slots)
             plan = GridPlan(step, waits=chance.random() < 0.3)
             if self.shape == Shape.SHIFTS:
                 focus = _shifts(plant, focus, step)
         patience = _T * (1 + min(state.since_best / 40, 4.0)) * (1 + len(base.runs) / 300)
         attempt = self.attempt(plan, focus, patience, seconds)
-        water = chance.random() < (0.3 if self.points or excerpt else 0.8)
-        attempt = replace(attempt, rounds=2, scope=replace(attempt.scope, water=water))
+        if self.shape == Shape.STAGES:
+            staging = Staging(
+                round(self.width * chance.uniform(0.7, 1.4)),
+                self.uses > 1 and chance.random() < 0.3,
+            )
+            attempt = replace(attempt, staging=staging, seconds=min(_DIVE * _T, 0.8 * seconds))
+        vessels = chance.random() < (0.4 * (self.uses > 0) if attempt.staging else 0.7)
+        water = chance.random() < (0.3 if self.points or excerpt or attempt.staging else 0.8)
+        attempt = replace(
+            attempt,
+            rounds=1 if attempt.staging else 2,
+            scope=replace(attempt.scope, water=water, vessels=vessels),
+        )
         if excerpt:
             money = state.money * len(base.runs) / len(state.current.runs)
             attempt = replace(attempt, plant=plant, best=None, rounds=1, money=money)
@@ -136,7 +160,11 @@ class Neighbourhood(Move):
         if excerpt := self._excerpts.pop(id(job), None):
             self.state.reserved.remove((excerpt.begin, excerpt.end))
         whole = len(self.units) * self.state.current.length / self.state.typical
-        if finished:
+        if self.shape == Shape.STAGES:
+            brisk = seconds < 0.6 * job.seconds
+            self.width = min(max(self.width * (1.1 if finished and brisk else 0.9), 40), 400)
+            self.size = min(self.size * (1.15 if brisk else 0.85), 1.5 * whole + 2)
+        elif finished:
             self.size = min(self.size * (1.05 if gained else 1.15), 1.5 * whole + 2)
         else:
             self.size = max(self.size / (1.1 if gained else 1.2), 2.0)
@@ -146,7 +174,13 @@ class Neighbourhood(Move):
         wanted = count
         if self.shape == Shape.UNITS:
             wanted = chance.randint(min(2, count), max(2, min(count - 1, round(self.size / 3))))
-        wanted = min(wanted, count, max(4, round(self.size / (2 if count < 12 else 3))))
+        wanted = min(
+            wanted,
+            count,
+            max(
+                4, round(self.size / (2 if count < 12 else 8 if self.shape == Shape.STAGES else 3))
+            ),
+        )
         units = [chance.choice(self.units)]
         while len(units) < wanted:
             near = [

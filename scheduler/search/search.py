@@ -11,10 +11,11 @@ from batchloom.scheduler.capacity import Estimate
 from batchloom.scheduler.dispatch import can_dispatch
 from batchloom.scheduler.jobs import Outcome
 from batchloom.scheduler.master.resolution import exact_step, fixed_durations
+from batchloom.scheduler.search.merging import Merge
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.neighbourhoods import Neighbourhood, Shape
 from batchloom.scheduler.search.openings import Dispatching, Repair
-from batchloom.scheduler.search.state import State
+from batchloom.scheduler.search.state import State, beats
 from batchloom.scheduler.search.surveys import GridSurvey, PointSurvey, Proof, ShopSurvey, Survey
 from batchloom.scheduler.session import Task
 from batchloom.scheduler.shop import is_shop
@@ -23,6 +24,8 @@ from batchloom.scheduler.solvers.choice import Solver
 _KICK = int(os.environ.get("KICK", 25))
 _LAST_TRIES = 12
 _CPSAT_SHARE = 0.1
+_SHAPES = dict(zip(Shape, eval(os.environ.get("SH", "(0.7, 0.7, 0.3, 1.5)"))))
+_RESTART = int(os.environ.get("RS", 15))
 
 
 class Search:
@@ -55,7 +58,11 @@ class Search:
         state = self.state
         urgent = [move for move in self.moves if move.urgent]
         ready = [move for move in urgent[:1] or self.moves if move.available]
-        if not state.current.runs and any(isinstance(m, Survey) and not m.uses for m in ready):
+        if (
+            not state.current.runs
+            and state.best is None
+            and any(isinstance(m, Survey) and not m.uses for m in ready)
+        ):
             ready = [move for move in ready if isinstance(move, Survey)]
         if not ready:
             return None
@@ -71,13 +78,28 @@ class Search:
         small, job = move.small, move.job(seconds)
         if kick and isinstance(job, Attempt):
             job, state.stalled = replace(job, kick=True, rounds=1), 0
+        base, base_score = state.current, state.current_score
         move.running += 1
         move.uses += 1
         outcomes: list[tuple[Outcome, bool]] = []
 
         def on_outcome(outcome: Outcome) -> None:
             outcome = move.adopt(job, outcome)
-            outcomes.append((outcome, state.absorb(job.label, outcome, force=kick)))
+            before, score = state.current, outcome.score
+            restart = (
+                getattr(job, "staging", None) is not None
+                and state.stalled >= _RESTART
+                and not state.excerpted
+                and score is not None
+                and state.score is not None
+                and score > state.score - 0.015 * abs(state.score)
+            )
+            gained = score is not None and beats(score, base_score, 1e-5)
+            outcomes.append(
+                (outcome, state.absorb(job.label, outcome, force=kick or restart) or gained)
+            )
+            if gained and before is not base and not kick and not isinstance(move, Merge):
+                state.rival = before if state.current is not before else outcome.structure
 
         def on_end(took: float) -> None:
             finished = bool(outcomes) and outcomes[-1][0].finished
@@ -85,7 +107,7 @@ class Search:
             move.running -= 1
             if os.environ.get("TRACE"):
                 print(
-                    f"{type(move).__name__:13} {job.label:50} {getattr(job, 'plan', '')} size={getattr(move, 'size', 0):.0f} {took:.2f} fin={finished:d} gain={gained:d} kick={kick:d}",
+                    f"{type(move).__name__[:6]} {getattr(getattr(move, 'shape', None), 'name', ''):6} {job.label[:40]:40} size={getattr(move, 'size', 0):.0f} {took:.2f} fin={finished:d} gain={gained:d} kick={kick:d}",
                     [
                         (
                             o.estimate and round(o.estimate, 2),
@@ -121,7 +143,7 @@ def _moves(state: State, estimate: Estimate) -> list[Move]:
     on_grid = 1.0 if fixed_durations(plant) and (gridded or not plant.elastic) else 0.3
     free_cycle = plant.cyclic and plant.elastic
     quick, auto = state.quick_solver, not state.cpsat_only
-    moves: list[Move] = [Repair(state, 1.0, quick)]
+    moves: list[Move] = [Repair(state, 1.0, quick), Merge(state, 1.0, quick)]
     if is_shop(plant):
         moves.append(ShopSurvey(state, 20.0, Solver.CPSAT))
     elif can_dispatch(plant) and estimate.masses:
@@ -133,13 +155,17 @@ def _moves(state: State, estimate: Estimate) -> list[Move]:
             Proof(state, float(os.environ.get("PR", 0.7)) if gridded else 0.1, Solver.HIGHS)
         )
     if not gridded:
-        moves.append(PointSurvey(state, 1.0, quick, max(counts.values(), default=0.0)))
-    for solver, share in {Solver.CPSAT: _CPSAT_SHARE, quick: 1.0}.items():
-        for points, prior in ((False, on_grid), (True, 0.0 if plant.cyclic else on_points)):
-            for shape in Shape if prior and plant.modes else ():
-                if shape == Shape.SHIFTS and points:
-                    continue
-                weight = prior * share * (1.0 if shape == Shape.PERIOD else 0.5)
-                moves.append(Neighbourhood(state, weight, solver, points, shape))
-                moves[-1].turn = 0.0 if solver == quick else 0.05 / moves[-1].weight
+        solver = Solver.HIGHS if auto else Solver.CPSAT
+        moves.append(PointSurvey(state, 1.5, solver, max(counts.values(), default=0.0)))
+    shares = {Solver.CPSAT: _CPSAT_SHARE, Solver.SCIP: 1.0} if auto else {Solver.CPSAT: 1.0}
+    for solver, share in shares.items() if plant.modes else ():
+        for shape, part in _SHAPES.items():
+            if shape != Shape.STAGES or solver == Solver.SCIP:
+                moves.append(Neighbourhood(state, on_grid * share * part, solver, False, shape))
+            if on_points and not plant.cyclic and shape in (Shape.PERIOD, Shape.UNITS):
+                exact = Solver(os.environ.get("PS", "HiGHS")) if solver == Solver.SCIP else solver
+                moves.append(Neighbourhood(state, on_points * share * part, exact, True, shape))
+    for move in moves:
+        # What is sure to be short goes first, and the rest in the order of their priors.
+        move.turn = 0.0 if move.small else 0.3 / move.weight
     return moves

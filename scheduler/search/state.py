@@ -45,6 +45,7 @@ class State:
         self.bound = math.inf
         self.horizon = min(plant.longest, 1e6)
         self.current = self.empty()
+        self.rival: Structure | None = None
         self.earlier: Structure | None = None
         self.current_score: float | None = None
         self.steps = ranked_steps(plant)

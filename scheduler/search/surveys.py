@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from dataclasses import replace
 
 from batchloom.scheduler.jobs import Job
@@ -20,6 +21,7 @@ _FIRST_SLOTS = 400
 _MOST_SLOTS = 4_000
 _MOST_PROOF_SLOTS = 15_000
 _MOST_POINT_SLOTS = 600
+_LONGEST_POINT_SECONDS = 8.0
 
 
 class Survey(Move):
@@ -132,6 +134,7 @@ class PointSurvey(Survey):
         self.count = self.first = max(2, round(batches))
         self.span = 1
         self.fruitless = 0
+        self.patience = _FIRST_SECONDS if self.small else 4 * _FIRST_SECONDS
         self.exhausted = self._slots() > _MOST_POINT_SLOTS / 2
 
     @property
@@ -152,10 +155,10 @@ class PointSurvey(Survey):
         super().learn(job, seconds, finished, gained)
         state = self.state
         if not finished and state.best is not None:
-            self.count, self.span = (
-                self.first + state.random.randint(0, self.count - self.first + 1),
-                1,
-            )
+            # Once it is too hard to finish, it takes turns among the counts near the best plan's.
+            self.patience = min(self.patience, _LONGEST_POINT_SECONDS)
+            self.count = max(2, _busiest(state) + state.random.choice((0, 1, 1, 1, 2, 2)))
+            self.span = state.random.choice((1, 1, 1, 2))
             return
         if finished and gained and state.plant.per_hour and state.best is not None:
             return
@@ -164,19 +167,17 @@ class PointSurvey(Survey):
             self.span = max(2, min(self.count, 60 // self._slots() + 1))
         else:
             self.count, self.span = self.count + 1, 1 + (self.uses % 3 == 0 and state.best is None)
-        busiest = max((len(runs) for runs in _by_unit(state).values()), default=0)
-        self.solved_out = self.fruitless >= 4 and self.count > busiest + 2
+        self.solved_out = self.fruitless >= 4 and self.count > _busiest(state) + 2
         self.exhausted = self.solved_out or self._slots() > _MOST_POINT_SLOTS
 
     def _slots(self) -> int:
         return self.count * self.span * max(1, len(self.state.plant.recipes))
 
 
-def _by_unit(state: State) -> dict[str, list[int]]:
-    runs: dict[str, list[int]] = {}
-    for run in state.best.runs if state.best else ():
-        runs.setdefault(state.plant.recipes[run.recipe].unit, []).append(run.recipe)
-    return runs
+def _busiest(state: State) -> int:
+    """The most batches that one unit has in the best plan."""
+    runs = state.best.runs if state.best else ()
+    return max(Counter(state.plant.recipes[run.recipe].unit for run in runs).values(), default=0)
 
 
 class ShopSurvey(Survey):

@@ -12,6 +12,9 @@ from batchloom.nlp.algebra import INF, Answer, Expr, Model, total
 from batchloom.nlp.mathopt import search_integer, solve_integer
 from batchloom.scheduler.master.model import Master
 from batchloom.scheduler.solvers.cpsat import solve_cpsat
+from batchloom.scheduler.solvers.stages import Staging, solve_in_stages
+
+_STAGE_GAP = 3e-4
 
 
 class Solver(Enum):
@@ -68,6 +71,19 @@ def solve_master(
     return search_integer(
         model, left, gap, seed, -INF if start else floor, master.priorities, start
     )
+
+
+def dive(master: Master, seconds: float, staging: Staging) -> Answer:
+    """A good solution of a large master from SCIP, stage by stage."""
+
+    def solve(stage: Model, left: float, share: float) -> Answer:
+        # A late answer is worth more than none after all the earlier stages.
+        most = max(left, 0.0) + seconds / 4
+        return search_integer(
+            stage, most, _STAGE_GAP, master.scope.seed, -INF, {}, enough=max(share, 0.0)
+        )
+
+    return solve_in_stages(master.model, master.points, staging, seconds, solve)
 
 
 def _with_values(model: Model, values: dict[int, float]) -> Model:

@@ -1,0 +1,53 @@
+"""The move that joins gains which workers made side by side."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import replace
+
+from batchloom.nlp.structure import Run, Structure
+from batchloom.scheduler.jobs import Job
+from batchloom.scheduler.master.focus import Focus
+from batchloom.scheduler.master.grid_slots import GridPlan
+from batchloom.scheduler.master.timeline import Role
+from batchloom.scheduler.search.moves import Move
+
+
+class Merge(Move):
+    """The best plan made of the batches of the current plan and of its rival."""
+
+    @property
+    def available(self) -> bool:
+        state = self.state
+        same_clock = (
+            state.rival is not None and abs(state.rival.length - state.current.length) < 1e-9
+        )
+        return same_clock and not state.excerpted
+
+    @property
+    def urgent(self) -> bool:
+        return self.available
+
+    def job(self, seconds: float) -> Job:
+        state, base = self.state, self.state.current
+        assert state.rival is not None
+        rival, state.rival = state.rival, None
+        theirs, ours = (
+            {_key(rival, run) for run in rival.runs},
+            {_key(base, run) for run in base.runs},
+        )
+        offers: dict[int, tuple[float, ...]] = defaultdict(tuple)
+        for run in rival.runs:
+            if _key(rival, run) not in ours and not state.plant.recipes[run.recipe].pin:
+                offers[run.recipe] += (run.start,)
+        roles = tuple(Role.FORCED if _key(base, run) in theirs else Role.OPEN for run in base.runs)
+        focus = Focus(
+            base, roles, frozenset(offers), 0.0, base.length, dict(offers), only_offers=True
+        )
+        attempt = self.attempt(GridPlan(state.steps[0]), focus, 0.3, seconds)
+        return replace(attempt, rounds=1)
+
+
+def _key(plan: Structure, run: Run) -> tuple[int, float, int | None, int | None]:
+    partner = None if run.partner is None else plan.runs[run.partner].recipe
+    return run.recipe, round(run.start, 6), partner, run.vessel
