@@ -176,7 +176,7 @@ def _carries(start: Start, energy: float) -> bool:
 
 
 def _vessel_use(model: GridModel, store: Store, values: dict[int, float]) -> VesselUse:
-    vessel, capacity = store.vessel, values[store.capacity]
+    vessel, capacity = store.vessel, max(0.0, values[store.capacity])
     start = vessel.start_temperature
     if start is None or model.cyclic:
         start = vessel.min_temperature + (values[store.contents[0]] / capacity if capacity else 0)

@@ -51,10 +51,10 @@ def random_plant(seed, goal="max_profit", growing=False, washes=False, running=F
     if random.random() < 0.4:
         links.append((random.choice(chain[:-1]), "Extra"))
     tasks = [_task(random, link, units, growing, washes) for link in links]
-    horizon = random.randint(5, 8)
+    horizon = 2 * len(chain) - 1 + random.randint(0, 2) + growing + washes
     ordered = goal in SHORT_TERM[1:] or (goal != "cycle" and random.random() < 0.3)
     order = Order(
-        material="Product", amount=random.choice([30, 70, 120]), exact=random.random() < 0.3
+        material="Product", amount=random.choice([25, 40, 70]), exact=random.random() < 0.3
     )
     problem = Problem(
         name=f"random-{seed}",
@@ -70,7 +70,7 @@ def random_plant(seed, goal="max_profit", growing=False, washes=False, running=F
         tasks=tuple(tasks),
         orders=(order,) if ordered else (),
         heat=_heat(random),
-        water=_water(random) if washes else Water(),
+        water=_water(random, tasks) if washes else Water(),
         goal=_goal(random, goal, horizon),
     )
     return _running(random, problem, horizon) if running else problem
@@ -83,7 +83,7 @@ def _goal(random, name, horizon):
         case "max_profit_rate":
             return Goal(max_profit_rate=MaxProfitRate(max_horizon=horizon + 3))
         case "cycle":
-            return Goal(cycle=CycleGoal(min_length=horizon - 3, max_length=horizon - 2))
+            return Goal(cycle=CycleGoal(min_length=horizon // 2, max_length=horizon // 2 + 1.5))
         case "campaign":
             return Goal(campaign=CampaignGoal(horizon=3 * horizon, min_cycle=3, max_cycle=5))
     return Goal(max_profit=MaxProfit(horizon=horizon))
@@ -115,7 +115,7 @@ def _mode(random, unit, kind, growing, washes):
     fixed_duty = random.choice([0, 0, 20]) if kind else 0
     return Mode(
         unit=unit,
-        min_batch=size * random.choice([0.2, 0.5, 1])
+        min_batch=size * random.choice([0.2, 0.2, 0.4])
         if fixed_duty or random.random() < 0.3
         else None,
         max_batch=size,
@@ -168,8 +168,10 @@ def _heat(random):
     )
 
 
-def _water(random):
-    filled = {"start_amount": 30, "start_concentration": {"Salt": 20}}
+def _water(random, tasks):
+    washes = [mode.wash for task in tasks for mode in task.modes if mode.wash]
+    dirt = {contaminant.name: 20 for wash in washes for contaminant in wash.contaminants}
+    filled = {"start_amount": 30, "start_concentration": dirt}
     tanks = tuple(
         Tank(name=f"Tank {number}", capacity=60, **random.choice([{}, {}, filled]))
         for number in range(random.choice([0, 1, 1, 2]))
@@ -199,7 +201,7 @@ def _running(random, problem, horizon):
     stop = Downtime(start=start, end=start + random.choice([0.5, 1.25]))
     units = (replace(first, downtime=(stop,) if random.random() < 0.6 else ()), *others)
     late = Order(
-        material="Product", amount=40, due=horizon - 2, late_cost=random.choice([None, 5, 30])
+        material="Product", amount=40, due=horizon - 2, late_cost=random.choice([None, 5, 5, 30])
     )
     receipt = Receipt(material="Mid", time=random.choice([1, 2.5]), amount=30)
     task = random.choice(problem.tasks)
@@ -208,14 +210,14 @@ def _running(random, problem, horizon):
         id="fixed",
         task=task.name,
         unit=run.unit,
-        start=random.choice([-0.5, -0.5, 3]),
+        start=random.choice([-0.5, -0.5, 4]),
         size=run.min_batch or 40,
     )
     return replace(
         problem,
         units=units,
         orders=problem.orders + ((late,) if random.random() < 0.5 else ()),
-        receipts=(receipt,) if random.random() < 0.3 else (),
+        receipts=(receipt,) if random.random() < 0.2 else (),
         fixed_batches=(fixed,) if random.random() < 0.5 else (),
     )
 
