@@ -125,7 +125,8 @@ class GridModel:
             self.milp.require([(levels[-1], 1)], amount, most)
 
     def _matches(self) -> Iterator[tuple[Start, Start, int]]:
-        hot_starts, cold_starts = defaultdict(list), defaultdict(list)
+        hot_starts: dict[int, list[Start]] = defaultdict(list)
+        cold_starts: dict[int, list[Start]] = defaultdict(list)
         for start in self.starts:
             if start.task.cooling or start.task.heating:
                 (hot_starts if start.task.cooling else cold_starts)[start.step].append(start)

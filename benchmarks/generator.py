@@ -124,7 +124,7 @@ def _pools(random: Random, units: int, tasks: int) -> list[Pool]:
 
 
 def _stage_counts(random: Random, tasks: int) -> list[int]:
-    counts = []
+    counts: list[int] = []
     while tasks > MOST_STAGES or (tasks == MOST_STAGES and not counts):
         counts.append(random.randint(FEWEST_STAGES, min(MOST_STAGES, tasks - FEWEST_STAGES)))
         tasks -= counts[-1]

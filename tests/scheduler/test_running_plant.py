@@ -106,7 +106,7 @@ def test_a_forbidden_pair_stays_forbidden_across_idle_time(engine):
     # One batch of each would fit with 7 h to spare, but no colour may follow another.
     problem = paint_shop(every_change(forbidden=True), ordered=())
     stores = tuple(replace(m, capacity=100) if m.name in COLOURS else m for m in problem.materials)
-    ends_at(replace(problem, materials=stores), 100, engine=engine)
+    reaches(replace(problem, materials=stores), 100, engine=engine)
 
 
 def test_orders_that_need_a_forbidden_pair_are_infeasible():
