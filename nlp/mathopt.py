@@ -87,7 +87,8 @@ def search_integer(
     guidance = _start(model, matrix, start)
     guidance.branching_priorities.ids.extend(sorted(priorities))
     guidance.branching_priorities.values.extend(priorities[i] for i in sorted(priorities))
-    return replace(_solve(model, matrix, parameters, True, guidance), bound=INF)
+    answer = _solve(model, matrix, parameters, True, guidance)
+    return replace(answer, bound=max(answer.bound, floor))
 
 
 def _limited(seconds: float) -> SolveParametersProto:

@@ -226,7 +226,7 @@ class Attempt:
     def _bound(self, answer: Answer) -> float:
         """What an exact grid's bound says of the score."""
         plant = self.plant
-        if not self.scope.proof or self.solver != Solver.HIGHS:
+        if not self.scope.proof or self.solver == Solver.CPSAT:
             return INF
         if plant.makespan:
             return (

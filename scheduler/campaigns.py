@@ -11,11 +11,12 @@ from itertools import pairwise
 from batchloom.nlp.plant import Plant
 from batchloom.nlp.recipes import SAME_TIME
 from batchloom.nlp.structure import Structure
-from batchloom.plant.problem import CycleGoal, Goal, Problem
+from batchloom.plant.problem import CycleGoal, Goal, MaxProfit, Problem
 from batchloom.plant.result import Campaign, Explanation, Schedule
 from batchloom.scheduler.capacity import earliest_starts, estimate
 from batchloom.scheduler.cycles import CycleSearch
 from batchloom.scheduler.jobs import Outcome
+from batchloom.scheduler.joint import JointCycle
 from batchloom.scheduler.master.resolution import exact_step, slots_per_hour
 from batchloom.scheduler.record import Record
 from batchloom.scheduler.seams import Layout, net_output
@@ -27,6 +28,9 @@ from batchloom.scheduler.steps import start_search, tidy_up
 _FIRST = 0.2
 _CYCLES = 0.3
 """The shares of the time for each part of a first campaign, and for the best cycles."""
+_JOINT = 0.5
+_MOST_JOINT_SLOTS = 120
+_MOST_JOINT_TRIES = 30
 _LANES = 3
 _STALE = 25
 _LONG = 40
@@ -105,6 +109,7 @@ class CampaignSearch(Lanes):
         self.cycle_plant = Plant(_cycle_problem(plant.problem, lengths), self_closing=True)
         self._layouts: Iterator[Layout] = iter(())
         self._more = self._hurried = False
+        self._pairs: list[tuple[float, float]] = []
         chain = zip(earliest_starts(plant), plant.recipes, strict=True)
         ends = (
             start + r.hours(r.max_size) + r.wash_hours for start, r in chain if start < math.inf
@@ -115,7 +120,11 @@ class CampaignSearch(Lanes):
     def done(self) -> bool:
         """Whether no layout can win any more."""
         first_found = self._hurried and self.best is not None
-        return first_found or self.record.closed or (super().done and not self._more)
+        return (
+            first_found
+            or self.record.closed
+            or (super().done and not self._more and not self._pairs)
+        )
 
     def search(self, seconds: float) -> bool:
         """Search for so long. True if the search was exhausted."""
@@ -133,6 +142,8 @@ class CampaignSearch(Lanes):
         if len(searches) == 1 and self._breaks_pace(searches[0]):
             searches.insert(0, self._cycle_search(paces[0]))
             session.run(searches[0], _CYCLES * (session.left - until))
+        if self.as_campaign and not session.cpsat_only:
+            self._fit_jointly(_JOINT * (session.left - until))
         reserve = session.tidy_seconds + 3 * self._writing_seconds(searches[0])
         self._fit_ends(searches, session.left - until - reserve, hurried=False)
         exhausted = self.done
@@ -150,10 +161,10 @@ class CampaignSearch(Lanes):
             layout = next(self._layouts, None)
             self._more = layout is not None
             if layout:
-                search = start_search(layout.short_plant, self.session, effort=0.3)
-                search.state.listener = partial(self._hear, layout, search.state)
-                self.add(Lane(search, layout.hidden * layout.cycle.profit))
+                self._add_lane(layout)
                 return self.next_task(seconds)
+        if self._pairs and not self.errands and all(lane.jobs >= 4 for lane in self.live()):
+            self.errands.append(partial(self._joint_task, *self._pairs.pop()))
         return super().next_task(seconds)
 
     def _cycle_search(self, pace: dict[str, tuple[float, float]]) -> CycleSearch:
@@ -183,6 +194,51 @@ class CampaignSearch(Lanes):
         self._more, self._hurried = True, hurried
         self.session.run(self, seconds)
 
+    def _fit_jointly(self, seconds: float) -> None:
+        """For a small plant and a short horizon: a bound, and cycles chosen with their ends."""
+        plant, session, horizon = self.plant, self.session, self.plant.longest
+        step = exact_step(plant, horizon)
+        if step is None or horizon / step * len(plant.modes) > _MOST_JOINT_SLOTS:
+            return
+        goal = Goal(max_profit=MaxProfit(horizon=horizon))
+        free = start_search(Plant(replace(plant.problem, goal=goal)), session)
+        session.run(free, seconds / 4)
+        self.record.bound = min(self.record.bound, free.state.bound)
+        low, high = self.cycle_plant.shortest, self.cycle_plant.longest
+        lengths = [
+            step * n for n in range(math.ceil(low / step - 1e-9), int(high / step + 1e-9) + 1)
+        ]
+        pairs = [
+            (step * n, length)
+            for length in lengths
+            for n in range(int((horizon - length) / step) + 1)
+        ]
+        pairs.sort(key=lambda pair: abs(2 * pair[0] + pair[1] - horizon) + pair[1])
+        self.lanes, self._more, self._hurried = [], False, False
+        self._pairs = pairs[:_MOST_JOINT_TRIES][::-1]
+        session.run(self, 3 * seconds / 4)
+        self._pairs = []
+
+    def _joint_task(self, begin: float, length: float, seconds: float) -> Task:
+        floor = self.best.score + 1e-5 * abs(self.best.score) if self.best else -math.inf
+        step = exact_step(self.plant, self.plant.longest) or length
+        job = JointCycle(
+            self.plant, self.cycle_plant, step, begin, length, floor, min(1.0, seconds)
+        )
+
+        def on_outcome(outcome: Outcome) -> None:
+            if cycle := outcome.structure:
+                self._add_lane(
+                    Layout(self.plant, self.cycle_plant, cycle, begin, 1, self.plant.longest)
+                )
+
+        return Task(job, on_outcome)
+
+    def _add_lane(self, layout: Layout) -> None:
+        search = start_search(layout.short_plant, self.session, effort=0.3)
+        search.state.listener = partial(self._hear, layout, search.state)
+        self.add(Lane(search, layout.hidden * layout.cycle.profit))
+
     def _writing_seconds(self, cycles: CycleSearch) -> float:
         """About how long it takes to write out and verify the whole horizon."""
         best = cycles.state.best
@@ -195,7 +251,9 @@ class CampaignSearch(Lanes):
         score, hoped = (
             None if value is None else value + offset for value in (outcome.score, outcome.estimate)
         )
-        leads = improved and score is not None and beats(score, self.best.score if self.best else None)
+        leads = (
+            improved and score is not None and beats(score, self.best.score if self.best else None)
+        )
         label = f"{label}, around {layout.repeats} × {layout.cycle.length:.4g} h from hour {layout.begin:.4g}"
         self.record.log(label, replace(outcome, score=score, estimate=hoped), leads)
         if leads and outcome.structure:

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from batchloom.nlp.algebra import INF, Answer, Expr, Model, total
-from batchloom.nlp.mathopt import solve_integer, solve_linear
+from batchloom.nlp.mathopt import search_integer, solve_linear
 from batchloom.nlp.plant import Plant
 from batchloom.nlp.recipes import Recipe
 
@@ -175,7 +175,7 @@ def estimate(plant: Plant, seconds: float, whole_batches: bool) -> Estimate:
     found = _optimum(model, lambda: solve_linear(model, max(seconds, 2.0)), 0.0)
     if whole_batches and found.bound > -INF:
         rate = found.bound if plant.per_hour and found.bound < INF else 0.0
-        whole = _optimum(model, lambda: solve_integer(model, seconds, 1e-7), rate)
+        whole = _optimum(model, lambda: search_integer(model, seconds, 1e-7, 0, -INF, {}), rate)
         found = replace(whole if whole.counts else found, bound=min(found.bound, whole.bound))
     if found.bound == -INF and plant.longest > _FOREVER and not _never(model, seconds):
         return Estimate(-_FOREVER)
@@ -209,4 +209,4 @@ def _never(model: Totals, seconds: float) -> bool:
     for index, whole in enumerate(model.integer):
         if whole and model.upper[index] > 1:
             model.upper[index] = INF
-    return solve_integer(model, seconds, 1.0).bound == -INF
+    return search_integer(model, seconds, 1.0, 0, -INF, {}).bound == -INF

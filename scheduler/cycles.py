@@ -33,6 +33,16 @@ def solve_cycle(plant: Plant, session: Session, record: Record) -> bool:
     record.options = cycles.options
     session.run(cycles, session.left - session.tidy_seconds)
     exhausted = cycles.done
+    import os
+
+    for l in cycles.lanes if os.environ.get("LANES") else ():
+        print(
+            l.search.state.plant.shortest,
+            l.jobs,
+            round(sum(m._seconds for m in l.search.moves), 1),
+            l.score,
+            l.search.state.bound,
+        )
     if ranked := cycles.ranked():
         tidy_up(cycles.state, ranked[0], session, record, earlier)
     return exhausted
@@ -47,7 +57,7 @@ class CycleSearch(Lanes):
         free = start_search(plant, session)
         self.state = free.state
         self.state.listener = listen(self.state)
-        self.add(Lane(free, share=1.0 if exact_step(plant, plant.longest) else 3.0))
+        self.add(Lane(free, share=0.5 if exact_step(plant, plant.longest) else 3.0))
         lengths = round_lengths(plant) if plant.elastic else []
         for length in lengths:
             goal = Goal(cycle=CycleGoal(min_length=length, max_length=length))
@@ -55,7 +65,7 @@ class CycleSearch(Lanes):
                 replace(plant.problem, goal=goal), (), None, plant.self_closing, plant.pace
             )
             search = start_search(fixed, session, effort=1 / len(lengths))
-            search.state.listener = self._hear
+            search.state.listener, search.state.provisional = self._hear, True
             self.add(Lane(search))
 
     def ranked(self) -> list[Structure]:

@@ -119,7 +119,8 @@ class _Floor:
             length=max(ends, default=0.0) if plant.elastic else self.horizon,
             shipments={place: self.horizon for _, place in self.owed} | self.shipments,
             runs=tuple(self.runs),
-            profit=sum(fixed + per_mass * size for (fixed, per_mass), size in margins) - water * plant.water_price,
+            profit=sum(fixed + per_mass * size for (fixed, per_mass), size in margins)
+            - water * plant.water_price,
             shortfall=sum(share for share in missing if share > 1e-9)
             + self.missed
             + len(self.owed),

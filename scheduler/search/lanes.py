@@ -70,6 +70,7 @@ class Lanes:
         for lane in sorted(
             self.live(), key=lambda lane: lane.turn + 0.3 * lane.running / self._weight(lane)
         ):
+            lane.search.state.bar = self.leader - lane.offset
             if task := lane.search.next_task(seconds):
                 return self._timed(lane, task)
         return None
@@ -83,7 +84,13 @@ class Lanes:
         leader = self.leader
         if lane.jobs < _FIRST_JOBS or leader == -math.inf:
             return lane.share
-        behind = (leader - lane.score) / (abs(leader) or 1.0)
+        # A lane that is still improving is credited with some of the way to its bound.
+        hope = min(lane.search.state.bound + lane.offset, leader + _NEAR * abs(leader))
+        credit = 0.7 ** (lane.search.state.since_best / 4)
+        expected = (
+            lane.score + credit * (hope - lane.score) if lane.score > -math.inf else -math.inf
+        )
+        behind = max(0.0, leader - expected) / (abs(leader) or 1.0)
         fresh = 1 / (1 + lane.search.state.since_best / 20)
         return lane.share * (0.15 + math.exp(-min(behind / _NEAR, 50.0))) * fresh
 

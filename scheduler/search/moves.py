@@ -69,6 +69,8 @@ class Move(ABC):
         state, plant = self.state, self.state.plant
         score = state.current_score if focus else state.score
         scope = Scope(relief=state.best is None, seed=state.random.randrange(2**30))
+        if focus is None and self.uses > 1 and score is not None:
+            score = max(score, state.bar)
         rate = score if score is not None else 0.0
         return Attempt(
             plant,

@@ -148,12 +148,15 @@ def _moves(state: State, estimate: Estimate) -> list[Move]:
         moves.append(ShopSurvey(state, 20.0, Solver.CPSAT))
     elif can_dispatch(plant) and estimate.masses:
         moves.append(Dispatching(state, estimate.masses))
-    if not free_cycle:
-        moves.append(GridSurvey(state, float(os.environ.get("GS", 0.5)) * on_grid, quick))
+    # The exact grid relaxes water and shared vessels, so that its structures are a poor guide.
+    relaxed = plant.recycles_water or any(store.connections > 1 for store in plant.stores)
+    whole = 4.0 if plant.cyclic else float(os.environ.get("GS", 0.5))
+    if not free_cycle and (relaxed or not gridded or not auto):
+        moves.append(GridSurvey(state, whole * on_grid, quick))
     if auto and not free_cycle:
-        moves.append(
-            Proof(state, float(os.environ.get("PR", 0.7)) if gridded else 0.1, Solver.HIGHS)
-        )
+        if gridded:
+            moves.append(Proof(state, 0.2 if relaxed else whole, Solver.SCIP))
+        moves.append(Proof(state, float(os.environ.get("PR", 0.5)) if gridded and not relaxed else 0.1, Solver.HIGHS))
     if not gridded:
         solver = Solver.HIGHS if auto else Solver.CPSAT
         moves.append(PointSurvey(state, 1.5, solver, max(counts.values(), default=0.0)))
@@ -161,7 +164,7 @@ def _moves(state: State, estimate: Estimate) -> list[Move]:
     for solver, share in shares.items() if plant.modes else ():
         for shape, part in _SHAPES.items():
             if shape != Shape.STAGES or solver == Solver.SCIP:
-                moves.append(Neighbourhood(state, on_grid * share * part, solver, False, shape))
+                moves.append(Neighbourhood(state, on_grid * share * part / (4 if plant.cyclic and shape == Shape.STAGES else 1), solver, False, shape))
             if on_points and not plant.cyclic and shape in (Shape.PERIOD, Shape.UNITS):
                 exact = Solver(os.environ.get("PS", "HiGHS")) if solver == Solver.SCIP else solver
                 moves.append(Neighbourhood(state, on_points * share * part, exact, True, shape))

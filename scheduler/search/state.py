@@ -45,6 +45,8 @@ class State:
         self.bound = math.inf
         self.horizon = min(plant.longest, 1e6)
         self.current = self.empty()
+        self.bar = -math.inf  # what other searches have reached
+        self.provisional = False  # its bound only ranks it among other searches
         self.rival: Structure | None = None
         self.earlier: Structure | None = None
         self.current_score: float | None = None

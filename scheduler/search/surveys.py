@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from dataclasses import replace
 
+from batchloom.scheduler.attempt import Attempt
 from batchloom.scheduler.jobs import Job
 from batchloom.scheduler.master.grid_slots import GridPlan
 from batchloom.scheduler.master.point_slots import PointPlan
@@ -21,7 +22,7 @@ _FIRST_SLOTS = 400
 _MOST_SLOTS = 4_000
 _MOST_PROOF_SLOTS = 15_000
 _MOST_POINT_SLOTS = 600
-_LONGEST_POINT_SECONDS = 8.0
+_MOST_POINT_PATIENCE = 1.5
 
 
 class Survey(Move):
@@ -87,7 +88,8 @@ class Proof(Survey):
 
     @property
     def small(self) -> bool:
-        return self._slots() <= _SMALL_SLOTS and self.patience <= _FIRST_SECONDS
+        brief = self._slots() <= _SMALL_SLOTS and self.patience <= _FIRST_SECONDS
+        return brief and self.solver == Solver.SCIP  # HiGHS may print, so it stays in a worker
 
     def horizon(self, focus: object) -> float:
         return super().horizon(None) if self.state.plant.makespan else self.state.plant.longest
@@ -101,7 +103,7 @@ class Proof(Survey):
         # Water is the one part that the exact grid overrates; cutting that away is endless.
         rounds = 1 if state.plant.recycles_water else attempt.rounds
         # In a cycle, a vessel's restoring may gain from an exchange that is off the grid.
-        proof = not (state.plant.cyclic and state.plant.stores)
+        proof = state.provisional or not (state.plant.cyclic and state.plant.stores)
         scope = replace(attempt.scope, proof=proof, relief=False)
         return replace(
             attempt, scope=scope, gap=0.9 * state.gap, rounds=rounds, spare_seconds=seconds
@@ -111,8 +113,9 @@ class Proof(Survey):
         super().learn(job, seconds, finished, gained)
         # For a rate, each gain changes the objective.
         settled = not self.cramped() and not (gained and self.state.plant.per_hour)
-        early = seconds < 0.5 * job.seconds
-        self.exhausted = (finished or early) and settled
+        assert isinstance(job, Attempt)
+        spent = job.rounds == 1 and seconds < 0.5 * job.seconds
+        self.exhausted = (finished or spent) and settled
         self.solved_out = self.exhausted and all(
             s.connections == 1 for s in self.state.plant.stores
         )
@@ -134,15 +137,18 @@ class PointSurvey(Survey):
         self.count = self.first = max(2, round(batches))
         self.span = 1
         self.fruitless = 0
-        self.patience = _FIRST_SECONDS if self.small else 4 * _FIRST_SECONDS
+        self.hard = False
         self.exhausted = self._slots() > _MOST_POINT_SLOTS / 2
 
     @property
     def small(self) -> bool:
-        return self._slots() <= _SMALL_SLOTS / 5 and self.patience <= _FIRST_SECONDS
+        return self._slots() <= _SMALL_SLOTS / 5 and not self.hard
 
     def job(self, seconds: float) -> Job:
-        attempt = self.attempt(PointPlan(self.count, self.span), None, self.patience, seconds)
+        patience = _FIRST_SECONDS if self.small else 4 * self.patience
+        attempt = self.attempt(PointPlan(self.count, self.span), None, patience, seconds)
+        if self.small:
+            attempt = replace(attempt, solver=self.state.quick_solver)
         plant = self.state.plant
         if self.state.best is None and plant.makespan:
             slowest = max(r.hours(r.max_size) + r.wash_hours for r in plant.recipes)
@@ -154,9 +160,10 @@ class PointSurvey(Survey):
     def learn(self, job: Job, seconds: float, finished: bool, gained: bool) -> None:
         super().learn(job, seconds, finished, gained)
         state = self.state
+        self.hard |= not finished
         if not finished and state.best is not None:
             # Once it is too hard to finish, it takes turns among the counts near the best plan's.
-            self.patience = min(self.patience, _LONGEST_POINT_SECONDS)
+            self.patience = min(self.patience, _MOST_POINT_PATIENCE)
             self.count = max(2, _busiest(state) + state.random.choice((0, 1, 1, 1, 2, 2)))
             self.span = state.random.choice((1, 1, 1, 2))
             return

@@ -18,7 +18,7 @@ _STAGE_GAP = 3e-4
 
 
 class Solver(Enum):
-    """CP-SAT works on rounded sizes. SCIP is quickest on small masters, and HiGHS proves bounds."""
+    """CP-SAT works on rounded sizes. SCIP is quickest on small grids, HiGHS on the rest."""
 
     CPSAT = "CP-SAT"
     SCIP = "SCIP"
@@ -58,7 +58,7 @@ def solve_master(
         master.priorities = add_counts(master)
     start = None
     if from_base:
-        start = solve_integer(_with_values(model, master.hints), seconds / 3, 1e-4).values
+        start = search_integer(_with_values(model, master.hints), seconds / 3, 1e-4, 0, -INF, {}).values
     left = deadline - time.monotonic()
     if solver == Solver.CPSAT:
         return solve_cpsat(model, left, unit, seed, floor, start)

@@ -1,0 +1,72 @@
+"""A cycle chosen together with its ends, for a short campaign on an exact grid.
+
+The cycle that earns most per hour need not be the one that fits a short horizon best.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from batchloom.nlp.algebra import Expr, total
+from batchloom.nlp.mathopt import solve_integer
+from batchloom.nlp.plant import Plant
+from batchloom.scheduler.attempt import checked
+from batchloom.scheduler.jobs import Outcome
+from batchloom.scheduler.master.frame import Scope
+from batchloom.scheduler.master.grid_slots import GridPlan, lay_grid
+from batchloom.scheduler.master.model import Master
+
+
+@dataclass(frozen=True)
+class JointCycle:
+    """The cycle of `length` that is best when it runs once, from `begin`, and beats `floor`."""
+
+    plant: Plant
+    cycle_plant: Plant
+    step: float
+    begin: float
+    length: float
+    floor: float
+    seconds: float
+    label: str = "HiGHS, a cycle with its ends, per hour"
+
+    def run(self) -> Iterator[Outcome]:
+        """Report the cycle alone; its ends are then searched like those of any other."""
+        plan, scope = GridPlan(self.step, complete=True), Scope(water=False)
+        whole = Master(lay_grid(self.plant, self.plant.longest, plan, None, 0), scope)
+        grid = lay_grid(self.cycle_plant, self.length, plan, None, 0)
+        model = grid.model = whole.model
+        cycle = Master(grid, scope)
+        steps = round(self.length / self.step)
+        inner, outer = _decisions(cycle, 0.0, self.step), _decisions(whole, self.begin, self.step)
+        for key in sorted(key for key in inner.keys() | outer.keys() if 0 <= key[0] < steps):
+            model.equal(total(inner[key]), total(outer[key]))
+        for own, shared in zip(cycle.vessels, whole.vessels, strict=True):
+            model.equal(own.capacity, shared.capacity)
+        model.at_least(total(option.on for option in cycle.options), 1.0)
+        model.objective = whole.profit
+        answer = solve_integer(model, self.seconds, 1e-5, floor=self.floor)
+        if answer.values is not None and whole.profit.at(answer.values) > self.floor:
+            yield checked(self.cycle_plant, cycle.read(answer.values).structure)
+
+
+def _decisions(master: Master, begin: float, step: float) -> dict[tuple[int, str], list[Expr]]:
+    """What a repeat must share with its cycle, by the step at which it starts."""
+    found: dict[tuple[int, str], list[Expr]] = defaultdict(list)
+
+    def add(hours: float, name: str, on: Expr, amount: Expr) -> None:
+        found[round((hours - begin) / step), name].append(on)
+        found[round((hours - begin) / step), f"amount of {name}"].append(amount)
+
+    for option in master.options:
+        add(option.start.hours, f"batch {option.slot.recipe}", option.on, option.size)
+    for match in master.matches:
+        name = f"match {match.hot.number} {match.cold.number}"
+        add(match.hot.start.hours, name, match.on, match.energy)
+    for number, vessel in enumerate(master.vessels):
+        for link in vessel.connections:
+            name = f"vessel {number} {link.option.slot.recipe}"
+            add(link.option.start.hours, name, link.on, link.energy)
+    return found
