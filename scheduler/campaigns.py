@@ -13,7 +13,8 @@ from batchloom.nlp.recipes import SAME_TIME
 from batchloom.nlp.structure import Structure
 from batchloom.plant.problem import CycleGoal, Goal, MaxProfit, Problem
 from batchloom.plant.result import Campaign, Explanation, Schedule
-from batchloom.scheduler.capacity import earliest_starts, estimate
+from batchloom.scheduler.capacity import estimate
+from batchloom.scheduler.chains import earliest_starts
 from batchloom.scheduler.cycles import CycleSearch
 from batchloom.scheduler.jobs import Outcome
 from batchloom.scheduler.joint import JointCycle

@@ -14,6 +14,7 @@ from batchloom.nlp.algebra import INF, Answer, Expr, Model, total
 from batchloom.nlp.mathopt import search_integer, solve_linear
 from batchloom.nlp.plant import Plant
 from batchloom.nlp.recipes import Recipe
+from batchloom.scheduler.chains import earliest_starts
 
 _FOREVER = 1e6
 
@@ -147,26 +148,6 @@ class Totals(Model):
             self.at_least(fresh[key] + plant.water_at_start * (key is None), total(needs))
         cost = [amount * plant.water_price for amount in fresh.values()]
         return total(cost) + plant.water_at_start * plant.problem.water.effluent_price
-
-
-def earliest_starts(plant: Plant) -> list[float]:
-    """A time before which each recipe cannot have all its inputs."""
-    if plant.cyclic:
-        return [0.0] * len(plant.recipes)
-    ready = {name: 0.0 if stock.initial > 0 else INF for name, stock in plant.stocks.items()}
-    for receipt in plant.problem.receipts:
-        ready[receipt.material] = min(ready[receipt.material], receipt.time)
-    starts: list[float] = []
-    while True:
-        before, starts = starts, []
-        for recipe in plant.recipes:
-            needs = (ready[name] for name in recipe.inputs if recipe.min_size > 0)
-            starts.append(recipe.pin.start if recipe.pin else max(needs, default=0.0))
-            for material, _, after in recipe.parts:
-                hours = recipe.hours(recipe.min_size) if after is None else after
-                ready[material] = min(ready[material], starts[-1] + hours)
-        if starts == before:
-            return starts
 
 
 def estimate(plant: Plant, seconds: float, whole_batches: bool) -> Estimate:

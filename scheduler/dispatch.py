@@ -19,6 +19,7 @@ from batchloom.nlp.plant import Plant
 from batchloom.nlp.recipes import SAME_TIME, Recipe
 from batchloom.nlp.structure import Delivery, Run, Structure
 from batchloom.scheduler.attempt import Refinement
+from batchloom.scheduler.chains import tails_of
 from batchloom.scheduler.jobs import Outcome
 
 _MOST_TRIES = 60
@@ -84,7 +85,7 @@ class _Floor:
             self.wanted[recipe.task] += mass
         self.made: dict[str, float] = defaultdict(float)
         self.holding: list[tuple[float, Recipe]] = []
-        self.tails = _tails(plant)
+        self.tails = tails_of(plant)
         self.runs: list[Run] = []
         self.blocked = {name: list(plant.downtime(name, self.horizon)) for name in plant.units}
         self.fixed = [(r.pin.start, number) for number, r in enumerate(plant.recipes) if r.pin]
@@ -246,21 +247,3 @@ class _Floor:
         self.made[recipe.task] += size
         self.holding += [(end, recipe)] if recipe.uses else []
         self.runs.append(Run(number, now, end, size, deliveries, end, free))
-
-
-def _tails(plant: Plant) -> dict[str, float]:
-    """How long it takes at least, after each task, to turn its output into something wanted."""
-    prices = {material.name: material.price for material in plant.problem.materials}
-    used = {name for recipe in plant.recipes for name in recipe.inputs}
-    sold = {m for m, s in plant.stocks.items() if s.least or (prices[m] > 0 and m not in used)}
-    hours = {name: 0.0 if name in sold else math.inf for name in plant.stocks}
-    tails: dict[str, float] = {}
-    for _ in plant.tasks:
-        before = dict(tails)
-        for recipe in plant.recipes:
-            tails[recipe.task] = min((hours[name] for name in recipe.outputs), default=0.0)
-            for name in recipe.inputs:
-                hours[name] = min(hours[name], recipe.hours(recipe.min_size) + tails[recipe.task])
-        if tails == before:
-            break
-    return {task: tail if tail < math.inf else 0.0 for task, tail in tails.items()}

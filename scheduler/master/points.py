@@ -17,6 +17,7 @@ from batchloom.nlp.plant import Plant
 from batchloom.nlp.program import APART
 from batchloom.nlp.recipes import SAME_TIME, Recipe
 from batchloom.nlp.structure import Structure
+from batchloom.scheduler.chains import idle_ends
 from batchloom.scheduler.master.timeline import (
     Flow,
     Moment,
@@ -160,6 +161,7 @@ class TimePoints(Timeline):
                 self.time(self._clock(unit, point, p)) for p in (_Phase.FREE, _Phase.START)
             )
             self.model.at_least(start, free + total(hours))
+        idle = idle_ends(self.plant)
         for unit, clocks in self._clocks.items():
             times = [Expr(0.0, {clock: 1.0}) for _, clock in sorted(clocks.items())]
             for earlier, later in pairwise(times):
@@ -167,7 +169,9 @@ class TimePoints(Timeline):
             if self.plant.cyclic:
                 self.model.at_most(times[-1], times[0] + self.length)
             elif not self.plant.downtime(unit, self.horizon):
-                self.model.at_most(times[-1], self.length)
+                head, tail = idle.get(unit, (0.0, 0.0))
+                self.model.at_least(times[0], head)
+                self.model.at_most(times[-1], self.length - tail)
 
     def sharpen(self, structure: Structure) -> Structure:
         snap = _snapping(self.plant, structure, 1.3 * self.horizon / _TICKS)

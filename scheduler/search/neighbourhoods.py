@@ -27,6 +27,7 @@ _SLOTS_PER_BATCH = 12
 _DIVE = float(__import__("os").environ.get("DIVE", 7))
 _FIRST_DIVE = 300.0
 _MOST_SLOTS = 900
+_PT = float(__import__("os").environ.get("PT", 2))
 _MARGIN = 2.5  # batch durations
 import os
 
@@ -118,7 +119,12 @@ class Neighbourhood(Move):
             plan = GridPlan(step, waits=chance.random() < 0.3)
             if self.shape == Shape.SHIFTS:
                 focus = _shifts(plant, focus, step)
-        patience = _T * (1 + min(state.since_best / 40, 4.0)) * (1 + len(base.runs) / 300)
+        patience = (
+            _T
+            * (_PT if self.points else 1)
+            * (1 + min(state.since_best / 80, 3.0))
+            * (1 + len(base.runs) / 300)
+        )
         attempt = self.attempt(plan, focus, patience, seconds)
         if self.shape == Shape.STAGES:
             staging = Staging(

@@ -21,11 +21,11 @@ from batchloom.scheduler.session import Task
 from batchloom.scheduler.shop import is_shop
 from batchloom.scheduler.solvers.choice import Solver
 
-_KICK = int(os.environ.get("KICK", 25))
+_KICK = int(os.environ.get("KICK", 18))
 _LAST_TRIES = 12
 _CPSAT_SHARE = 0.1
 _SHAPES = dict(zip(Shape, eval(os.environ.get("SH", "(0.7, 0.7, 0.3, 1.5)"))))
-_RESTART = int(os.environ.get("RS", 15))
+_RESTART = int(os.environ.get("RS", 10))
 
 
 class Search:
@@ -107,7 +107,7 @@ class Search:
             move.running -= 1
             if os.environ.get("TRACE"):
                 print(
-                    f"{type(move).__name__[:6]} {getattr(getattr(move, 'shape', None), 'name', ''):6} {job.label[:40]:40} size={getattr(move, 'size', 0):.0f} {took:.2f} fin={finished:d} gain={gained:d} kick={kick:d}",
+                    f"{type(move).__name__[:6]} {getattr(getattr(move, 'shape', None), 'name', ''):6} {job.label[:40]:40} {getattr(getattr(job, 'plan', 0), 'count', '')},{getattr(getattr(job, 'plan', 0), 'span', '')} size={getattr(move, 'size', 0):.0f} {took:.2f} fin={finished:d} gain={gained:d} kick={kick:d}",
                     [
                         (
                             o.estimate and round(o.estimate, 2),
@@ -156,7 +156,13 @@ def _moves(state: State, estimate: Estimate) -> list[Move]:
     if auto and not free_cycle:
         if gridded:
             moves.append(Proof(state, 0.2 if relaxed else whole, Solver.SCIP))
-        moves.append(Proof(state, float(os.environ.get("PR", 0.5)) if gridded and not relaxed else 0.1, Solver.HIGHS))
+        moves.append(
+            Proof(
+                state,
+                float(os.environ.get("PR", 0.5)) if gridded and not relaxed else 0.1,
+                Solver.HIGHS,
+            )
+        )
     if not gridded:
         solver = Solver.HIGHS if auto else Solver.CPSAT
         moves.append(PointSurvey(state, 1.5, solver, max(counts.values(), default=0.0)))
@@ -164,10 +170,21 @@ def _moves(state: State, estimate: Estimate) -> list[Move]:
     for solver, share in shares.items() if plant.modes else ():
         for shape, part in _SHAPES.items():
             if shape != Shape.STAGES or solver == Solver.SCIP:
-                moves.append(Neighbourhood(state, on_grid * share * part / (4 if plant.cyclic and shape == Shape.STAGES else 1), solver, False, shape))
+                moves.append(
+                    Neighbourhood(
+                        state,
+                        on_grid
+                        * share
+                        * part
+                        / (4 if plant.cyclic and shape == Shape.STAGES else 1),
+                        solver,
+                        False,
+                        shape,
+                    )
+                )
             if on_points and not plant.cyclic and shape in (Shape.PERIOD, Shape.UNITS):
-                exact = Solver(os.environ.get("PS", "HiGHS")) if solver == Solver.SCIP else solver
-                moves.append(Neighbourhood(state, on_points * share * part, exact, True, shape))
+                for each in (solver, Solver.HIGHS) if solver == Solver.SCIP else (solver,):
+                    moves.append(Neighbourhood(state, 0.7 * on_points * share * part, each, True, shape))
     for move in moves:
         # What is sure to be short goes first, and the rest in the order of their priors.
         move.turn = 0.0 if move.small else 0.3 / move.weight

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 from batchloom.scheduler.attempt import Attempt
@@ -22,7 +22,6 @@ _FIRST_SLOTS = 400
 _MOST_SLOTS = 4_000
 _MOST_PROOF_SLOTS = 15_000
 _MOST_POINT_SLOTS = 600
-_MOST_POINT_PATIENCE = 1.5
 
 
 class Survey(Move):
@@ -31,7 +30,12 @@ class Survey(Move):
     def __init__(self, state: State, prior: float, solver: Solver) -> None:
         super().__init__(state, prior, solver)
         self.patience = _FIRST_SECONDS
-        self.solved_out = False
+        self._solved_out = False
+
+    @property
+    def solved_out(self) -> bool:
+        """Whether its finest model has nothing better to offer."""
+        return self._solved_out
 
     @property
     def available(self) -> bool:
@@ -74,7 +78,7 @@ class GridSurvey(Survey):
         super().learn(job, seconds, finished, gained)
         if finished and not self.cramped():
             finer = [s for s in self.state.steps if s < self.step]
-            self.solved_out = not finer
+            self._solved_out = not finer
             self.step = max(finer, default=self.step)
         self.exhausted = self.solved_out or self.slots(self.step) > _MOST_SLOTS
 
@@ -116,7 +120,7 @@ class Proof(Survey):
         assert isinstance(job, Attempt)
         spent = job.rounds == 1 and seconds < 0.5 * job.seconds
         self.exhausted = (finished or spent) and settled
-        self.solved_out = self.exhausted and all(
+        self._solved_out = self.exhausted and all(
             s.connections == 1 for s in self.state.plant.stores
         )
 
@@ -130,55 +134,73 @@ class Proof(Survey):
 
 
 class PointSurvey(Survey):
-    """Time points: one more each time, until two more in a row have brought nothing."""
+    """Time points. Plans near the best one's count take turns, and finished ones drop out."""
 
     def __init__(self, state: State, prior: float, solver: Solver, batches: float) -> None:
         super().__init__(state, prior, solver)
-        self.count = self.first = max(2, round(batches))
-        self.span = 1
-        self.fruitless = 0
-        self.hard = False
-        self.exhausted = self._slots() > _MOST_POINT_SLOTS / 2
+        self.first = max(2, round(batches))
+        self.spent: dict[PointPlan, float] = defaultdict(float)
+        self.finished: list[PointPlan] = []
+        self.exhausted = self._slots(PointPlan(self.first, 1)) > _MOST_POINT_SLOTS / 2
+
+    @property
+    def available(self) -> bool:
+        return super().available and self._next() is not None
+
+    @property
+    def solved_out(self) -> bool:
+        return not self.exhausted and self._next() is None and bool(self.finished)
 
     @property
     def small(self) -> bool:
-        return self._slots() <= _SMALL_SLOTS / 5 and not self.hard
+        plan = self._next()
+        return plan is not None and self._slots(plan) <= _SMALL_SLOTS / 5 and not self.spent[plan]
 
     def job(self, seconds: float) -> Job:
-        patience = _FIRST_SECONDS if self.small else 4 * self.patience
-        attempt = self.attempt(PointPlan(self.count, self.span), None, patience, seconds)
+        plan, plant = self._next(), self.state.plant
+        assert plan is not None
+        patience = _FIRST_SECONDS if self.small else 1.0 + 2 * self.spent[plan]
+        attempt = self.attempt(plan, None, patience, seconds)
         if self.small:
             attempt = replace(attempt, solver=self.state.quick_solver)
-        plant = self.state.plant
         if self.state.best is None and plant.makespan:
             slowest = max(r.hours(r.max_size) + r.wash_hours for r in plant.recipes)
-            horizon = min(plant.longest, attempt.horizon + self.count * slowest)
+            horizon = min(plant.longest, attempt.horizon + plan.count * slowest)
             attempt = replace(attempt, horizon=horizon)
         # Water links need many binaries here, so larger models leave them to the other moves.
-        return replace(attempt, scope=replace(attempt.scope, water=self._slots() < 60))
+        return replace(attempt, scope=replace(attempt.scope, water=self._slots(plan) < 60))
 
     def learn(self, job: Job, seconds: float, finished: bool, gained: bool) -> None:
         super().learn(job, seconds, finished, gained)
-        state = self.state
-        self.hard |= not finished
-        if not finished and state.best is not None:
-            # Once it is too hard to finish, it takes turns among the counts near the best plan's.
-            self.patience = min(self.patience, _MOST_POINT_PATIENCE)
-            self.count = max(2, _busiest(state) + state.random.choice((0, 1, 1, 1, 2, 2)))
-            self.span = state.random.choice((1, 1, 1, 2))
-            return
-        if finished and gained and state.plant.per_hour and state.best is not None:
-            return
-        self.fruitless = 0 if gained or state.best is None else self.fruitless + 1
-        if self.span == 1 and state.best is not None:
-            self.span = max(2, min(self.count, 60 // self._slots() + 1))
-        else:
-            self.count, self.span = self.count + 1, 1 + (self.uses % 3 == 0 and state.best is None)
-        self.solved_out = self.fruitless >= 4 and self.count > _busiest(state) + 2
-        self.exhausted = self.solved_out or self._slots() > _MOST_POINT_SLOTS
+        assert isinstance(job, Attempt) and isinstance(job.plan, PointPlan)
+        if not finished:
+            self.spent[job.plan] += seconds
+        elif not (gained and self.state.plant.per_hour):  # a new rate is a new objective
+            self.finished.append(job.plan)
 
-    def _slots(self) -> int:
-        return self.count * self.span * max(1, len(self.state.plant.recipes))
+    def _next(self) -> PointPlan | None:
+        """The open plan that has had least time, counting what larger ones must cost."""
+        state = self.state
+        if state.best and state.best.runs:
+            counts = range(max(2, _busiest(state)), _busiest(state) + 4)
+        else:
+            counts = range(self.first, self.first + 3 + (self.uses if state.best is None else 2))
+        plans = [
+            PointPlan(count, span)
+            for count in counts
+            for span in (1, 2, *([count] if self._slots(PointPlan(count, count)) <= 120 else []))
+            if self._slots(PointPlan(count, span)) <= _MOST_POINT_SLOTS
+            and not any(done.count >= count and done.span >= span for done in self.finished)
+        ]
+
+        def cost(plan: PointPlan) -> float:
+            extra = abs(plan.count - counts[0] - 1)
+            return (self.spent[plan] + 0.5) * 2.0**extra * 3 ** (plan.span - 1)
+
+        return min(plans, key=cost, default=None)
+
+    def _slots(self, plan: PointPlan) -> int:
+        return plan.count * plan.span * max(1, len(self.state.plant.recipes))
 
 
 def _busiest(state: State) -> int:

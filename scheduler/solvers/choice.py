@@ -58,7 +58,9 @@ def solve_master(
         master.priorities = add_counts(master)
     start = None
     if from_base:
-        start = search_integer(_with_values(model, master.hints), seconds / 3, 1e-4, 0, -INF, {}).values
+        start = search_integer(
+            _with_values(model, master.hints), seconds / 3, 1e-4, 0, -INF, {}
+        ).values
     left = deadline - time.monotonic()
     if solver == Solver.CPSAT:
         return solve_cpsat(model, left, unit, seed, floor, start)
