@@ -216,7 +216,9 @@ class Attempt:
         if self.scope.proof:
             return floor - _SAME * self._magnitude
         # The continuous stage may win back what the master's estimates lose.
-        rough = self.solver == Solver.CPSAT or plant.recycles_water or not fixed_durations(plant)
+        if self.solver == Solver.ROUGH_CPSAT:
+            return floor - 3e-2 * self._magnitude * min(1.0, self._share)
+        rough = self.solver.rounds or plant.recycles_water or not fixed_durations(plant)
         return floor - (1e-2 if rough else 1e-4) * self._magnitude * min(1.0, self._share)
 
     @property
@@ -226,7 +228,7 @@ class Attempt:
     def _bound(self, answer: Answer) -> float:
         """What an exact grid's bound says of the score."""
         plant = self.plant
-        if not self.scope.proof or self.solver == Solver.CPSAT:
+        if not self.scope.proof or self.solver.rounds:
             return INF
         if plant.makespan:
             return (

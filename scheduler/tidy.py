@@ -124,7 +124,7 @@ class _Tidier:
             plant, plan, base.length, seconds, self.job.solver, focus, Scope(), gap=1e-3
         )
         master = attempt.build()
-        rounding = 1e-4 if self.job.solver == Solver.CPSAT else 1e-7
+        rounding = 1e-4 if self.job.solver.rounds else 1e-7
         master.model.at_least(master.profit, base.profit - rounding * abs(base.profit))
         stays = (self._stays(option.slot.recipe, option.start.hours) for option in master.options)
         costs = [

@@ -82,7 +82,7 @@ class Neighbourhood(Move):
         super().__init__(state, prior, solver)
         self.points = points
         self.shape = shape
-        self.size = 7.0 if solver == Solver.CPSAT or points else 12.0
+        self.size = 7.0 if solver.rounds or points else 12.0
         self.size *= {Shape.SHIFTS: 2, Shape.STAGES: 8}.get(shape, 1)
         self.width = 100.0
         self.units = list(dict.fromkeys(recipe.unit for recipe in state.plant.modes.values()))

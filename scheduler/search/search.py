@@ -153,6 +153,8 @@ def _moves(state: State, estimate: Estimate) -> list[Move]:
     whole = 4.0 if plant.cyclic else float(os.environ.get("GS", 0.5))
     if not free_cycle and (relaxed or not gridded or not auto):
         moves.append(GridSurvey(state, whole * on_grid, quick))
+    if not free_cycle and not auto:
+        moves.append(GridSurvey(state, 3 * whole * on_grid, Solver.ROUGH_CPSAT))
     if auto and not free_cycle:
         if gridded:
             moves.append(Proof(state, 0.2 if relaxed else whole, Solver.SCIP))
@@ -166,7 +168,7 @@ def _moves(state: State, estimate: Estimate) -> list[Move]:
     if not gridded:
         solver = Solver.HIGHS if auto else Solver.CPSAT
         moves.append(PointSurvey(state, 1.5, solver, max(counts.values(), default=0.0)))
-    shares = {Solver.CPSAT: _CPSAT_SHARE, Solver.SCIP: 1.0} if auto else {Solver.CPSAT: 1.0}
+    shares = {Solver.ROUGH_CPSAT: _CPSAT_SHARE, Solver.SCIP: 1.0} if auto else {Solver.ROUGH_CPSAT: 1.0, Solver.CPSAT: 0.6}
     for solver, share in shares.items() if plant.modes else ():
         for shape, part in _SHAPES.items():
             if shape != Shape.STAGES or solver == Solver.SCIP:
@@ -182,7 +184,7 @@ def _moves(state: State, estimate: Estimate) -> list[Move]:
                         shape,
                     )
                 )
-            if on_points and not plant.cyclic and shape in (Shape.PERIOD, Shape.UNITS):
+            if on_points and solver != Solver.ROUGH_CPSAT and not plant.cyclic and shape in (Shape.PERIOD, Shape.UNITS):
                 for each in (solver, Solver.HIGHS) if solver == Solver.SCIP else (solver,):
                     moves.append(Neighbourhood(state, 0.7 * on_points * share * part, each, True, shape))
     for move in moves:

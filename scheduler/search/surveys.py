@@ -44,7 +44,8 @@ class Survey(Move):
     def learn(self, job: Job, seconds: float, finished: bool, gained: bool) -> None:
         super().learn(job, seconds, finished, gained)
         if not finished:
-            self.patience *= 2.5
+            # CP-SAT gains more from another seed than from a longer run.
+            self.patience = min(2.5 * self.patience, 4.0 if self.solver == Solver.ROUGH_CPSAT else math.inf)
 
     def slots(self, step: float) -> float:
         """About how many slots the whole grid has."""
@@ -78,9 +79,10 @@ class GridSurvey(Survey):
         super().learn(job, seconds, finished, gained)
         if finished and not self.cramped():
             finer = [s for s in self.state.steps if s < self.step]
-            self._solved_out = not finer
+            self._solved_out = not finer and self.solver != Solver.ROUGH_CPSAT
+            self.exhausted = not finer
             self.step = max(finer, default=self.step)
-        self.exhausted = self.solved_out or self.slots(self.step) > _MOST_SLOTS
+        self.exhausted |= self.slots(self.step) > _MOST_SLOTS
 
 
 class Proof(Survey):

@@ -11,9 +11,10 @@ from enum import Enum
 from batchloom.nlp.algebra import INF, Answer, Expr, Model, total
 from batchloom.nlp.mathopt import search_integer, solve_integer
 from batchloom.scheduler.master.model import Master
-from batchloom.scheduler.solvers.cpsat import solve_cpsat
+from batchloom.scheduler.solvers.cpsat import solve_close, solve_rough
 from batchloom.scheduler.solvers.stages import Staging, solve_in_stages
 
+_ROUGH_STEPS = (24, 40, 100)
 _STAGE_GAP = 3e-4
 
 
@@ -21,8 +22,14 @@ class Solver(Enum):
     """CP-SAT works on rounded sizes. SCIP is quickest on small grids, HiGHS on the rest."""
 
     CPSAT = "CP-SAT"
+    ROUGH_CPSAT = "CP-SAT on rough sizes"
     SCIP = "SCIP"
     HIGHS = "HiGHS"
+
+    @property
+    def rounds(self) -> bool:
+        """Whether its amounts are rounded, so that its values are estimates."""
+        return self in (Solver.CPSAT, Solver.ROUGH_CPSAT)
 
 
 def add_counts(master: Master) -> dict[int, int]:
@@ -54,6 +61,10 @@ def solve_master(
 ) -> Answer:
     """The best solution above `floor`. With `from_base`, the old plan is one to start from."""
     model, seed, deadline = master.model, master.scope.seed, time.monotonic() + seconds
+    if solver == Solver.ROUGH_CPSAT:
+        sizes = {index for option in master.options for index in option.size.terms}
+        steps = _ROUGH_STEPS[seed % len(_ROUGH_STEPS)]
+        return solve_rough(model, dict.fromkeys(sizes, steps), seconds, seed, floor)
     if solver == Solver.SCIP and not master.priorities and not os.environ.get("NOCOUNT"):
         master.priorities = add_counts(master)
     start = None
@@ -63,7 +74,7 @@ def solve_master(
         ).values
     left = deadline - time.monotonic()
     if solver == Solver.CPSAT:
-        return solve_cpsat(model, left, unit, seed, floor, start)
+        return solve_close(model, unit, left, seed, floor, start)
     if solver == Solver.HIGHS:
         return solve_integer(model, left, gap, seed, floor, start)
     if start and seed % 100 < int(os.environ.get("PLAT", 50)):
