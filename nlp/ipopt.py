@@ -11,7 +11,7 @@ import numpy as np
 from batchloom.nlp.algebra import Expr, Floats, Indices, scaled
 from batchloom.nlp.program import Program
 
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "print_time": False,
     "show_eval_warnings": False,
     "ipopt.print_level": 0,
@@ -57,23 +57,9 @@ def solve_nonlinear(program: Program, seconds: float) -> list[float] | None:
     guess = np.array([program.guesses.get(index, 0.0) for index in free]) / matrix.scale[free]
     lower = np.where(rows, matrix.row_lower, -np.inf)
     upper = np.where(rows, matrix.row_upper, np.inf)
-    import os
-    import time
-
-    t0 = time.time()
-    options |= eval(os.environ.get("IP", "{}"))
-    sv = casadi.nlpsol("structure", "ipopt", problem, options)
-    found = sv(x0=guess, lbx=matrix.lower[free], ubx=matrix.upper[free], lbg=lower, ubg=upper)
-    if os.environ.get("IPLOG"):
-        print(
-            "ipopt",
-            len(free),
-            len(rows),
-            sv.stats()["iter_count"],
-            sv.stats()["return_status"],
-            round(time.time() - t0, 2),
-            float(found["f"]),
-        )
+    found = casadi.nlpsol("structure", "ipopt", problem, options)(
+        x0=guess, lbx=matrix.lower[free], ubx=matrix.upper[free], lbg=lower, ubg=upper
+    )
     values = np.zeros(count)
     values[free] = np.array(found["x"]).ravel() * matrix.scale[free]
     return list(values.tolist()) if np.isfinite(values).all() else None

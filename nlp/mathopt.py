@@ -74,14 +74,7 @@ def search_integer(
         {"presolving/maxrestarts": 0, "misc/usesymmetry": 0, "branching/pscost/priority": 10**6}
     )
     parameters.gscip.real_params["limits/softtime"] = min(enough, seconds)
-    import os
-
-    for k, v in eval(os.environ.get("SCIP", "{}")).items():
-        {
-            int: parameters.gscip.int_params,
-            bool: parameters.gscip.bool_params,
-            float: parameters.gscip.real_params,
-        }[type(v)][k] = v
+    parameters.gscip.int_params["randomization/permutationseed"] = seed % 2**31
     if floor > -INF:
         parameters.cutoff_limit = -floor / matrix.gain_scale
     guidance = _start(model, matrix, start)
@@ -143,8 +136,6 @@ def _solve(
         # Numerical trouble comes as a status, of a class that OR-Tools does not export.
         if type(error).__name__ not in ("StatusNotOk", "RuntimeError"):
             raise
-        if __import__("os").environ.get("LOUD"):
-            open("/tmp/loud", "a").write(str(error)[:200] + "\n")
         return Answer(None, False)
     if result.termination.reason in _EMPTY or result.termination.limit == result_pb2.LIMIT_CUTOFF:
         return NO_SOLUTION

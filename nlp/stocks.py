@@ -44,8 +44,8 @@ def add_stocks(program: Program) -> dict[int, Expr]:
     shipments = _add_shipments(program, takes)
     for name, stock in program.plant.stocks.items():
         _balance(program, stock, gives[name], takes[name])
-    sizes = ((lot.recipe, lot.size) for lot in program.lots)
-    for margin in program.plant.pace_rows(sizes, program.length):
+    batches = ((lot.recipe, lot.size) for lot in program.lots)
+    for margin in program.plant.pace_rows(batches, program.length):
         program.at_least(margin, 0.0)
     return shipments
 

@@ -47,16 +47,20 @@ def to_message(value: Any, message: M) -> M:
 def from_message(message: Message, kind: type[T], path: str = "") -> T:
     """The dataclass for a message. Absent fields take the dataclass's defaults."""
     hints = field_types(kind)
-    values: dict[str, Any] = dict.fromkeys(_required(kind), "")
+    values: dict[str, Any] = dict.fromkeys(_required(typing.cast(type, kind)), "")
     for descriptor, item in message.ListFields():
         if (name := descriptor.name) in hints:
             values[name] = _value(item, hints[name], f"{path}.{name}" if path else name)
     return kind(**values)
 
 
-@cache
 def field_types(kind: type) -> dict[str, Any]:
     """The type of each field of a dataclass, without its `| None`."""
+    return _field_types(kind)
+
+
+@cache
+def _field_types(kind: type) -> dict[str, Any]:
     hints = typing.get_type_hints(kind)
     return {
         name: typing.get_args(hint)[0] if isinstance(hint, types.UnionType) else hint

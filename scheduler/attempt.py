@@ -10,9 +10,8 @@ from dataclasses import dataclass, field, replace
 from batchloom.nlp.algebra import INF, Answer, total
 from batchloom.nlp.plant import Plant
 from batchloom.nlp.refine import Refiner, conflicting_runs, early_starts, late_starts
-from batchloom.nlp.schedules import to_schedule
 from batchloom.nlp.structure import Structure
-from batchloom.plant.verifier import verify_schedule
+from batchloom.scheduler.checking import checked
 from batchloom.scheduler.jobs import Outcome
 from batchloom.scheduler.master.cuts import add_cut, overrated_runs
 from batchloom.scheduler.master.focus import Focus
@@ -31,41 +30,6 @@ _NEARLY_MET = 0.05
 _SAME = 1e-6
 _CPSAT_STEP = 3e-4
 _PROMISING = 0.02
-import os
-
-
-def checked(plant: Plant, structure: Structure | None) -> Outcome:
-    """The structure with its score as the verifier finds it, or nothing where it breaks a rule."""
-    if structure is None:
-        return Outcome()
-    if plant.period:  # an excerpt is verified as part of its whole
-        return Outcome(structure, structure.profit)
-    verdict = verify_schedule(plant.problem, to_schedule(plant, structure))
-    if not verdict.valid or verdict.totals is None:
-        if os.environ.get("LOUD"):
-            open("/tmp/loud", "a").write(f"{plant.problem.name} {verdict.violations[:2]}\n")
-        return Outcome()
-    profit = verdict.totals.profit
-    return Outcome(replace(structure, profit=profit), plant.score(profit, structure.length))
-
-
-@dataclass(frozen=True)
-class Refinement:
-    """The continuous stage alone, for a structure that is already at hand."""
-
-    plant: Plant
-    structure: Structure
-    label: str
-    seconds: float
-    thorough: bool = True
-
-    def run(self) -> Iterator[Outcome]:
-        """Report the best verified plan of the structure."""
-        refiner = Refiner(self.plant, time.monotonic() + self.seconds)
-        if self.thorough:
-            yield checked(self.plant, refiner.refine(self.structure))
-        else:
-            yield checked(self.plant, refiner.settle(self.structure, self.plant.elastic))
 
 
 @dataclass(frozen=True)
@@ -216,14 +180,10 @@ class Attempt:
         if self.scope.proof:
             return floor - _SAME * self._magnitude
         # The continuous stage may win back what the master's estimates lose.
-        if self.solver == Solver.ROUGH_CPSAT:
-            return floor - 3e-2 * self._magnitude * min(1.0, self._share)
         rough = self.solver.rounds or plant.recycles_water or not fixed_durations(plant)
-        return floor - (1e-2 if rough else 1e-4) * self._magnitude * min(1.0, self._share)
-
-    @property
-    def _share(self) -> float:
-        return 60 / max(len(self.focus.base.runs), 1) if self.focus else 1.0
+        loss = 3e-2 if self.solver == Solver.ROUGH_CPSAT else 1e-2 if rough else 1e-4
+        runs = len(self.focus.base.runs) if self.focus else 0
+        return floor - loss * self._magnitude * 60 / max(runs, 60)
 
     def _bound(self, answer: Answer) -> float:
         """What an exact grid's bound says of the score."""

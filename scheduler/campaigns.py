@@ -255,7 +255,8 @@ class CampaignSearch(Lanes):
         leads = (
             improved and score is not None and beats(score, self.best.score if self.best else None)
         )
-        label = f"{label}, around {layout.repeats} × {layout.cycle.length:.4g} h from hour {layout.begin:.4g}"
+        repeats = f"{layout.repeats} × {layout.cycle.length:.4g} h from hour {layout.begin:.4g}"
+        label = f"{label}, around {repeats}"
         self.record.log(label, replace(outcome, score=score, estimate=hoped), leads)
         if leads and outcome.structure:
             self._offer(layout, state, outcome.structure)

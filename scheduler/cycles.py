@@ -12,7 +12,7 @@ from batchloom.nlp.schedules import to_schedule
 from batchloom.nlp.structure import Structure
 from batchloom.plant.problem import CycleGoal, Goal
 from batchloom.plant.result import CycleOption
-from batchloom.scheduler.attempt import Refinement
+from batchloom.scheduler.checking import Refinement
 from batchloom.scheduler.jobs import Outcome
 from batchloom.scheduler.master.resolution import exact_step
 from batchloom.scheduler.record import Record
@@ -33,16 +33,6 @@ def solve_cycle(plant: Plant, session: Session, record: Record) -> bool:
     record.options = cycles.options
     session.run(cycles, session.left - session.tidy_seconds)
     exhausted = cycles.done
-    import os
-
-    for l in cycles.lanes if os.environ.get("LANES") else ():
-        print(
-            l.search.state.plant.shortest,
-            l.jobs,
-            round(sum(m._seconds for m in l.search.moves), 1),
-            l.score,
-            l.search.state.bound,
-        )
     if ranked := cycles.ranked():
         tidy_up(cycles.state, ranked[0], session, record, earlier)
     return exhausted

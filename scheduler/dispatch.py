@@ -18,8 +18,8 @@ from dataclasses import dataclass, replace
 from batchloom.nlp.plant import Plant
 from batchloom.nlp.recipes import SAME_TIME, Recipe
 from batchloom.nlp.structure import Delivery, Run, Structure
-from batchloom.scheduler.attempt import Refinement
 from batchloom.scheduler.chains import tails_of
+from batchloom.scheduler.checking import Refinement
 from batchloom.scheduler.jobs import Outcome
 
 _MOST_TRIES = 60

@@ -124,7 +124,8 @@ def _most_that_can_be_made(problem: Problem, place: int, session: Session) -> li
     amount -= sum(o.amount for o in others if o.material == order.material)
     if not 0 < amount < order.amount:
         return []
-    words = f"{amount:.6g} {problem.measures.mass} of {order.material} can be ready by {moment(problem, until)}"
+    made = f"{amount:.6g} {problem.measures.mass} of {order.material}"
+    words = f"{made} can be ready by {moment(problem, until)}"
     return [f"{'At most ' * state.closed}{words}, not {order.amount:g}."]
 
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 from batchloom.nlp.plant import Plant
 from batchloom.nlp.structure import Structure
 from batchloom.plant.problem import Goal, MaxProfit
-from batchloom.scheduler.attempt import checked
 from batchloom.scheduler.campaigns import CampaignSearch, cycles_worth_trying
+from batchloom.scheduler.checking import checked
 from batchloom.scheduler.jobs import Outcome
 from batchloom.scheduler.record import Record
 from batchloom.scheduler.search.state import State

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from batchloom.nlp.algebra import Expr, total
 from batchloom.nlp.mathopt import solve_integer
 from batchloom.nlp.plant import Plant
-from batchloom.scheduler.attempt import checked
+from batchloom.scheduler.checking import checked
 from batchloom.scheduler.jobs import Outcome
 from batchloom.scheduler.master.frame import Scope
 from batchloom.scheduler.master.grid_slots import GridPlan, lay_grid

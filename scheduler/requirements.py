@@ -45,11 +45,13 @@ def demands(problem: Problem) -> list[Demand]:
             words = f"the due date of {name} for {order.material}, {moment(problem, order.due)}"
             add("due", (n,), f"orders[{n}].due", words)
     for n, batch in enumerate(problem.fixed_batches):
-        words = f"fixed batch {batch.id} ({batch.task} in {batch.unit} at {moment(problem, batch.start)})"
+        when = moment(problem, batch.start)
+        words = f"fixed batch {batch.id} ({batch.task} in {batch.unit} at {when})"
         add("fixed", (n,), f"fixed_batches[{n}]", words)
     for n, unit in enumerate(problem.units):
         for k, period in enumerate(unit.downtime):
-            words = f"the downtime of {unit.name} from {moment(problem, period.start)} to {moment(problem, period.end)}"
+            begin, end = moment(problem, period.start), moment(problem, period.end)
+            words = f"the downtime of {unit.name} from {begin} to {end}"
             add("downtime", (n, k), f"units[{n}].downtime[{k}]", words)
     for n, material in enumerate(problem.materials):
         if material.capacity is not None and not material.unlimited:

@@ -27,7 +27,7 @@ _FEW_RUNS = 60
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """A cycle of `cycle_plant`, repeated from `begin` on, in a schedule that works until `until`."""
+    """A cycle of `cycle_plant`, repeated from `begin` on, in a schedule that works to `until`."""
 
     plant: Plant
     cycle_plant: Plant
@@ -174,7 +174,7 @@ class Layout:
         )
 
     def _limits(self, number: int) -> list[tuple[float, float, float]]:
-        """For each switch of a vessel: the heat gained since clock 0, and its temperature limits."""
+        """For each switch of a vessel: the heat gained since clock 0, and the limits then."""
         plant, length, store = self.cycle_plant, self.cycle.length, self.cycle_plant.stores[number]
         runs = [(run, plant.recipes[run.recipe]) for run in self.cycle.runs if run.vessel == number]
         limits = []

@@ -16,8 +16,8 @@ from batchloom.nlp.algebra import total
 from batchloom.nlp.mathopt import solve_integer
 from batchloom.nlp.plant import Plant
 from batchloom.nlp.structure import Structure
-from batchloom.scheduler.attempt import Refinement
 from batchloom.scheduler.capacity import Totals
+from batchloom.scheduler.checking import Refinement
 from batchloom.scheduler.jobs import Outcome
 from batchloom.scheduler.master.resolution import exact_step
 
@@ -26,7 +26,7 @@ _MOST_BATCHES = 2_000
 
 def is_shop(plant: Plant) -> bool:
     """Whether the goal is the makespan, and each task has one batch size."""
-    sizes = defaultdict(set)
+    sizes: dict[str, set[float]] = defaultdict(set)
     for recipe in plant.recipes:
         sizes[recipe.task] |= {recipe.min_size, recipe.max_size}
     problem = plant.problem
@@ -103,7 +103,7 @@ def _only_these_batches(plant: Plant, counts: Counter[str]) -> bool:
         if len(makers) > 1 or len(users) > 1:
             return False
         waits = any(name in tasks[task].waiting for task in makers)
-        if waits and math.isfinite(stock.capacity):
-            if stock.capacity > 0 or any(counts[task] > 1 for task in makers + users):
-                return False
+        in_parts = stock.capacity > 0 or any(counts[task] > 1 for task in makers + users)
+        if waits and math.isfinite(stock.capacity) and in_parts:
+            return False
     return _batch_counts(plant, 1.0) == counts

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from batchloom.nlp.plant import Plant
 from batchloom.nlp.schedules import to_schedule
 from batchloom.nlp.structure import Run, Structure
-from batchloom.scheduler.attempt import Refinement
 from batchloom.scheduler.capacity import estimate
+from batchloom.scheduler.checking import Refinement
 from batchloom.scheduler.jobs import Outcome
 from batchloom.scheduler.record import Record
 from batchloom.scheduler.search.search import Search

@@ -18,7 +18,8 @@ from batchloom.nlp.plant import Plant
 from batchloom.nlp.program import Freedom
 from batchloom.nlp.refine import Refiner, early_starts
 from batchloom.nlp.structure import Run, Structure
-from batchloom.scheduler.attempt import Attempt, checked
+from batchloom.scheduler.attempt import Attempt
+from batchloom.scheduler.checking import checked
 from batchloom.scheduler.jobs import Outcome
 from batchloom.scheduler.master.focus import Focus
 from batchloom.scheduler.master.frame import Scope

@@ -53,7 +53,7 @@ class Frame:
         return self.plant.recipes[option.slot.recipe]
 
     def choice(self, was_chosen: bool, point: int) -> Expr:
-        """A binary variable at a point, with the value that it has in the structure being improved."""
+        """A binary variable at a point, with its value in the structure being improved."""
         on = self.model.binary()
         self.hints[on.index] = float(was_chosen)
         self.points[on.index] = point

@@ -78,8 +78,8 @@ class Intervals:
             none = response.status == cp_model.INFEASIBLE
             return None, none, math.inf if none else 0.0
         values = list(response.solution)
-        runs = tuple(self._run(batch, values) for batch in self.all)
-        found = replace(start, length=self._hours(self.makespan, values), runs=runs, transfers=())
+        chosen = tuple(self._run(batch, values) for batch in self.all)
+        found = replace(start, length=self._hours(self.makespan, values), runs=chosen, transfers=())
         return found, response.status == cp_model.OPTIMAL, response.best_objective_bound * self.tick
 
     def _ticks(self, hours: float) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from batchloom.scheduler.attempt import Refinement
+from batchloom.scheduler.checking import Refinement
 from batchloom.scheduler.dispatch import Dispatch
 from batchloom.scheduler.jobs import Job
 from batchloom.scheduler.master.focus import Focus

@@ -45,7 +45,9 @@ class Survey(Move):
         super().learn(job, seconds, finished, gained)
         if not finished:
             # CP-SAT gains more from another seed than from a longer run.
-            self.patience = min(2.5 * self.patience, 4.0 if self.solver == Solver.ROUGH_CPSAT else math.inf)
+            self.patience = min(
+                2.5 * self.patience, 4.0 if self.solver == Solver.ROUGH_CPSAT else math.inf
+            )
 
     def slots(self, step: float) -> float:
         """About how many slots the whole grid has."""
@@ -197,7 +199,7 @@ class PointSurvey(Survey):
 
         def cost(plan: PointPlan) -> float:
             extra = abs(plan.count - counts[0] - 1)
-            return (self.spent[plan] + 0.5) * 2.0**extra * 3 ** (plan.span - 1)
+            return (self.spent[plan] + 0.5) * 2.0**extra * 3.0 ** (plan.span - 1)
 
         return min(plans, key=cost, default=None)
 

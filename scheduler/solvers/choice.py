@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import os
 import time
 from collections import defaultdict
 from enum import Enum
@@ -65,7 +64,7 @@ def solve_master(
         sizes = {index for option in master.options for index in option.size.terms}
         steps = _ROUGH_STEPS[seed % len(_ROUGH_STEPS)]
         return solve_rough(model, dict.fromkeys(sizes, steps), seconds, seed, floor)
-    if solver == Solver.SCIP and not master.priorities and not os.environ.get("NOCOUNT"):
+    if solver == Solver.SCIP and not master.priorities:
         master.priorities = add_counts(master)
     start = None
     if from_base:
@@ -77,7 +76,7 @@ def solve_master(
         return solve_close(model, unit, left, seed, floor, start)
     if solver == Solver.HIGHS:
         return solve_integer(model, left, gap, seed, floor, start)
-    if start and seed % 100 < int(os.environ.get("PLAT", 50)):
+    if start and seed // 2 % 2:
         # Without the old plan in hand, the search may end at another that is as good.
         reached = model.objective.at(start)
         floor, start = max(floor, reached - gap * abs(reached)), None

@@ -34,12 +34,19 @@ def solve_rough(
     encoding = _Encoding(model, sizes)
     gains = {index: -gain for index, gain in model.objective.terms.items()}
     if any(gains.values()):
-        encoding.lines.append(f"objective{{{encoding.row(gains, -INF, model.objective.constant - floor)}}}")
+        encoding.lines.append(
+            f"objective{{{encoding.row(gains, -INF, model.objective.constant - floor)}}}"
+        )
     return encoding.solve(seconds, seed, "relative_gap_limit:1e-3")
 
 
 def solve_close(
-    model: Model, unit: float, seconds: float, seed: int, floor: float, start: Sequence[float] | None
+    model: Model,
+    unit: float,
+    seconds: float,
+    seed: int,
+    floor: float,
+    start: Sequence[float] | None,
 ) -> Answer:
     """The best solution found above `floor`, to within `unit`."""
     encoding, gains, offset = _Encoding(model, {}), model.objective.terms, model.objective.constant

@@ -1,0 +1,81 @@
+"""Which moves suit a plant, and how much of the time each begins with."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from batchloom.scheduler.capacity import Estimate
+from batchloom.scheduler.dispatch import can_dispatch
+from batchloom.scheduler.master.resolution import exact_step, fixed_durations
+from batchloom.scheduler.search.merging import Merge
+from batchloom.scheduler.search.moves import Move
+from batchloom.scheduler.search.neighbourhoods import Dive, Neighbourhood, Shape
+from batchloom.scheduler.search.openings import Dispatching, Repair
+from batchloom.scheduler.search.state import State
+from batchloom.scheduler.search.surveys import GridSurvey, PointSurvey, Proof, ShopSurvey
+from batchloom.scheduler.shop import is_shop
+from batchloom.scheduler.solvers.choice import Solver
+
+_SHAPES = {Shape.PERIOD: 0.7, Shape.UNITS: 0.7, Shape.SHIFTS: 0.3}
+_GRID_SOLVERS = {Solver.SCIP: 1.0, Solver.ROUGH_CPSAT: 0.1}
+_GRID_CPSAT = {Solver.ROUGH_CPSAT: 1.0, Solver.CPSAT: 0.6}
+_POINT_SOLVERS = {Solver.SCIP: 0.7, Solver.HIGHS: 0.7}
+_POINT_CPSAT = {Solver.CPSAT: 0.4}
+
+
+def grid_suffices(state: State) -> bool:
+    """Whether a grid of reasonable size loses nothing."""
+    plant = state.plant
+    step = exact_step(plant, state.horizon, [state.horizon] if plant.cyclic else [])
+    return step is not None and not (plant.cyclic and plant.elastic) and step >= state.typical / 12
+
+
+def choose_moves(state: State, estimate: Estimate) -> list[Move]:
+    """The time model follows from the problem: a grid where that is exact, and otherwise both."""
+    plant, gridded = state.plant, grid_suffices(state)
+    moves: list[Move] = [
+        Repair(state, 1.0, state.quick_solver),
+        Merge(state, 1.0, state.quick_solver),
+    ]
+    if is_shop(plant):
+        moves.append(ShopSurvey(state, 20.0, Solver.CPSAT))
+    elif can_dispatch(plant) and estimate.masses:
+        moves.append(Dispatching(state, estimate.masses))
+    on_grid = 1.0 if fixed_durations(plant) and (gridded or not plant.elastic) else 0.3
+    if not (plant.cyclic and plant.elastic):
+        moves += _grid_surveys(state, on_grid, gridded)
+    if not gridded:
+        batches: dict[str, float] = defaultdict(float)
+        for recipe, count in zip(plant.recipes, estimate.counts, strict=False):
+            batches[recipe.unit] += count
+        solver = Solver.CPSAT if state.cpsat_only else Solver.HIGHS
+        moves.append(PointSurvey(state, 1.5, solver, max(batches.values(), default=0.0)))
+    on_points = 0.0 if plant.cyclic else 1.0 if not gridded else 0.3 if plant.elastic else 0.0
+    return [*moves, *_neighbourhoods(state, on_grid, on_points)] if plant.modes else moves
+
+
+def _grid_surveys(state: State, on_grid: float, gridded: bool) -> Iterator[Move]:
+    plant = state.plant
+    share = 4.0 if plant.cyclic else 0.4  # a cycle is short enough to solve whole
+    # A proof relaxes water and shared vessels, so that its structures are a poor guide.
+    relaxed = plant.recycles_water or any(store.connections > 1 for store in plant.stores)
+    if relaxed or not gridded or state.cpsat_only:
+        yield GridSurvey(state, share * on_grid, state.quick_solver)
+    if state.cpsat_only:
+        yield GridSurvey(state, 3 * share * on_grid, Solver.ROUGH_CPSAT)
+        return
+    if gridded:
+        yield Proof(state, 0.2 if relaxed else share, Solver.SCIP)
+    yield Proof(state, 0.5 if gridded and not relaxed else 0.1, Solver.HIGHS)
+
+
+def _neighbourhoods(state: State, on_grid: float, on_points: float) -> Iterator[Move]:
+    if not state.cpsat_only:
+        yield Dive(state, on_grid * (0.4 if state.plant.cyclic else 1.5))
+    for shape, part in _SHAPES.items():
+        for solver, share in (_GRID_CPSAT if state.cpsat_only else _GRID_SOLVERS).items():
+            yield Neighbourhood(state, on_grid * part * share, solver, shape)
+        if on_points and shape != Shape.SHIFTS:
+            for solver, share in (_POINT_CPSAT if state.cpsat_only else _POINT_SOLVERS).items():
+                yield Neighbourhood(state, on_points * part * share, solver, shape, points=True)
