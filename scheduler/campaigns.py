@@ -48,11 +48,11 @@ def solve_campaign(plant: Plant, session: Session, record: Record) -> bool:
     campaigns = CampaignSearch(plant, lengths, session, record, as_campaign=True)
     exhausted = record.bound == -math.inf or campaigns.search(session.left)
     if campaigns.best is None and record.bound > -math.inf and not session.cancelled:
-        reason = "no cycle that earns anything was found in that range of lengths"
-        if campaigns.cycles:
-            reason = (
-                f"the horizon of {goal.horizon:g} h may be too short for a start-up and a cycle"
-            )
+        reason = "time ran out before a cycle and its ends were found"
+        if exhausted and campaigns.cycles:
+            reason = f"the horizon of {goal.horizon:g} h may be too short for a cycle and its ends"
+        elif exhausted:
+            reason = "no cycle that earns anything was found in that range of lengths"
         record.explanation = Explanation(
             summary=f"No campaign was found: {reason}.",
             alternatives=("The goal max_profit needs no cycle, and plans the same horizon.",),
@@ -143,6 +143,8 @@ class CampaignSearch(Lanes):
         if len(searches) == 1 and self._breaks_pace(searches[0]):
             searches.insert(0, self._cycle_search(paces[0]))
             session.run(searches[0], _CYCLES * (session.left - until))
+        for search in searches:
+            search.tidy(self.session, self.record)
         if self.as_campaign and not session.cpsat_only:
             self._fit_jointly(_JOINT * (session.left - until))
         reserve = session.tidy_seconds + 3 * self._writing_seconds(searches[0])
@@ -349,7 +351,9 @@ class CampaignSearch(Lanes):
                     idle = last == horizon and repeats >= most - 2
                     until = min(horizon, begin + repeats * length + tail) if idle else horizon
                     layout = Layout(self.plant, self.cycle_plant, cycle, begin, repeats, until)
-                    ranked.append((abs(shift) + 1.5 * order, layout))
+                    # A start-up as long as whole repeats often continues the cycle's rhythm.
+                    in_step = abs(math.remainder(begin, length)) < SAME_TIME
+                    ranked.append((abs(shift) / (1 + 5 * in_step) + 1.5 * order, layout))
         yield from (layout for _, layout in sorted(ranked, key=lambda entry: entry[0]))
 
 

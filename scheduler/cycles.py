@@ -44,6 +44,7 @@ class CycleSearch(Lanes):
     def __init__(self, plant: Plant, session: Session, listen: Callable[[State], Listener]) -> None:
         super().__init__()
         self.plant = plant
+        self._tidied: list[Structure] = []
         free = start_search(plant, session)
         self.state = free.state
         self.state.listener = listen(self.state)
@@ -68,7 +69,14 @@ class CycleSearch(Lanes):
                 key = round(state.best.length, 6)
                 if key not in found or beats(score, found[key][0]):
                     found[key] = score, state.best
+        for cycle in self._tidied[-1:]:
+            found[round(cycle.length, 6)] = top, cycle
         return [found[key][1] for key in sorted(found, key=lambda key: (-found[key][0], key))]
+
+    def tidy(self, session: Session, record: Record) -> None:
+        """Tidy the best cycle for a campaign, in which every needless batch is repeated."""
+        if self.state.best:
+            tidy_up(self.state, self.ranked()[0], session, record, on_plan=self._tidied.append)
 
     def options(self) -> tuple[CycleOption, ...]:
         """The best cycle of each length, as users see them."""

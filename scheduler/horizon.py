@@ -25,8 +25,9 @@ def solve_horizon(plant: Plant, session: Session, record: Record) -> bool:
     state = search.state
     state.listener = follow(plant, record, state)
     earlier = warm_up(state, session, record)
-    if not state.closed and not state.earlier and (lengths := cycles_worth_trying(state)):
-        large = plant.longest / state.typical * len(plant.units) > _MOST_RUNS
+    large = plant.longest / state.typical * len(plant.units) > _MOST_RUNS
+    afresh = not state.closed and (large or not state.earlier)
+    if afresh and (lengths := cycles_worth_trying(state)):
         campaigns = CampaignSearch(plant, lengths, session, record, as_campaign=False)
         exhausted = campaigns.search(session.left * (1.0 if large else 0.6))
         if campaigns.best and large:

@@ -82,7 +82,7 @@ def tidy_up(
             offer(plant, record, outcome.structure, ties=True)
 
     seconds = min(0.8 * (session.left - record.writing_seconds), max(0.5, len(plan.runs) / 20))
-    if plan.runs and not record.unchanged and seconds > 0:
+    if plan.runs and (on_plan or not record.unchanged) and seconds > 0:
         step = state.step_for(list(range(len(plant.modes))), plan.length, _TIDY_SLOTS)
         job = Tidy(plant, plan, step, seconds, state.quick_solver, earlier)
         session.do(job, on_outcome, small=len(plan.runs) < 15)

@@ -10,16 +10,27 @@ from batchloom.scheduler.master.model import Choice, Master
 
 
 def overrated_runs(estimate: Structure, exact: Structure) -> list[int]:
-    """The runs whose heat or water the master overrated, with those that they are linked to."""
-    places = set()
+    """The runs whose heat or water the master overrated, with all that they are linked to."""
+    places: set[int | None] = set()
+    ends: set[tuple[str, int | None]] = set()
     for place, (hoped, got) in enumerate(zip(estimate.runs, exact.runs, strict=True)):
         if got.energy < hoped.energy * (1 - 1e-4):
             places |= {place, hoped.partner}
         if got.fresh > hoped.fresh * (1 + 1e-4) + 1e-9:
-            sources = [t for t in estimate.transfers if t.taker == place]
-            tanks = {transfer.tank for transfer in sources} - {None}
-            sources += [t for t in estimate.transfers if t.tank in tanks]
-            places |= {transfer.giver for transfer in sources} | ({place} if sources else set())
+            ends.add(("wash", place))
+    # What a wash may take also depends on where its own water goes.
+    links = [
+        {
+            end
+            for end in (("wash", t.giver), ("wash", t.taker), ("tank", t.tank))
+            if end[1] is not None
+        }
+        for t in estimate.transfers
+    ]
+    while touching := [link for link in links if link & ends]:
+        links = [link for link in links if not link & ends]
+        ends = ends.union(*touching)
+        places |= {place for link in touching for kind, place in link if kind == "wash"}
     return sorted(place for place in places if place is not None)
 
 
