@@ -16,6 +16,7 @@ from benchmarks.scaling import measure_builds
 
 SECTIONS = ("cases", "long", "replan", "large", "commands", "scaling")
 CPSAT_LIMIT = 120.0  # s
+CPSAT_SHARE = 0.97  # of the reference
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +67,8 @@ def _solvers(section: str, trial: Trial, settings: Settings) -> Iterator[str]:
 def _as_asked(trial: Trial, solver: str, settings: Settings) -> Trial:
     usual = max(trial.time_limit, CPSAT_LIMIT) if solver == "cpsat" else trial.time_limit
     target = trial.target if settings.stop_at_target else None
+    if target is not None and solver == "cpsat":
+        target = trial.case.share(CPSAT_SHARE)
     return replace(trial, time_limit=settings.time_limit or usual, target=target)
 
 
