@@ -80,4 +80,5 @@ $(VENV)/tools: $(VENV)/libraries
 $(LINKED): $(VENV)/libraries
 	rm -rf build/linked-* *.egg-info
 	$(PIP) install --no-deps $(EDITABLE) .
+	"$(BIN)/python" -m compileall -q build/__editable__*
 	touch $@

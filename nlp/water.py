@@ -1,4 +1,4 @@
-"""Rule 6 in the continuous program: washes, reuse and tanks, with exact mixing (3.35–3.90).
+"""Rule 6 in the continuous program: washes, reuse and tanks, with exact mixing (3.40–3.90).
 
 Concentrations are upper limits: each balance says that a stream holds no more than its
 concentration claims. A solution is then valid whether the concentrations are variables or held.

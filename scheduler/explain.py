@@ -22,6 +22,8 @@ _MOST_ORDERS = 3
 
 def explain_infeasible(problem: Problem, session: Session) -> Explanation:
     """Each requirement that the proof does not need is left out of the conflict."""
+    if campaign := problem.goal.campaign:  # the proof holds without cycles too
+        problem = replace(problem, goal=Goal(max_profit=MaxProfit(horizon=campaign.horizon)))
     needed, dropped = demands(problem), list[Demand]()
     until = session.left / 2
     # Whole kinds go first, and then ever smaller groups.

@@ -7,9 +7,11 @@ from dataclasses import replace
 from batchloom.nlp.plant import Plant
 from batchloom.nlp.structure import Structure
 from batchloom.plant.problem import Goal, MaxProfit
-from batchloom.scheduler.campaigns import CampaignSearch, cycles_worth_trying
+from batchloom.scheduler.campaigns import CampaignSearch
 from batchloom.scheduler.checking import checked
+from batchloom.scheduler.ends import Ends
 from batchloom.scheduler.jobs import Outcome
+from batchloom.scheduler.layouts import Planner, cycles_worth_trying
 from batchloom.scheduler.record import Record
 from batchloom.scheduler.search.state import State
 from batchloom.scheduler.session import Session
@@ -27,13 +29,14 @@ def solve_horizon(plant: Plant, session: Session, record: Record) -> bool:
     earlier = warm_up(state, session, record)
     large = plant.longest / state.typical * len(plant.units) > _MOST_RUNS
     afresh = not state.closed and (large or not state.earlier)
-    if afresh and (lengths := cycles_worth_trying(state)):
-        campaigns = CampaignSearch(plant, lengths, session, record, as_campaign=False)
+    if afresh and (lengths := cycles_worth_trying(plant, state.typical)):
+        ends = Ends(session, record, as_campaign=False)
+        campaigns = CampaignSearch(Planner(plant, lengths), ends)
         exhausted = campaigns.search(session.left * (1.0 if large else 0.6))
-        if campaigns.best and large:
+        if ends.best and large:
             return exhausted
-        if campaigns.best:
-            state.absorb("repeated cycle", checked(plant, campaigns.best.whole()))
+        if ends.best:
+            state.absorb("repeated cycle", checked(plant, ends.best.layout.whole(ends.best.short)))
     for_profit = 0.15 * session.left if plant.makespan and _has_prices(plant) else 0.0
     session.run(search, session.left - session.tidy_seconds - for_profit)
     if state.best is None:

@@ -5,6 +5,7 @@ The cycle that earns most per hour need not be the one that fits a short horizon
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,6 +18,22 @@ from batchloom.scheduler.jobs import Outcome
 from batchloom.scheduler.master.frame import Scope
 from batchloom.scheduler.master.grid_slots import GridPlan, lay_grid
 from batchloom.scheduler.master.model import Master
+
+_MOST_PLACEMENTS = 30
+
+
+def placements(cycle_plant: Plant, horizon: float, step: float) -> list[tuple[float, float]]:
+    """Where to try a single repeat: its begin and length, short and central ones first."""
+    counts = range(
+        math.ceil(cycle_plant.shortest / step - 1e-9), int(cycle_plant.longest / step + 1e-9) + 1
+    )
+    places = [
+        (step * first, step * count)
+        for count in counts
+        for first in range(int(horizon / step) - count + 1)
+    ]
+    places.sort(key=lambda place: abs(2 * place[0] + place[1] - horizon) + place[1])
+    return places[:_MOST_PLACEMENTS]
 
 
 @dataclass(frozen=True)

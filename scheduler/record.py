@@ -34,6 +34,10 @@ _BOUND_NOISE = 1e-6
 Writer = Callable[[], tuple[Schedule, Campaign | None]]
 
 
+def _replaces(score: float, other: float | None, ties: bool) -> bool:
+    return other is None or (not beats(other, score, 1e-6) if ties else beats(score, other))
+
+
 class Record:
     """Nothing becomes the result without having passed the verifier here."""
 
@@ -57,9 +61,10 @@ class Record:
         self.unchanged = False
         self.writing_seconds = 0.0
         self._count = 0
+        self._offered: float | None = None
         self._kept: list[Iteration] = []
         self._latest: deque[Iteration] = deque(maxlen=_FIRST_AND_LAST)
-        self._waiting: list[tuple[float, Writer, bool]] = []
+        self._waiting: list[tuple[Writer, bool]] = []
         self._reported = self._written = 0.0
 
     def log(self, label: str, outcome: Outcome, improved: bool) -> None:
@@ -83,13 +88,14 @@ class Record:
 
     def offer(self, score: float, writer: Writer, ties: bool = False) -> None:
         """Put up a plan, which is written out when there is time. With `ties`, equal will do."""
-        if beats(score, self.score) or (ties and not beats(self.score or 0.0, score, 1e-6)):
-            self._waiting.append((score, writer, ties))
+        if _replaces(score, self._offered, ties):
+            self._offered = score
+            self._waiting.append((writer, ties))
 
     def resume(self, schedule: Schedule, campaign: Campaign | None) -> None:
         """Begin with an earlier schedule, if it is still valid. Only a better one replaces it."""
         if verify_schedule(self.plant.problem, schedule, campaign).valid:
-            self._waiting.append((0.0, lambda: (schedule, campaign), False))
+            self._waiting.append((lambda: (schedule, campaign), False))
             self.flush()
             self.unchanged = self.result is not None
 
@@ -104,12 +110,14 @@ class Record:
     def flush(self) -> None:
         """Write out, verify and report the best plan that is waiting."""
         waiting, self._waiting, began = self._waiting, [], self.session.elapsed
-        for _, writer, ties in sorted(waiting, key=lambda entry: entry[0])[::-1]:
+        for writer, ties in reversed(waiting):
             if self._accept(*writer(), ties):
                 self.writing_seconds = self.session.elapsed - began
                 self._written = self.session.elapsed
+                self._offered = self.score
                 self._report(self.result)
                 return
+        self._offered = self.score
 
     def proved_bound(self) -> float:
         """The bound. One that a verified schedule beats by more than noise was no proof."""
@@ -156,9 +164,7 @@ class Record:
         if result.objective is None or not verify(problem, result).valid:
             return False
         score = -result.objective if self.plant.makespan else result.objective
-        if not beats(score, self.score) and not (
-            ties and not beats(self.score or 0.0, score, 1e-6)
-        ):
+        if not _replaces(score, self.score, ties):
             return False
         if self.result and self.result.totals and result.totals and not beats(score, self.score):
             gain = beats(result.totals.profit, self.result.totals.profit)

@@ -15,6 +15,7 @@ from itertools import product
 from batchloom.nlp.formulation import cycles_done
 from batchloom.nlp.mixing import Mixing
 from batchloom.nlp.plant import Plant
+from batchloom.nlp.program import APART
 from batchloom.nlp.recipes import SAME_TIME, Recipe
 from batchloom.nlp.schedules import to_schedule
 from batchloom.nlp.structure import Run, Structure, VesselState
@@ -40,7 +41,9 @@ class Layout:
     def shown(self) -> int:
         """How many repeats the short schedule has: enough to keep both ends from its middle."""
         longest = max(r.hours(r.max_size) + r.wash_hours for r in self.plant.recipes)
-        if self.repeats * len(self.cycle.runs) <= _FEW_RUNS:
+        end = self.begin + self.repeats * self.cycle.length
+        eventful = any(time > self.begin + SAME_TIME for time in self.plant.set_times(end - APART))
+        if eventful or self.repeats * len(self.cycle.runs) <= _FEW_RUNS:
             return self.repeats
         return min(self.repeats, 2 + math.ceil(longest / self.cycle.length - SAME_TIME))
 
@@ -48,6 +51,11 @@ class Layout:
     def hidden(self) -> int:
         """How many repeats it leaves out."""
         return self.repeats - self.shown
+
+    @property
+    def hidden_profit(self) -> float:
+        """What they earn."""
+        return self.hidden * self.cycle.profit
 
     @property
     def cut(self) -> float:
@@ -99,7 +107,7 @@ class Layout:
             runs=tuple(runs),
             transfers=tuple(transfers),
             shipments={place: self._later(time) for place, time in short.shipments.items()},
-            profit=short.profit + self.hidden * self.cycle.profit,
+            profit=short.profit + self.hidden_profit,
         )
         return Mixing(self.plant, joined).mended() if self.hidden else joined
 

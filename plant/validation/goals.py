@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from batchloom.plant.problem import CampaignGoal, Goal, Problem
 from batchloom.plant.validation.fields import fields_of
-from batchloom.plant.validation.limits import MAX_BATCHES, MIN_HOURS
+from batchloom.plant.validation.limits import MAX_BATCHES, MAX_CAMPAIGN_END, MIN_HOURS
 from batchloom.plant.validation.log import Log
 from batchloom.plant.validation.recipes import modes_of, occupation, smallest_batch
 from batchloom.plant.validation.wording import quoted
@@ -37,6 +37,7 @@ def check_goal(problem: Problem, log: Log) -> None:
         log.in_order("goal.campaign", goal.campaign, "min_cycle", "max_cycle")
         _campaign_holds_a_cycle(problem, goal.campaign, log)
         _campaign_has_no_recurring_downtime(problem, log)
+        _campaign_has_dates_only_at_its_ends(problem, goal.campaign, log)
         _horizon_holds_few_enough_batches(problem, "goal.campaign", goal.campaign.horizon, log)
     elif goal.max_profit:
         _horizon_holds_few_enough_batches(problem, "goal.max_profit", goal.max_profit.horizon, log)
@@ -86,6 +87,27 @@ def _campaign_has_no_recurring_downtime(problem: Problem, log: Log) -> None:
                     f"recurring downtime of {quoted(unit.name)} would break a campaign's cycles; "
                     "use the goal max_profit, or keep only one-off downtime",
                 )
+
+
+def _campaign_has_dates_only_at_its_ends(problem: Problem, goal: CampaignGoal, log: Log) -> None:
+    periods = {f"receipts[{n}].time": (r.time, r.time) for n, r in enumerate(problem.receipts)}
+    for n, order in enumerate(problem.orders):
+        if order.due is not None:
+            periods[f"orders[{n}].due"] = order.due, order.due
+    for n, batch in enumerate(problem.fixed_batches):
+        periods[f"fixed_batches[{n}].start"] = batch.start, batch.start
+    for u, unit in enumerate(problem.units):
+        for d, downtime in enumerate(unit.downtime):
+            if downtime.repeat_every is None:
+                periods[f"units[{u}].downtime[{d}]"] = downtime.start, downtime.end
+    first, last = MAX_CAMPAIGN_END, goal.horizon - MAX_CAMPAIGN_END
+    for path, (start, end) in periods.items():
+        if max(start, first) <= min(end, last) and end > first and start < last:
+            log.fault(
+                path,
+                f"would break a campaign's cycles, which takes dates only in its first and last "
+                f"{MAX_CAMPAIGN_END:g} h; plan two campaigns, or use the goal max_profit",
+            )
 
 
 def _horizon_holds_few_enough_batches(

@@ -20,6 +20,7 @@ MAX_NAME_LENGTH = 500
 MAX_HOURS = 100_000.0
 MIN_HOURS = 1e-4  # times match within 1e-5 h, so anything shorter takes no time
 MAX_BATCHES = 2_000_000  # that the units could run within the horizon
+MAX_CAMPAIGN_END = 168.0  # hours at each end of a campaign in which dates may fall
 MAX_DOWNTIME_WINDOWS = 500_000
 MAX_NUMBER = 1e12
 MIN_POSITIVE = 1e-9

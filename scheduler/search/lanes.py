@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from batchloom.scheduler.search.search import Search
 from batchloom.scheduler.session import Task
 
-_FIRST_JOBS = 4
+FIRST_JOBS = 4
 _NEAR = 0.01
 """A lane this far behind the leader gets about a third of the leader's time."""
 
@@ -78,11 +78,11 @@ class Lanes:
     def _beaten(self, lane: Lane, leader: float) -> bool:
         state = lane.search.state
         hope = state.bound + lane.offset
-        return lane.jobs >= _FIRST_JOBS and hope <= leader + state.gap * abs(leader)
+        return lane.jobs >= FIRST_JOBS and hope <= leader + state.gap * abs(leader)
 
     def _weight(self, lane: Lane) -> float:
         leader = self.leader
-        if lane.jobs < _FIRST_JOBS or leader == -math.inf:
+        if lane.jobs < FIRST_JOBS or leader == -math.inf:
             return lane.share
         # A lane that is still improving is credited with some of the way to its bound.
         hope = min(lane.search.state.bound + lane.offset, leader + _NEAR * abs(leader))

@@ -74,7 +74,7 @@ class Neighbourhood(Move):
             plan = GridPlan(step, waits=chance.random() < 0.3)
             focus = shifts_only(plant, focus, step) if self.shape == Shape.SHIFTS else focus
         # Time points need longer, and so does a search that has taken all the easy gains.
-        patience = _SECONDS * (1 + self.points) * (1 + min(state.since_best / 80, 3.0))
+        patience = _SECONDS * (1 + self.points) * (1 + min(state.since_best / 200, 3.0))
         attempt = self.attempt(plan, focus, patience * (1 + len(base.runs) / 300), seconds)
         water = chance.random() < (0.3 if self.points or excerpt else 0.8)
         scope = replace(attempt.scope, water=water, vessels=chance.random() < 0.7)

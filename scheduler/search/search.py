@@ -20,7 +20,7 @@ _log = logging.getLogger(__name__)
 _RESTART = 10
 _KICK = 18
 """After so many jobs without a gain, a dive's plan is taken up, or a part is changed by force."""
-_RESTART_WITHIN = 0.015
+_RESTART_WITHIN = 0.04
 _LAST_TRIES = 12
 _USUAL_SECONDS = 0.3
 

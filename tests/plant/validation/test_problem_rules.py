@@ -93,6 +93,11 @@ SMALL_FAULTS = [
     ),
     ([CAMPAIGN, ("48", "1.5")], "goal.campaign.horizon", "for 2 h; use the goal max_profit"),
     ([CAMPAIGN, ("max_cycle: 8", "max_cycle: 1")], "goal.campaign.max_cycle", "max_profit"),
+    (
+        [CAMPAIGN, ("48", "1000"), RECEIPT, ("time: 1", "time: 500")],
+        "receipts[0].time",
+        "would break a campaign's cycles",
+    ),
     ([ORDER, ("material: Product", "material: Feed")], "orders[0].material", "unlimited"),
     ([RECEIPT, ("material: Product", "material: Feed")], "receipts[0].material", "unlimited"),
     ([RECEIPT, ("time: 1", "time: -1")], "receipts[0].time", "before time 0"),
