@@ -36,8 +36,8 @@ _PROMISING = 0.02
 class Attempt:
     """One master, solved again after each cut until it has nothing better or time runs out.
 
-    `best` is the score to beat, and `money` the magnitude of the profit. With `kick`, the batches
-    in focus must change, for better or worse.
+    `best` is the score to beat, `money` the magnitude of the profit, and `reused` what water reuse
+    adds to it. With `kick`, the batches in focus must change, for better or worse.
     """
 
     plant: Plant
@@ -50,6 +50,7 @@ class Attempt:
     best: float | None = None
     rate: float = 0.0
     money: float = 1.0
+    reused: float = 0.0
     gap: float = 1e-5
     rounds: int = 1000
     kick: bool = False
@@ -152,7 +153,8 @@ class Attempt:
             early_starts if self.scope.seed % 2 or plant.elastic or plant.cyclic else late_starts
         )
         refiner = Refiner(plant, deadline, taste)
-        bar = -INF if self.best is None or self.kick else self.best - _PROMISING * abs(self.best)
+        lead = _PROMISING + self.reused / self.money
+        bar = -INF if self.best is None or self.kick else self.best - lead * abs(self.best)
         if plant.period and not self.scope.water:
             bar = INF
         outcome = checked(plant, refiner.refine(draft, not exact, bar))
@@ -183,6 +185,7 @@ class Attempt:
         rough = self.solver.rounds or plant.recycles_water or not fixed_durations(plant)
         loss = 3e-2 if self.solver == Solver.ROUGH_CPSAT else 1e-2 if rough else 1e-4
         runs = len(self.focus.base.runs) if self.focus else 0
+        floor -= 0.0 if self.scope.water or plant.makespan else self.reused
         return floor - loss * self._magnitude * 60 / max(runs, 60)
 
     def _bound(self, answer: Answer) -> float:

@@ -72,6 +72,8 @@ class Move(ABC):
         if focus is None and self.uses > 1 and score is not None:
             score = max(score, state.bar)
         rate = score if score is not None else 0.0
+        transfers = state.best.transfers if state.best else ()
+        reused = sum(transfer.amount for transfer in transfers if transfer.taker is not None)
         return Attempt(
             plant,
             plan,
@@ -83,6 +85,7 @@ class Move(ABC):
             score,
             rate if plant.per_hour else 0.0,
             state.money,
+            reused * plant.water_price,
             spare_seconds=0.97 * seconds,
         )
 

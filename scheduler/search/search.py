@@ -17,8 +17,8 @@ from batchloom.scheduler.search.surveys import GridSurvey, Survey
 from batchloom.scheduler.session import Task
 
 _log = logging.getLogger(__name__)
-_RESTART = 10
-_KICK = 18
+_RESTART = 8
+_KICK = 14
 """After so many jobs without a gain, a dive's plan is taken up, or a part is changed by force."""
 _RESTART_WITHIN = 0.04
 _LAST_TRIES = 12

@@ -27,7 +27,7 @@ class _EngineEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Engine.ValueTy
     ENGINE_UNSPECIFIED: _Engine.ValueType  # 0
     """The same as ENGINE_AUTO."""
     ENGINE_AUTO: _Engine.ValueType  # 1
-    """CP-SAT, and HiGHS on the same model with continuous sizes, which also proves bounds."""
+    """CP-SAT, and SCIP and HiGHS on the same model with continuous sizes, which also prove bounds."""
     ENGINE_CPSAT: _Engine.ValueType  # 2
     """CP-SAT alone."""
 
@@ -37,7 +37,7 @@ class Engine(_Engine, metaclass=_EngineEnumTypeWrapper):
 ENGINE_UNSPECIFIED: Engine.ValueType  # 0
 """The same as ENGINE_AUTO."""
 ENGINE_AUTO: Engine.ValueType  # 1
-"""CP-SAT, and HiGHS on the same model with continuous sizes, which also proves bounds."""
+"""CP-SAT, and SCIP and HiGHS on the same model with continuous sizes, which also prove bounds."""
 ENGINE_CPSAT: Engine.ValueType  # 2
 """CP-SAT alone."""
 Global___Engine: _TypeAlias = Engine  # noqa: Y015
