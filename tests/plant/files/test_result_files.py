@@ -12,7 +12,7 @@ from support.problem_files import ROOT, faults_of, only_fault, written
 
 from batchloom.plant.files import load_result, result_json, save_result
 from batchloom.plant.messages import from_message, to_message
-from batchloom.plant.result import Result, Status
+from batchloom.plant.result import Result, Status, StopReason
 from batchloom.plant.validation.fields import fields_of
 from batchloom.v1 import result_pb2
 
@@ -51,7 +51,7 @@ def test_our_json_is_protobuf_json(tmp_path, result):
 
 
 def test_names_are_snake_case_and_zeros_are_written():
-    result = filled(Result)
+    result = replace(filled(Result), stop_reason=StopReason.PROVED_INFEASIBLE)
     tree = json.loads(result_json(replace(result, totals=replace(result.totals, fresh_water=0.0))))
     assert tree["stop_reason"] == "STOP_REASON_PROVED_INFEASIBLE"
     assert tree["totals"]["fresh_water"] == 0
