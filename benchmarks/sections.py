@@ -67,8 +67,10 @@ def _solvers(section: str, trial: Trial, settings: Settings) -> Iterator[str]:
 def _as_asked(trial: Trial, solver: str, settings: Settings) -> Trial:
     usual = max(trial.time_limit, CPSAT_LIMIT) if solver == "cpsat" else trial.time_limit
     target = trial.target if settings.stop_at_target else None
-    if target is not None and solver == "cpsat":
+    if target is not None and solver == "cpsat" and trial.case.goal == "max_profit":
         target = trial.case.share(CPSAT_SHARE)
+    elif target is not None and solver == "cpsat":
+        target = trial.case.thesis or target
     return replace(trial, time_limit=settings.time_limit or usual, target=target)
 
 

@@ -1,4 +1,4 @@
-"""A first plan in milliseconds, for the masters to improve.
+"""A quick first plan, for the masters to improve.
 
 Units start what they can, in time order, favouring the tasks that lag most behind the mix that
 the totals found best. It knows nothing of heat or water, and gives up on zero-wait storage.
