@@ -41,7 +41,8 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--stop-at-target",
         action="store_true",
-        help="end a solve at 99.9%% of the reference (in --folder: 99.99%%) and the thesis's value",
+        help="end a solve at 99.9%% of the reference (in --folder: 99.99%%) and the thesis's "
+        "value; on CP-SAT alone, at 97%% or, for a profit rate, the thesis's value",
     )
     add("--rows", type=Path, metavar="FILE", help="append each measurement to this JSON-lines file")
     return parser

@@ -76,7 +76,8 @@ class Neighbourhood(Move):
         # Time points need longer, and so does a search that has taken all the easy gains.
         patience = _SECONDS * (1 + self.points) * (1 + min(state.since_best / 200, 3.0))
         attempt = self.attempt(plan, focus, patience * (1 + len(base.runs) / 300), seconds)
-        water = chance.random() < (0.3 if self.points or excerpt else 0.8)
+        hurried = self.points or excerpt or (plant.cyclic and state.since_best < 5)
+        water = chance.random() < (0.3 if hurried else 0.8)
         scope = replace(attempt.scope, water=water, vessels=chance.random() < 0.7)
         attempt = replace(attempt, rounds=2, scope=scope)
         if excerpt:

@@ -63,6 +63,7 @@ class GridSurvey(Survey):
 
     def __init__(self, state: State, prior: float, solver: Solver) -> None:
         super().__init__(state, prior, solver)
+        self.water_next = False
         everything = list(range(len(state.plant.modes)))
         self.step = state.step_for(everything, state.horizon, _FIRST_SLOTS)
         self.exhausted = self.slots(self.step) > _MOST_SLOTS or self.step > max(
@@ -74,12 +75,18 @@ class GridSurvey(Survey):
         return self.slots(self.step) <= _SMALL_SLOTS and self.patience <= _FIRST_SECONDS
 
     def job(self, seconds: float) -> Job:
-        waits = self.uses > 0 and self.slots(self.step) < _FIRST_SLOTS
-        return self.attempt(GridPlan(self.step, waits=waits), None, self.patience, seconds)
+        plant = self.state.plant
+        # Water links slow a master badly, and a cycle's many lengths each have little time.
+        water = self.water_next or not (plant.cyclic and plant.recycles_water)
+        waits = water and self.uses > 0 and self.slots(self.step) < _FIRST_SLOTS
+        attempt = self.attempt(GridPlan(self.step, waits=waits), None, self.patience, seconds)
+        return replace(attempt, scope=replace(attempt.scope, water=water))
 
     def learn(self, job: Job, seconds: float, finished: bool, gained: bool) -> None:
         super().learn(job, seconds, finished, gained)
-        if finished and not self.cramped():
+        assert isinstance(job, Attempt)
+        self.water_next = finished and not job.scope.water
+        if finished and job.scope.water and not self.cramped():
             finer = [s for s in self.state.steps if s < self.step]
             self._solved_out = not finer and self.solver != Solver.ROUGH_CPSAT
             self.exhausted = not finer
