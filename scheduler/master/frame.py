@@ -16,11 +16,12 @@ from batchloom.scheduler.master.timeline import Flow, Option, Role, Slot, Timeli
 class Scope:
     """What a master looks at.
 
-    `vessels`, `water`: without them, it offers no new connections or water links.
+    `matches`, `vessels`, `water`: without them, it offers no new links of that kind.
     `proof`: what cannot be stated exactly is relaxed, so that the optimum is a bound.
     `relief`: orders and other demands may go unmet, which counts as shortfall.
     """
 
+    matches: bool = True
     vessels: bool = True
     water: bool = True
     proof: bool = False

@@ -127,7 +127,7 @@ def _pairs(frame: Frame, duties: list[Duty]) -> Iterator[tuple[Duty, Duty, bool]
             for cold, origin, cold_open in cold_at[point]:
                 before = partner is not None and origin == partner
                 pinned = hot.recipe.pin is not None and cold.recipe.pin is not None
-                if before or pinned or is_open or cold_open:
+                if before or pinned or (frame.scope.matches and (is_open or cold_open)):
                     yield hot, cold, before
 
 

@@ -81,8 +81,16 @@ class Neighbourhood(Move):
         scope = replace(attempt.scope, water=water, vessels=chance.random() < 0.7)
         attempt = replace(attempt, rounds=2, scope=scope)
         if excerpt:
+            # Links slow a master so much that a long plan gains more from seeking them apart.
+            linking = self.shape == Shape.SHIFTS
+            scope = replace(
+                scope,
+                matches=linking or chance.random() < 0.25,
+                vessels=linking and chance.random() < 0.4,
+                water=linking and chance.random() < 0.25,
+            )
             money = state.money * len(base.runs) / len(state.current.runs)
-            attempt = replace(attempt, plant=plant, best=None, rounds=1, money=money)
+            attempt = replace(attempt, plant=plant, scope=scope, best=None, rounds=1, money=money)
             self._excerpts[id(attempt)] = excerpt
             state.reserved.append((excerpt.begin, excerpt.end))
         return attempt

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from batchloom.nlp.plant import Plant
+from batchloom.scheduler.capacity import estimate
 from batchloom.scheduler.checking import Refinement
 from batchloom.scheduler.dispatch import Dispatch
 from batchloom.scheduler.jobs import Job
@@ -48,6 +50,8 @@ class Dispatching(Move):
         self.masses = masses
         hours = state.horizon / state.typical * len(state.plant.units)
         self.tiny = hours < 300
+        if not self.tiny:
+            self.masses = _on_utilities(state.plant) or masses
 
     @property
     def available(self) -> bool:
@@ -65,3 +69,13 @@ class Dispatching(Move):
         state, wanted = self.state, min(0.04 if self.tiny else 1.5, 0.2 * seconds)
         seed = state.random.randrange(2**30)
         return Dispatch(state.plant, state.empty(), self.masses, wanted, seconds, seed)
+
+
+def _on_utilities(plant: Plant) -> tuple[float, ...]:
+    """The best mix without recovery: dispatching recovers nothing, and its mix tends to stay."""
+    problem = plant.problem
+    heat = replace(problem.heat, direct=False, vessels=())
+    water = replace(problem.water, reuse=False, tanks=())
+    return estimate(
+        Plant(replace(problem, heat=heat, water=water)), 0.15, whole_batches=False
+    ).masses
