@@ -125,6 +125,11 @@ class Recipe:
         return self.wash.duration if self.wash else 0.0
 
     @property
+    def longest_occupation(self) -> float:
+        """How long a full batch holds its unit, with its wash and without waiting."""
+        return self.hours(self.max_size) + self.wash_hours
+
+    @property
     def wet(self) -> bool:
         """Whether its wash takes or gives water."""
         return self.wash is not None and self.wash.max_water > 0

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import Enum
 
+from batchloom.plant.findings import Fault, InputError
 from batchloom.plant.result import Result
 
 
@@ -13,6 +14,13 @@ class Engine(Enum):
 
     AUTO = 1
     CPSAT = 2
+
+
+def engine_named(name: str) -> Engine:
+    """The engine for "auto" or "cpsat"."""
+    if not isinstance(name, str) or name.upper() not in Engine.__members__:
+        raise InputError([Fault(path="engine", message=f"must be 'auto' or 'cpsat', not {name!r}")])
+    return Engine[name.upper()]
 
 
 @dataclass(frozen=True, kw_only=True)

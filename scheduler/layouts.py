@@ -29,7 +29,7 @@ def cycles_worth_trying(plant: Plant, typical: float) -> tuple[float, float] | N
     if plant.elastic or not plant.modes or any(recurring):
         return None
     first, last = _quiet_period(plant)
-    longest = max(r.hours(r.max_size) + r.wash_hours for r in plant.modes.values())
+    longest = max(r.longest_occupation for r in plant.modes.values())
     slots = slots_per_hour(list(plant.modes.values()), typical / 2) * 4 * longest
     # A large plant's cycle is hard to find, and only pays on a still longer horizon.
     if last - first < _LONG * longest * (4 if slots > _MOST_CYCLE_SLOTS else 1):

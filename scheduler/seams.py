@@ -40,7 +40,7 @@ class Layout:
     @cached_property
     def shown(self) -> int:
         """How many repeats the short schedule has: enough to keep both ends from its middle."""
-        longest = max(r.hours(r.max_size) + r.wash_hours for r in self.plant.recipes)
+        longest = max(r.longest_occupation for r in self.plant.recipes)
         end = self.begin + self.repeats * self.cycle.length
         eventful = any(time > self.begin + SAME_TIME for time in self.plant.set_times(end - APART))
         if eventful or self.repeats * len(self.cycle.runs) <= _FEW_RUNS:

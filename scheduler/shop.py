@@ -54,7 +54,7 @@ class Shop:
             yield Outcome(finished=True)
             return
         slowest = {
-            task: max(r.hours(r.max_size) + r.wash_hours for r in plant.recipes if r.task == task)
+            task: max(r.longest_occupation for r in plant.recipes if r.task == task)
             for task in counts
         }
         pause = max(

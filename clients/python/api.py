@@ -6,8 +6,7 @@ from collections.abc import Callable
 from typing import Literal
 
 from batchloom.plant import Comparison, Problem, Progress, Result
-from batchloom.plant.findings import Fault, InputError
-from batchloom.plant.options import Engine, SolveOptions
+from batchloom.plant.options import SolveOptions, engine_named
 
 
 def solve(
@@ -61,10 +60,3 @@ def compare(
         time_limit=time_limit, gap=gap, threads=threads, seed=seed, engine=engine_named(engine)
     )
     return compare_levels(problem, options, on_progress)
-
-
-def engine_named(name: str) -> Engine:
-    """The engine for "auto" or "cpsat"."""
-    if not isinstance(name, str) or name.upper() not in Engine.__members__:
-        raise InputError([Fault(path="engine", message=f"must be 'auto' or 'cpsat', not {name!r}")])
-    return Engine[name.upper()]

@@ -42,7 +42,7 @@ class _Layout:
         self.begin, self.end = (focus.begin, focus.end) if focus else (0.0, horizon)
         self.numbers = sorted(focus.recipes if focus else range(len(plant.modes)))
         recipes = [plant.recipes[number] for number in self.numbers]
-        longest = max((r.hours(r.max_size) + r.wash_hours for r in recipes), default=0.0)
+        longest = max((r.longest_occupation for r in recipes), default=0.0)
         self.reach = self.end + longest + plan.step
         self.runs = focus.base.runs if focus else ()
         set_times = plant.set_times(horizon)

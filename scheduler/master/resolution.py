@@ -50,7 +50,7 @@ def exact_step(plant: Plant, horizon: float, also: Iterable[float] = ()) -> floa
 
 def stride(recipe: Recipe, step: float) -> int:
     """At every how-manieth point a recipe may start, so that long ones do not swell a fine grid."""
-    steps = math.ceil((recipe.hours(recipe.max_size) + recipe.wash_hours) / step - 1e-6)
+    steps = math.ceil((recipe.longest_occupation) / step - 1e-6)
     most = max(1, steps // _STARTS_PER_BATCH)
     return next((m for m in range(most, most // 2, -1) if steps % m == 0), most)
 
@@ -65,7 +65,7 @@ def ranked_steps(plant: Plant) -> list[float]:
     recipes, hours = list(plant.modes.values()), durations(plant, pins=False)
     if not recipes:
         return [1.0]
-    spans = set(hours) | {r.hours(r.max_size) + r.wash_hours for r in recipes}
+    spans = set(hours) | {r.longest_occupation for r in recipes}
     steps = {span / parts for span in spans for parts in (1, 2, 3, 4, 6, 8)}
     steps |= {0.05, 0.1, 0.125, 0.2, 0.25, 1 / 3, 0.5, 1.0, 2.0}
     if fixed_durations(plant) and (exact := common_step(hours)):

@@ -58,7 +58,7 @@ class State:
     @cached_property
     def typical(self) -> float:
         """How long a batch usually occupies its unit."""
-        hours = [r.hours(r.max_size) + r.wash_hours for r in self.plant.modes.values()]
+        hours = [r.longest_occupation for r in self.plant.modes.values()]
         return statistics.median(hours or [1.0])
 
     @property

@@ -175,7 +175,7 @@ class PointSurvey(Survey):
         if self.small:
             attempt = replace(attempt, solver=self.state.quick_solver)
         if self.state.best is None and plant.makespan:
-            slowest = max(r.hours(r.max_size) + r.wash_hours for r in plant.recipes)
+            slowest = max(r.longest_occupation for r in plant.recipes)
             horizon = min(plant.longest, attempt.horizon + plan.count * slowest)
             attempt = replace(attempt, horizon=horizon)
         # Water links need many binaries here, so larger models leave them to the other moves.

@@ -11,9 +11,9 @@ from typing import Any, TypedDict
 
 from batchloom.client.errors import JobFailedError
 from batchloom.client.job_info import JobInfo, JobState, job_info
-from batchloom.plant.findings import Fault, InputError
+from batchloom.plant.findings import Fault
 from batchloom.plant.messages import from_message, to_message
-from batchloom.plant.options import Engine, Progress, SolveOptions
+from batchloom.plant.options import Engine, Progress, SolveOptions, engine_named
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Explanation, Result
 from batchloom.plant.validation import require_valid, require_valid_options
@@ -145,10 +145,7 @@ def _problem(problem: Problem) -> problem_pb2.Problem:
 def _options(keywords: SolveKeywords) -> options_pb2.SolveOptions:
     values: dict[str, Any] = dict(keywords)
     if isinstance(engine := keywords.get("engine"), str):
-        if engine.upper() not in Engine.__members__:
-            message = f"must be 'auto' or 'cpsat', not {engine!r}"
-            raise InputError([Fault(path="engine", message=message)])
-        values["engine"] = Engine[engine.upper()]
+        values["engine"] = engine_named(engine)
     options = SolveOptions(**values)
     require_valid_options(options)
     converted = to_message(options, options_pb2.SolveOptions())
