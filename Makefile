@@ -11,7 +11,7 @@ PIP := "$(BIN)/python" -m pip --quiet --disable-pip-version-check
 
 # The strict editable install links each file, so its stamp is named after the list of files.
 EDITABLE := --no-build-isolation --config-settings editable_mode=strict --editable
-PACKAGED := clients/python examples nlp plant proto/batchloom scheduler server
+PACKAGED := app clients/python examples model nlp plant proto/batchloom scheduler server
 FILES := $(shell find $(PACKAGED) -type f ! -name '*.pyc' | sort | cksum | cut -d ' ' -f 1)
 LINKED := build/linked-$(FILES)
 

@@ -51,7 +51,7 @@ def makes_product(problem: Problem, schedule: Schedule) -> bool:
 
 
 def solve_product(request: Request, case: Case, problem: Problem) -> Result:
-    from batchloom import scheduler
+    from batchloom.scheduler.solve import solve
 
     stop = threading.Event()
 
@@ -71,7 +71,7 @@ def solve_product(request: Request, case: Case, problem: Problem) -> Result:
         engine=Engine[request.solver.upper()],
         warm_start=earlier,
     )
-    return scheduler.solve(problem, options, on_progress, stop)
+    return solve(problem, options, on_progress, stop)
 
 
 def solve_baseline(request: Request, problem: Problem) -> Result:

@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from batchloom.nlp.algebra import ZERO, total
-from batchloom.nlp.heat import VesselVariables, add_heat
-from batchloom.nlp.plant import Plant
-from batchloom.nlp.program import Freedom, Lot, Program
-from batchloom.nlp.recipes import SAME_TIME
-from batchloom.nlp.stocks import add_resources, add_stocks
-from batchloom.nlp.structure import (
+from batchloom.model.algebra import ZERO, total
+from batchloom.model.plant import Plant
+from batchloom.model.recipes import SAME_TIME
+from batchloom.model.structure import (
     Delivery,
     Run,
     Structure,
     VesselState,
     lap_of,
 )
+from batchloom.nlp.heat import VesselVariables, add_heat
+from batchloom.nlp.program import Freedom, Lot, Program
+from batchloom.nlp.stocks import add_resources, add_stocks
 from batchloom.nlp.timing import add_timing
 from batchloom.nlp.water import add_water
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from batchloom.nlp.algebra import ZERO, Expr, total
-from batchloom.nlp.plant import Store
+from batchloom.model.algebra import ZERO, Expr, total
+from batchloom.model.plant import Store
+from batchloom.model.recipes import SAME_TIME
+from batchloom.model.structure import VesselState, instants
 from batchloom.nlp.program import Event, Lot, Program
-from batchloom.nlp.recipes import SAME_TIME
-from batchloom.nlp.structure import VesselState, instants
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any
 import casadi
 import numpy as np
 
-from batchloom.nlp.algebra import Expr, Floats, Indices, scaled
+from batchloom.model.algebra import Expr, Floats, Indices, scaled
 from batchloom.nlp.program import Program
 
 _OPTIONS: dict[str, Any] = {

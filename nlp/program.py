@@ -5,13 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from batchloom.nlp.algebra import Expr, Model
-from batchloom.nlp.plant import Plant
-from batchloom.nlp.recipes import SAME_TIME, Recipe
-from batchloom.nlp.structure import Run, Structure, lap_of
-
-APART = 1e-3
-"""The gap, in hours, between two events that must not fall on one instant."""
+from batchloom.model.algebra import Expr, Model
+from batchloom.model.plant import Plant
+from batchloom.model.recipes import APART, SAME_TIME, Recipe
+from batchloom.model.structure import Run, Structure, lap_of
 
 
 @dataclass(frozen=True)

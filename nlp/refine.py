@@ -5,12 +5,12 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 
-from batchloom.nlp.algebra import INF, ZERO, Expr, Model, total
+from batchloom.model.algebra import INF, ZERO, Expr, Model, total
+from batchloom.model.mathopt import solve_linear
+from batchloom.model.plant import Plant
+from batchloom.model.structure import Structure
 from batchloom.nlp.formulation import Formulation, WaterOnly
-from batchloom.nlp.mathopt import solve_linear
-from batchloom.nlp.plant import Plant
 from batchloom.nlp.program import Freedom, Program
-from batchloom.nlp.structure import Structure
 
 _ROUNDS = 4
 _MOST_RUNS_AT_ONCE = 80

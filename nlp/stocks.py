@@ -10,11 +10,11 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
-from batchloom.nlp.algebra import INF, Expr, total
-from batchloom.nlp.plant import Stock
-from batchloom.nlp.program import APART, Event, Program
-from batchloom.nlp.recipes import SAME_TIME
-from batchloom.nlp.structure import instants
+from batchloom.model.algebra import INF, Expr, total
+from batchloom.model.plant import Stock
+from batchloom.model.recipes import APART, SAME_TIME
+from batchloom.model.structure import lowest_level
+from batchloom.nlp.program import Event, Program
 
 
 class Move(NamedTuple):
@@ -61,15 +61,6 @@ def add_resources(program: Program) -> None:
                 gives.append(_constant(end, amount))
                 idle -= amount if end.at < lot.end.at else 0.0
         _cover(program, takes, gives, Expr(idle), idle)
-
-
-def lowest_level(moves: list[tuple[float, float]]) -> float:
-    """How far the (time, change) pairs take a stock below its start, netted by instant."""
-    level = lowest = 0.0
-    for group in instants([time for time, _ in moves]):
-        level += sum(moves[place][1] for place in group)
-        lowest = min(lowest, level)
-    return -lowest
 
 
 def _constant(event: Event, amount: float) -> Move:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 from itertools import pairwise
 
-from batchloom.nlp.algebra import Expr
-from batchloom.nlp.program import APART, Lot, Program
-from batchloom.nlp.recipes import SAME_TIME
+from batchloom.model.algebra import Expr
+from batchloom.model.recipes import APART, SAME_TIME
+from batchloom.nlp.program import Lot, Program
 
 
 def add_timing(program: Program) -> None:

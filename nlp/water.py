@@ -12,10 +12,11 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from batchloom.nlp.algebra import ZERO, Expr, total
-from batchloom.nlp.mixing import Junction, Mixing, Quality
-from batchloom.nlp.program import APART, Event, Program
-from batchloom.nlp.structure import Structure, TankState, Transfer
+from batchloom.model.algebra import ZERO, Expr, total
+from batchloom.model.mixing import Junction, Mixing, Quality
+from batchloom.model.recipes import APART
+from batchloom.model.structure import Structure, TankState, Transfer
+from batchloom.nlp.program import Event, Program
 
 Link = tuple[int | None, int | None, int | None]
 """A giver, a taker and a tank, of which one is absent."""

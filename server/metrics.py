@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from prometheus_client import Counter, Gauge, Histogram, start_http_server
 
+from batchloom.plant.addresses import split_address
 from batchloom.plant.findings import BatchloomError
-from batchloom.server.addresses import split_address
 
 CALLS = Counter("batchloom_calls", "Calls that have ended.", ["method", "code"])
 CALL_SECONDS = Histogram("batchloom_call_seconds", "How long calls took.", ["method"])

@@ -1,5 +1,5 @@
 """Imported once by the fork server, so that each solve starts with the solvers loaded."""
 
-import batchloom.scheduler
+from batchloom.scheduler.solve import preload
 
-batchloom.scheduler.preload()
+preload()

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import grpc
 
+from batchloom.plant.addresses import TOKEN_VARIABLE, fits_header, is_loopback
 from batchloom.plant.findings import Fault, InputError
-from batchloom.server.addresses import TOKEN_VARIABLE, fits_header, is_loopback
 from batchloom.server.settings import Settings
 
 

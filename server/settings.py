@@ -6,7 +6,7 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from batchloom.server.addresses import DEFAULT_ADDRESS
+from batchloom.plant.addresses import DEFAULT_ADDRESS
 
 MIB = 2**20
 MAX_PROBLEM_BYTES = 8 * MIB

@@ -46,7 +46,7 @@ def main(attempt: Attempt, threads: int, pipe: Connection, lifeline: Connection)
 
 
 def _solve(attempt: Attempt, threads: int, pipe: Connection, stop: threading.Event) -> bytes:
-    from batchloom.scheduler import solve  # the server imports this module, but no solver
+    from batchloom.scheduler.solve import solve  # the server itself imports no solver
 
     def report(progress: Progress) -> None:
         pipe.send(to_message(progress, options_pb2.Progress()).SerializeToString())

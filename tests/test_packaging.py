@@ -1,6 +1,7 @@
 import re
 import tomllib
 from fnmatch import fnmatch
+from importlib.util import find_spec
 
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -20,8 +21,8 @@ def packages():
     }
 
 
-def test_every_package_is_listed():
-    assert sorted(packages()) == SETUPTOOLS["packages"]
+def test_every_package_is_installed():
+    assert [name for name in packages() if find_spec(name) is None] == []
 
 
 def test_every_data_file_is_shipped():

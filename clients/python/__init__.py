@@ -1,57 +1,25 @@
-"""Batchloom schedules multipurpose batch plants with heat and water integration.
+"""Clients of the gRPC service. They import no solver."""
 
-    problem = batchloom.load("plant.yaml")
-    result = batchloom.solve(problem, time_limit=30)
-    batchloom.report(problem, result, "plan.html")
-
-The names in `__all__`, here and in `batchloom.plant`, are public. Each is imported on first use,
-so that a program pays only for the libraries that it needs.
-"""
-
-import importlib
-from typing import TYPE_CHECKING
-
-__version__ = "0.1.0"
-
-if TYPE_CHECKING:
-    from batchloom import plant as plant
-    from batchloom.api import compare, solve
-    from batchloom.client import (
-        AsyncClient,
-        AsyncJob,
-        AuthenticationError,
-        Client,
-        Job,
-        JobFailedError,
-        JobInfo,
-        JobNotFinishedError,
-        JobNotFoundError,
-        JobState,
-        LimitError,
-        ProblemCheck,
-        RequestConflictError,
-        ServerError,
-        ServerUnavailableError,
-    )
-    from batchloom.plant.carry import advance
-    from batchloom.plant.export import export
-    from batchloom.plant.files import load_problem as load
-    from batchloom.plant.files import load_result, save_result
-    from batchloom.plant.files import save_problem as save
-    from batchloom.plant.findings import BatchloomError, InputError
-    from batchloom.plant.report.outputs import Gantt, gantt, report
-    from batchloom.plant.validation import Findings, check
-    from batchloom.plant.verifier import verify
+from batchloom.client.asynchronous import AsyncClient, AsyncJob
+from batchloom.client.blocking import Client, Job
+from batchloom.client.errors import (
+    AuthenticationError,
+    JobFailedError,
+    JobNotFinishedError,
+    JobNotFoundError,
+    LimitError,
+    RequestConflictError,
+    ServerError,
+    ServerUnavailableError,
+)
+from batchloom.client.job_info import JobInfo, JobState
+from batchloom.client.requests import ProblemCheck
 
 __all__ = [
     "AsyncClient",
     "AsyncJob",
     "AuthenticationError",
-    "BatchloomError",
     "Client",
-    "Findings",
-    "Gantt",
-    "InputError",
     "Job",
     "JobFailedError",
     "JobInfo",
@@ -63,51 +31,4 @@ __all__ = [
     "RequestConflictError",
     "ServerError",
     "ServerUnavailableError",
-    "advance",
-    "check",
-    "compare",
-    "export",
-    "gantt",
-    "load",
-    "load_result",
-    "report",
-    "save",
-    "save_result",
-    "solve",
-    "verify",
 ]
-
-# Where each name is defined, unless in `batchloom.client`.
-_HOMES = {
-    "compare": "api",
-    "solve": "api",
-    "advance": "plant.carry",
-    "export": "plant.export",
-    "load": "plant.files",
-    "load_result": "plant.files",
-    "save": "plant.files",
-    "save_result": "plant.files",
-    "BatchloomError": "plant.findings",
-    "InputError": "plant.findings",
-    "Gantt": "plant.report.outputs",
-    "gantt": "plant.report.outputs",
-    "report": "plant.report.outputs",
-    "Findings": "plant.validation",
-    "check": "plant.validation",
-    "verify": "plant.verifier",
-}
-_RENAMED = {"load": "load_problem", "save": "save_problem"}
-
-if not TYPE_CHECKING:  # a type checker would take any misspelt name for granted
-
-    def __getattr__(name: str) -> object:
-        if name == "plant":
-            return importlib.import_module("batchloom.plant")
-        if name not in __all__:
-            raise AttributeError(f"module 'batchloom' has no attribute {name!r}")
-        module = importlib.import_module(f"batchloom.{_HOMES.get(name, 'client')}")
-        globals()[name] = getattr(module, _RENAMED.get(name, name))
-        return globals()[name]
-
-    def __dir__() -> list[str]:
-        return [*__all__, "__version__", "plant"]

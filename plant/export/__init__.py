@@ -7,12 +7,11 @@ from pathlib import Path
 
 from batchloom.plant.export.b2mml import operations_schedule
 from batchloom.plant.export.spreadsheets import dispatch_csv, dispatch_workbook
-from batchloom.plant.files.disk import write_file
+from batchloom.plant.files.disk import required_suffix, write_file
+from batchloom.plant.operations import Operations
 from batchloom.plant.problem import Problem
-from batchloom.plant.report.operations import Operations
-from batchloom.plant.report.outputs import required_suffix
-from batchloom.plant.report.trusted import no_schedule_error, trusted
 from batchloom.plant.result import Result
+from batchloom.plant.trusted import no_schedule_error, trusted
 
 WRITERS = {".csv": dispatch_csv, ".xlsx": dispatch_workbook, ".xml": operations_schedule}
 

@@ -10,9 +10,9 @@ from xml.etree.ElementTree import Element, SubElement
 
 from batchloom.plant.export.dispatch import date_to_the_second
 from batchloom.plant.findings import Fault, InputError
+from batchloom.plant.operations import Operations, flows_by_batch
 from batchloom.plant.printable import printable
 from batchloom.plant.problem import Problem
-from batchloom.plant.report.operations import Operations, flows_by_batch
 from batchloom.plant.result import Batch, WashRun
 
 NAMESPACE = "http://www.mesa.org/xml/B2MML"

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from batchloom.plant.clock import to_datetime
+from batchloom.plant.operations import Operations, Place, flows_by_batch
 from batchloom.plant.printable import printable
 from batchloom.plant.problem import Problem
-from batchloom.plant.report.operations import Operations, Place, flows_by_batch
 
 Cell = str | float | datetime | None
 

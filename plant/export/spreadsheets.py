@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import Any
 
 from batchloom.plant.export.dispatch import Cell, dispatch_rows
-from batchloom.plant.report.operations import Operations
+from batchloom.plant.operations import Operations
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _MAX_COLUMN_WIDTH = 40

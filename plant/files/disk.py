@@ -7,11 +7,13 @@ import errno
 import os
 import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
 
 from batchloom.plant.files.tree import refuse
+from batchloom.plant.findings import Fault, InputError
 from batchloom.plant.validation.log import Log
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
@@ -114,3 +116,13 @@ def _as_windows_text(
     message = f"is not UTF-8, so it was read as Windows-1252; if names look wrong, {cure}"
     log.warn("", message, f"{place}:{line}")
     return data.decode("cp1252")
+
+
+def required_suffix(path: str | PathLike[str], known: Collection[str]) -> str:
+    """The ending of a path, which picks the format. Raises InputError for an unknown one."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in known:
+        *others, last = known
+        message = f"the name must end in {', '.join(others)} or {last}"
+        raise InputError([Fault(place=str(path), message=message)])
+    return suffix

@@ -7,8 +7,8 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from batchloom.scheduler.runtime.session import Task
 from batchloom.scheduler.search.search import Search
-from batchloom.scheduler.session import Task
 
 FIRST_JOBS = 4
 _NEAR = 0.01

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import replace
 
-from batchloom.nlp.structure import Run, Structure
-from batchloom.scheduler.jobs import Job
-from batchloom.scheduler.master.focus import Focus
-from batchloom.scheduler.master.grid_slots import GridPlan
-from batchloom.scheduler.master.timeline import Role
+from batchloom.model.structure import Run, Structure
+from batchloom.scheduler.masters.grid.slots import GridPlan
+from batchloom.scheduler.masters.linear.focus import Focus
+from batchloom.scheduler.masters.linear.timeline import Role
+from batchloom.scheduler.runtime.jobs import Job
 from batchloom.scheduler.search.moves import Move
 
 

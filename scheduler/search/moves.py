@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 
-from batchloom.scheduler.attempt import Attempt
-from batchloom.scheduler.jobs import Job, Outcome
-from batchloom.scheduler.master.focus import Focus
-from batchloom.scheduler.master.frame import Scope
-from batchloom.scheduler.master.grid_slots import GridPlan
-from batchloom.scheduler.master.point_slots import PointPlan
+from batchloom.scheduler.decomposition.attempt import Attempt
+from batchloom.scheduler.masters.grid.slots import GridPlan
+from batchloom.scheduler.masters.linear.focus import Focus
+from batchloom.scheduler.masters.linear.frame import Scope
+from batchloom.scheduler.masters.points.slots import PointPlan
+from batchloom.scheduler.masters.solvers import Solver
+from batchloom.scheduler.runtime.jobs import Job, Outcome
 from batchloom.scheduler.search.state import State
-from batchloom.scheduler.solvers.choice import Solver
 
 
 class Move(ABC):

@@ -5,12 +5,14 @@ from __future__ import annotations
 from dataclasses import replace
 from enum import Enum
 
-from batchloom.scheduler.attempt import Attempt
-from batchloom.scheduler.checking import checked
-from batchloom.scheduler.excerpt import Excerpt
-from batchloom.scheduler.jobs import Job, Outcome
-from batchloom.scheduler.master.grid_slots import GridPlan
-from batchloom.scheduler.master.point_slots import PointPlan
+from batchloom.model.stages import Staging
+from batchloom.scheduler.decomposition.attempt import Attempt
+from batchloom.scheduler.decomposition.checking import checked
+from batchloom.scheduler.masters.grid.slots import GridPlan
+from batchloom.scheduler.masters.points.slots import PointPlan
+from batchloom.scheduler.masters.solvers import Solver
+from batchloom.scheduler.runtime.jobs import Job, Outcome
+from batchloom.scheduler.search.excerpt import Excerpt
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.regions import (
     focus_on,
@@ -20,8 +22,6 @@ from batchloom.scheduler.search.regions import (
     unit_neighbours,
 )
 from batchloom.scheduler.search.state import State
-from batchloom.scheduler.solvers.choice import Solver
-from batchloom.scheduler.solvers.stages import Staging
 
 _SECONDS = 0.4
 _DIVE_SECONDS = 2.8

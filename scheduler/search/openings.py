@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from batchloom.nlp.plant import Plant
-from batchloom.scheduler.capacity import estimate
-from batchloom.scheduler.checking import Refinement
-from batchloom.scheduler.dispatch import Dispatch
-from batchloom.scheduler.jobs import Job
-from batchloom.scheduler.master.focus import Focus
-from batchloom.scheduler.master.grid_slots import GridPlan
-from batchloom.scheduler.master.timeline import Role
+from batchloom.model.plant import Plant
+from batchloom.scheduler.bounds.totals import estimate
+from batchloom.scheduler.decomposition.checking import Refinement
+from batchloom.scheduler.masters.grid.slots import GridPlan
+from batchloom.scheduler.masters.linear.focus import Focus
+from batchloom.scheduler.masters.linear.timeline import Role
+from batchloom.scheduler.runtime.jobs import Job
+from batchloom.scheduler.search.dispatch import Dispatch
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.state import State
 

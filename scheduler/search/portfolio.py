@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-from batchloom.scheduler.capacity import Estimate
-from batchloom.scheduler.dispatch import can_dispatch
-from batchloom.scheduler.master.resolution import exact_step, fixed_durations
+from batchloom.model.resolution import exact_step, fixed_durations
+from batchloom.scheduler.bounds.totals import Estimate
+from batchloom.scheduler.masters.solvers import Solver
+from batchloom.scheduler.search.dispatch import can_dispatch
 from batchloom.scheduler.search.merging import Merge
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.neighbourhoods import Dive, Neighbourhood, Shape
 from batchloom.scheduler.search.openings import Dispatching, Repair
+from batchloom.scheduler.search.shop import is_shop
 from batchloom.scheduler.search.state import State
 from batchloom.scheduler.search.surveys import GridSurvey, PointSurvey, Proof, ShopSurvey
-from batchloom.scheduler.shop import is_shop
-from batchloom.scheduler.solvers.choice import Solver
 
 _SHAPES = {Shape.PERIOD: 0.7, Shape.UNITS: 0.7, Shape.SHIFTS: 0.3}
 _GRID_SOLVERS = {Solver.SCIP: 1.0, Solver.ROUGH_CPSAT: 0.1}

@@ -6,11 +6,11 @@ import random
 from collections import defaultdict
 from dataclasses import replace
 
-from batchloom.nlp.plant import Plant
-from batchloom.nlp.recipes import SAME_TIME
-from batchloom.nlp.structure import Structure
-from batchloom.scheduler.master.focus import Focus
-from batchloom.scheduler.master.timeline import Role
+from batchloom.model.plant import Plant
+from batchloom.model.recipes import SAME_TIME
+from batchloom.model.structure import Structure
+from batchloom.scheduler.masters.linear.focus import Focus
+from batchloom.scheduler.masters.linear.timeline import Role
 from batchloom.scheduler.search.state import State
 
 _FLEXIBLE_RUNS = 120

@@ -5,16 +5,16 @@ from __future__ import annotations
 import logging
 from dataclasses import replace
 
-from batchloom.scheduler.attempt import Attempt
-from batchloom.scheduler.capacity import Estimate
-from batchloom.scheduler.jobs import Outcome
+from batchloom.scheduler.bounds.totals import Estimate
+from batchloom.scheduler.decomposition.attempt import Attempt
+from batchloom.scheduler.runtime.jobs import Outcome
+from batchloom.scheduler.runtime.session import Task
 from batchloom.scheduler.search.merging import Merge
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.neighbourhoods import Dive, Neighbourhood
 from batchloom.scheduler.search.portfolio import choose_moves, grid_suffices
 from batchloom.scheduler.search.state import State, beats
 from batchloom.scheduler.search.surveys import GridSurvey, Survey
-from batchloom.scheduler.session import Task
 
 _log = logging.getLogger(__name__)
 _RESTART = 8

@@ -8,13 +8,13 @@ import statistics
 from collections.abc import Callable
 from functools import cached_property
 
-from batchloom.nlp.plant import Plant
-from batchloom.nlp.structure import Structure, TankState, VesselState
+from batchloom.model.plant import Plant
+from batchloom.model.resolution import ranked_steps, slots_per_hour
+from batchloom.model.structure import Structure, TankState, VesselState
 from batchloom.plant.result import relative_gap
-from batchloom.scheduler.attempt import MET
-from batchloom.scheduler.jobs import Outcome
-from batchloom.scheduler.master.resolution import ranked_steps, slots_per_hour
-from batchloom.scheduler.solvers.choice import Solver
+from batchloom.scheduler.decomposition.attempt import MET
+from batchloom.scheduler.masters.solvers import Solver
+from batchloom.scheduler.runtime.jobs import Outcome
 
 SAME = 1e-7
 """Scores that differ by less than this share are equal."""

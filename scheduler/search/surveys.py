@@ -6,15 +6,15 @@ import math
 from collections import Counter, defaultdict
 from dataclasses import replace
 
-from batchloom.scheduler.attempt import Attempt
-from batchloom.scheduler.jobs import Job
-from batchloom.scheduler.master.grid_slots import GridPlan
-from batchloom.scheduler.master.point_slots import PointPlan
-from batchloom.scheduler.master.resolution import exact_step, slots_per_hour
+from batchloom.model.resolution import exact_step, slots_per_hour
+from batchloom.scheduler.decomposition.attempt import Attempt
+from batchloom.scheduler.masters.grid.slots import GridPlan
+from batchloom.scheduler.masters.points.slots import PointPlan
+from batchloom.scheduler.masters.solvers import Solver
+from batchloom.scheduler.runtime.jobs import Job
 from batchloom.scheduler.search.moves import Move
+from batchloom.scheduler.search.shop import Shop
 from batchloom.scheduler.search.state import State
-from batchloom.scheduler.shop import Shop
-from batchloom.scheduler.solvers.choice import Solver
 
 _FIRST_SECONDS = 0.25
 _SMALL_SLOTS = 150

@@ -9,21 +9,21 @@ from support.replay import reference
 from support.solving import close_to
 from support.tiny_plants import two_stages
 
-from batchloom import scheduler
-from batchloom.nlp.plant import Plant
+from batchloom.model.plant import Plant
+from batchloom.model.stages import Staging
 from batchloom.plant import Downtime, Goal, MaxProfit, Order, StopReason, Unit
 from batchloom.plant.options import SolveOptions
-from batchloom.scheduler.attempt import Attempt
-from batchloom.scheduler.capacity import estimate
-from batchloom.scheduler.checking import Refinement, checked
-from batchloom.scheduler.dispatch import Dispatch
-from batchloom.scheduler.excerpt import Excerpt
-from batchloom.scheduler.master.grid_slots import GridPlan
+from batchloom.scheduler.bounds.totals import estimate
+from batchloom.scheduler.decomposition.attempt import Attempt
+from batchloom.scheduler.decomposition.checking import Refinement, checked
+from batchloom.scheduler.masters.grid.slots import GridPlan
+from batchloom.scheduler.masters.solvers import Solver
+from batchloom.scheduler.search.dispatch import Dispatch
+from batchloom.scheduler.search.excerpt import Excerpt
 from batchloom.scheduler.search.regions import focus_on
 from batchloom.scheduler.search.state import State
-from batchloom.scheduler.solvers.choice import Solver
-from batchloom.scheduler.solvers.stages import Staging
-from batchloom.scheduler.warm import earlier_structure
+from batchloom.scheduler.search.warm import earlier_structure
+from batchloom.scheduler.solve import solve
 
 
 def empty_plan(plant):
@@ -106,7 +106,7 @@ def test_a_plan_in_excerpts_improves_until_it_is_stopped():
         if len(profits) == 3:
             stop.set()
 
-    result = scheduler.solve(problem, SolveOptions(time_limit=300), on_progress, stop)
+    result = solve(problem, SolveOptions(time_limit=300), on_progress, stop)
     assert result.stop_reason is StopReason.CANCELLED
     assert len(result.schedule.batches) > 200
     assert profits == sorted(set(profits))

@@ -7,12 +7,12 @@ from support.replay import mode, plant, task
 from support.solving import close_to, reaches
 from support.tiny_plants import FIRST_RINSE, FROM_MID, INTO_MID, water
 
-from batchloom.nlp.plant import Plant
+from batchloom.model.plant import Plant
 from batchloom.plant import Contaminant, Material, Order, Tank, Wash
-from batchloom.scheduler.attempt import Attempt
-from batchloom.scheduler.master.frame import Scope
-from batchloom.scheduler.master.grid_slots import GridPlan
-from batchloom.scheduler.solvers.choice import Solver
+from batchloom.scheduler.decomposition.attempt import Attempt
+from batchloom.scheduler.masters.grid.slots import GridPlan
+from batchloom.scheduler.masters.linear.frame import Scope
+from batchloom.scheduler.masters.solvers import Solver
 
 masters = pytest.mark.parametrize("solver", [Solver.CPSAT, Solver.SCIP, Solver.HIGHS])
 

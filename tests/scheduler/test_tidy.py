@@ -7,13 +7,13 @@ from support.replay import mode, plant, reference, task
 from support.solving import close_to, proves
 from support.tiny_plants import FROM_MID, INTO_MID, feed, starts
 
-from batchloom.nlp.plant import Plant
-from batchloom.nlp.schedules import to_schedule
-from batchloom.scheduler.checking import Refinement
+from batchloom.model.plant import Plant
+from batchloom.model.schedules import to_schedule
+from batchloom.scheduler.decomposition.checking import Refinement
+from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.search.state import State
-from batchloom.scheduler.solvers.choice import Solver
-from batchloom.scheduler.tidy import Tidy
-from batchloom.scheduler.warm import earlier_structure
+from batchloom.scheduler.search.tidy import Tidy
+from batchloom.scheduler.search.warm import earlier_structure
 
 
 def test_a_reference_schedule_loses_batches_and_vessel_mass_but_no_profit():

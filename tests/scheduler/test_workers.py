@@ -6,10 +6,10 @@ import psutil
 import pytest
 from support.replay import reference
 
-from batchloom import scheduler
 from batchloom.plant import Status, StopReason
 from batchloom.plant.options import SolveOptions
 from batchloom.plant.verifier import verify
+from batchloom.scheduler.solve import solve
 
 PROBLEM = reference("agro-48h-storage")[0]  # never proved, so that it runs until it is stopped
 
@@ -33,7 +33,7 @@ def test_a_search_outlives_a_worker_and_leaves_none_behind(others):
         elif killed and progress.iterations > killed[0] + 2:
             stop.set()
 
-    result = scheduler.solve(PROBLEM, SolveOptions(time_limit=300, threads=1), on_progress, stop)
+    result = solve(PROBLEM, SolveOptions(time_limit=300, threads=1), on_progress, stop)
     assert result.stop_reason is StopReason.CANCELLED
     assert verify(PROBLEM, result).violations == ()
     assert new_children(others) == []
@@ -46,7 +46,7 @@ def test_workers_that_keep_dying_end_the_search_with_the_best_so_far(others):
         while not done.wait(0.01):
             for worker in new_children(others):
                 try:
-                    if "batchloom.scheduler.worker" in " ".join(worker.cmdline()):
+                    if "batchloom.scheduler.runtime.worker" in " ".join(worker.cmdline()):
                         worker.kill()
                 except psutil.Error:
                     continue
@@ -54,7 +54,7 @@ def test_workers_that_keep_dying_end_the_search_with_the_best_so_far(others):
     killer = threading.Thread(target=kill_each_worker)
     killer.start()
     try:
-        result = scheduler.solve(PROBLEM, SolveOptions(time_limit=300))
+        result = solve(PROBLEM, SolveOptions(time_limit=300))
     finally:
         done.set()
         killer.join()
@@ -67,7 +67,7 @@ def test_ctrl_c_returns_the_best_so_far_and_prints_nothing(others, capfd):
         if progress.objective:
             raise KeyboardInterrupt
 
-    result = scheduler.solve(PROBLEM, SolveOptions(time_limit=300), on_progress)
+    result = solve(PROBLEM, SolveOptions(time_limit=300), on_progress)
     assert result.stop_reason is StopReason.CANCELLED
     assert result.objective > 0
     assert new_children(others) == []

@@ -4,10 +4,10 @@ import threading
 
 import pytest
 
-from batchloom import scheduler
 from batchloom.plant import Status, StopReason
 from batchloom.plant.options import Engine, SolveOptions
 from batchloom.plant.verifier import verify
+from batchloom.scheduler.solve import solve
 
 TIME_LIMIT = 120  # s; never reached unless the solver is at fault
 GAP = 1e-6
@@ -29,7 +29,7 @@ def solved(problem, until=lambda progress: False, **options):
             stop.set()
 
     options = SolveOptions(**{"time_limit": TIME_LIMIT, "gap": GAP, "threads": 1, **options})
-    result = scheduler.solve(problem, options, on_progress, stop)
+    result = solve(problem, options, on_progress, stop)
     if result.schedule is not None:
         assert verify(problem, result).violations == ()
     return result

@@ -1,0 +1,62 @@
+"""The public functions that solve. They load the solvers when first called."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Literal
+
+from batchloom.plant import Comparison, Problem, Progress, Result
+from batchloom.plant.options import SolveOptions, engine_named
+
+
+def solve(
+    problem: Problem,
+    *,
+    time_limit: float = 60.0,
+    gap: float = 1e-4,
+    threads: int = 0,
+    seed: int = 0,
+    engine: Literal["auto", "cpsat"] = "auto",
+    warm_start: Result | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Find the best schedule within `time_limit` seconds. Ctrl-C returns the best so far.
+
+    The search ends sooner when objective and bound agree within `gap`, a fraction. `threads=0`
+    uses the cores available, up to 8. `warm_start` is an earlier result to start from and to stay
+    close to. `on_progress` is called on this thread, about twice a second and for each better
+    schedule. A faulty problem raises InputError; an infeasible one is a result.
+    """
+    from batchloom.scheduler.solve import solve as search
+
+    options = SolveOptions(
+        time_limit=time_limit,
+        gap=gap,
+        threads=threads,
+        seed=seed,
+        engine=engine_named(engine),
+        warm_start=warm_start,
+    )
+    return search(problem, options, on_progress)
+
+
+def compare(
+    problem: Problem,
+    *,
+    time_limit: float = 60.0,
+    gap: float = 1e-4,
+    threads: int = 0,
+    seed: int = 0,
+    engine: Literal["auto", "cpsat"] = "auto",
+    on_progress: Callable[[str, Progress], None] | None = None,
+) -> Comparison:
+    """Solve a plant on utilities only, with direct integration, and with storage.
+
+    The levels share `time_limit`. `on_progress` gets the level's name first.
+    """
+    from batchloom.integration_levels import compare as compare_levels
+
+    options = SolveOptions(
+        time_limit=time_limit, gap=gap, threads=threads, seed=seed, engine=engine_named(engine)
+    )
+    return compare_levels(problem, options, on_progress)

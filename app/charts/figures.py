@@ -1,0 +1,198 @@
+"""The page's charts, as Plotly figures in plain JSON."""
+
+from __future__ import annotations
+
+import html
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from batchloom.charts import style, wording
+from batchloom.charts.strips import Strip
+from batchloom.charts.timeline import Arrow, Bar, Timeline
+from batchloom.plant.operations import Part
+from batchloom.plant.printable import printable
+from batchloom.plant.problem import Problem
+from batchloom.plant.result import Result
+
+Json = dict[str, Any]
+
+ROW_PIXELS = 60
+ROWS_ON_SCREEN = 10
+STRIP_PIXELS = 74
+AXIS_PIXELS = 44
+LIMIT_LINE = {"color": style.GREY, "width": 1, "dash": "dash"}
+
+
+def gantt_figure(timeline: Timeline, parts: Sequence[Part]) -> Json:
+    """The Gantt chart. `page.js` makes traces of the bars and arrows that are in view."""
+    bars, arrows = defaultdict(list), defaultdict(list)
+    for bar in timeline.bars:
+        bars[bar.fill].append(_bar(bar))
+    for arrow in timeline.arrows:
+        arrows[arrow.stroke].append(_arrow(arrow))
+    rows = len(timeline.rows)
+    top = 26 if parts else 6
+    layout = _layout(rows * ROW_PIXELS, top)
+    layout["yaxis"] = {
+        "range": [rows - 0.5, -0.5],
+        "tickvals": list(range(rows)),
+        "ticktext": [_text(style.short(name)) for name in timeline.rows],
+        "ticklabelstandoff": 8,
+        "fixedrange": True,
+        "showgrid": False,
+        "zeroline": False,
+    }
+    if rows > ROWS_ON_SCREEN:  # the foot of the chart is out of sight
+        layout["xaxis"] |= {"side": "top"}
+        layout["margin"] |= {"t": AXIS_PIXELS, "b": top}
+    layout["shapes"] = [_tank_row(row) for row in timeline.tank_rows] + _seams(parts)
+    return {
+        "layout": layout | {"barmode": "overlay", "hovermode": "closest"},
+        "rowPixels": ROW_PIXELS,
+        "barHeight": style.BAR_HEIGHT,
+        "bars": [
+            {"colour": f.colour, "edge": f.edge, "hatch": f.hatch, "items": bars[f]}
+            for f in timeline.fills
+        ],
+        "arrows": [
+            {"name": stroke.name, "colour": stroke.colour, "dash": stroke.dash, "items": items}
+            for stroke, items in arrows.items()
+        ],
+    }
+
+
+def strips_figure(strips: Sequence[Strip], parts: Sequence[Part]) -> Json:
+    """One small chart for each quantity, stacked over one time axis."""
+    layout = _layout(len(strips) * STRIP_PIXELS, 6)
+    layout |= {"shapes": _seams(parts), "annotations": [], "hovermode": "x"}
+    layout["xaxis"] |= {"anchor": "free", "position": 0}
+    traces = []
+    for position, strip in enumerate(strips):
+        suffix = str(position + 1) if position else ""
+        top = 1 - position / len(strips)
+        domain = (max(0.0, top - 0.9 / len(strips)), top - 0.06 / len(strips))
+        layout[f"yaxis{suffix}"] = _strip_axis(domain)
+        layout["annotations"].append(_strip_name(strip, sum(domain) / 2))
+        layout["shapes"] += [_limit(limit, f"y{suffix}") for limit in strip.limits]
+        traces.append(_strip_trace(strip) | {"yaxis": f"y{suffix}"})
+    always_shown = [[*strip.limits, *([0.0] if strip.stepped else [])] for strip in strips]
+    return {"data": traces, "layout": layout, "alwaysShown": always_shown}
+
+
+def search_figure(problem: Problem, result: Result) -> Json:
+    """The best objective and the bound over the time of the search."""
+    steps = result.iterations
+    tried = [(step.seconds, step.nlp_value) for step in steps if step.nlp_value is not None]
+    best = [(step.seconds, step.nlp_value) for step in steps if step.improved]
+    bounds = [(step.seconds, step.bound) for step in steps if step.bound is not None]
+    best.append((result.solve_seconds, result.objective))
+    if result.bound is not None:
+        bounds.append((result.solve_seconds, result.bound))
+
+    def trace(name: str, points: Sequence[tuple[float, float | None]], **look: Any) -> Json:
+        return {"name": name, "x": [x for x, _ in points], "y": [y for _, y in points], **look}
+
+    layout = _layout(220, 30) | {"showlegend": True, "hovermode": "closest"}
+    layout["legend"] = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
+    layout["xaxis"] |= {"title": {"text": "Seconds"}, "rangemode": "tozero"}
+    layout["yaxis"] = {
+        "title": {"text": wording.objective_name(problem)},
+        "gridcolor": style.GRID,
+        "tickformat": ",~r",
+        "hoverformat": ",.7~r",
+    }
+    layout["margin"]["l"] = 96
+    data = [
+        trace("Schedules tried", tried, mode="markers", marker={"color": style.GREY, "size": 5}),
+        trace("Best", best, mode="lines+markers", line={"color": style.BLUE, "shape": "hv"}),
+        trace(
+            "Bound", bounds, mode="lines", line={"color": style.RED, "shape": "hv", "dash": "dash"}
+        ),
+    ]
+    return {"data": data, "layout": layout}
+
+
+def _layout(height: int, top: int) -> Json:
+    return {
+        "height": height + top + AXIS_PIXELS,
+        "margin": {"r": 68, "t": top, "b": AXIS_PIXELS, "autoexpand": False},
+        "font": {"family": "system-ui, Arial, sans-serif", "size": 12, "color": style.INK},
+        "hoverlabel": {"bgcolor": "white", "align": "left", "font": {"color": style.INK}},
+        "showlegend": False,
+        "xaxis": {
+            "gridcolor": style.GRID,
+            "showgrid": True,
+            "zeroline": False,
+            "linecolor": style.GREY,
+            "ticks": "outside",
+        },
+    }
+
+
+def _bar(bar: Bar) -> list[Any]:
+    label = "<br>".join(map(_text, bar.label))
+    return [round(bar.start, 5), round(bar.end, 5), bar.row, label, _hover(bar.details)]
+
+
+def _arrow(arrow: Arrow) -> list[Any]:
+    return [round(arrow.time, 5), *(round(end, 2) for end in arrow.ends), _hover(arrow.details)]
+
+
+def _tank_row(row: int) -> Json:
+    band = {"y0": row - style.BAR_HEIGHT / 2, "y1": row + style.BAR_HEIGHT / 2}
+    look = {"fillcolor": style.WASH.colour, "line": {"width": 0}, "layer": "below"}
+    return {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, **band, **look}
+
+
+def _seams(parts: Sequence[Part]) -> list[Json]:
+    line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    look = {"color": style.INK, "width": 1.5}
+    return [line | {"x0": part.start, "x1": part.start, "line": look} for part in parts[1:]]
+
+
+def _limit(value: float, axis: str) -> Json:
+    across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": LIMIT_LINE}
+    return across | {"yref": axis, "y0": value, "y1": value}
+
+
+def _strip_trace(strip: Strip) -> Json:
+    return {
+        "x": [round(time, 5) for time in strip.times],
+        "y": [float(f"{v:.7g}") if abs(v) >= wording.NEGLIGIBLE else 0 for v in strip.values],
+        "mode": "lines",
+        "line": {"color": strip.colour, "width": 1.5, "shape": "hv" if strip.stepped else "linear"},
+        "fill": "tozeroy" if strip.stepped else "none",
+        "fillcolor": strip.colour + "26",
+        "hovertemplate": f"%{{y:,.5~r}} {strip.measure}<extra></extra>",
+    }
+
+
+def _strip_axis(domain: tuple[float, float]) -> Json:
+    """`page.js` sets the range, to fit what is in view."""
+    return {
+        "domain": domain,
+        "tickfont": {"size": 10, "color": style.GREY},
+        "side": "right",
+        "ticklabelstandoff": 4,
+        "fixedrange": True,
+        "showgrid": False,
+        "zeroline": False,
+    }
+
+
+def _strip_name(strip: Strip, height: float) -> Json:
+    measure = f'<span style="color:{style.GREY};font-size:11px">{strip.measure}</span>'
+    place = {"xref": "paper", "x": 0, "xanchor": "right", "xshift": -8, "align": "right"}
+    place |= {"yref": "paper", "y": height, "yanchor": "middle", "showarrow": False}
+    return {"text": f"{_text(style.short(strip.name))}<br>{measure}", **place}
+
+
+def _hover(lines: Iterable[str]) -> str:
+    first, *rest = map(_text, lines)
+    return "<br>".join([f"<b>{first}</b>", *rest])
+
+
+def _text(text: str) -> str:
+    """Plotly reads tags and entities in its labels."""
+    return html.escape(printable(text), quote=False)

@@ -1,0 +1,63 @@
+"""The table of a comparison: a column for each level of integration."""
+
+from __future__ import annotations
+
+from batchloom.charts import wording
+from batchloom.charts.tables import Table
+from batchloom.charts.wording import fixed, money, number
+from batchloom.plant.comparison import Comparison, ComparisonLevel
+from batchloom.plant.result import Schedule, Totals
+
+LEVEL_TITLES = {"utilities": "Utilities only", "direct": "Direct", "storage": "With storage"}
+
+
+def comparison_table(comparison: Comparison) -> Table:
+    """The figures of each level. Cycles differ in length, so theirs are given for each hour."""
+    levels = comparison.levels
+    show_gift = any(level.free_heat_value > wording.NEGLIGIBLE for level in levels)
+    columns = [_column(level, show_gift) for level in levels]
+    labels = dict.fromkeys(label for column in reversed(columns) for label in column)
+    rows = [[label, *(column.get(label, "-") for column in columns)] for label in labels]
+    headers = ["", *(LEVEL_TITLES[level.name] for level in levels)]
+    return Table(levels[0].problem.name or "Comparison", headers, rows)
+
+
+def _column(level: ComparisonLevel, show_gift: bool) -> dict[str, str]:
+    problem, result = level.problem, level.result
+    column = {"Status": result.status.name.lower().replace("_", " ")}
+    if result.schedule is None or result.totals is None or result.objective is None:
+        return column
+    per_hour = wording.is_per_hour(problem)
+    column["Gap to the bound"] = wording.gap(result.objective, result.bound)
+    column[wording.objective_name(problem)] = wording.objective(result.objective)
+    if problem.goal.min_makespan is not None:
+        column["Profit"] = money(result.totals.profit)
+    if show_gift:
+        gift = level.free_heat_value
+        gift = gift / result.schedule.length if gift and per_hour else gift
+        column["  of which free starting heat"] = money(gift)
+    gain = "Gain over utilities only" if problem.goal.min_makespan is None else "Hours saved"
+    column[gain] = "-" if level.gain is None else money(level.gain)
+    if per_hour:
+        column["Length (h)"] = number(result.schedule.length)
+    return column | _amounts(level, result.schedule, result.totals, show_gift)
+
+
+def _amounts(
+    level: ComparisonLevel, schedule: Schedule, totals: Totals, show_gift: bool
+) -> dict[str, str]:
+    measures = level.problem.measures
+    hours, per = (1.0, "") if level.problem.goal.cycle is None else (schedule.length, "/h")
+    mass, energy = f"({measures.mass}{per})", f"({measures.energy}{per})"
+    amounts = {f"{name} made {mass}": amount for name, amount in level.products.items()}
+    amounts |= {f"Steam {energy}": totals.steam, f"Cooling {energy}": totals.cooling}
+    if show_gift:
+        amounts[f"Free starting heat {energy}"] = totals.free_heat
+    amounts[f"Fresh water {mass}"] = totals.fresh_water
+    cells = {label: fixed(amount / hours) for label, amount in amounts.items()}
+    uses = {use.name: use for use in schedule.vessels}
+    for vessel in level.problem.heat.vessels:
+        use = uses.get(vessel.name)
+        cells[f"{vessel.name}, size ({measures.mass})"] = fixed(use.mass) if use else "unused"
+        cells[f"{vessel.name}, start (°C)"] = number(use.start_temperature, 1) if use else "-"
+    return cells

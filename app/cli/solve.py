@@ -1,0 +1,190 @@
+"""`batchloom solve`: find the best schedule, show it, and keep it."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from batchloom.cli import exit_status
+from batchloom.cli.connection import add_connection_options, connect
+from batchloom.cli.files_out import require_writable
+from batchloom.cli.interrupts import stop_on_interrupt
+from batchloom.cli.live import live_progress
+from batchloom.cli.solve_options import add_solve_options, solve_options, with_time_left
+from batchloom.cli.summary import print_problem_warnings, print_summary
+from batchloom.cli.terminal import note, write
+from batchloom.plant import Problem, Progress, Result, StopReason
+from batchloom.plant.findings import BatchloomError, InputError
+from batchloom.plant.options import SolveOptions
+
+STANDARD_OUTPUT = Path("-")
+
+# The time kept back for each output: a fixed part, and a part for each batch (s).
+SUMMARY_SECONDS = (0.3, 1e-4)
+REPORT_SECONDS = (0.5, 3e-4)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.add_argument(
+        "problem", type=Path, metavar="PROBLEM", help="YAML, JSON, .xlsx or a folder of CSV files"
+    )
+    parser.add_argument(
+        "--output",
+        "-o",
+        type=Path,
+        metavar="RESULT.json",
+        help="save the result; - prints it in place of the summary",
+    )
+    parser.add_argument(
+        "--report", type=Path, metavar="PAGE.html", help="write the report (.svg: the Gantt chart)"
+    )
+    parser.add_argument(
+        "--warm-start",
+        type=Path,
+        metavar="RESULT.json",
+        help="start from an earlier result, and stay close to it",
+    )
+    add_solve_options(parser)
+    add_connection_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Solve, and return the exit status."""
+    from batchloom.charts.outputs import REPORT_SUFFIXES
+    from batchloom.plant.files.disk import required_suffix
+    from batchloom.plant.files import read_problem
+
+    source = read_problem(args.problem)
+    problem = source.problem
+    options = solve_options(args)
+    if args.report is not None:
+        required_suffix(args.report, REPORT_SUFFIXES)
+    saved = None if args.output == STANDARD_OUTPUT else args.output
+    require_writable([saved, args.report], [args.problem])
+    print_problem_warnings(source.warnings)
+
+    best: Result | None = None
+    try:
+        with live_progress() as show:
+
+            def on_progress(progress: Progress) -> None:
+                nonlocal best
+                best = progress.result or best
+                show(progress)
+
+            search = _solve_here if args.server is None else _solve_on_server
+            result = search(args, problem, options, on_progress)
+    except KeyboardInterrupt:
+        if best is None:
+            raise
+        result = replace(best, stop_reason=StopReason.CANCELLED)
+    except Exception:
+        if best is not None:
+            note("The search broke off. This is the best schedule until then.")
+            _deliver(args, problem, best)
+        raise
+    return _deliver(args, problem, result)
+
+
+def _solve_here(
+    args: argparse.Namespace,
+    problem: Problem,
+    options: SolveOptions,
+    on_progress: Callable[[Progress], None],
+) -> Result:
+    with stop_on_interrupt() as stop:
+        from batchloom.scheduler.solve import solve
+
+        options = with_time_left(options, args, _seconds_to_deliver(args, problem))
+        return solve(problem, options, on_progress, stop)
+
+
+def _solve_on_server(
+    args: argparse.Namespace,
+    problem: Problem,
+    options: SolveOptions,
+    on_progress: Callable[[Progress], None],
+) -> Result:
+    with stop_on_interrupt(at_once=True), connect(args) as client:
+        options = with_time_left(options, args, _seconds_to_deliver(args, problem))
+        return client.solve(problem, on_progress=on_progress, **vars(options))
+
+
+def _seconds_to_deliver(args: argparse.Namespace, problem: Problem) -> float:
+    """An estimate, from the most batches that the units could run."""
+    goal = problem.goal.max_profit or problem.goal.campaign
+    shortest: dict[str, float] = {}
+    for mode in (mode for task in problem.tasks for mode in task.modes):
+        duration = mode.duration + mode.duration_per_mass * mode.max_batch
+        shortest[mode.unit] = min(duration, shortest.get(mode.unit, duration))
+    batches = sum(goal.horizon / duration for duration in shortest.values()) if goal else 0.0
+    outputs = [SUMMARY_SECONDS, *([REPORT_SECONDS] if args.report else [])]
+    return sum(fixed + each * batches for fixed, each in outputs)
+
+
+def _deliver(args: argparse.Namespace, problem: Problem, result: Result) -> int:
+    """Save first and print second, so that no failure on the way loses the result."""
+    from batchloom.plant.files import result_json
+
+    status = exit_status.exit_status(result)
+    with stop_on_interrupt():
+        if args.output == STANDARD_OUTPUT:
+            write(sys.stdout, result_json(result).rstrip() + "\n")
+        else:
+            if args.output is not None and not _save(result, args.output):
+                status = exit_status.FAILED
+            print_summary(problem, result)
+        if args.report is not None and not _report(args, problem, result):
+            status = exit_status.FAILED
+    return status
+
+
+def _save(result: Result, path: Path) -> bool:
+    from batchloom.plant.files import save_result
+
+    try:
+        save_result(result, path)
+    except (InputError, OSError) as error:
+        note(f"error: {error}")
+        _rescue(result)
+        return False
+    note(f"Wrote {path}")
+    return True
+
+
+def _report(args: argparse.Namespace, problem: Problem, result: Result) -> bool:
+    from batchloom.charts.outputs import report
+
+    if result.schedule is None and args.report.suffix.lower() == ".svg":
+        note(f"There is no schedule to draw in {args.report}.")
+        return True
+    try:
+        report(problem, result, args.report)
+    except (BatchloomError, OSError) as error:
+        note(f"error: {error}")
+        if args.output is None:
+            _rescue(result)
+        return False
+    note(f"Wrote {args.report}")
+    return True
+
+
+def _rescue(result: Result) -> None:
+    """Keep a result that could not go where it was meant to."""
+    from batchloom.plant.files import result_json, save_result
+
+    try:
+        handle, path = tempfile.mkstemp(prefix="batchloom-result-", suffix=".json")
+        os.close(handle)
+        save_result(result, path)
+    except (InputError, OSError):
+        note("The result could not be saved anywhere, so it is printed in full.")
+        write(sys.stdout, result_json(result).rstrip() + "\n")
+    else:
+        note(f"The result is kept in {path}")

@@ -1,0 +1,181 @@
+"""What integration saves: a plant on utilities only, with direct integration, and with storage."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+from batchloom.charts import wording
+from batchloom.plant.comparison import Comparison, ComparisonLevel
+from batchloom.plant.derived import describe
+from batchloom.plant.operations import Operations
+from batchloom.plant.options import Progress, SolveOptions
+from batchloom.plant.problem import KG_PER_MASS, KJ_PER_ENERGY, Problem
+from batchloom.plant.result import Result, Status, StopReason, relative_gap
+from batchloom.plant.validation import require_valid, require_valid_options
+from batchloom.plant.verifier import verify_schedule
+from batchloom.scheduler.solve import solve
+
+SHORTEST_SOLVE = 0.05  # s
+
+
+def compare(
+    problem: Problem,
+    options: SolveOptions,
+    on_progress: Callable[[str, Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Comparison:
+    """Solve each level from the one before. The levels share the time limit."""
+    require_valid(problem)
+    require_valid_options(options)
+    deadline = time.monotonic() + options.time_limit
+    plants = integration_levels(problem)
+    levels: list[ComparisonLevel] = []
+    earlier: Result | None = None
+    for name, plant in plants.items():
+        share = (deadline - time.monotonic()) / (len(plants) - len(levels))
+        step = replace(options, time_limit=max(share, SHORTEST_SOLVE), warm_start=earlier)
+        result = solve(plant, step, on_progress and partial(on_progress, name), stop)
+        result = no_worse_than(earlier, plant, result, options.gap)
+        levels.append(compared_level(name, plant, result, levels[0] if levels else None))
+        if result.schedule is not None:
+            earlier = result
+        if result.stop_reason is StopReason.CANCELLED:
+            break
+    return Comparison(levels=tuple(levels), notes=tuple(_notes(problem, levels, len(plants))))
+
+
+def integration_levels(problem: Problem) -> dict[str, Problem]:
+    """The plant at each level that it has. Each level allows all that the one before does."""
+    heat, water = problem.heat, problem.water
+    without_storage = replace(
+        problem,
+        heat=replace(heat, vessels=()),
+        water=replace(water, tanks=()),
+        fixed_batches=tuple(replace(fixed, partner_vessel="") for fixed in problem.fixed_batches),
+    )
+    levels = {"utilities": _with_direct(without_storage, allowed=False)}
+    if _allows_no_integration(problem):
+        levels["direct"] = _with_direct(problem, allowed=True)
+    elif heat.direct or water.reuse:
+        levels["direct"] = without_storage
+    if heat.vessels or water.tanks:
+        levels["storage"] = problem
+    return levels
+
+
+def no_worse_than(earlier: Result | None, problem: Problem, result: Result, gap: float) -> Result:
+    """The result, or the earlier level's schedule where that is valid here and better."""
+    if earlier is None or earlier.schedule is None:
+        return result
+    verdict = verify_schedule(problem, earlier.schedule, earlier.campaign)
+    if not verdict.valid or verdict.objective is None:
+        return result
+    if result.objective is not None and _lead(problem, result.objective, verdict.objective) >= 0:
+        return result
+    kept = describe(problem, earlier.schedule, earlier.campaign)
+    proved = result.bound is not None and relative_gap(verdict.objective, result.bound) <= gap
+    return replace(
+        kept,
+        status=Status.OPTIMAL if proved else Status.FEASIBLE,
+        bound=result.bound,
+        stop_reason=result.stop_reason,
+        iterations=result.iterations,
+        solve_seconds=result.solve_seconds,
+    )
+
+
+def compared_level(
+    name: str, problem: Problem, result: Result, baseline: ComparisonLevel | None
+) -> ComparisonLevel:
+    """A solved level with its figures. The first level has no `baseline` but itself."""
+    if result.schedule is None or result.objective is None:
+        return ComparisonLevel(name=name, problem=problem, result=result)
+    gift = _free_heat_value(problem, result)
+    reference = result.objective if baseline is None else baseline.result.objective
+    earned = result.objective
+    if problem.goal.min_makespan is None:
+        earned -= gift / result.schedule.length if gift and wording.is_per_hour(problem) else gift
+    made, used = Operations(problem, result.schedule).made_and_used()
+    return ComparisonLevel(
+        name=name,
+        problem=problem,
+        result=result,
+        products={product: made[product] - used[product] for product in _products(problem)},
+        free_heat_value=gift,
+        gain=None if reference is None else _lead(problem, earned, reference),
+    )
+
+
+def _allows_no_integration(problem: Problem) -> bool:
+    heat, water = problem.heat, problem.water
+    return not (heat.direct or heat.vessels or water.reuse or water.tanks)
+
+
+def _with_direct(problem: Problem, *, allowed: bool) -> Problem:
+    return replace(
+        problem,
+        heat=replace(problem.heat, direct=allowed),
+        water=replace(problem.water, reuse=allowed),
+        fixed_batches=tuple(replace(fixed, partner_batch="") for fixed in problem.fixed_batches),
+    )
+
+
+def _lead(problem: Problem, objective: float, other: float) -> float:
+    """How much better an objective is than another."""
+    return objective - other if problem.goal.min_makespan is None else other - objective
+
+
+def _products(problem: Problem) -> list[str]:
+    made = {name for task in problem.tasks for name in task.outputs}
+    used = {name for task in problem.tasks for name in task.inputs}
+    ordered = {order.material for order in problem.orders}
+    wanted = [m.name for m in problem.materials if m.price > 0 or m.name in ordered]
+    return [name for name in wanted if name in made] or sorted(made - used)
+
+
+def _free_heat_value(problem: Problem, result: Result) -> float:
+    """The cost of restoring each vessel that owes nothing: heat given up, or cooling given."""
+    if problem.goal.cycle is not None or result.schedule is None:
+        return 0.0
+    vessels = {vessel.name: vessel for vessel in problem.heat.vessels}
+    measure = KG_PER_MASS[problem.measures.mass] / KJ_PER_ENERGY[problem.measures.energy]
+    value = 0.0
+    for use in result.schedule.vessels:
+        vessel = vessels[use.name]
+        given_start = vessel.start_temperature is not None and vessel.end_temperature is None
+        if vessel.free_start or given_start:
+            heat = use.mass * vessel.cp * measure * (use.start_temperature - use.end_temperature)
+            value += heat * (problem.heat.steam_price if heat > 0 else -problem.heat.cooling_price)
+    return value
+
+
+def _notes(problem: Problem, levels: list[ComparisonLevel], planned: int) -> Iterator[str]:
+    if _allows_no_integration(problem):
+        yield (
+            "The problem allows no integration, so the direct level shows what switching on "
+            "heat.direct and water.reuse would bring."
+        )
+    elif not (problem.heat.direct or problem.water.reuse):
+        yield "There is no direct level: the problem sets neither heat.direct nor water.reuse."
+    if not (problem.heat.vessels or problem.water.tanks):
+        yield "There is no storage level: the problem has no heat.vessels and no water.tanks."
+    if len(levels) < planned:
+        yield "The comparison was interrupted before its last level."
+    if any(level.free_heat_value > wording.NEGLIGIBLE for level in levels):
+        yield (
+            "A vessel's free starting heat (or cold) is a gift, not a saving: the gain leaves out "
+            "what utilities would charge to restore it. The search still made the most of it; give "
+            "the vessel neither free_start nor start_temperature to optimise without it."
+        )
+    owed = any(tank.start_amount for tank in problem.water.tanks)
+    if owed or any(vessel.end_temperature is not None for vessel in problem.heat.vessels):
+        yield (
+            "Only the storage level pays for the water in the tanks at the start and for a "
+            "vessel's end_temperature, which can leave it below the level before."
+        )
+    if any(level.result.status is Status.FEASIBLE for level in levels):
+        yield "Where a level is not proved optimal, a longer time limit may change the gains."

@@ -1,0 +1,129 @@
+"""How a client reaches its server, and how long it keeps trying."""
+
+from __future__ import annotations
+
+import os
+import random
+import time
+from pathlib import Path
+
+import grpc
+
+from batchloom.client.errors import ServerUnavailableError, translate
+from batchloom.plant.addresses import TOKEN_VARIABLE, fits_header, is_loopback
+from batchloom.plant.findings import Fault, InputError
+
+CALL_TIMEOUT = 60.0
+FilePath = str | os.PathLike[str]
+
+_CHANNEL_OPTIONS = (
+    ("grpc.max_receive_message_length", -1),
+    # Pings find a connection that the network has dropped without a word.
+    ("grpc.keepalive_time_ms", 20_000),
+    ("grpc.keepalive_timeout_ms", 20_000),
+    ("grpc.http2.max_pings_without_data", 0),
+    ("grpc.initial_reconnect_backoff_ms", 100),
+    ("grpc.max_reconnect_backoff_ms", 1000),
+    ("grpc.use_local_subchannel_pool", 1),
+)
+_TRANSIENT = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.DEADLINE_EXCEEDED)
+
+
+class Endpoint:
+    """A server's address, the credentials for it, and the patience to have with it."""
+
+    def __init__(
+        self,
+        address: str,
+        *,
+        token: str | None,
+        tls: bool,
+        tls_ca: FilePath | None,
+        tls_cert: FilePath | None,
+        tls_key: FilePath | None,
+        insecure: bool,
+        connect_timeout: float,
+        retry_for: float,
+    ) -> None:
+        self.address = address
+        self.credentials = _credentials(tls, tls_ca, tls_cert, tls_key)
+        private = self.credentials is not None or is_loopback(address)
+        self.metadata = _metadata(token, may_send=private or insecure)
+        self.options = list(_CHANNEL_OPTIONS)
+        if is_loopback(address):
+            self.options.append(("grpc.enable_http_proxy", 0))
+        self._connect_timeout = connect_timeout
+        self._retry_for = retry_for
+        self.has_answered = False
+
+    def patience(self) -> float:
+        """How long to retry (s). A server that never answered is more likely a wrong address."""
+        return self._retry_for if self.has_answered else self._connect_timeout
+
+
+class Retries:
+    """The retries of one call or stream."""
+
+    def __init__(self, endpoint: Endpoint) -> None:
+        self._endpoint = endpoint
+        self._failing_since: float | None = None
+        self._pause = 0.0
+
+    def answered(self) -> None:
+        """Note an answer, which renews the patience."""
+        self._endpoint.has_answered = True
+        self._failing_since = None
+
+    def pause_after(self, error: grpc.RpcError) -> float:
+        """The seconds to wait before the next try. Raises where there is to be none."""
+        if not _is_transient(error):
+            raise translate(error) from None
+        if self._failing_since is None:
+            self._failing_since, self._pause = time.monotonic(), 0.05
+        if time.monotonic() - self._failing_since >= self._endpoint.patience():
+            message = f"cannot reach the server at {self._endpoint.address}: {error.details()}"
+            raise ServerUnavailableError(message) from None
+        self._pause = min(1.5 * self._pause, 1.0)
+        return self._pause * random.uniform(0.7, 1.0)
+
+
+def _is_transient(error: grpc.RpcError) -> bool:
+    if error.code() is grpc.StatusCode.CANCELLED:  # by a stopping server, or by our own close()
+        return "Channel closed" not in (error.details() or "")
+    return error.code() in _TRANSIENT
+
+
+def _credentials(
+    tls: bool, ca: FilePath | None, cert: FilePath | None, key: FilePath | None
+) -> grpc.ChannelCredentials | None:
+    if (cert is None) != (key is None):
+        message = "a client certificate and its key must be given together"
+        raise InputError([Fault(path="tls_key" if key is None else "tls_cert", message=message)])
+    if not tls and ca is None and cert is None:
+        return None
+    return grpc.ssl_channel_credentials(_read_pem(ca), _read_pem(key), _read_pem(cert))
+
+
+def _read_pem(path: FilePath | None) -> bytes | None:
+    if path is None:
+        return None
+    try:
+        content = Path(path).read_bytes()
+    except OSError as error:
+        raise InputError([Fault(place=str(path), message=error.strerror or "")]) from None
+    if b"-----BEGIN " not in content:
+        raise InputError([Fault(place=str(path), message="is not a PEM file")])
+    return content
+
+
+def _metadata(token: str | None, *, may_send: bool) -> tuple[tuple[str, str], ...]:
+    token = (os.environ.get(TOKEN_VARIABLE, "") if token is None else token).strip()
+    if not token:
+        return ()
+    if not fits_header(token):
+        message = "must be up to 4096 ASCII letters, digits and marks, without spaces"
+        raise InputError([Fault(path="token", message=message)])
+    if not may_send:
+        message = "would cross the network unencrypted; use TLS, or allow it with `insecure`"
+        raise InputError([Fault(path="token", message=message)])
+    return (("authorization", f"Bearer {token}"),)

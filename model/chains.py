@@ -1,0 +1,68 @@
+"""How long the chains of tasks are before and after each recipe."""
+
+from __future__ import annotations
+
+import math
+
+from batchloom.model.plant import Plant
+
+
+def earliest_starts(plant: Plant) -> list[float]:
+    """A time before which each recipe cannot have all its inputs."""
+    if plant.cyclic:
+        return [0.0] * len(plant.recipes)
+    ready = {name: 0.0 if stock.initial > 0 else math.inf for name, stock in plant.stocks.items()}
+    for receipt in plant.problem.receipts:
+        ready[receipt.material] = min(ready[receipt.material], receipt.time)
+    starts: list[float] = []
+    while True:
+        before, starts = starts, []
+        for recipe in plant.recipes:
+            needs = (ready[name] for name in recipe.inputs if recipe.min_size > 0)
+            starts.append(recipe.pin.start if recipe.pin else max(needs, default=0.0))
+            for material, _, after in recipe.parts:
+                hours = recipe.hours(recipe.min_size) if after is None else after
+                ready[material] = min(ready[material], starts[-1] + hours)
+        if starts == before:
+            return starts
+
+
+def tails_of(plant: Plant) -> dict[str, float]:
+    """How long it takes at least, after each task, to turn its output into something wanted."""
+    prices = {material.name: material.price for material in plant.problem.materials}
+    used = {name for recipe in plant.recipes for name in recipe.inputs}
+    sold = {m for m, s in plant.stocks.items() if s.least or (prices[m] > 0 and m not in used)}
+    hours = {name: 0.0 if name in sold else math.inf for name in plant.stocks}
+    tails: dict[str, float] = {}
+    for _ in plant.tasks:
+        before = dict(tails)
+        for recipe in plant.recipes:
+            tails[recipe.task] = min((hours[name] for name in recipe.outputs), default=0.0)
+            for name in recipe.inputs:
+                hours[name] = min(hours[name], recipe.hours(recipe.min_size) + tails[recipe.task])
+        if tails == before:
+            break
+    return {task: tail if tail < math.inf else 0.0 for task, tail in tails.items()}
+
+
+def idle_ends(plant: Plant) -> dict[str, tuple[float, float]]:
+    """For a fixed horizon: how long each unit has nothing to do at its start, and at its end.
+
+    Only a task that can do nothing but feed others is thought idle at the end.
+    """
+    if plant.elastic or plant.cyclic or any(recipe.pin for recipe in plant.recipes) or plant.period:
+        return {}
+    tails = tails_of(plant)
+    ends: dict[str, tuple[float, float]] = {}
+    shipped = {order.material for order in plant.problem.orders}
+    for recipe, head in zip(plant.recipes, earliest_starts(plant), strict=True):
+        makes_room = any(
+            plant.stocks[name].capacity < math.inf or name in shipped for name in recipe.inputs
+        )
+        pays = recipe.value_per_mass > 0 or recipe.hot or recipe.cold or recipe.wash is not None
+        early = any(part.after is not None for part in recipe.parts)
+        own = makes_room or pays or early or not shipped.isdisjoint(recipe.outputs)
+        tail = 0.0 if own or recipe.unit in plant.changeovers else tails[recipe.task]
+        before, after = ends.get(recipe.unit, (math.inf, math.inf))
+        ends[recipe.unit] = min(before, head), min(after, tail)
+    return {unit: hours for unit, hours in ends.items() if sum(hours) < plant.longest}

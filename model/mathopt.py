@@ -1,0 +1,171 @@
+"""Linear and mixed-integer models on the HiGHS and the SCIP that OR-Tools ships."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+from ortools.math_opt import callback_pb2, model_pb2, parameters_pb2, result_pb2, solution_pb2
+from ortools.math_opt.core.python import solver as math_opt
+from ortools.math_opt.model_parameters_pb2 import ModelSolveParametersProto
+from ortools.math_opt.parameters_pb2 import SolveParametersProto
+
+from batchloom.model.algebra import INF, NO_SOLUTION, Answer, Matrix, Model, scaled
+
+_EMPTY = (
+    result_pb2.TERMINATION_REASON_INFEASIBLE,
+    result_pb2.TERMINATION_REASON_INFEASIBLE_OR_UNBOUNDED,
+)
+
+
+def solve_linear(model: Model, seconds: float) -> Answer:
+    """An optimal vertex from HiGHS, with whole-number variables relaxed."""
+    parameters = _highs(seconds)
+    parameters.highs.double_options["primal_feasibility_tolerance"] = 1e-9
+    parameters.highs.double_options["dual_feasibility_tolerance"] = 1e-8
+    return _solve(model, scaled(model), parameters, integer=False)
+
+
+def solve_integer(
+    model: Model,
+    seconds: float,
+    gap: float,
+    seed: int = 0,
+    floor: float = -INF,
+    start: Sequence[float] | None = None,
+) -> Answer:
+    """The best solution that HiGHS finds; only those worth more than `floor` are of interest."""
+    matrix, parameters = scaled(model), _highs(seconds)
+    parameters.highs.double_options["mip_rel_gap"] = gap
+    parameters.highs.int_options["random_seed"] = seed % 2**31
+    if floor > -INF:
+        parameters.highs.double_options["objective_bound"] = -floor / matrix.gain_scale
+    answer = _solve(model, matrix, parameters, any(model.integer), _start(model, matrix, start))
+    # What was pruned may be worth as much as the floor.
+    return replace(answer, bound=max(answer.bound, floor))
+
+
+def search_integer(
+    model: Model,
+    seconds: float,
+    gap: float,
+    seed: int,
+    floor: float,
+    priorities: Mapping[int, int],
+    start: Sequence[float] | None = None,
+    enough: float = INF,
+) -> Answer:
+    """The best solution that SCIP finds by plain branching, which is quick on small masters.
+
+    Cutting planes, strong branching and most heuristics cost more there than they save. After
+    `enough` seconds, any solution will do.
+    """
+    matrix, parameters = scaled(model), _limited(seconds)
+    parameters.relative_gap_tolerance = gap
+    parameters.random_seed = seed % 2**31
+    parameters.cuts = parameters_pb2.EMPHASIS_OFF
+    parameters.heuristics = parameters_pb2.EMPHASIS_OFF
+    parameters.gscip.presolve = parameters.gscip.FAST
+    parameters.gscip.bool_params["presolving/donotmultaggr"] = True  # keeps the counts to branch on
+    parameters.gscip.bool_params["misc/catchctrlc"] = False
+    parameters.gscip.bool_params["randomization/permutevars"] = True
+    parameters.gscip.int_params.update(
+        {"presolving/maxrestarts": 0, "misc/usesymmetry": 0, "branching/pscost/priority": 10**6}
+    )
+    parameters.gscip.real_params["limits/softtime"] = min(enough, seconds)
+    parameters.gscip.int_params["randomization/permutationseed"] = seed % 2**31
+    if floor > -INF:
+        parameters.cutoff_limit = -floor / matrix.gain_scale
+    guidance = _start(model, matrix, start)
+    guidance.branching_priorities.ids.extend(sorted(priorities))
+    guidance.branching_priorities.values.extend(priorities[i] for i in sorted(priorities))
+    answer = _solve(model, matrix, parameters, True, guidance)
+    return replace(answer, bound=max(answer.bound, floor))
+
+
+def _limited(seconds: float) -> SolveParametersProto:
+    parameters = SolveParametersProto()
+    parameters.time_limit.FromMicroseconds(int(max(seconds, 0.01) * 1e6))
+    return parameters
+
+
+def _highs(seconds: float) -> SolveParametersProto:
+    parameters = _limited(seconds)
+    parameters.highs.int_options["threads"] = 1
+    return parameters
+
+
+def _start(
+    model: Model, matrix: Matrix, values: Sequence[float] | None
+) -> ModelSolveParametersProto:
+    guidance = ModelSolveParametersProto()
+    if values:
+        point = np.where(model.integer, np.round(values), np.array(values) / matrix.scale)
+        hint = guidance.solution_hints.add().variable_values
+        hint.ids.extend(range(len(point)))
+        hint.values.extend(np.clip(point, matrix.lower, matrix.upper).tolist())
+    return guidance
+
+
+def _solve(
+    model: Model,
+    matrix: Matrix,
+    parameters: SolveParametersProto,
+    integer: bool,
+    guidance: ModelSolveParametersProto | None = None,
+) -> Answer:
+    if model.contradicted or (matrix.lower > matrix.upper).any():
+        return NO_SOLUTION
+    if not model.lower:
+        return Answer([], True, model.objective.constant, [])
+    scip = parameters.HasField("gscip")
+    try:
+        result = math_opt.solve(
+            _model_message(model, matrix, integer),
+            parameters_pb2.SOLVER_TYPE_GSCIP if scip else parameters_pb2.SOLVER_TYPE_HIGHS,
+            parameters_pb2.SolverInitializerProto(),
+            parameters,
+            guidance or ModelSolveParametersProto(),
+            None,
+            callback_pb2.CallbackRegistrationProto(),
+            None,
+            None,
+        )
+    except Exception as error:
+        # Numerical trouble comes as a status, of a class that OR-Tools does not export.
+        if type(error).__name__ not in ("StatusNotOk", "RuntimeError"):
+            raise
+        return Answer(None, False)
+    if result.termination.reason in _EMPTY or result.termination.limit == result_pb2.LIMIT_CUTOFF:
+        return NO_SOLUTION
+    finished = result.termination.reason == result_pb2.TERMINATION_REASON_OPTIMAL
+    bound = -result.termination.objective_bounds.dual_bound * matrix.gain_scale
+    for solution in result.solutions:
+        primal = solution.primal_solution
+        if primal.feasibility_status == solution_pb2.SOLUTION_STATUS_FEASIBLE:
+            values = np.array(primal.variable_values.values) * matrix.scale
+            duals = list(solution.dual_solution.dual_values.values)
+            return Answer(values.tolist(), finished, bound, duals)
+    return Answer(None, False, bound)
+
+
+def _model_message(model: Model, matrix: Matrix, integer: bool) -> model_pb2.ModelProto:
+    """The model as a minimisation, the sense in which HiGHS reads `objective_bound`."""
+    message = model_pb2.ModelProto()
+    variables, rows = message.variables, message.linear_constraints
+    variables.ids.extend(range(len(model.lower)))
+    variables.lower_bounds.extend(matrix.lower.tolist())
+    variables.upper_bounds.extend(matrix.upper.tolist())
+    variables.integers.extend(model.integer if integer else [False] * len(model.lower))
+    rows.ids.extend(range(len(model.rows)))
+    rows.lower_bounds.extend(matrix.row_lower.tolist())
+    rows.upper_bounds.extend(matrix.row_upper.tolist())
+    message.linear_constraint_matrix.row_ids.extend(matrix.rows.tolist())
+    message.linear_constraint_matrix.column_ids.extend(matrix.columns.tolist())
+    message.linear_constraint_matrix.coefficients.extend(matrix.weights.tolist())
+    used = np.flatnonzero(matrix.gains)
+    message.objective.offset = -model.objective.constant / matrix.gain_scale
+    message.objective.linear_coefficients.ids.extend(used.tolist())
+    message.objective.linear_coefficients.values.extend((-matrix.gains[used]).tolist())
+    return message

@@ -1,0 +1,188 @@
+"""Follows a structure's water through its washes and tanks, to find the concentrations."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+from batchloom.model.plant import Plant
+from batchloom.model.recipes import Cleaning
+from batchloom.model.structure import Structure, TankState, Transfer, instants, lap_of
+
+Quality = Mapping[str, float]
+_MOST_LAPS = 200
+
+
+@dataclass
+class Junction:
+    """The washes that end, and those that start, at one instant."""
+
+    at: float
+    givers: list[int] = field(default_factory=list)
+    takers: list[int] = field(default_factory=list)
+
+
+def junctions(plant: Plant, structure: Structure) -> list[Junction]:
+    """The instants at which water can move, in order."""
+    events = []
+    for place, run in enumerate(structure.runs):
+        wash = plant.recipes[run.recipe].wash
+        if wash and wash.max_water > 0:
+            events.append((run.free, place, True))
+            if wash.outlet is None:
+                events.append((run.release, place, False))
+    times = [time for time, _, _ in events]
+    if plant.cyclic:
+        times = [time - lap_of(time, structure.length) * structure.length for time in times]
+    found = []
+    for group in instants(times):
+        found.append(Junction(times[group[0]]))
+        for _, place, gives in (events[member] for member in group):
+            (found[-1].givers if gives else found[-1].takers).append(place)
+    return found
+
+
+def _mix(streams: Iterable[tuple[float, Quality]]) -> tuple[float, dict[str, float]]:
+    """The water in some streams, and the load (ppm × mass) of each contaminant."""
+    water, loads = 0.0, defaultdict[str, float](float)
+    for amount, quality in streams:
+        water += amount
+        for name, concentration in quality.items():
+            loads[name] += amount * concentration
+    return water, loads
+
+
+class Mixing:
+    """The water in each wash with its outlet, and each tank after each junction."""
+
+    def __init__(self, plant: Plant, structure: Structure) -> None:
+        self.plant, self.structure = plant, structure
+        self.junctions = junctions(plant, structure)
+        self.water: dict[int, float] = {}
+        self.outlets: dict[int, Quality] = {}
+        self.tanks: list[list[TankState]] = []
+        self.start = list(structure.tanks)
+        self.inflows: dict[int, list[Transfer]] = defaultdict(list)
+        self.deposits: dict[int | None, list[Transfer]] = defaultdict(list)
+        for transfer in structure.transfers:
+            if transfer.taker is None:
+                self.deposits[transfer.giver].append(transfer)
+            else:
+                self.inflows[transfer.taker].append(transfer)
+        for place in (place for junction in self.junctions for place in junction.givers):
+            run, wash = structure.runs[place], self._wash(place)
+            planned = run.fresh + sum(transfer.amount for transfer in self.inflows[place])
+            self.water[place] = max(min(planned, wash.max_water), wash.least_water(run.size))
+            self.outlets[place] = wash.concentrations(run.size, self.water[place])
+
+    def follow(self) -> Mixing:
+        """Work out the concentrations; in a cycle, lap after lap until they repeat."""
+        for _ in range(_MOST_LAPS if self.plant.cyclic else 1):
+            before, tanks, self.tanks = dict(self.outlets), self.start, []
+            for junction in self.junctions:
+                tanks = self._pass(junction, tanks)
+                self.tanks.append(tanks)
+            if not self.plant.cyclic:
+                break
+            self.start = [
+                TankState(first.amount, last.concentrations)
+                for first, last in zip(self.start, tanks, strict=True)
+            ]
+            changes = (
+                abs(value - before[place].get(name, 0.0))
+                for place, outlet in self.outlets.items()
+                for name, value in outlet.items()
+            )
+            if max(changes, default=0.0) < 1e-9:
+                break
+        return self
+
+    def mended(self) -> Structure:
+        """The structure with fresh water in place of any reuse that is missing or too dirty."""
+        tanks = self.start
+        for junction in self.junctions:
+            self._limit_to_supply(junction, tanks, pass_through=True)
+            after = self._pass(junction, tanks, mend=True)
+            limits = zip(after, self.plant.problem.water.tanks, strict=True)
+            if any(state.amount > tank.capacity * (1 + 1e-9) for state, tank in limits):
+                self._limit_to_supply(junction, tanks, pass_through=False)
+                after = self._pass(junction, tanks, mend=True)
+            tanks = after
+        runs = list(self.structure.runs)
+        for place in (place for junction in self.junctions for place in junction.takers):
+            reused = sum(transfer.amount for transfer in self.inflows[place])
+            runs[place] = replace(runs[place], fresh=max(0.0, self.water[place] - reused))
+        lists = [*self.inflows.values(), *self.deposits.values()]
+        transfers = tuple(t for transfers in lists for t in transfers if t.amount > 0)
+        return replace(self.structure, runs=tuple(runs), transfers=transfers)
+
+    def _wash(self, place: int) -> Cleaning:
+        wash = self.plant.recipes[self.structure.runs[place].recipe].wash
+        assert wash is not None
+        return wash
+
+    def _pass(
+        self, junction: Junction, before: list[TankState], mend: bool = False
+    ) -> list[TankState]:
+        """One instant: the tanks' inflows mix in, and then the washes take their water."""
+        tanks = list(before)
+        for giver in junction.givers:
+            for _, _, tank, amount in self.deposits[giver]:
+                assert tank is not None
+                water, loads = _mix([tanks[tank], (amount, self.outlets[giver])])
+                if water > 0:
+                    tanks[tank] = TankState(water, {k: v / water for k, v in loads.items()})
+        for taker in junction.takers:
+            self._run_wash(taker, tanks, mend)
+            for _, _, tank, amount in self.inflows[taker]:
+                if tank is not None:
+                    tanks[tank] = tanks[tank]._replace(amount=max(0.0, tanks[tank].amount - amount))
+        return tanks
+
+    def _run_wash(self, place: int, tanks: list[TankState], mend: bool) -> None:
+        wash, water = self._wash(place), self.water[place]
+        _, loads = _mix(
+            (amount, self.outlets[giver] if giver is not None else tanks[tank or 0].concentrations)
+            for giver, _, tank, amount in self.inflows[place]
+        )
+        own = wash.concentrations(self.structure.runs[place].size, water)
+        keep = 1.0
+        for name, soil in wash.soils.items() if mend else ():
+            allowed = max(0.0, min(soil.max_inlet, soil.max_outlet - own.get(name, 0.0))) * water
+            if loads.get(name, 0.0) > allowed + 1e-8 * soil.max_outlet * water:
+                keep = min(keep, allowed / loads[name])
+        if keep < 1:
+            self.inflows[place] = [t._replace(amount=t.amount * keep) for t in self.inflows[place]]
+        for name, load in loads.items() if water > 0 else ():
+            own[name] = own.get(name, 0.0) + keep * load / water
+        self.outlets[place] = own
+
+    def _limit_to_supply(
+        self, junction: Junction, tanks: list[TankState], pass_through: bool
+    ) -> None:
+        """Cut an instant's transfers down to what givers and tanks have, and tanks can hold."""
+        left: dict[int | None, float] = {giver: self.water[giver] for giver in junction.givers}
+        levels = [tank.amount for tank in tanks]
+        room = [tank.capacity for tank in self.plant.problem.water.tanks]
+        for taker in junction.takers:
+            for position, transfer in enumerate(self.inflows[taker]):
+                if transfer.tank is None:
+                    amount = min(transfer.amount, left.get(transfer.giver, 0.0))
+                    left[transfer.giver] = left.get(transfer.giver, 0.0) - amount
+                    self.inflows[taker][position] = transfer._replace(amount=amount)
+                elif pass_through:
+                    room[transfer.tank] += transfer.amount
+        for giver in junction.givers:
+            for position, transfer in enumerate(self.deposits[giver]):
+                tank = transfer.tank or 0
+                amount = max(0.0, min(transfer.amount, left[giver], room[tank] - levels[tank]))
+                left[giver] -= amount
+                levels[tank] += amount
+                self.deposits[giver][position] = transfer._replace(amount=amount)
+        for taker in junction.takers:
+            for position, transfer in enumerate(self.inflows[taker]):
+                if transfer.tank is not None:
+                    amount = min(transfer.amount, levels[transfer.tank])
+                    levels[transfer.tank] -= amount
+                    self.inflows[taker][position] = transfer._replace(amount=amount)

@@ -1,0 +1,311 @@
+"""A problem arranged for the solver: recipes, and the facts that the rules look up."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from batchloom.model.algebra import Expr, total
+from batchloom.model.recipes import Recipe, energy_per_kj_kg, fixed_recipe, make_recipe
+from batchloom.plant.clock import downtime_windows
+from batchloom.plant.problem import Changeover, Order, Problem, Vessel
+
+_SHORTEST = 0.01  # hours; a profit per hour needs some length
+
+
+@dataclass(frozen=True)
+class Stock:
+    """A material whose stock counts. `least` and `most` limit the final stock."""
+
+    initial: float
+    capacity: float
+    least: float
+    most: float
+    surplus_sold: bool
+
+
+@dataclass(frozen=True)
+class Store:
+    """A heat storage vessel in linear terms.
+
+    Its variables are the heat capacity C and the content E = C × (T − min_temperature), so that
+    balances and temperature limits are both linear. One that is `restored` must end at a set
+    content, and if it is `sealed` it must get there without utilities.
+    """
+
+    vessel: Vessel
+    per_mass: float
+    connections: int
+    restored: bool
+    sealed: bool
+
+    @property
+    def span(self) -> float:
+        """The range of its temperature."""
+        return self.vessel.max_temperature - self.vessel.min_temperature
+
+    @property
+    def least(self) -> float:
+        """The smallest heat capacity."""
+        return self.vessel.min_mass * self.per_mass
+
+    @property
+    def most(self) -> float:
+        """The largest heat capacity."""
+        return self.vessel.max_mass * self.per_mass
+
+    def above_floor(self, temperature: float) -> float:
+        """A temperature counted from the vessel's lowest."""
+        return temperature - self.vessel.min_temperature
+
+
+class Plant:
+    """Everything that the two stages need to know of a problem.
+
+    A campaign's ends add the `pins` of its repeats, and keep other batches from starting in
+    `closed`. Its cycles have `self_closing` vessels, which no utility restores, and a `pace`: the
+    least and the most of some materials that they may make, net, in an hour.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        pins: Iterable[Recipe] = (),
+        closed: tuple[float, float] | None = None,
+        self_closing: bool = False,
+        pace: Mapping[str, tuple[float, float]] | None = None,
+    ) -> None:
+        self.problem = problem
+        self.closed = closed
+        self.self_closing = self_closing
+        self.pace = pace or {}
+        self.tasks = {task.name: task for task in problem.tasks}
+        self.cyclic = problem.goal.cycle is not None
+        self.makespan = problem.goal.min_makespan is not None
+        self.per_hour = self.cyclic or problem.goal.max_profit_rate is not None
+        self.shortest, self.longest = _length_range(problem)
+        self.period: tuple[float, float] | None = None
+        self.stocks = _stocks(problem)
+        self.modes = {
+            (task.name, mode.unit): make_recipe(problem, task, mode, self.stocks)
+            for task in problem.tasks
+            for mode in task.modes
+        }
+        fixed = (
+            fixed_recipe(problem, self.modes[b.task, b.unit], b) for b in problem.fixed_batches
+        )
+        self.recipes = [*self.modes.values(), *fixed, *pins]
+        self.units = {unit.name: unit for unit in problem.units}
+        self.stores = [self._store(vessel) for vessel in problem.heat.vessels]
+        self.changeovers: dict[str, dict[tuple[str, str], Changeover]] = {
+            unit.name: {(rule.from_task, rule.to_task): rule for rule in unit.changeovers}
+            for unit in problem.units
+            if unit.changeovers
+        }
+        self._under_way = {batch.unit for batch in problem.fixed_batches if batch.start < 0}
+        self._downtime: dict[tuple[str, float], list[tuple[float, float]]] = {}
+
+    def within(
+        self,
+        problem: Problem,
+        period: tuple[float, float],
+        pins: list[Recipe],
+        stocks: dict[str, Stock],
+        stores: list[Store],
+    ) -> Plant:
+        """The plant of an excerpt: all batches but the pinned ones lie within the period."""
+        part = copy.copy(self)
+        for derived in ("due_orders", "water_at_start", "dirtiest"):
+            vars(part).pop(derived, None)
+        part.problem, part.period, part.stocks, part.stores = problem, period, stocks, stores
+        part.recipes = [*self.modes.values(), *pins]
+        return part
+
+    @property
+    def elastic(self) -> bool:
+        """Whether the schedule's length is a decision."""
+        return self.shortest < self.longest
+
+    @cached_property
+    def due_orders(self) -> list[tuple[int, Order, float]]:
+        """The orders that are shipped, each with its position and its due date."""
+        orders = enumerate(self.problem.orders)
+        return [(place, order, order.due) for place, order in orders if order.due is not None]
+
+    @cached_property
+    def water_price(self) -> float:
+        """What fresh water costs by the time that it has left as effluent."""
+        return self.problem.water.fresh_price + self.problem.water.effluent_price
+
+    @cached_property
+    def water_at_start(self) -> float:
+        """The water that tanks and running washes hold at time 0, which ends as effluent."""
+        if self.cyclic:
+            return 0.0
+        running = (r.wash.max_water for r in self.recipes if r.wash and r.wash.outlet is not None)
+        return sum(running) + sum(tank.start_amount for tank in self.problem.water.tanks)
+
+    @cached_property
+    def recycles_water(self) -> bool:
+        """Whether used water can serve another wash, and that saves money."""
+        water = self.problem.water
+        possible = water.reuse or bool(water.tanks)
+        return possible and self.water_price > 0 and any(r.wet for r in self.recipes)
+
+    @cached_property
+    def dirtiest(self) -> dict[str, float]:
+        """The highest concentration that each contaminant can have anywhere."""
+        limits = [dict(tank.start_concentration) for tank in self.problem.water.tanks]
+        for wash in (recipe.wash for recipe in self.recipes if recipe.wash):
+            limits.append({name: soil.max_outlet for name, soil in wash.soils.items()})
+            limits.append(dict(wash.outlet or {}))
+        names = dict.fromkeys(name for limit in limits for name in limit)
+        highest = {name: max(limit.get(name, 0.0) for limit in limits) for name in names}
+        return {name: value for name, value in highest.items() if value > 0}
+
+    def wash_may_wait(self, recipe: Recipe) -> bool:
+        """Whether a wash may start late, and anything can be gained by that."""
+        if recipe.pin and recipe.pin.energy is not None:
+            return False
+        takes_water = recipe.wet and recipe.wash is not None and recipe.wash.outlet is None
+        return self.problem.water.washes_may_wait and self.recycles_water and takes_water
+
+    def utility_price(self, recipe: Recipe) -> float:
+        """What each unit of a batch's duty costs where nothing is recovered."""
+        heat = self.problem.heat
+        return heat.cooling_price if recipe.hot else heat.steam_price if recipe.cold else 0.0
+
+    def margin(self, recipe: Recipe) -> tuple[float, float]:
+        """What a batch earns on utilities alone, without its water: fixed, and per mass."""
+        price = self.utility_price(recipe)
+        return (
+            -recipe.cost - price * recipe.duty,
+            recipe.value_per_mass - price * recipe.duty_per_mass,
+        )
+
+    def downtime(self, unit: str, until: float) -> list[tuple[float, float]]:
+        """The unit's downtime between 0 and `until`, in order."""
+        if not self.units[unit].downtime:
+            return []
+        if (unit, until) not in self._downtime:
+            windows = downtime_windows(self.problem, self.units[unit], until)
+            self._downtime[unit, until] = [(max(0.0, start), end) for start, end in windows]
+        return self._downtime[unit, until]
+
+    def set_times(self, until: float) -> list[float]:
+        """The times up to `until` at which the problem itself makes something happen."""
+        times = [receipt.time for receipt in self.problem.receipts]
+        times += [due for _, _, due in self.due_orders]
+        times += [*(self.closed or ()), *(self.period or ())]
+        for unit in self.units:
+            times += [time for window in self.downtime(unit, until) for time in window]
+            if task := self.last_task(unit):
+                rules = self.changeovers.get(unit, {}).values()
+                since = self.units[unit].idle_since
+                times += [since + rule.duration for rule in rules if rule.from_task == task]
+        for recipe in self.recipes:
+            if recipe.pin:
+                release = recipe.duration + recipe.linger
+                hours = [0.0, recipe.duration, release, release + recipe.wash_hours]
+                hours += [part.after for part in recipe.parts if part.after is not None]
+                times += [recipe.pin.start + after for after in hours]
+        return [time for time in times if 0 <= time <= until]
+
+    def last_task(self, unit: str) -> str:
+        """The task before the unit's first batch, unless a batch under way takes its place."""
+        return "" if unit in self._under_way or self.cyclic else self.units[unit].last_task
+
+    def match_shares(self, hot: Recipe, cold: Recipe) -> tuple[float, float] | None:
+        """The part of each duty that temperatures let two batches exchange, if they may."""
+        heat = self.problem.heat
+        room = hot.inlet - cold.inlet - heat.min_approach
+        if not heat.direct or room < -1e-9 or hot.unit == cold.unit:
+            return None
+        if heat.steam_price + heat.cooling_price <= 0:
+            return None
+        if any((f.hot_task, f.cold_task) == (hot.task, cold.task) for f in heat.forbidden_matches):
+            return None
+        for one, other in ((hot.pin, cold.pin), (cold.pin, hot.pin)):
+            if one and one.partners_fixed and not (other and other.id == one.partner):
+                return None
+        changes = abs(hot.inlet - hot.outlet), abs(cold.inlet - cold.outlet)
+        shares = [min(1.0, room / change) if change else 1.0 for change in changes]
+        return (shares[0], shares[1]) if min(shares) > 0 else None
+
+    def vessel_limit(self, store: Store, recipe: Recipe) -> float | None:
+        """How far above its floor a vessel may be (hot batch) or must be (cold), if it can."""
+        pin = recipe.pin
+        if pin and pin.partners_fixed and pin.vessel != store.vessel.name:
+            return None
+        approach = self.problem.heat.min_approach
+        if recipe.hot and (limit := store.above_floor(recipe.outlet - approach)) >= 0:
+            return min(limit, store.span)
+        if recipe.cold and (limit := store.above_floor(recipe.outlet + approach)) <= store.span:
+            return max(limit, 0.0)
+        return None
+
+    def net_share(self, recipe: Recipe, material: str) -> float:
+        """What a batch makes of a material, less what it uses, for each unit of its size."""
+        task = self.tasks[recipe.task]
+        return task.outputs.get(material, 0.0) - task.inputs.get(material, 0.0)
+
+    def pace_rows(self, sizes: Iterable[tuple[Recipe, Expr]], length: Expr) -> Iterator[Expr]:
+        """Expressions that the pace keeps at or above zero."""
+        batches = list(sizes) if self.pace else []
+        for material, (least, most) in self.pace.items():
+            net = total(size * self.net_share(recipe, material) for recipe, size in batches)
+            if least > -math.inf:
+                yield net - length * least
+            if most < math.inf:
+                yield length * most - net
+
+    def score(self, profit: float, length: float) -> float:
+        """The objective, signed so that more is better."""
+        if self.makespan:
+            return -length
+        return profit / max(length, 1e-9) if self.per_hour else profit
+
+    def objective(self, score: float) -> float:
+        """The objective that a score stands for."""
+        return abs(score) if self.makespan else score
+
+    def _store(self, vessel: Vessel) -> Store:
+        given = vessel.start_temperature is not None or vessel.free_start
+        restored = self.cyclic or not given or vessel.end_temperature is not None
+        per_mass = vessel.cp * energy_per_kj_kg(self.problem)
+        return Store(vessel, per_mass, vessel.connections or 1, restored, self.self_closing)
+
+
+def _length_range(problem: Problem) -> tuple[float, float]:
+    goal = problem.goal
+    if goal.cycle:
+        return goal.cycle.min_length, goal.cycle.max_length
+    if goal.max_profit_rate:
+        return min(_SHORTEST, goal.max_profit_rate.max_horizon), goal.max_profit_rate.max_horizon
+    if goal.min_makespan:
+        limit = goal.min_makespan.max_horizon
+        return 0.0, math.inf if limit is None else limit
+    fixed = goal.max_profit or goal.campaign
+    assert fixed is not None
+    return fixed.horizon, fixed.horizon
+
+
+def _stocks(problem: Problem) -> dict[str, Stock]:
+    made = {name for task in problem.tasks for name in task.outputs}
+    used = {name for task in problem.tasks for name in task.inputs}
+    stocks = {}
+    for material in problem.materials:
+        intermediate = material.name in made and material.name in used
+        if material.unlimited or (problem.goal.cycle and not intermediate):
+            continue
+        orders = [o for o in problem.orders if o.material == material.name and o.due is None]
+        least = sum(order.amount for order in orders)
+        capacity = math.inf if material.capacity is None else material.capacity
+        most = least if any(order.exact for order in orders) else math.inf
+        stocks[material.name] = Stock(
+            material.initial, capacity, least, most, material.surplus_sold
+        )
+    return stocks

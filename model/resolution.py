@@ -1,0 +1,102 @@
+"""How fine a grid should be."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+
+from batchloom.model.plant import Plant
+from batchloom.model.recipes import Recipe
+
+MOST_BANDS = 3
+"""How many durations a grid offers for a batch whose duration depends on its size."""
+_STARTS_PER_BATCH = 24
+_FINEST = 36_000  # steps in an hour
+
+
+def common_step(hours: Iterable[float]) -> float | None:
+    """The largest step that divides all the times, if there is one of 0.1 s or more."""
+    numerator, denominator = 0, 1
+    for value in set(hours):
+        fraction = Fraction(value).limit_denominator(_FINEST)
+        denominator = math.lcm(denominator, fraction.denominator)
+        numerator = math.gcd(numerator, fraction.numerator)
+        if abs(fraction - value) > 1e-9 or denominator > _FINEST:
+            return None
+    return numerator / denominator if numerator else None
+
+
+def durations(plant: Plant, pins: bool = True) -> list[float]:
+    """Every span of time in the recipes, with batches at their largest."""
+    hours = [rule.duration for rules in plant.changeovers.values() for rule in rules.values()]
+    for recipe in (recipe for recipe in plant.recipes if pins or not recipe.pin):
+        hours += [recipe.hours(recipe.max_size), recipe.wash_hours]
+        hours += [part.after for part in recipe.parts if part.after is not None]
+    return [value for value in hours if value > 0]
+
+
+def fixed_durations(plant: Plant) -> bool:
+    """Whether no batch's duration is a decision."""
+    return all(not r.duration_per_mass or r.min_size == r.max_size for r in plant.recipes)
+
+
+def exact_step(plant: Plant, horizon: float, also: Iterable[float] = ()) -> float | None:
+    """The step of a grid that loses nothing: rounding any schedule's times down keeps it valid."""
+    if not fixed_durations(plant):
+        return None
+    return common_step([*durations(plant), *plant.set_times(horizon), *also])
+
+
+def stride(recipe: Recipe, step: float) -> int:
+    """At every how-manieth point a recipe may start, so that long ones do not swell a fine grid."""
+    steps = math.ceil((recipe.longest_occupation) / step - 1e-6)
+    most = max(1, steps // _STARTS_PER_BATCH)
+    return next((m for m in range(most, most // 2, -1) if steps % m == 0), most)
+
+
+def slots_per_hour(recipes: Sequence[Recipe], step: float) -> float:
+    """About how many slots a grid has for each hour."""
+    return sum(_bands(recipe, step) / (step * stride(recipe, step)) for recipe in recipes)
+
+
+def ranked_steps(plant: Plant) -> list[float]:
+    """Useful steps from coarse to fine, each of which loses less time than those before it."""
+    recipes, hours = list(plant.modes.values()), durations(plant, pins=False)
+    if not recipes:
+        return [1.0]
+    spans = set(hours) | {r.longest_occupation for r in recipes}
+    steps = {span / parts for span in spans for parts in (1, 2, 3, 4, 6, 8)}
+    steps |= {0.05, 0.1, 0.125, 0.2, 0.25, 1 / 3, 0.5, 1.0, 2.0}
+    if fixed_durations(plant) and (exact := common_step(hours)):
+        steps.add(exact)
+    ranked: list[float] = []
+    least = math.inf
+    for step in sorted(steps, reverse=True):
+        if (loss := _loss(plant, recipes, step)) < 0.8 * least:
+            least = loss
+            ranked.append(step)
+    return ranked
+
+
+def _bands(recipe: Recipe, step: float) -> int:
+    spread = recipe.hours(recipe.max_size) - recipe.hours(recipe.min_size)
+    return min(MOST_BANDS, 1 + int(spread / step))
+
+
+def _loss(plant: Plant, recipes: list[Recipe], step: float) -> float:
+    """The mean share of a unit's time that rounding up wastes."""
+
+    def waste(hours: float) -> float:
+        return max(0.0, math.ceil(hours / step - 1e-6) * step - hours - 1e-9)
+
+    loss = 0.0
+    for recipe in recipes:
+        hours = recipe.hours(recipe.max_size)
+        rules = plant.changeovers.get(recipe.unit, {}).values()
+        idle = [waste(rule.duration) for rule in rules if rule.from_task == recipe.task]
+        lost = waste(hours + recipe.wash_hours) + sum(idle) / max(len(idle), 1)
+        lost += 0.5 * (waste(hours) + sum(waste(part.after or 0.0) for part in recipe.parts))
+        lost += 0.5 * step if recipe.duration_per_mass else 0.0
+        loss += lost / (hours + recipe.wash_hours + lost)
+    return loss / len(recipes)

@@ -1,0 +1,155 @@
+"""Between the solver's structures and the schedules that users see."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import count
+
+from batchloom.model.plant import Plant
+from batchloom.model.recipes import SAME_TIME
+from batchloom.model.structure import Run, Structure, lap_of, lowest_level
+from batchloom.plant.problem import order_ids
+from batchloom.plant.result import (
+    Batch,
+    Discharge,
+    Exchange,
+    HeatMatch,
+    Schedule,
+    Shipment,
+    TankStart,
+    VesselUse,
+    WashRun,
+    WaterTransfer,
+)
+
+
+def to_schedule(plant: Plant, structure: Structure) -> Schedule:
+    """The decisions of an exact structure, with its batches in order of their starts."""
+    runs, recipes, problem = structure.runs, plant.recipes, plant.problem
+    units = {name: place for place, name in enumerate(plant.units)}
+    order = sorted(
+        range(len(runs)), key=lambda p: (_time(runs[p].start), units[recipes[runs[p].recipe].unit])
+    )
+    ids = _ids(plant, structure, order)
+    tanks: dict[int | None, str] = {n: tank.name for n, tank in enumerate(problem.water.tanks)}
+    waiting = {material.name for material in problem.materials if material.may_wait_in_unit}
+    names = order_ids(problem)
+    return Schedule(
+        length=_time(structure.length),
+        batches=tuple(_batch(plant, runs[p], ids[p], waiting) for p in order),
+        heat_matches=tuple(
+            HeatMatch(hot=ids[p], cold=ids[runs[p].partner], energy=_amount(runs[p].energy))
+            for p in order
+            if runs[p].partner is not None and recipes[runs[p].recipe].hot
+        ),
+        vessels=tuple(_vessels(plant, structure, order, ids)),
+        washes=tuple(_wash(plant, runs[p], ids[p]) for p in order if recipes[runs[p].recipe].wash),
+        water_transfers=tuple(
+            WaterTransfer(
+                from_wash=ids.get(giver, ""),
+                to_wash=ids.get(taker, ""),
+                from_tank=tanks[tank] if giver is None else "",
+                to_tank=tanks[tank] if taker is None else "",
+                amount=_amount(amount),
+            )
+            for giver, taker, tank, amount in structure.transfers
+        ),
+        start_stock=start_stocks(plant, structure) if plant.cyclic else {},
+        tanks=tuple(
+            TankStart(
+                name=tanks[number],
+                start_amount=_amount(state.amount),
+                start_concentration={k: _amount(v) for k, v in state.concentrations.items() if v},
+            )
+            for number, state in enumerate(structure.tanks if plant.cyclic else ())
+        ),
+        shipments=tuple(
+            Shipment(order=names[place], time=_time(time))
+            for place, time in sorted(structure.shipments.items())
+        ),
+    )
+
+
+def start_stocks(plant: Plant, cycle: Structure) -> dict[str, float]:
+    """The least stocks from which a cycle can start."""
+    moves: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    for run in cycle.runs:
+        for name, share in plant.recipes[run.recipe].inputs.items():
+            moves[name].append((run.start, -share * run.size))
+        for name, time, amount in run.deliveries:
+            moves[name].append((time - lap_of(time, cycle.length) * cycle.length, amount))
+    stocks = {}
+    for name, stock in plant.stocks.items():
+        largest = max((abs(change) for _, change in moves[name]), default=0.0)
+        needed = min(lowest_level(moves[name]), stock.capacity)
+        stocks[name] = _amount(needed) if needed > 1e-8 * largest else 0.0
+    return stocks
+
+
+def _time(hours: float) -> float:
+    return round(hours, 8) + 0.0
+
+
+def _amount(value: float) -> float:
+    return max(0.0, float(f"{value:.10g}"))
+
+
+def _ids(plant: Plant, structure: Structure, order: list[int]) -> dict[int | None, str]:
+    taken = {batch.id for batch in plant.problem.fixed_batches}
+    unused = (name for number in count(1) if (name := f"b{number}") not in taken)
+    pins = {place: plant.recipes[structure.runs[place].recipe].pin for place in order}
+    return {place: pin.id if pin else next(unused) for place, pin in pins.items()}
+
+
+def _batch(plant: Plant, run: Run, name: str, waiting: set[str]) -> Batch:
+    recipe = plant.recipes[run.recipe]
+    past = recipe.pin.past if recipe.pin else None
+    start = past.start if past else run.start
+    parts: dict[tuple[float, str], float] = defaultdict(float)
+    for material, time, amount in run.deliveries:
+        if material in waiting:
+            parts[_time(time), material] += amount
+    return Batch(
+        id=name,
+        task=recipe.task,
+        unit=recipe.unit,
+        start=_time(start),
+        end=_time(start + plant.modes[recipe.task, recipe.unit].hours(run.size)),
+        size=run.size if recipe.pin else _amount(run.size),
+        discharges=tuple(
+            Discharge(material=material, time=time, amount=_amount(amount))
+            for (time, material), amount in sorted(parts.items())
+        ),
+    )
+
+
+def _wash(plant: Plant, run: Run, batch: str) -> WashRun:
+    recipe = plant.recipes[run.recipe]
+    past = recipe.pin.past if recipe.pin else None
+    start = past.wash.start if past and past.wash else run.release
+    assert recipe.wash is not None
+    fresh = _amount(run.fresh) if run.fresh > 1e-9 * recipe.wash.max_water else 0.0
+    return WashRun(batch=batch, start=_time(start), end=_time(run.free), fresh=fresh)
+
+
+def _vessels(
+    plant: Plant, structure: Structure, order: list[int], ids: dict[int | None, str]
+) -> Iterator[VesselUse]:
+    for number, (store, state) in enumerate(zip(plant.stores, structure.vessels, strict=True)):
+        vessel = store.vessel
+        exchanges = tuple(
+            Exchange(batch=ids[place], energy=_amount(structure.runs[place].energy))
+            for place in order
+            if structure.runs[place].vessel == number
+        )
+        if not exchanges and (vessel.end_temperature is None or plant.cyclic):
+            continue
+        temperature = None if plant.cyclic else vessel.start_temperature
+        if temperature is None:
+            rise = state.content / state.capacity if state.capacity > SAME_TIME * store.most else 0
+            temperature = round(vessel.min_temperature + min(max(rise, 0.0), store.span), 8)
+        mass = min(max(_amount(state.capacity / store.per_mass), vessel.min_mass), vessel.max_mass)
+        yield VesselUse(
+            name=vessel.name, mass=mass, start_temperature=temperature, exchanges=exchanges
+        )

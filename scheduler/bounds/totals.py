@@ -1,0 +1,193 @@
+"""Bounds from totals alone: each unit's hours, each material's balance, and pooled heat.
+
+Every valid schedule satisfies this model, whatever its times, so its bounds are proofs.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from batchloom.model.algebra import INF, Answer, Expr, Model, total
+from batchloom.model.chains import earliest_starts
+from batchloom.model.mathopt import search_integer, solve_linear
+from batchloom.model.plant import Plant
+from batchloom.model.recipes import Recipe
+
+_FOREVER = 1e6
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A proved limit on the score (-inf: no schedule exists), and the batches that reach it."""
+
+    bound: float
+    counts: tuple[float, ...] = ()
+    masses: tuple[float, ...] = ()
+    length: float = 0.0
+
+
+class Totals(Model):
+    """How many batches of each recipe run, and how much they make."""
+
+    def __init__(self, plant: Plant) -> None:
+        super().__init__()
+        self.plant = plant
+        longest = min(plant.longest, _FOREVER)
+        self.length = self.variable(plant.shortest, longest, 1.0)
+        self.earliest = earliest_starts(plant)
+        self.counts: list[Expr] = []
+        self.masses: list[Expr] = []
+        for recipe, earliest in zip(plant.recipes, self.earliest, strict=True):
+            self._batches(recipe, earliest, longest)
+        self.amounts = list(zip(plant.recipes, self.counts, self.masses, strict=True))
+        self._units(longest)
+        self._materials()
+        for rates in plant.pace_rows(zip(plant.recipes, self.masses, strict=True), self.length):
+            self.at_least(rates, 0.0)
+        self.profit = self._margins() + self._recovered_heat() - self._water_cost()
+
+    def _batches(self, recipe: Recipe, earliest: float, longest: float) -> None:
+        shortest = recipe.hours(recipe.min_size) + recipe.wash_hours
+        if recipe.pin:
+            count = Expr(1.0)
+            self.at_least(self.length, recipe.pin.start + shortest - 1e-9)
+        elif earliest + shortest > longest + 1e-9:
+            count = Expr(0.0)
+        else:
+            count = self.count(0, int((longest - earliest) / max(shortest, 1e-6) + 1e-6))
+        mass = count * recipe.max_size
+        if recipe.min_size < recipe.max_size:
+            mass = self.variable(0.0, INF, recipe.max_size)
+            self.at_most(mass, count * recipe.max_size)
+            self.at_least(mass, count * recipe.min_size)
+        self.counts.append(count)
+        self.masses.append(mass)
+
+    def _units(self, longest: float) -> None:
+        busy, first = defaultdict(list), defaultdict[str, float](lambda: INF)
+        for (recipe, count, mass), earliest in zip(self.amounts, self.earliest, strict=True):
+            hours = count * (recipe.duration + recipe.wash_hours) + mass * recipe.duration_per_mass
+            busy[recipe.unit].append(hours)
+            first[recipe.unit] = min(first[recipe.unit], earliest)
+        for unit, hours_of in busy.items():
+            work, idle = total(hours_of), min(first[unit], longest)
+            if not self.plant.elastic:
+                down = self.plant.downtime(unit, longest)
+                idle += sum(max(0.0, min(end, longest) - max(start, idle)) for start, end in down)
+            elif idle > 0:
+                # A unit that does nothing does not hold the schedule up.
+                used = self.binary()
+                self.at_most(work, used * longest)
+                work, idle = work + used * idle, 0.0
+            self.at_most(work + idle, self.length + 1e-9)
+
+    def _materials(self) -> None:
+        plant = self.plant
+        net = defaultdict(list)
+        for recipe, _, mass in self.amounts:
+            for name, share in recipe.outputs.items():
+                net[name].append(mass * share)
+            for name, share in recipe.inputs.items():
+                net[name].append(mass * -share)
+        for receipt in (r for r in plant.problem.receipts if r.time <= plant.longest + 1e-5):
+            arrived = self.variable(0.0, 1.0) if plant.elastic else Expr(1.0)
+            net[receipt.material].append(arrived * receipt.amount)
+        for _, order, due in plant.due_orders:
+            net[order.material].append(Expr(-order.amount))
+            self.at_least(self.length, due)
+        for name, stock in plant.stocks.items():
+            if plant.cyclic:
+                self.between(0.0, total(net[name]), INF if stock.surplus_sold else 0.0)
+            else:
+                final = total(net[name]) + stock.initial
+                self.between(stock.least, final, min(stock.most, stock.capacity))
+
+    def _margins(self) -> Expr:
+        margins = ((self.plant.margin(recipe), count, mass) for recipe, count, mass in self.amounts)
+        return total(count * fixed + mass * per_mass for (fixed, per_mass), count, mass in margins)
+
+    def _recovered_heat(self) -> Expr:
+        """Any hot duty may serve any cold one that a match or a vessel could reach."""
+        plant, heat = self.plant, self.plant.problem.heat
+        duties = {r: n * r.duty + mass * r.duty_per_mass for r, n, mass in self.amounts}
+        hot, cold = [r for r in duties if r.hot], [r for r in duties if r.cold]
+        pairs = [(h, c) for h in hot for c in cold if plant.match_shares(h, c)]
+        recovered = []
+        stores = plant.stores
+        for recipes, side, price in ((hot, 0, heat.cooling_price), (cold, 1, heat.steam_price)):
+            paired = {pair[side] for pair in pairs}
+            stored = {r for r in recipes for s in stores if plant.vessel_limit(s, r) is not None}
+            scale = max((recipe.heat(recipe.max_size) for recipe in recipes), default=0.0) or 1.0
+            amount = self.variable(0.0, INF, scale)
+            self.at_most(amount, total(duties[r] for r in recipes if r in paired | stored))
+            recovered.append((amount, price))
+        free = sum(store.most * store.span for store in stores if not plant.cyclic)
+        self.between(-free, recovered[0][0] - recovered[1][0], free)
+        if plant.cyclic and stores:
+            # Heat that only passes through a vessel to or from a utility saves nothing.
+            return recovered[0][0] * (heat.cooling_price + heat.steam_price)
+        return total(amount * price for amount, price in recovered)
+
+    def _water_cost(self) -> Expr:
+        plant, cost = self.plant, []
+        loads = defaultdict(list)
+        for number, (recipe, count, mass) in enumerate(self.amounts):
+            for name, soil in recipe.wash.soils.items() if recipe.wash else ():
+                # With reuse, all washes share the water that carries a contaminant away.
+                limit = plant.dirtiest[name] if plant.recycles_water else soil.max_outlet
+                key = None if plant.recycles_water else number
+                loads[key, name].append(
+                    (count * soil.load + mass * soil.load_per_mass) * (1 / limit)
+                )
+        scale = max((r.wash.max_water for r in plant.recipes if r.wash), default=0.0) or 1.0
+        fresh: dict[int | None, Expr] = defaultdict(lambda: self.variable(0.0, INF, scale))
+        for (key, _), needs in loads.items():
+            self.at_least(fresh[key] + plant.water_at_start * (key is None), total(needs))
+        cost = [amount * plant.water_price for amount in fresh.values()]
+        return total(cost) + plant.water_at_start * plant.problem.water.effluent_price
+
+
+def estimate(plant: Plant, seconds: float, whole_batches: bool) -> Estimate:
+    """The best bound that totals give in about the time, with or without counting batches whole."""
+    model = Totals(plant)
+    found = _optimum(model, lambda: solve_linear(model, max(seconds, 2.0)), 0.0)
+    if whole_batches and found.bound > -INF:
+        rate = found.bound if plant.per_hour and found.bound < INF else 0.0
+        whole = _optimum(model, lambda: search_integer(model, seconds, 1e-7, 0, -INF, {}), rate)
+        found = replace(whole if whole.counts else found, bound=min(found.bound, whole.bound))
+    if found.bound == -INF and plant.longest > _FOREVER and not _never(model, seconds):
+        return Estimate(-_FOREVER)
+    return found
+
+
+def _optimum(model: Totals, solve: Callable[[], Answer], rate: float) -> Estimate:
+    """For a ratio, Dinkelbach's method: it ends at the rate that no length can earn more than."""
+    plant, found = model.plant, Estimate(INF)
+    for _ in range(20):
+        model.objective = -model.length if plant.makespan else model.profit - model.length * rate
+        answer = solve()
+        bound, values = answer.bound, answer.values
+        if plant.per_hour and math.isfinite(bound):
+            bound = rate + bound / (plant.shortest if bound > 0 else plant.longest)
+        found = replace(found, bound=min(found.bound, bound))
+        if values is None:
+            break
+        counts, masses = (tuple(x.at(values) for x in xs) for xs in (model.counts, model.masses))
+        found = Estimate(found.bound, counts, masses, model.length.at(values))
+        if not plant.per_hour or not answer.finished:
+            break
+        before, rate = rate, model.profit.at(values) / found.length
+        if math.isclose(before, rate, rel_tol=1e-9, abs_tol=1e-12):
+            break
+    return found
+
+
+def _never(model: Totals, seconds: float) -> bool:
+    """Whether the materials cannot balance, however long it takes."""
+    for index, whole in enumerate(model.integer):
+        if whole and model.upper[index] > 1:
+            model.upper[index] = INF
+    return search_integer(model, seconds, 1.0, 0, -INF, {}).bound == -INF

@@ -1,0 +1,1 @@
+"""The loop: master, continuous stage, verifier, cut."""

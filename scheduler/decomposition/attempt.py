@@ -1,0 +1,222 @@
+"""The loop at the centre: master, structure, continuous stage, verifier, cut, and again."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from batchloom.model.algebra import INF, Answer, total
+from batchloom.model.plant import Plant
+from batchloom.model.resolution import fixed_durations
+from batchloom.model.stages import Staging
+from batchloom.model.structure import Structure
+from batchloom.nlp.refine import Refiner, conflicting_runs, early_starts, late_starts
+from batchloom.scheduler.decomposition.checking import checked
+from batchloom.scheduler.masters.grid.slots import GridPlan, lay_grid
+from batchloom.scheduler.masters.linear.cuts import add_cut, overrated_runs
+from batchloom.scheduler.masters.linear.focus import Focus
+from batchloom.scheduler.masters.linear.frame import Scope
+from batchloom.scheduler.masters.linear.model import Master
+from batchloom.scheduler.masters.linear.timeline import Role
+from batchloom.scheduler.masters.points.slots import PointPlan, lay_points
+from batchloom.scheduler.masters.solvers import Solver, dive, solve_master
+from batchloom.scheduler.runtime.jobs import Outcome
+
+MET = 1e-6
+"""A shortfall below this is none."""
+_NEARLY_MET = 0.05
+_SAME = 1e-6
+_CPSAT_STEP = 3e-4
+_PROMISING = 0.02
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One master, solved again after each cut until it has nothing better or time runs out.
+
+    `best` is the score to beat, `money` the magnitude of the profit, and `reused` what water reuse
+    adds to it. With `kick`, the batches in focus must change, for better or worse.
+    """
+
+    plant: Plant
+    plan: GridPlan | PointPlan
+    horizon: float
+    seconds: float
+    solver: Solver = Solver.CPSAT
+    focus: Focus | None = None
+    scope: Scope = field(default_factory=Scope)
+    best: float | None = None
+    rate: float = 0.0
+    money: float = 1.0
+    reused: float = 0.0
+    gap: float = 1e-5
+    rounds: int = 1000
+    kick: bool = False
+    staging: Staging | None = None
+    spare_seconds: float = 60.0
+
+    @property
+    def label(self) -> str:
+        """What it is, for the list of iterations."""
+        plan, focus = self.plan, self.focus
+        words = [self.solver.value]
+        words.append(f"{plan.step:.4g} h grid" if isinstance(plan, GridPlan) else "time points")
+        if self.plant.cyclic and isinstance(plan, GridPlan):
+            words.append(f"cycle of {self.horizon:.4g} h")
+        words.append(f"hours {focus.begin:.4g} to {focus.end:.4g}" if focus else "whole schedule")
+        return ", ".join(words) + (" in stages" if self.staging else "")
+
+    def build(self) -> Master:
+        """The master with its objective."""
+        plant, seed = self.plant, self.scope.seed
+        if isinstance(self.plan, GridPlan):
+            master = Master(lay_grid(plant, self.horizon, self.plan, self.focus, seed), self.scope)
+        else:
+            master = Master(
+                lay_points(plant, self.horizon, self.plan, self.focus, seed), self.scope
+            )
+        length = master.timeline.length
+        goal = -length if plant.makespan else master.profit - length * self.rate
+        goal -= total(option.on for option in master.options) * self._batch_penalty
+        if self.scope.relief:
+            goal -= master.shortfall * (100 * self._magnitude)
+        master.model.objective = goal
+        if self.kick:
+            old = [
+                o.on
+                for o in master.options
+                if o.slot.origin is not None and o.slot.role == Role.OPEN
+            ]
+            master.model.at_most(total(old), len(old) // 3)
+        return master
+
+    def run(self) -> Iterator[Outcome]:
+        """Report each structure that the master offers."""
+        began = time.monotonic()
+        master, best = self.build(), self.best
+        deadline = min(time.monotonic() + self.seconds, began + self.spare_seconds)
+        for number in range(self.rounds):
+            answer = self.solve(master, deadline - time.monotonic(), self._floor(best))
+            bound = self._bound(answer) if number == 0 else INF
+            if answer.values is None:
+                yield Outcome(finished=answer.finished, bound=bound)
+                return
+            choice = master.read(answer.values)
+            draft = choice.structure
+            estimate = self.plant.score(draft.profit, draft.length)
+            outcome = Outcome()
+            if draft.shortfall < _NEARLY_MET:
+                outcome = self.refine(draft, began + self.spare_seconds)
+            outcome = replace(outcome, estimate=estimate, bound=bound)
+            if outcome.score is None and draft.shortfall > MET:
+                yield replace(outcome, structure=draft, finished=answer.finished)
+                return
+            if outcome.score is not None:
+                best = max(outcome.score, -INF if best is None else best)
+            if best is not None and estimate <= best + max(self.gap, _SAME) * abs(best):
+                yield replace(outcome, finished=answer.finished)
+                return
+            if time.monotonic() >= deadline or number + 1 == self.rounds:
+                yield replace(outcome, finished=answer.finished and self.focus is not None)
+                return
+            if outcome.structure is None:
+                part = conflicting_runs(self.plant, draft, deadline - time.monotonic())
+                cut = f"infeasible: not {add_cut(master, choice, part)} like this again"
+            else:
+                part = overrated_runs(draft, outcome.structure)
+                cut = f"overrated: not {add_cut(master, choice, part)} like this again"
+            yield replace(outcome, cut=cut)
+
+    def solve(self, master: Master, seconds: float, floor: float) -> Answer:
+        """Hand the master to the solver."""
+        model = master.model
+        # A ratio's objective is near zero, where a relative gap never closes.
+        shift = self.rate * (self.focus.base.length if self.focus else self.horizon)
+        objective, model.objective = model.objective, model.objective + shift
+        unit, from_base = _CPSAT_STEP * self._magnitude, self.focus is not None and not self.kick
+        if self.staging:
+            answer = dive(master, seconds, self.staging)
+        else:
+            floor += shift
+            answer = solve_master(master, self.solver, seconds, self.gap, unit, floor, from_base)
+        model.objective = objective
+        return replace(answer, bound=answer.bound - shift)
+
+    def refine(self, draft: Structure, deadline: float) -> Outcome:
+        """The best verified plan of a structure; failing that, of its batches alone."""
+        plant = self.plant
+        exact = isinstance(self.plan, GridPlan) and fixed_durations(plant) and not plant.elastic
+        # Packing now left and now right opens gaps in other places for the next attempt.
+        taste = (
+            early_starts if self.scope.seed % 2 or plant.elastic or plant.cyclic else late_starts
+        )
+        refiner = Refiner(plant, deadline, taste)
+        lead = _PROMISING + self.reused / self.money
+        bar = -INF if self.best is None or self.kick else self.best - lead * abs(self.best)
+        if plant.period and not self.scope.water:
+            bar = INF
+        outcome = checked(plant, refiner.refine(draft, not exact, bar))
+        linked = any(run.energy and not plant.recipes[run.recipe].pin for run in draft.runs)
+        if outcome.structure is None and (draft.transfers or linked):
+            outcome = checked(plant, refiner.refine(_unlinked(plant, draft), not exact, bar))
+        return outcome
+
+    @property
+    def _magnitude(self) -> float:
+        return self.horizon if self.plant.makespan else self.money
+
+    @property
+    def _batch_penalty(self) -> float:
+        """Enough to keep needless batches out of the way, and too little to cost profit."""
+        runs = len(self.focus.base.runs) if self.focus else 30
+        return 0.0 if self.scope.proof else 2e-5 * self._magnitude / max(runs, 10)
+
+    def _floor(self, best: float | None) -> float:
+        """The master's objective below which nothing is of interest."""
+        if best is None or self.kick or self.scope.relief:
+            return -INF
+        plant, length = self.plant, self.focus.base.length if self.focus else self.horizon
+        floor = (best - self.rate) * length if plant.per_hour else best
+        if self.scope.proof:
+            return floor - _SAME * self._magnitude
+        # The continuous stage may win back what the master's estimates lose.
+        rough = self.solver.rounds or plant.recycles_water or not fixed_durations(plant)
+        loss = 3e-2 if self.solver == Solver.ROUGH_CPSAT else 1e-2 if rough else 1e-4
+        runs = len(self.focus.base.runs) if self.focus else 0
+        floor -= 0.0 if self.scope.water or plant.makespan else self.reused
+        return floor - loss * self._magnitude * 60 / max(runs, 60)
+
+    def _bound(self, answer: Answer) -> float:
+        """What an exact grid's bound says of the score."""
+        plant = self.plant
+        if not self.scope.proof or self.solver.rounds:
+            return INF
+        if plant.makespan:
+            return (
+                answer.bound if self.horizon >= plant.longest else max(answer.bound, -self.horizon)
+            )
+        if not plant.per_hour or not math.isfinite(answer.bound):
+            return answer.bound
+        if not plant.elastic:
+            return self.rate + answer.bound / self.horizon
+        # Rounding times down shortens a schedule, which only helps one that earns something.
+        assert isinstance(self.plan, GridPlan)
+        return self.rate + max(answer.bound, 0.0) / self.plan.step if self.rate >= 0 else INF
+
+
+def _unlinked(plant: Plant, structure: Structure) -> Structure:
+    runs = tuple(
+        run
+        if plant.recipes[run.recipe].pin
+        else replace(run, partner=None, vessel=None, energy=0.0)
+        for run in structure.runs
+    )
+    alone = (
+        replace(run, partner=None, energy=0.0)
+        if run.partner is not None and runs[run.partner].partner is None
+        else run
+        for run in runs
+    )
+    return replace(structure, runs=tuple(alone), transfers=())

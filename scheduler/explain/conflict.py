@@ -1,0 +1,170 @@
+"""Why there is no schedule: a small set of requirements in conflict, and what is possible."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from dataclasses import replace
+
+from batchloom.model.plant import Plant
+from batchloom.model.structure import Structure
+from batchloom.plant.causes import evident_conflict
+from batchloom.plant.problem import Goal, MaxProfit, MinMakespan, Problem
+from batchloom.plant.result import Explanation
+from batchloom.scheduler.explain.requirements import Demand, demands, moment, without
+from batchloom.scheduler.goals.steps import start_search
+from batchloom.scheduler.runtime.session import Session
+from batchloom.scheduler.search.state import State
+
+_TRIAL_SECONDS = 3.0
+_MOST_ORDERS = 3
+
+
+def explain_infeasible(problem: Problem, session: Session) -> Explanation:
+    """Each requirement that the proof does not need is left out of the conflict."""
+    if campaign := problem.goal.campaign:  # the proof holds without cycles too
+        problem = replace(problem, goal=Goal(max_profit=MaxProfit(horizon=campaign.horizon)))
+    needed, dropped = demands(problem), list[Demand]()
+    until = session.left / 2
+    # Whole kinds go first, and then ever smaller groups.
+    groups = [
+        [d for d in needed if d.kind == kind] for kind in dict.fromkeys(d.kind for d in needed)
+    ]
+    while groups and session.left > until and not session.cancelled:
+        group = groups.pop()
+        if _trial(without(problem, dropped + group), session, first=True).bound == -math.inf:
+            dropped += group
+        elif len(group) > 1:
+            groups += [group[: len(group) // 2], group[len(group) // 2 :]]
+    gone = {(d.kind, d.place) for d in dropped}
+    conflict = [
+        d
+        for d in needed
+        if d not in dropped and (d.kind != "due" or ("order", d.place) not in gone)
+    ]
+    words = [demand.requirement.description for demand in conflict]
+    summary = "No schedule keeps the plant's own limits."
+    if words:
+        verb = "cannot hold" if len(words) == 1 else "cannot all hold"
+        summary = (
+            f"No schedule exists: {'; '.join(words[:6])}{'; and more' * (len(words) > 6)} {verb}."
+        )
+    orders = list(dict.fromkeys(d.place[0] for d in conflict if d.kind in ("order", "due")))
+    return Explanation(
+        summary=summary,
+        conflict=tuple(demand.requirement for demand in conflict),
+        alternatives=tuple(_alternatives(problem, orders[:_MOST_ORDERS], session)),
+    )
+
+
+def explain_not_found(plant: Plant, closest: Structure | None) -> Explanation:
+    """What the plan that came closest falls short of."""
+    summary = "No schedule was found in the time, and none is proved impossible."
+    problem, short = plant.problem, []
+    for name, stock in plant.stocks.items() if closest and closest.runs else ():
+        assert closest is not None
+        wanted = sum(order.amount for order in problem.orders if order.material == name)
+        made = sum(r.size * plant.net_share(plant.recipes[r.recipe], name) for r in closest.runs)
+        made += stock.initial + sum(r.amount for r in problem.receipts if r.material == name)
+        if made < wanted * (1 - 1e-4):
+            short.append(f"about {made:.4g} of the {wanted:g} {problem.measures.mass} of {name}")
+    if short:
+        summary += f" The closest draft has {', '.join(short)}."
+    return Explanation(summary=summary, alternatives=("A longer time limit may find one.",))
+
+
+def _trial(problem: Problem, session: Session, first: bool = False) -> State:
+    """A short search of a changed problem; with `first`, only until it has any schedule."""
+    search = start_search(Plant(problem), session)
+    if evident_conflict(problem):
+        search.state.bound = -math.inf
+    seconds = min(_TRIAL_SECONDS, session.left / 3)
+    session.run(search, seconds, until=lambda: first and search.state.best is not None)
+    return search.state
+
+
+def _alternatives(problem: Problem, orders: Collection[int], session: Session) -> list[str]:
+    found = []
+    for place in orders:
+        found += _most_that_can_be_made(problem, place, session)
+        found += _earliest_shipment(problem, place, session)
+    if any(problem.orders[place].due is None for place in orders):
+        shortest = _trial(replace(problem, goal=Goal(min_makespan=MinMakespan())), session)
+        if shortest.best:
+            when = moment(problem, shortest.best.length)
+            found.append(f"All orders can be met by {when}{', at the earliest' * shortest.closed}.")
+    return found
+
+
+def _most_that_can_be_made(problem: Problem, place: int, session: Session) -> list[str]:
+    order = problem.orders[place]
+    firm = order.due is not None and order.late_cost is None
+    until = min(Plant(problem).longest, order.due or 0.0 if firm else math.inf)
+    if not 0 < until < math.inf:
+        return []
+    others = [o for n, o in enumerate(problem.orders) if n != place]
+    others = [
+        o
+        for o in others
+        if not firm or (o.due is not None and o.due <= until and o.late_cost is None)
+    ]
+    variant = replace(
+        _priced_only(problem, order.material),
+        orders=tuple(
+            replace(o, exact=False) if o.material == order.material else o for o in others
+        ),
+        fixed_batches=tuple(b for b in problem.fixed_batches if b.start < until),
+        goal=Goal(max_profit=MaxProfit(horizon=until)),
+    )
+    state = _trial(variant, session)
+    if state.score is None:
+        return []
+    amount = state.score + state.plant.stocks[order.material].initial
+    amount += sum(
+        r.amount for r in problem.receipts if r.material == order.material and r.time <= until
+    )
+    amount -= sum(o.amount for o in others if o.material == order.material)
+    if not 0 < amount < order.amount:
+        return []
+    made = f"{amount:.6g} {problem.measures.mass} of {order.material}"
+    words = f"{made} can be ready by {moment(problem, until)}"
+    return [f"{'At most ' * state.closed}{words}, not {order.amount:g}."]
+
+
+def _earliest_shipment(problem: Problem, place: int, session: Session) -> list[str]:
+    order, longest = problem.orders[place], Plant(problem).longest
+    if order.due is None:
+        return []
+    variant = _priced_only(problem, "")
+    orders = list(variant.orders)
+    orders[place] = replace(orders[place], late_cost=1.0)
+    first = longest if longest < math.inf else 2 * abs(order.due) + 1
+    for horizon in (first, 3 * first):
+        goal = Goal(max_profit=MaxProfit(horizon=horizon))
+        state = _trial(replace(variant, orders=tuple(orders), goal=goal), session)
+        if state.best:
+            when = moment(problem, state.best.shipments[place])
+            amount = f"{order.amount:g} {problem.measures.mass} of {order.material}"
+            return [f"The {amount} can be shipped at {when}{', at the earliest' * state.closed}."]
+    return []
+
+
+def _priced_only(problem: Problem, material: str) -> Problem:
+    """The problem in which nothing costs anything, and only one material earns."""
+    tasks = (
+        replace(task, modes=tuple(replace(m, cost=0.0, cost_per_mass=0.0) for m in task.modes))
+        for task in problem.tasks
+    )
+    units = (
+        replace(u, changeovers=tuple(replace(c, cost=0.0) for c in u.changeovers))
+        for u in problem.units
+    )
+    return replace(
+        problem,
+        materials=tuple(replace(m, price=float(m.name == material)) for m in problem.materials),
+        tasks=tuple(tasks),
+        units=tuple(units),
+        orders=tuple(replace(o, late_cost=o.late_cost and 0.0) for o in problem.orders),
+        heat=replace(problem.heat, steam_price=0.0, cooling_price=0.0),
+        water=replace(problem.water, fresh_price=0.0, effluent_price=0.0),
+    )

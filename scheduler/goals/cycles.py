@@ -1,0 +1,126 @@
+"""The search for cycles: one lane for each round length, and one in which the length is free."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from batchloom.model.plant import Plant
+from batchloom.model.resolution import exact_step
+from batchloom.model.schedules import to_schedule
+from batchloom.model.structure import Structure
+from batchloom.plant.problem import CycleGoal, Goal
+from batchloom.plant.result import CycleOption
+from batchloom.scheduler.decomposition.checking import Refinement
+from batchloom.scheduler.goals.record import Record
+from batchloom.scheduler.goals.steps import follow, start_search, tidy_up, warm_up
+from batchloom.scheduler.runtime.jobs import Outcome
+from batchloom.scheduler.runtime.session import Session, Task
+from batchloom.scheduler.search.lanes import Lane, Lanes
+from batchloom.scheduler.search.state import Listener, State, beats
+
+_MOST_LENGTHS = 13
+_ROUND_HOURS = (0.1, 0.25, 0.5, 1, 2, 4, 6, 12, 24, 48, 168)
+_SHIFTS = (8.0, 12.0, 24.0)
+
+
+def solve_cycle(plant: Plant, session: Session, record: Record) -> bool:
+    """Find the best cycle. True if the search was exhausted."""
+    cycles = CycleSearch(plant, session, partial(follow, plant, record))
+    earlier = warm_up(cycles.state, session, record)
+    record.options = cycles.options
+    session.run(cycles, session.left - session.tidy_seconds)
+    exhausted = cycles.done
+    if ranked := cycles.ranked():
+        tidy_up(cycles.state, ranked[0], session, record, earlier)
+    return exhausted
+
+
+class CycleSearch(Lanes):
+    """Every lane's gains go to the free lane, whose state is that of the whole search."""
+
+    def __init__(self, plant: Plant, session: Session, listen: Callable[[State], Listener]) -> None:
+        super().__init__()
+        self.plant = plant
+        self._tidied: list[Structure] = []
+        free = start_search(plant, session)
+        self.state = free.state
+        self.state.listener = listen(self.state)
+        self.add(Lane(free, share=0.5 if exact_step(plant, plant.longest) else 3.0))
+        lengths = round_lengths(plant) if plant.elastic else []
+        for length in lengths:
+            goal = Goal(cycle=CycleGoal(min_length=length, max_length=length))
+            fixed = Plant(
+                replace(plant.problem, goal=goal), (), None, plant.self_closing, plant.pace
+            )
+            search = start_search(fixed, session, effort=1 / len(lengths))
+            search.state.listener, search.state.provisional = self._hear, True
+            self.add(Lane(search))
+
+    def ranked(self) -> list[Structure]:
+        """The best cycle of each length, best first; of equal ones, the shortest."""
+        top = self.state.score or 0.0
+        found: dict[float, tuple[float, Structure]] = {}
+        for state in (lane.search.state for lane in self.lanes):
+            if state.best and state.score is not None:
+                score = state.score if beats(top, state.score) else top
+                key = round(state.best.length, 6)
+                if key not in found or beats(score, found[key][0]):
+                    found[key] = score, state.best
+        for cycle in self._tidied[-1:]:
+            found[round(cycle.length, 6)] = top, cycle
+        return [found[key][1] for key in sorted(found, key=lambda key: (-found[key][0], key))]
+
+    def tidy(self, session: Session, record: Record) -> None:
+        """Tidy the best cycle for a campaign, in which every needless batch is repeated."""
+        if self.state.best:
+            tidy_up(self.state, self.ranked()[0], session, record, on_plan=self._tidied.append)
+
+    def options(self) -> tuple[CycleOption, ...]:
+        """The best cycle of each length, as users see them."""
+        return tuple(
+            CycleOption(
+                length=round(cycle.length, 8),
+                objective=cycle.profit / cycle.length,
+                schedule=to_schedule(self.plant, cycle),
+            )
+            for cycle in sorted(self.ranked(), key=lambda cycle: cycle.length)
+            if cycle.runs
+        )
+
+    def _hear(self, label: str, outcome: Outcome, improved: bool) -> None:
+        """A lane's bound holds for its length alone, and its draft is of no use to others."""
+        cycle = outcome.structure if outcome.score is not None else None
+        self.state.absorb(label, replace(outcome, structure=cycle, bound=math.inf))
+        if improved and cycle and cycle.runs:
+            self.errands.append(partial(self._free_length, cycle))
+
+    def _free_length(self, cycle: Structure, seconds: float) -> Task:
+        job = Refinement(
+            self.plant, cycle, f"cycle of {cycle.length:.4g} h, length freed", min(seconds, 2.0)
+        )
+
+        def on_outcome(outcome: Outcome) -> None:
+            if outcome.score is not None and beats(outcome.score, self.state.score):
+                self.state.absorb(job.label, outcome)
+
+        return Task(job, on_outcome, small=len(cycle.runs) < 30)
+
+
+def round_lengths(plant: Plant) -> list[float]:
+    """The lengths to search at: those on the plant's own grid, or else round hours, and shifts."""
+    low, high = plant.shortest, plant.longest
+    exact = exact_step(plant, high)
+    steps = [
+        *([exact] if exact else []),
+        *(s for s in _ROUND_HOURS if s >= (exact or 0.0)),
+        high / 10,
+    ]
+    step = next(s for s in steps if (high - low) / s < _MOST_LENGTHS)
+    lengths = {step * n for n in range(math.ceil(low / step - 1e-9), int(high / step + 1e-9) + 1)}
+    lengths |= {hours for hours in _SHIFTS if low <= hours <= high}
+    if not lengths or not exact:
+        lengths.add(high)
+    return sorted({min(max(round(length, 9), low), high) for length in lengths})

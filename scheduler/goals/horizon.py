@@ -1,0 +1,78 @@
+"""The goals with one schedule from time 0: profit, makespan and profit rate."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from batchloom.model.plant import Plant
+from batchloom.model.structure import Structure
+from batchloom.plant.problem import Goal, MaxProfit
+from batchloom.scheduler.decomposition.checking import checked
+from batchloom.scheduler.goals.campaigns import CampaignSearch
+from batchloom.scheduler.goals.ends import Ends
+from batchloom.scheduler.goals.layouts import Planner, cycles_worth_trying
+from batchloom.scheduler.goals.record import Record
+from batchloom.scheduler.goals.steps import follow, offer, start_search, tidy_up, warm_up
+from batchloom.scheduler.runtime.jobs import Outcome
+from batchloom.scheduler.runtime.session import Session
+from batchloom.scheduler.search.state import State
+
+_MOST_RUNS = 6_000
+"""A plan with more batches is too large to improve as a whole."""
+
+
+def solve_horizon(plant: Plant, session: Session, record: Record) -> bool:
+    """Find the best schedule. True if the search was exhausted."""
+    search = start_search(plant, session)
+    state = search.state
+    state.listener = follow(plant, record, state)
+    earlier = warm_up(state, session, record)
+    large = plant.longest / state.typical * len(plant.units) > _MOST_RUNS
+    afresh = not state.closed and (large or not state.earlier)
+    if afresh and (lengths := cycles_worth_trying(plant, state.typical)):
+        ends = Ends(session, record, as_campaign=False)
+        campaigns = CampaignSearch(Planner(plant, lengths), ends)
+        exhausted = campaigns.search(session.left * (1.0 if large else 0.6))
+        if ends.best and large:
+            return exhausted
+        if ends.best:
+            state.absorb("repeated cycle", checked(plant, ends.best.layout.whole(ends.best.short)))
+    for_profit = 0.15 * session.left if plant.makespan and _has_prices(plant) else 0.0
+    session.run(search, session.left - session.tidy_seconds - for_profit)
+    if state.best is None:
+        session.run(search, session.left)
+    record.closest = state.current
+    exhausted, best = search.exhausted, state.best
+    if best and for_profit:
+        best = _most_profit(state, best, session, record)
+    if best:
+        tidy_up(state, best, session, record, earlier)
+    return exhausted
+
+
+def _has_prices(plant: Plant) -> bool:
+    problem = plant.problem
+    costs = [rule.cost for rules in plant.changeovers.values() for rule in rules.values()]
+    costs += [order.late_cost or 0.0 for order in problem.orders]
+    costs += [plant.water_price, problem.heat.steam_price, problem.heat.cooling_price]
+    return any(costs) or any(recipe.cost or recipe.value_per_mass for recipe in plant.recipes)
+
+
+def _most_profit(shortest: State, best: Structure, session: Session, record: Record) -> Structure:
+    """The most profitable plan that is no longer than the shortest one found."""
+    if best.length <= 0 or session.cancelled:
+        return best
+    plant = shortest.plant
+    goal = Goal(max_profit=MaxProfit(horizon=best.length))
+    search = start_search(Plant(replace(plant.problem, goal=goal)), session)
+    state = search.state
+    state.absorb("shortest plan", Outcome(best, best.profit))
+
+    def listen(label: str, outcome: Outcome, improved: bool) -> None:
+        if improved:
+            offer(plant, record, outcome.structure, ties=True)
+
+    state.listener = listen
+    offer(plant, record, state.best, ties=True)
+    session.run(search, session.left - session.tidy_seconds)
+    return state.best or best

@@ -1,0 +1,89 @@
+"""A cycle chosen together with its ends, for a short campaign on an exact grid.
+
+The cycle that earns most per hour need not be the one that fits a short horizon best.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from batchloom.model.algebra import Expr, total
+from batchloom.model.mathopt import solve_integer
+from batchloom.model.plant import Plant
+from batchloom.scheduler.decomposition.checking import checked
+from batchloom.scheduler.masters.grid.slots import GridPlan, lay_grid
+from batchloom.scheduler.masters.linear.frame import Scope
+from batchloom.scheduler.masters.linear.model import Master
+from batchloom.scheduler.runtime.jobs import Outcome
+
+_MOST_PLACEMENTS = 30
+
+
+def placements(cycle_plant: Plant, horizon: float, step: float) -> list[tuple[float, float]]:
+    """Where to try a single repeat: its begin and length, short and central ones first."""
+    counts = range(
+        math.ceil(cycle_plant.shortest / step - 1e-9), int(cycle_plant.longest / step + 1e-9) + 1
+    )
+    places = [
+        (step * first, step * count)
+        for count in counts
+        for first in range(int(horizon / step) - count + 1)
+    ]
+    places.sort(key=lambda place: abs(2 * place[0] + place[1] - horizon) + place[1])
+    return places[:_MOST_PLACEMENTS]
+
+
+@dataclass(frozen=True)
+class JointCycle:
+    """The cycle of `length` that is best when it runs once, from `begin`, and beats `floor`."""
+
+    plant: Plant
+    cycle_plant: Plant
+    step: float
+    begin: float
+    length: float
+    floor: float
+    seconds: float
+    label: str = "HiGHS, a cycle with its ends, per hour"
+
+    def run(self) -> Iterator[Outcome]:
+        """Report the cycle alone; its ends are then searched like those of any other."""
+        plan, scope = GridPlan(self.step, complete=True), Scope(water=False)
+        whole = Master(lay_grid(self.plant, self.plant.longest, plan, None, 0), scope)
+        grid = lay_grid(self.cycle_plant, self.length, plan, None, 0)
+        model = grid.model = whole.model
+        cycle = Master(grid, scope)
+        steps = round(self.length / self.step)
+        inner, outer = _decisions(cycle, 0.0, self.step), _decisions(whole, self.begin, self.step)
+        for key in sorted(key for key in inner.keys() | outer.keys() if 0 <= key[0] < steps):
+            model.equal(total(inner[key]), total(outer[key]))
+        for own, shared in zip(cycle.vessels, whole.vessels, strict=True):
+            model.equal(own.capacity, shared.capacity)
+        model.at_least(total(option.on for option in cycle.options), 1.0)
+        model.objective = whole.profit
+        answer = solve_integer(model, self.seconds, 1e-5, floor=self.floor)
+        if answer.values is not None and whole.profit.at(answer.values) > self.floor:
+            yield checked(self.cycle_plant, cycle.read(answer.values).structure)
+
+
+def _decisions(master: Master, begin: float, step: float) -> dict[tuple[int, str], list[Expr]]:
+    """What a repeat must share with its cycle, by the step at which it starts."""
+    found: dict[tuple[int, str], list[Expr]] = defaultdict(list)
+
+    def add(hours: float, name: str, on: Expr, amount: Expr) -> None:
+        found[round((hours - begin) / step), name].append(on)
+        found[round((hours - begin) / step), f"amount of {name}"].append(amount)
+
+    for option in master.options:
+        add(option.start.hours, f"batch {option.slot.recipe}", option.on, option.size)
+    for match in master.matches:
+        name = f"match {match.hot.number} {match.cold.number}"
+        add(match.hot.start.hours, name, match.on, match.energy)
+    for number, vessel in enumerate(master.vessels):
+        for link in vessel.connections:
+            name = f"vessel {number} {link.option.slot.recipe}"
+            add(link.option.start.hours, name, link.on, link.energy)
+    return found

@@ -1,0 +1,144 @@
+"""Which cycles a campaign can use, how often they repeat, and from when."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+from batchloom.model.chains import earliest_starts
+from batchloom.model.plant import Plant
+from batchloom.model.recipes import SAME_TIME
+from batchloom.model.resolution import exact_step, slots_per_hour
+from batchloom.model.structure import Structure
+from batchloom.plant.problem import CycleGoal, Goal
+from batchloom.scheduler.goals.seams import Layout, net_output
+
+Pace = dict[str, tuple[float, float]]
+
+_LONG = 40
+"""From so many batch durations on, a `max_profit` horizon is tried with cycles."""
+_MOST_CYCLE_SLOTS = 600
+_SHIFTS = range(-8, 9)
+
+
+def cycles_worth_trying(plant: Plant, typical: float) -> tuple[float, float] | None:
+    """The lengths of cycles for a long `max_profit` horizon that does not break them."""
+    recurring = (period.repeat_every for unit in plant.problem.units for period in unit.downtime)
+    if plant.elastic or not plant.modes or any(recurring):
+        return None
+    first, last = _quiet_period(plant)
+    longest = max(r.longest_occupation for r in plant.modes.values())
+    slots = slots_per_hour(list(plant.modes.values()), typical / 2) * 4 * longest
+    # A large plant's cycle is hard to find, and only pays on a still longer horizon.
+    if last - first < _LONG * longest * (4 if slots > _MOST_CYCLE_SLOTS else 1):
+        return None
+    return longest, max(3 * longest, min(24.0, 6 * longest))
+
+
+class Planner:
+    """What a horizon asks of its cycles, and the layouts for the cycles that were found."""
+
+    def __init__(self, plant: Plant, lengths: tuple[float, float]) -> None:
+        self.plant = plant
+        problem = replace(
+            plant.problem,
+            goal=Goal(cycle=CycleGoal(min_length=lengths[0], max_length=lengths[1])),
+            units=tuple(replace(unit, downtime=(), last_task="") for unit in plant.problem.units),
+            orders=(),
+            receipts=(),
+            fixed_batches=(),
+        )
+        self.cycle_plant = Plant(problem, self_closing=True)
+        chain = zip(earliest_starts(plant), plant.recipes, strict=True)
+        ends = (start + r.hours(r.max_size) + r.wash_hours for start, r in chain)
+        self._lead = max(filter(math.isfinite, ends), default=0.0)
+        self._allowances = dict(self._net_limits())
+
+    def pace(self, hours: float) -> Pace:
+        """What a cycle may make in an hour to meet the orders, and to last so many hours."""
+        working = max(self.plant.longest - 2 * self._lead, self.plant.longest / 2)
+        return {
+            name: (min(low / (working if low > 0 else hours), high / hours), high / hours)
+            for name, (low, high) in self._allowances.items()
+        }
+
+    def keeps_pace(self, cycle: Structure) -> bool:
+        """Whether a cycle can fill the horizon within feeds and storage, and meet the orders."""
+        return all(
+            low - 1e-9 <= net_output(self.cycle_plant, cycle, name) / cycle.length <= high + 1e-9
+            for name, (low, high) in self.pace(self.plant.longest).items()
+        )
+
+    def once(self, cycle: Structure, begin: float) -> Layout:
+        """The layout with a single repeat."""
+        return Layout(self.plant, self.cycle_plant, cycle, begin, 1, self.plant.longest)
+
+    def layouts(self, cycles: list[Structure]) -> list[Layout]:
+        """Layouts from the first cycles and the likeliest starts outwards."""
+        ranked = []
+        for rank, cycle in enumerate(cycles):
+            own = sorted(self._layouts_of(cycle), key=lambda entry: entry[0])
+            ranked += [(rank + place, rank, layout) for place, (_, layout) in enumerate(own)]
+        return [layout for _, _, layout in sorted(ranked, key=lambda entry: entry[:2])]
+
+    def _net_limits(self) -> Iterator[tuple[str, tuple[float, float]]]:
+        """The least and the most of each feed and product that the whole horizon may make, net."""
+        plant = self.plant
+        for name, stock in plant.stocks.items():
+            if name not in self.cycle_plant.stocks or stock.surplus_sold:
+                held = stock.initial + sum(
+                    r.amount for r in plant.problem.receipts if r.material == name
+                )
+                held -= sum(
+                    order.amount for _, order, _ in plant.due_orders if order.material == name
+                )
+                yield name, (stock.least - held, min(stock.most, stock.capacity) - held)
+
+    def _most_repeats(self, cycle: Structure) -> float:
+        most = math.inf
+        for name, (low, high) in self._allowances.items():
+            net = net_output(self.cycle_plant, cycle, name)
+            if abs(net) > 1e-9:
+                most = min(most, (high if net > 0 else low) / net + 1e-6)
+        return most
+
+    def _layouts_of(self, cycle: Structure) -> Iterator[tuple[float, Layout]]:
+        """A cycle's layouts, each with how unlikely it is to be the best."""
+        horizon, length, most = self.plant.longest, cycle.length, self._most_repeats(cycle)
+        if most < 1:
+            return
+        first, last = _quiet_period(self.plant)
+        if last - first < length + self._lead:
+            first, last = 0.0, horizon  # the repeats then have to fit around what happens
+        overhang = max(0.0, max(run.free for run in cycle.runs) - length)
+        ends = max(1.5 * self._lead, overhang)
+        step = exact_step(self.plant, horizon) or length / 6
+        step *= math.ceil(max(length, ends) / step / 12)
+        # Longer ends can do all that more repeats can, but are harder to search.
+        fitting = ((last - first - 2 * stretch * ends) / length for stretch in (1, 2, 4, 8))
+        counts = dict.fromkeys(int(max(1, min(most - (most > 3), count))) for count in fitting)
+        for order, repeats in enumerate(counts):
+            spare, end = last - first - repeats * length - overhang, 2**order * ends + length
+            middle = round((first + min((spare + overhang) / 2, end)) / step)
+            runs_out = last == horizon and repeats >= most - 2
+            for shift in _SHIFTS:
+                begin = (middle + shift) * step
+                if first <= begin <= first + spare + SAME_TIME:
+                    until = (
+                        min(horizon, begin + repeats * length + 3 * end) if runs_out else horizon
+                    )
+                    layout = Layout(self.plant, self.cycle_plant, cycle, begin, repeats, until)
+                    # A start-up as long as whole repeats often continues the cycle's rhythm.
+                    in_step = abs(math.remainder(begin, length)) < SAME_TIME
+                    yield abs(shift) / (1 + 5 * in_step) + 1.5 * order, layout
+
+
+def _quiet_period(plant: Plant) -> tuple[float, float]:
+    """The longest period without a receipt, a due date, downtime or a fixed batch."""
+    horizon = plant.longest
+    down = [window for unit in plant.units for window in plant.downtime(unit, horizon)]
+    periods = pairwise(sorted({0.0, horizon, *plant.set_times(horizon)}))
+    quiet = (p for p in periods if not any(start <= p[0] < end for start, end in down))
+    return max(quiet, key=lambda period: period[1] - period[0], default=(0.0, 0.0))

@@ -1,0 +1,189 @@
+"""The best verified result of a solve, its iterations, and the reports to the caller."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+
+from batchloom.model.plant import Plant
+from batchloom.model.structure import Structure
+from batchloom.plant.derived import describe
+from batchloom.plant.options import Progress
+from batchloom.plant.result import (
+    Campaign,
+    CycleOption,
+    Explanation,
+    Iteration,
+    Result,
+    Schedule,
+    Status,
+    StopReason,
+    relative_gap,
+)
+from batchloom.plant.verifier import verify, verify_schedule
+from batchloom.scheduler.runtime.jobs import Outcome
+from batchloom.scheduler.runtime.session import Session
+from batchloom.scheduler.search.state import beats
+
+_REPORT_SECONDS = 0.5
+_FIRST_AND_LAST = 100
+_BOUND_NOISE = 1e-6
+
+Writer = Callable[[], tuple[Schedule, Campaign | None]]
+
+
+def _replaces(score: float, other: float | None, ties: bool) -> bool:
+    return other is None or (not beats(other, score, 1e-6) if ties else beats(score, other))
+
+
+class Record:
+    """Nothing becomes the result without having passed the verifier here."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        session: Session,
+        on_progress: Callable[[Progress], None] | None,
+        warnings: list[str],
+    ) -> None:
+        self.plant = plant
+        self.session = session
+        self.on_progress = on_progress
+        self.result: Result | None = None
+        self.score: float | None = None
+        self.bound = math.inf
+        self.warnings = warnings
+        self.explanation: Explanation | None = None
+        self.closest: Structure | None = None
+        self.options: Callable[[], tuple[CycleOption, ...]] = tuple
+        self.unchanged = False
+        self.writing_seconds = 0.0
+        self._count = 0
+        self._offered: float | None = None
+        self._kept: list[Iteration] = []
+        self._latest: deque[Iteration] = deque(maxlen=_FIRST_AND_LAST)
+        self._waiting: list[tuple[Writer, bool]] = []
+        self._reported = self._written = 0.0
+
+    def log(self, label: str, outcome: Outcome, improved: bool) -> None:
+        """Add an iteration to the list."""
+        if outcome.estimate is None and outcome.score is None:
+            return
+        self._count += 1
+        iteration = Iteration(
+            number=self._count,
+            seconds=round(self.session.elapsed, 3),
+            master=label,
+            master_value=self._objective(outcome.estimate),
+            nlp_value=self._objective(outcome.score),
+            bound=self._objective(self.proved_bound()),
+            cut=outcome.cut,
+            improved=improved,
+        )
+        (self._kept if improved or self._count <= _FIRST_AND_LAST else self._latest).append(
+            iteration
+        )
+
+    def offer(self, score: float, writer: Writer, ties: bool = False) -> None:
+        """Put up a plan, which is written out when there is time. With `ties`, equal will do."""
+        if _replaces(score, self._offered, ties):
+            self._offered = score
+            self._waiting.append((writer, ties))
+
+    def resume(self, schedule: Schedule, campaign: Campaign | None) -> None:
+        """Begin with an earlier schedule, if it is still valid. Only a better one replaces it."""
+        if verify_schedule(self.plant.problem, schedule, campaign).valid:
+            self._waiting.append((lambda: (schedule, campaign), False))
+            self.flush()
+            self.unchanged = self.result is not None
+
+    def tick(self) -> None:
+        """Report a better schedule, unless that would take most of the time, or else progress."""
+        now = self.session.elapsed
+        if self._waiting and now - self._written >= 5 * self.writing_seconds:
+            self.flush()
+        elif now - self._reported >= _REPORT_SECONDS:
+            self._report(None)
+
+    def flush(self) -> None:
+        """Write out, verify and report the best plan that is waiting."""
+        waiting, self._waiting, began = self._waiting, [], self.session.elapsed
+        for writer, ties in reversed(waiting):
+            if self._accept(*writer(), ties):
+                self.writing_seconds = self.session.elapsed - began
+                self._written = self.session.elapsed
+                self._offered = self.score
+                self._report(self.result)
+                return
+        self._offered = self.score
+
+    def proved_bound(self) -> float:
+        """The bound. One that a verified schedule beats by more than noise was no proof."""
+        if self.score is None or self.bound >= self.score:
+            return self.bound
+        noise = (
+            math.isfinite(self.bound) and relative_gap(self.score, self.bound) <= 10 * _BOUND_NOISE
+        )
+        return self.score if noise else math.inf
+
+    @property
+    def closed(self) -> bool:
+        """Whether the best schedule is proved optimal."""
+        bound = self.proved_bound()
+        if self.score is None or math.isinf(bound):
+            return False
+        return relative_gap(self.score, bound) <= max(self.session.options.gap, 1e-9)
+
+    def finish(self, reason: StopReason) -> Result:
+        """The result as it stands."""
+        result = self.result or Result(start_time=self.plant.problem.start_time)
+        status = Status.FEASIBLE if self.result else Status.NO_SCHEDULE_FOUND
+        if self.closed:
+            status = Status.OPTIMAL
+        elif self.result is None and self.bound == -math.inf:
+            status, reason = Status.INFEASIBLE, StopReason.PROVED_INFEASIBLE
+        lines = (failure.strip().splitlines()[-1] for failure in self.session.failures)
+        failures = [f"part of the search failed: {line}" for line in lines]
+        return replace(
+            result,
+            status=status,
+            bound=self._objective(self.proved_bound()),
+            stop_reason=StopReason.GAP_CLOSED if self.closed and reason.value else reason,
+            iterations=tuple(sorted([*self._kept, *self._latest], key=lambda entry: entry.number)),
+            warnings=tuple(dict.fromkeys([*self.warnings, *result.warnings, *failures])),
+            cycle_options=self.options() if reason.value else (),
+            explanation=None if self.result else self.explanation,
+            solve_seconds=self.session.elapsed,
+        )
+
+    def _accept(self, schedule: Schedule, campaign: Campaign | None, ties: bool) -> bool:
+        problem = self.plant.problem
+        result = replace(describe(problem, schedule, campaign), status=Status.FEASIBLE)
+        if result.objective is None or not verify(problem, result).valid:
+            return False
+        score = -result.objective if self.plant.makespan else result.objective
+        if not _replaces(score, self.score, ties):
+            return False
+        if self.result and self.result.totals and result.totals and not beats(score, self.score):
+            gain = beats(result.totals.profit, self.result.totals.profit)
+            if self.unchanged and not (self.plant.makespan and gain):
+                return False
+        self.result, self.score, self.unchanged = result, score, False
+        return True
+
+    def _report(self, result: Result | None) -> None:
+        self._reported = self.session.elapsed
+        if self.on_progress:
+            progress = Progress(
+                seconds=self._reported,
+                objective=self._objective(self.score),
+                bound=self._objective(self.proved_bound()),
+                iterations=self._count,
+                result=result and self.finish(StopReason.UNSPECIFIED),
+            )
+            self.on_progress(progress)
+
+    def _objective(self, score: float | None) -> float | None:
+        return None if score is None or math.isinf(score) else self.plant.objective(score) + 0.0

@@ -1,0 +1,216 @@
+"""A campaign's parts, and how they are joined.
+
+The start-up and the shut-down are found as one short schedule with a few repeats pinned between
+them, so that every rule holds across the seams. The repeats that are left out there are put back
+in the middle, where the plant is in its steady state.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+
+from batchloom.model.mixing import Mixing
+from batchloom.model.pins import frozen_recipe
+from batchloom.model.plant import Plant
+from batchloom.model.recipes import APART, SAME_TIME, Recipe
+from batchloom.model.schedules import to_schedule
+from batchloom.model.structure import Run, Structure, VesselState
+from batchloom.nlp.formulation import cycles_done
+from batchloom.plant.problem import Goal, MaxProfit, Problem, Receipt, Vessel
+from batchloom.plant.result import Campaign, Schedule
+
+_FEW_RUNS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A cycle of `cycle_plant`, repeated from `begin` on, in a schedule that works to `until`."""
+
+    plant: Plant
+    cycle_plant: Plant
+    cycle: Structure
+    begin: float
+    repeats: int
+    until: float
+
+    @cached_property
+    def shown(self) -> int:
+        """How many repeats the short schedule has: enough to keep both ends from its middle."""
+        longest = max(r.longest_occupation for r in self.plant.recipes)
+        end = self.begin + self.repeats * self.cycle.length
+        eventful = any(time > self.begin + SAME_TIME for time in self.plant.set_times(end - APART))
+        if eventful or self.repeats * len(self.cycle.runs) <= _FEW_RUNS:
+            return self.repeats
+        return min(self.repeats, 2 + math.ceil(longest / self.cycle.length - SAME_TIME))
+
+    @property
+    def hidden(self) -> int:
+        """How many repeats it leaves out."""
+        return self.repeats - self.shown
+
+    @property
+    def hidden_profit(self) -> float:
+        """What they earn."""
+        return self.hidden * self.cycle.profit
+
+    @property
+    def cut(self) -> float:
+        """Where they are left out."""
+        return self.begin + (self.shown - 1) * self.cycle.length
+
+    @cached_property
+    def short_plant(self) -> Plant:
+        """The plant of the short schedule."""
+        pins = [self._pin(*key) for key in product(range(self.shown), range(len(self.cycle.runs)))]
+        repeating = self.begin, self.begin + self.shown * self.cycle.length
+        return Plant(self._short_problem(), pins, repeating)
+
+    def whole(self, short: Structure) -> Structure:
+        """The whole horizon, from a short schedule."""
+        first_pin, size = len(self.plant.recipes), len(self.cycle.runs)
+        places: dict[tuple[int, int], int] = {}
+        runs = []
+        for run in short.runs:
+            if run.recipe < first_pin:
+                runs.append(self._around_cut(run))
+                continue
+            repeat, place = divmod(run.recipe - first_pin, size)
+            repeat += self.hidden if repeat == self.shown - 1 else 0
+            places[repeat, place] = len(runs)
+            runs.append(replace(self._repeat(repeat, place), partner=run.partner, fresh=run.fresh))
+        hidden = range(self.shown - 1, self.repeats - 1)
+        for key in product(hidden, range(size)):
+            places[key] = len(runs)
+            runs.append(self._repeat(*key))
+        transfers = list(short.transfers)
+        for repeat in hidden:
+            for place, run in enumerate(self.cycle.runs):
+                if run.partner is not None:
+                    own = places[repeat, place]
+                    runs[own] = replace(runs[own], partner=places[repeat, run.partner])
+            for transfer in self.cycle.transfers:
+                giver, taker, _, _ = transfer
+                laps = 0
+                if giver is not None and taker is not None:
+                    gap = self.cycle.runs[taker].release - self.cycle.runs[giver].free
+                    laps = round(gap / self.cycle.length)
+                source = None if giver is None else places.get((repeat + laps, giver), -1)
+                target = None if taker is None else places[repeat, taker]
+                transfers.append(transfer._replace(giver=source, taker=target))
+        joined = replace(
+            short,
+            length=self.plant.longest,
+            runs=tuple(runs),
+            transfers=tuple(transfers),
+            shipments={place: self._later(time) for place, time in short.shipments.items()},
+            profit=short.profit + self.hidden_profit,
+        )
+        return Mixing(self.plant, joined).mended() if self.hidden else joined
+
+    def written(self, short: Structure) -> tuple[Schedule, Campaign]:
+        """The whole schedule and its cycle, with one mass for each vessel."""
+        vessels = []
+        for number, state in enumerate(short.vessels):
+            floors = (
+                low - heat / state.capacity
+                for heat, low, _ in self._limits(number)
+                if state.capacity
+            )
+            vessels.append(VesselState(state.capacity, state.capacity * max(floors, default=0.0)))
+        cycle = to_schedule(self.cycle_plant, replace(self.cycle, vessels=tuple(vessels)))
+        campaign = Campaign(cycle=cycle, repeats=self.repeats, first_cycle_start=self.begin)
+        return to_schedule(self.plant, self.whole(short)), campaign
+
+    def _repeat(self, repeat: int, place: int) -> Run:
+        return self.cycle.runs[place].shifted(self.begin + repeat * self.cycle.length)
+
+    def _later(self, time: float) -> float:
+        return time + self.hidden * self.cycle.length if time > self.cut - SAME_TIME else time
+
+    def _earlier(self, time: float) -> float:
+        return max(self.cut, time - self.hidden * self.cycle.length) if time > self.cut else time
+
+    def _around_cut(self, run: Run) -> Run:
+        """A run of the ends. One from the start-up may wait in its unit all through the repeats."""
+        if run.start > self.cut - SAME_TIME:
+            return run.shifted(self.hidden * self.cycle.length)
+        release = self._later(run.release)
+        deliveries = tuple(d._replace(time=self._later(d.time)) for d in run.deliveries)
+        return replace(
+            run, deliveries=deliveries, release=release, free=release + run.free - run.release
+        )
+
+    def _pin(self, repeat: int, place: int) -> Recipe:
+        run = self._repeat(repeat, place)
+        partner = "" if run.partner is None else f"{repeat}.{run.partner}"
+        return frozen_recipe(self.plant, run, f"{repeat}.{place}", partner)
+
+    def _short_problem(self) -> Problem:
+        """The problem without the hidden repeats' time, and with their net output as receipts."""
+        problem, earlier = self.plant.problem, self._earlier
+        receipts = [replace(receipt, time=earlier(receipt.time)) for receipt in problem.receipts]
+        for material, stock in self.plant.stocks.items() if self.hidden else ():
+            if material not in self.cycle_plant.stocks or stock.surplus_sold:
+                amount = self.hidden * net_output(self.cycle_plant, self.cycle, material)
+                receipts += (
+                    [Receipt(material=material, time=self.cut, amount=amount)] if amount else []
+                )
+        units = (
+            replace(
+                unit,
+                downtime=tuple(
+                    replace(d, start=earlier(d.start), end=earlier(d.end)) for d in unit.downtime
+                ),
+            )
+            for unit in problem.units
+        )
+        vessels = map(self._fitting_vessel, range(len(self.plant.stores)))
+        return replace(
+            problem,
+            goal=Goal(max_profit=MaxProfit(horizon=earlier(self.until))),
+            receipts=tuple(receipts),
+            units=tuple(units),
+            orders=tuple(
+                o if o.due is None else replace(o, due=earlier(o.due)) for o in problem.orders
+            ),
+            fixed_batches=tuple(replace(b, start=earlier(b.start)) for b in problem.fixed_batches),
+            heat=replace(problem.heat, vessels=tuple(vessels)),
+        )
+
+    def _limits(self, number: int) -> list[tuple[float, float, float]]:
+        """For each switch of a vessel: the heat gained since clock 0, and the limits then."""
+        plant, length, store = self.cycle_plant, self.cycle.length, self.cycle_plant.stores[number]
+        runs = [(run, plant.recipes[run.recipe]) for run in self.cycle.runs if run.vessel == number]
+        limits = []
+        for time in {0.0, *(time for run, _ in runs for time in (run.start, run.end))}:
+            heat, low, high = 0.0, 0.0, store.span
+            for run, recipe in runs:
+                done = cycles_done(run, time, length) - cycles_done(run, 0.0, length)
+                heat += run.energy * done * (1 if recipe.hot else -1)
+                if (time - run.start + SAME_TIME) % length <= run.end - run.start + 2 * SAME_TIME:
+                    limit = plant.vessel_limit(store, recipe) or 0.0
+                    low, high = (low, min(high, limit)) if recipe.hot else (max(low, limit), high)
+            limits.append((heat, low, high))
+        return limits
+
+    def _fitting_vessel(self, number: int) -> Vessel:
+        """The vessel, with only those masses at which the cycle can run."""
+        store, own = self.plant.stores[number], self.cycle.vessels[number].capacity
+        least, most = store.least, store.most
+        for (heat, low, _), (other_heat, _, high) in product(self._limits(number), repeat=2):
+            if high > low + 1e-9:
+                least = max(least, (other_heat - heat) / (high - low))
+            elif high < low - 1e-9:
+                most = min(most, (other_heat - heat) / (high - low))
+        masses = min(least, own) / store.per_mass, max(most, own) / store.per_mass
+        return replace(store.vessel, min_mass=masses[0], max_mass=masses[1])
+
+
+def net_output(plant: Plant, cycle: Structure, material: str) -> float:
+    """What one repeat makes of a material, less what it uses."""
+    return sum(
+        run.size * plant.net_share(plant.recipes[run.recipe], material) for run in cycle.runs
+    )

@@ -1,0 +1,1 @@
+"""The master on a grid of fixed times."""

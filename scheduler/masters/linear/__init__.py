@@ -1,0 +1,1 @@
+"""The rules as linear rows, written once for the grid and the time points."""

@@ -1,0 +1,118 @@
+"""The master's batches, and what its rules share."""
+
+from __future__ import annotations
+
+import random
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from batchloom.model.algebra import INF, ONE, Expr, total
+from batchloom.model.recipes import Recipe
+from batchloom.scheduler.masters.linear.timeline import Flow, Option, Role, Slot, Timeline
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What a master looks at.
+
+    `matches`, `vessels`, `water`: without them, it offers no new links of that kind.
+    `proof`: what cannot be stated exactly is relaxed, so that the optimum is a bound.
+    `relief`: orders and other demands may go unmet, which counts as shortfall.
+    """
+
+    matches: bool = True
+    vessels: bool = True
+    water: bool = True
+    proof: bool = False
+    relief: bool = False
+    seed: int = 0
+
+
+class Frame:
+    """A variable for each slot, and the lists that the rules add to."""
+
+    def __init__(self, timeline: Timeline, scope: Scope) -> None:
+        self.timeline, self.scope = timeline, scope
+        self.plant, self.model = timeline.plant, timeline.model
+        self.random = random.Random(scope.seed)
+        self.earnings: list[Expr] = []
+        self.shortfalls: list[Expr] = []
+        self.hints: dict[int, float] = {}
+        self.points: dict[int, int] = {}
+        self.priorities: dict[int, int] = {}
+        self.options = [self._option(slot) for slot in timeline.slots]
+        self.by_recipe: dict[int, list[Option]] = defaultdict(list)
+        for option in self.options:
+            self.by_recipe[option.slot.recipe].append(option)
+        for number, recipe in enumerate(self.plant.recipes):
+            if recipe.pin:
+                self.model.equal(total(option.on for option in self.by_recipe[number]), 1.0)
+
+    def recipe(self, option: Option) -> Recipe:
+        """The recipe that an option runs."""
+        return self.plant.recipes[option.slot.recipe]
+
+    def choice(self, was_chosen: bool, point: int) -> Expr:
+        """A binary variable at a point, with its value in the structure being improved."""
+        on = self.model.binary()
+        self.hints[on.index] = float(was_chosen)
+        self.points[on.index] = point
+        return on
+
+    def demanded(self, amount: float) -> Expr:
+        """An amount that the problem sets, less what is let off under `relief`."""
+        if not self.scope.relief or amount == 0:
+            return Expr(amount)
+        missing = self.model.variable(0.0, 1.0)
+        self.shortfalls.append(missing)
+        return (1 - missing) * amount
+
+    def keep_level(
+        self,
+        initial: Expr,
+        gives: Sequence[Flow],
+        takes: Sequence[Flow],
+        capacity: float = INF,
+        clocked: bool = True,
+    ) -> Expr:
+        """Keep an account within [0, capacity] after each instant. Returns its final level."""
+        given, taken = self.timeline.by_point(gives), self.timeline.by_point(takes)
+        together = self.timeline.order(given, taken, capacity < INF) if clocked else {}
+        scale = max((flow.most for flow in [*gives, *takes]), default=1.0) or 1.0
+        points = sorted(given.keys() | taken.keys())
+        level, changes = initial, []
+        for point, following in zip(points, [*points[1:], None], strict=False):
+            changes += [flow.amount for flow in given.get(point, ())]
+            if point in together:
+                most = sum({flow.moment: flow.most for flow in _rising(given[point])}.values())
+                self.model.at_most(total([level, *changes]), together[point] * most + capacity)
+            changes += [-flow.amount for flow in taken.get(point, ())]
+            trough = point in taken and (following is None or following in given)
+            peak = point in given and (following is None or following in taken) and capacity < INF
+            if trough or peak:
+                level, changes = total([level, *changes]), []
+                if len(level.terms) > 1:
+                    reached, level = level, self.model.variable(0.0, capacity, scale)
+                    self.model.equal(level, reached)
+                else:
+                    self.model.between(0.0, level, capacity)
+        return total([level, *changes])
+
+    def _option(self, slot: Slot) -> Option:
+        forced = slot.role >= Role.FORCED
+        on = ONE if forced else self.choice(slot.origin is not None, slot.first)
+        if slot.least >= slot.most:
+            size = on * slot.most
+        else:
+            size = self.model.variable(slot.least if forced else 0.0, slot.most)
+            if not forced:
+                self.model.at_most(size, on * slot.most)
+                self.model.at_least(size, on * slot.least)
+        fixed, per_mass = self.plant.margin(self.plant.recipes[slot.recipe])
+        self.earnings += [on * fixed, size * per_mass]
+        return Option(slot, on, size, *self.timeline.place(slot))
+
+
+def _rising(flows: list[Flow]) -> list[Flow]:
+    return sorted(flows, key=lambda flow: flow.most)

@@ -1,0 +1,1 @@
+"""The master on time points that it places itself."""

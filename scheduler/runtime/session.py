@@ -1,0 +1,178 @@
+"""Runs searches on the workers, within one solve's time limit."""
+
+from __future__ import annotations
+
+import logging
+import queue
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from batchloom.plant.findings import BatchloomError
+from batchloom.plant.options import Engine, SolveOptions
+from batchloom.scheduler.runtime.jobs import Job, Outcome
+from batchloom.scheduler.runtime.workers import Report, Worker, usable_cores
+
+_log = logging.getLogger(__name__)
+_MOST_WORKERS = 8
+_MOST_FAILURES = 3
+_POLL = 0.05
+_INLINE_SECONDS = 0.4
+"""For so long, small jobs run in this process: a tiny plant is done before a worker has started."""
+
+
+class SolverError(BatchloomError):
+    """The solver itself failed."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """A job, and who hears of its outcomes and of the seconds that it took."""
+
+    job: Job
+    on_outcome: Callable[[Outcome], None]
+    on_end: Callable[[float], None] = field(default=lambda seconds: None)
+    small: bool = False
+
+
+class Searcher(Protocol):
+    """A source of tasks."""
+
+    @property
+    def done(self) -> bool:
+        """Whether there is no point in going on."""
+
+    def next_task(self, seconds: float) -> Task | None:
+        """A task that fits in the time, or None until a running one has ended."""
+
+
+class Session:
+    """The clock and the workers of one solve."""
+
+    def __init__(self, options: SolveOptions, stop: threading.Event | None) -> None:
+        self.options = options
+        self.began = time.monotonic()
+        self.cpsat_only = options.engine == Engine.CPSAT
+        self.on_tick: Callable[[], None] = lambda: None
+        self.failures: list[str] = []
+        self._stop = stop or threading.Event()
+        self._interrupted = False
+        self._size = min(options.threads or _MOST_WORKERS, usable_cores())
+        self._reports: queue.SimpleQueue[Report] = queue.SimpleQueue()
+        self._idle: list[Worker] = []
+        self._running: dict[Worker, tuple[Task, float]] = {}
+        self._failures_in_a_row = 0
+
+    @property
+    def elapsed(self) -> float:
+        """The seconds since the solve began."""
+        return time.monotonic() - self.began
+
+    @property
+    def left(self) -> float:
+        """The seconds until the time limit."""
+        return self.options.time_limit - self.elapsed
+
+    @property
+    def tidy_seconds(self) -> float:
+        """The time that a search leaves for the tidy-up."""
+        return min(0.06 * self.options.time_limit, 4.0)
+
+    @property
+    def cancelled(self) -> bool:
+        """Whether the caller has asked for the best so far."""
+        return self._interrupted or self._stop.is_set()
+
+    def interrupt(self) -> None:
+        """Take Ctrl-C as a request for the best so far."""
+        self._interrupted = True
+
+    def warm_up(self) -> None:
+        """Start the workers now, for a problem that is sure to need them."""
+        while len(self._idle) + len(self._running) < self._size:
+            self._idle.append(Worker(self._reports))
+
+    def run(self, searcher: Searcher, seconds: float, until: Callable[[], bool] = bool) -> None:
+        """Work on a search until it is done or `until` holds, and for at most so long."""
+        end = self.elapsed + min(seconds, self.left)
+        while not (searcher.done or self.cancelled or until()) and self.elapsed < end:
+            if not self._dispatch(searcher, end - self.elapsed):
+                if not self._running:
+                    break
+                self._receive(min(_POLL, end - self.elapsed))
+            self.on_tick()
+        self._abandon()
+
+    def do(self, job: Job, on_outcome: Callable[[Outcome], None], small: bool = False) -> None:
+        """Run one job."""
+        self.run(_Once(job, on_outcome, small), self.left)
+
+    def close(self) -> None:
+        """End all workers."""
+        for worker in [*self._idle, *self._running]:
+            worker.end()
+
+    def _abandon(self) -> None:
+        """Stop listening to running jobs, and end those that outlast a new worker's start."""
+        for worker, (task, began) in list(self._running.items()):
+            if began + task.job.seconds - self.elapsed > _INLINE_SECONDS:
+                worker.end()
+                del self._running[worker]
+            else:
+                self._running[worker] = Task(task.job, lambda outcome: None), began
+
+    def _dispatch(self, searcher: Searcher, seconds: float) -> bool:
+        if len(self._running) >= self._size or seconds < _POLL:
+            return False
+        if (task := searcher.next_task(seconds)) is None:
+            return False
+        began = self.elapsed
+        if task.small and began < _INLINE_SECONDS and not self._running:
+            for outcome in task.job.run():
+                task.on_outcome(outcome)
+            task.on_end(self.elapsed - began)
+            return True
+        worker = self._idle.pop() if self._idle else Worker(self._reports)
+        self._running[worker] = task, began
+        worker.start(task.job)
+        return True
+
+    def _receive(self, seconds: float) -> None:
+        try:
+            report = self._reports.get(timeout=max(seconds, 0.0))
+        except queue.Empty:
+            return
+        worker = report.worker
+        if worker not in self._running:
+            self._idle = [other for other in self._idle if other.alive]
+            return
+        task, began = self._running[worker]
+        if report.outcome is not None:
+            task.on_outcome(report.outcome)
+            return
+        del self._running[worker]
+        if worker.alive:
+            self._idle.append(worker)
+        else:
+            worker.end()
+        task.on_end(self.elapsed - began)
+        self._failures_in_a_row = self._failures_in_a_row + 1 if report.failure else 0
+        if report.failure:
+            self.failures.append(report.failure)
+            _log.debug("a job failed: %s", report.failure)
+        if self._failures_in_a_row >= _MOST_FAILURES:
+            raise SolverError(f"the solver failed: {report.failure.strip().splitlines()[-1]}")
+
+
+class _Once:
+    def __init__(self, job: Job, on_outcome: Callable[[Outcome], None], small: bool) -> None:
+        self.done = False
+        self._tasks = [Task(job, on_outcome, self._end, small)]
+
+    def _end(self, seconds: float) -> None:
+        self.done = True
+
+    def next_task(self, seconds: float) -> Task | None:
+        return self._tasks.pop() if self._tasks else None

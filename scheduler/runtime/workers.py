@@ -1,0 +1,85 @@
+"""Worker processes. Native solvers cannot always be interrupted, but a process can be ended."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from dataclasses import dataclass
+
+from batchloom.scheduler.runtime.jobs import Job, Outcome
+
+_PROGRAM = (
+    "import sys; sys.path[:] = sys.argv[1:]; "
+    "from batchloom.scheduler.runtime.worker import main; main()"
+)
+_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
+@dataclass(frozen=True)
+class Report:
+    """An outcome of a worker's job or, without one, its end. `failure` says what went wrong."""
+
+    worker: Worker
+    outcome: Outcome | None = None
+    failure: str = ""
+
+
+class Worker:
+    """One process, which does one job at a time and ends when this one does."""
+
+    def __init__(self, reports: queue.SimpleQueue[Report]) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", _PROGRAM, *sys.path],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | _ONE_THREAD,
+        )
+        self._jobs: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        self._reports = reports
+        self.alive = True
+        for target in (self._write, self._read):
+            threading.Thread(target=target, daemon=True).start()
+
+    def start(self, job: Job) -> None:
+        """Hand over a job, without waiting."""
+        self._jobs.put(pickle.dumps(job))
+
+    def end(self) -> None:
+        """End the process, whatever it is doing."""
+        self.alive = False
+        self._jobs.put(None)
+        self._process.kill()
+        self._process.wait()
+
+    def _write(self) -> None:
+        pipe = self._process.stdin
+        assert pipe is not None
+        with contextlib.suppress(OSError), pipe:
+            while (job := self._jobs.get()) is not None:
+                pickle.dump(job, pipe)
+                pipe.flush()
+
+    def _read(self) -> None:
+        pipe = self._process.stdout
+        assert pipe is not None
+        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), pipe:
+            while True:
+                message = pickle.load(pipe)
+                failed = isinstance(message, str)
+                self._reports.put(Report(self, None, message) if failed else Report(self, message))
+        self.alive = False
+        status = self._process.wait()
+        self._reports.put(Report(self, None, f"a solver process ended with status {status}"))
+
+
+def usable_cores() -> int:
+    """How many cores this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

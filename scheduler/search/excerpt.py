@@ -1,0 +1,210 @@
+"""A period of a long plan as a problem of its own, so that work on it does not grow with the plan.
+
+Runs within the period stay free. Those that reach into it are pinned, and the rest only set the
+state at its start and what must hold at its end. Excerpts that do not overlap can be improved
+side by side. The whole plan is verified again each time that one is put back.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import replace
+from itertools import accumulate
+
+from batchloom.model.mixing import Mixing
+from batchloom.model.pins import frozen_recipe
+from batchloom.model.plant import Plant, Stock, Store
+from batchloom.model.recipes import SAME_TIME, Cleaning, Recipe
+from batchloom.model.structure import Run, Structure, TankState, VesselState, instants
+from batchloom.plant.problem import Receipt
+
+
+def _key(run: Run) -> tuple[int, float, float]:
+    return run.recipe, round(run.start, 6), run.size
+
+
+class Excerpt:
+    """`plant` and `structure` are those of the period: its `middle` and a margin."""
+
+    def __init__(
+        self, whole: Plant, plan: Structure, middle: tuple[float, float], margin: float
+    ) -> None:
+        begin, end = max(0.0, middle[0] - margin), min(plan.length, middle[1] + margin)
+        self.whole, self.middle, self.begin, self.end = whole, middle, begin, end
+        runs = plan.runs
+        inside = {
+            place
+            for place, run in enumerate(runs)
+            if self._within(run.start)
+            and self._within(run.free)
+            and not whole.recipes[run.recipe].pin
+        }
+        live = sorted(p for p in inside if runs[p].partner is None or runs[p].partner in inside)
+        edge = self._edge(plan, set(live))
+        self._old = {_key(runs[place]) for place in live}
+        self._fresh_starts: set[int] = set()
+        taken = plan.only(live + edge)
+        pins = [self._pin(runs[place], place) for place in edge]
+        first = len(whole.modes)
+        pinned = (
+            replace(
+                run,
+                recipe=first + number,
+                partner=None,
+                vessel=run.vessel if self._reaches(run) else None,
+                fresh=0.0,
+                deliveries=(),
+            )
+            for number, run in enumerate(taken.runs[len(live) :])
+        )
+        vessels = [self._vessel(plan, number) for number in range(len(whole.stores))]
+        tanks = self._tanks(plan)
+        self.structure = replace(
+            taken,
+            runs=(*taken.runs[: len(live)], *pinned),
+            transfers=tuple(
+                t for t in taken.transfers if max(t.giver or 0, t.taker or 0) < len(live)
+            ),
+            vessels=tuple(state for _, state in vessels),
+            tanks=tuple(tanks),
+            shipments={},
+        )
+        stocks, receipts = self._stocks(plan, set(live))
+        tank_starts = zip(whole.problem.water.tanks, tanks, strict=True)
+        water = replace(
+            whole.problem.water,
+            tanks=tuple(
+                replace(t, start_amount=s.amount, start_concentration=s.concentrations)
+                for t, s in tank_starts
+            ),
+        )
+        problem = replace(
+            whole.problem, orders=(), receipts=tuple(receipts), fixed_batches=(), water=water
+        )
+        self.plant = whole.within(
+            problem, (begin, end), pins, stocks, [store for store, _ in vessels]
+        )
+
+    def put_back(self, plan: Structure, part: Structure) -> Structure | None:
+        """The plan, as it is by now, with the period's new runs; None if its old ones have gone."""
+        stay = [place for place, run in enumerate(plan.runs) if _key(run) not in self._old]
+        if len(plan.runs) - len(stay) != len(self._old):
+            return None
+        kept = plan.only(stay)
+        new = part.only(
+            [p for p, run in enumerate(part.runs) if run.recipe < len(self.whole.modes)]
+        )
+
+        def moved(place: int | None) -> int | None:
+            return None if place is None else place + len(stay)
+
+        runs = [*kept.runs, *(replace(run, partner=moved(run.partner)) for run in new.runs)]
+        transfers = [
+            *kept.transfers,
+            *(t._replace(giver=moved(t.giver), taker=moved(t.taker)) for t in new.transfers),
+        ]
+        states = zip(plan.vessels, part.vessels, strict=True)
+        vessels = (
+            own if number in self._fresh_starts else state
+            for number, (state, own) in enumerate(states)
+        )
+        joined = replace(kept, runs=tuple(runs), transfers=tuple(transfers), vessels=tuple(vessels))
+        return Mixing(self.whole, joined).mended()
+
+    def _within(self, time: float) -> bool:
+        return self.begin - SAME_TIME <= time <= self.end + SAME_TIME
+
+    def _reaches(self, run: Run) -> bool:
+        return run.free > self.begin + SAME_TIME and run.start < self.end - SAME_TIME
+
+    def _edge(self, plan: Structure, live: set[int]) -> list[int]:
+        """The other runs that reach into the period, or that a changeover may have to meet."""
+        edge, before, after = [], {}, {}
+        for place in sorted(set(range(len(plan.runs))) - live, key=lambda p: plan.runs[p].start):
+            run = plan.runs[place]
+            unit = self.whole.recipes[run.recipe].unit
+            if self._reaches(run):
+                edge.append(place)
+            elif unit in self.whole.changeovers and run.start < self.end - SAME_TIME:
+                before[unit] = place
+            elif unit in self.whole.changeovers and unit not in after:
+                after[unit] = place
+        return [*before.values(), *edge, *after.values()]
+
+    def _pin(self, run: Run, place: int) -> Recipe:
+        """A run that only takes up its unit, resources and vessel; its stock moves as receipts."""
+        reaches = self._reaches(run)
+        vessel = run.vessel if reaches else None
+        recipe = frozen_recipe(self.whole, replace(run, vessel=vessel), f"edge {place}", "")
+        wash = recipe.wash and Cleaning(recipe.wash.duration, 0.0, {})
+        return replace(
+            recipe, inputs={}, outputs={}, parts=(), wash=wash, uses=recipe.uses if reaches else {}
+        )
+
+    def _stocks(self, plan: Structure, live: set[int]) -> tuple[dict[str, Stock], list[Receipt]]:
+        whole, moves = self.whole, defaultdict(list)
+        for receipt in (r for r in whole.problem.receipts if r.time <= plan.length + SAME_TIME):
+            moves[receipt.material].append((receipt.time, receipt.amount))
+        for place, order, _ in whole.due_orders:
+            moves[order.material].append((plan.shipments[place], -order.amount))
+        for run in (run for place, run in enumerate(plan.runs) if place not in live):
+            for name, share in whole.recipes[run.recipe].inputs.items():
+                moves[name].append((run.start, -share * run.size))
+            for name, time, amount in run.deliveries:
+                moves[name].append((time, amount))
+        stocks, receipts = {}, []
+        for name, stock in whole.stocks.items():
+            own = moves[name]
+            net = [(own[g[0]][0], sum(own[p][1] for p in g)) for g in instants([t for t, _ in own])]
+            initial = stock.initial + sum(a for time, a in net if time < self.begin - SAME_TIME)
+            receipts += [
+                Receipt(material=name, time=t, amount=a) for t, a in net if a and self._within(t)
+            ]
+            later = list(accumulate((a for t, a in net if t > self.end + SAME_TIME), initial=0.0))
+            least = max(-min(later), stock.least - later[-1])
+            most = min(stock.capacity - max(later), stock.most - later[-1])
+            initial = min(max(initial, 0.0), stock.capacity)
+            stocks[name] = Stock(initial, stock.capacity, min(least, most), most, False)
+        return stocks, receipts
+
+    def _vessel(self, plan: Structure, number: int) -> tuple[Store, VesselState]:
+        """The vessel at its present mass, from its state before the period to that after it."""
+        store, state = self.whole.stores[number], plan.vessels[number]
+        vessel, before, during, later = store.vessel, [], [], False
+        for run in (run for run in plan.runs if run.vessel == number):
+            heat = run.energy if self.whole.recipes[run.recipe].hot else -run.energy
+            if run.free <= self.begin + SAME_TIME:
+                before.append(heat)
+            elif run.start < self.end - SAME_TIME:
+                during.append(heat)
+            else:
+                later = True
+        if not (before or during or later) or state.capacity <= 0:
+            self._fresh_starts.add(number)
+            return replace(store, vessel=replace(vessel, min_mass=vessel.max_mass)), state
+        first = state.content + sum(before)
+        start, end = (
+            vessel.min_temperature + e / state.capacity for e in (first, first + sum(during))
+        )
+        start, end = (
+            min(max(t, vessel.min_temperature), vessel.max_temperature) for t in (start, end)
+        )
+        mass, owed = state.capacity / store.per_mass, later or store.restored
+        vessel = replace(
+            vessel, min_mass=mass, max_mass=mass, end_temperature=end if owed else None
+        )
+        if vessel.free_start and not before:
+            self._fresh_starts.add(number)
+        else:
+            vessel = replace(vessel, start_temperature=start)
+        return replace(store, vessel=vessel, restored=owed, sealed=owed), VesselState(
+            state.capacity, first
+        )
+
+    def _tanks(self, plan: Structure) -> list[TankState]:
+        if not plan.tanks:
+            return []
+        mixing = Mixing(self.whole, plan).follow()
+        states = zip(mixing.junctions, mixing.tanks, strict=True)
+        earlier = [tanks for junction, tanks in states if junction.at < self.begin - SAME_TIME]
+        return earlier[-1] if earlier else list(plan.tanks)

@@ -1,0 +1,195 @@
+"""The last pass. It keeps the objective, and prefers what people prefer.
+
+That is: closeness to an earlier plan, fewer batches, the smallest vessel, less water moved, and
+earlier starts.
+"""
+
+from __future__ import annotations
+
+import time
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from batchloom.model.algebra import INF, Expr, total
+from batchloom.model.plant import Plant
+from batchloom.model.structure import Run, Structure
+from batchloom.nlp.formulation import Formulation
+from batchloom.nlp.program import Freedom
+from batchloom.nlp.refine import Refiner, early_starts
+from batchloom.scheduler.decomposition.attempt import Attempt
+from batchloom.scheduler.decomposition.checking import checked
+from batchloom.scheduler.masters.grid.slots import GridPlan
+from batchloom.scheduler.masters.linear.focus import Focus
+from batchloom.scheduler.masters.linear.frame import Scope
+from batchloom.scheduler.masters.linear.timeline import Role
+from batchloom.scheduler.masters.solvers import Solver
+from batchloom.scheduler.runtime.jobs import Outcome
+
+_KEPT_WITHIN = 5e-7
+_MOST_RUNS_REBUILT = 150
+_AS_BEFORE = 3.0
+"""A batch that stays as it was planned is worth this many batches fewer."""
+
+
+@dataclass(frozen=True)
+class Tidy:
+    """Reports each tidier plan. `earlier` are the runs of a warm start."""
+
+    plant: Plant
+    structure: Structure
+    step: float
+    seconds: float
+    solver: Solver
+    earlier: tuple[Run, ...] = ()
+    label: str = "tidy-up"
+
+    def run(self) -> Iterator[Outcome]:
+        """The cheap steps come first, so that a short pass still has their gains."""
+        tidier = _Tidier(self, time.monotonic() + self.seconds)
+        if tidier.accept(self.structure):
+            yield tidier.outcome
+        steps = [tidier.drop_needless(), tidier.rebuild(Role.KEPT), tidier.rebuild(Role.OPEN)]
+        for step in steps[::-1] if self.earlier else steps:
+            for _ in step:
+                yield tidier.outcome
+
+
+class _Tidier:
+    def __init__(self, job: Tidy, deadline: float) -> None:
+        self.job, self.plant, self.deadline = job, job.plant, deadline
+        self.current = self.first = job.structure
+        self.outcome = Outcome()
+        self.planned: dict[int, list[Run]] = defaultdict(list)
+        for run in sorted(job.earlier, key=lambda run: run.start):
+            self.planned[run.recipe].append(run)
+
+    def accept(self, draft: Structure) -> bool:
+        """Move on to the tidiest plan of a structure, if that is as good and no less tidy."""
+        refiner = Refiner(self.plant, self.deadline, self._taste)
+        tight = refiner.linear(draft, Freedom())
+        if tight is None or not self._as_good(tight):
+            return False
+        for found in (refiner.linear(tight, Freedom(loose=True)), tight):
+            if (
+                found
+                and self._as_good(found)
+                and self._clutter(found) <= self._clutter(self.current) + 1e-9
+            ):
+                outcome = checked(self.plant, found)
+                if outcome.structure and self._as_good(outcome.structure):
+                    self.current, self.outcome = outcome.structure, outcome
+                    return True
+        return False
+
+    def drop_needless(self) -> Iterator[None]:
+        """Try the plan without each batch, the emptiest first."""
+        tried: set[int] = set()
+        names, until = list(range(len(self.current.runs))), self._share_of_time(0.4)
+        while time.monotonic() < until:
+            runs, recipes = self.current.runs, self.plant.recipes
+            loose = [
+                p
+                for p, run in enumerate(runs)
+                if names[p] not in tried and not recipes[run.recipe].pin
+            ]
+            if not loose:
+                return
+            place = min(
+                loose,
+                key=lambda p: (
+                    round(runs[p].size / recipes[runs[p].recipe].max_size, 3),
+                    -runs[p].start,
+                ),
+            )
+            tried.add(names[place])
+            if self.accept(self.current.only([p for p in range(len(runs)) if p != place])):
+                del names[place]
+                yield
+
+    def rebuild(self, role: Role) -> Iterator[None]:
+        """Ask the master for the tidiest plan that earns as much, of these batches or of any."""
+        base, plant, seconds = self.current, self.plant, self._share_of_time(0.6) - time.monotonic()
+        if not base.runs or seconds < 0.02:
+            return
+        if role == Role.OPEN and len(base.runs) > _MOST_RUNS_REBUILT:
+            return
+        offers = {number: tuple(run.start for run in runs) for number, runs in self.planned.items()}
+        recipes = frozenset(range(len(plant.modes)))
+        focus = Focus(
+            base, (role,) * len(base.runs), recipes, 0.0, base.length, offers, role != Role.OPEN
+        )
+        plan = GridPlan(self.job.step)
+        attempt = Attempt(
+            plant, plan, base.length, seconds, self.job.solver, focus, Scope(), gap=1e-3
+        )
+        master = attempt.build()
+        rounding = 1e-4 if self.job.solver.rounds else 1e-7
+        master.model.at_least(master.profit, base.profit - rounding * abs(base.profit))
+        stays = (self._stays(option.slot.recipe, option.start.hours) for option in master.options)
+        costs = [
+            o.on * (1 - _AS_BEFORE * same) for o, same in zip(master.options, stays, strict=True)
+        ]
+        costs += [
+            v.capacity * (0.9 / s.most)
+            for v, s in zip(master.vessels, plant.stores, strict=True)
+            if s.most
+        ]
+        master.model.objective = -total(costs)
+        answer = attempt.solve(master, seconds, -INF)
+        if answer.values is not None and self.accept(master.read(answer.values).structure):
+            yield
+
+    def _share_of_time(self, share: float) -> float:
+        now = time.monotonic()
+        return now + share * (self.deadline - now)
+
+    def _as_good(self, found: Structure) -> bool:
+        first = self.first
+        if self.plant.makespan and found.length > first.length + 1e-7:
+            return False
+        new, old = (s.profit / (s.length if self.plant.per_hour else 1.0) for s in (found, first))
+        return new >= old - _KEPT_WITHIN * abs(old) - 1e-9
+
+    def _nearest(self, recipe: int, start: float) -> Run | None:
+        runs = self.planned.get(recipe, [])
+        place = bisect_left(runs, start, key=lambda run: run.start)
+        return min(
+            runs[max(0, place - 1) : place + 1], key=lambda r: abs(r.start - start), default=None
+        )
+
+    def _stays(self, recipe: int, start: float) -> bool:
+        before = self._nearest(recipe, start)
+        return before is not None and abs(before.start - start) < 1e-4
+
+    def _clutter(self, found: Structure) -> float:
+        stores = zip(found.vessels, self.plant.stores, strict=True)
+        vessels = sum(0.9 * state.capacity / store.most for state, store in stores if store.most)
+        return vessels + sum(1 - _AS_BEFORE * self._stays(r.recipe, r.start) for r in found.runs)
+
+    def _taste(self, program: Formulation) -> Expr:
+        stores = zip(program.vessels, self.plant.stores, strict=True)
+        parts = [vessel.capacity * (100 / store.most) for vessel, store in stores if store.most]
+        parts += [flow * (3 / program.scale[flow.index]) for flow in program.water.flows.values()]
+        tanks = zip(program.water.tanks, self.plant.problem.water.tanks, strict=True)
+        parts += [amount * (1 / tank.capacity) for (amount, _), tank in tanks]
+        for lot in program.lots:
+            parts += [lot.size * (1 / lot.recipe.max_size), lot.release.time - lot.end.time]
+            parts += [
+                out.event.time * 0.1 for out in lot.outflows if out.material in lot.recipe.waiting
+            ]
+            if before := self._nearest(lot.run.recipe, lot.run.start):
+                weight = 100 if self._stays(lot.run.recipe, lot.run.start) else 10
+                parts.append(_distance(program, lot.start.time - before.start) * weight)
+                parts.append(
+                    _distance(program, (lot.size - before.size) * (1 / lot.recipe.max_size)) * 10
+                )
+        return total([early_starts(program), *parts, *program.shipments.values()])
+
+
+def _distance(program: Formulation, difference: Expr) -> Expr:
+    distance = program.variable(0.0, INF, 1.0)
+    program.at_least(distance, difference)
+    program.at_least(distance, -difference)
+    return distance

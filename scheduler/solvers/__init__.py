@@ -1,1 +1,0 @@
-"""The solvers that can choose a structure."""

@@ -1,0 +1,94 @@
+import threading
+from dataclasses import replace
+
+import pytest
+from support import shown
+
+import batchloom
+from batchloom import plant
+from batchloom.charts.side_by_side import comparison_table
+from batchloom.cli.main import main
+from batchloom.integration_levels import compare, compared_level, integration_levels, no_worse_than
+from batchloom.plant.options import SolveOptions
+
+ONE_PAIR = plant.Goal(max_profit=plant.MaxProfit(horizon=2.5))
+
+
+def plant_with_a_free_vessel():
+    """Only 40 kWh of the dryer's 100 can come from the reactor, but all from a hot vessel.
+
+    Utilities: 200 - 100 × 0.5 - 40 × 0.1 = 146. Direct: 200 - 60 × 0.5 = 170.
+    Storage: 200 - 40 × 0.1 = 196, of which 100 × 0.5 is the vessel's starting heat.
+    """
+    problem = shown.two_step_plant(ONE_PAIR)
+    hot, cold = problem.tasks
+    hot = replace(hot, modes=(replace(hot.modes[0], duty_at_max_batch=40),))
+    vessel = plant.Vessel(
+        name="Store",
+        cp=3.6,
+        max_mass=2000,
+        min_temperature=20,
+        max_temperature=170,
+        free_start=True,
+    )
+    return replace(problem, tasks=(hot, cold), heat=replace(problem.heat, vessels=(vessel,)))
+
+
+def test_each_level_is_solved_and_the_gift_is_no_saving():
+    seen = set()
+    comparison = batchloom.compare(
+        plant_with_a_free_vessel(), on_progress=lambda level, _: seen.add(level)
+    )
+    levels = comparison.levels
+    assert seen == {"utilities", "direct", "storage"}
+    assert [level.result.objective for level in levels] == pytest.approx([146, 170, 196], abs=0.02)
+    assert [level.free_heat_value for level in levels] == pytest.approx([0, 0, 50], abs=0.02)
+    assert [level.gain for level in levels] == pytest.approx([0, 24, 0], abs=0.02)
+    assert all(batchloom.verify(level.problem, level.result).valid for level in levels)
+    assert any("gift" in note for note in comparison.notes)
+
+
+def test_the_command_tries_direct_integration_on_a_plant_without_any(tmp_path, capsys):
+    problem = shown.two_step_plant(ONE_PAIR)
+    batchloom.save(replace(problem, heat=replace(problem.heat, direct=False)), tmp_path / "p.yaml")
+    levels = tmp_path / "levels"
+    assert main(["compare", str(tmp_path / "p.yaml"), "--output-dir", str(levels)]) == 0
+    lines = {" ".join(line.split()) for line in capsys.readouterr().out.splitlines()}
+    assert lines >= {"Utilities only Direct", "Profit 140.000 200.000", "Steam (kWh) 100.00 0.00"}
+    assert main(["verify", str(levels / "direct.yaml"), str(levels / "direct.result.json")]) == 0
+
+
+def test_an_interrupt_keeps_the_levels_so_far():
+    stop = threading.Event()
+    stop.set()
+    problem, _ = shown.reference("multi-24h-storage")
+    comparison = compare(problem, SolveOptions(), stop=stop)
+    assert [level.name for level in comparison.levels] == ["utilities"]
+    assert any("interrupted" in note for note in comparison.notes)
+
+
+def test_the_levels_of_the_thesis_plant_are_its_three_scenarios():
+    levels = integration_levels(shown.reference("kondili-12h-storage")[0])
+    solved = []
+    for name, problem in levels.items():
+        expected, result = shown.reference(f"kondili-12h-{name}")
+        assert replace(problem, name=expected.name) == expected
+        solved.append(compared_level(name, problem, result, solved[0] if solved else None))
+    rows = {row[0]: row[1:] for row in comparison_table(plant.Comparison(levels=solved)).rows}
+    assert rows["Profit"] == ["18,536.67", "21,216.67", "22,840.75"]
+    assert rows["  of which free starting heat"] == ["0.00", "0.00", "200.00"]  # 20 kWh at 10
+    assert rows["Gain over utilities only"] == ["0.00", "2,680.00", "4,104.09"]
+    assert rows["Vessel, size (kg)"] == ["-", "-", "2,661.45"]
+
+
+@pytest.mark.parametrize("family", ["kondili-12h", "multi-cycle"])
+def test_a_level_is_never_worse_than_the_one_before(family):
+    problem, best = shown.reference(f"{family}-storage")
+    _, direct = shown.reference(f"{family}-direct")
+    poor = shown.described(problem, shown.reference(f"{family}-utilities")[1].schedule)
+    nothing = plant.Result(status=plant.Status.NO_SCHEDULE_FOUND)
+    assert no_worse_than(direct, problem, best, 1e-4) is best
+    for found in (poor, nothing):
+        kept = no_worse_than(direct, problem, found, 1e-4)
+        assert (kept.objective, kept.status) == (direct.objective, plant.Status.FEASIBLE)
+        assert batchloom.verify(problem, kept).valid
