@@ -57,8 +57,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Solve, and return the exit status."""
     from batchloom.charts.outputs import REPORT_SUFFIXES
-    from batchloom.plant.files.disk import required_suffix
     from batchloom.plant.files import read_problem
+    from batchloom.plant.files.disk import required_suffix
 
     source = read_problem(args.problem)
     problem = source.problem
