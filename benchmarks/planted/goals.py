@@ -1,0 +1,65 @@
+"""The goal, the schedule's length, and prices that make the schedule worth running."""
+
+from dataclasses import replace
+from random import Random
+
+from batchloom.plant import CycleGoal, Goal, MaxProfit, MaxProfitRate, MinMakespan
+from batchloom.plant.verifier import verify_schedule
+from benchmarks.planted.figures import down, tidy, up
+from benchmarks.planted.plan import Plan
+from benchmarks.planted.stocks import made
+from benchmarks.planted.timeline import Run, changeover_time, runs_in
+
+SHARES = {"max_profit": 55, "min_makespan": 20, "max_profit_rate": 10, "cycle": 15}
+
+
+def draw_goal(chance: Random) -> str:
+    return chance.choices(list(SHARES), list(SHARES.values()))[0]
+
+
+def fit_goal(chance: Random, plan: Plan) -> Plan:
+    if plan.design.cyclic:
+        return _as_cycle(chance, plan)
+    length = max(run.free for run in plan.runs)
+    latest = up(length * chance.uniform(1, 1.3), 0.5)
+    if plan.design.goal == "max_profit":
+        length = up(length + chance.choice([0, 0.1, 0.3]), chance.choice([0.01, 0.25, 0.5]))
+        goal = Goal(max_profit=MaxProfit(horizon=length))
+    elif plan.design.goal == "min_makespan":
+        goal = Goal(min_makespan=MinMakespan(max_horizon=chance.choice([None, latest])))
+    else:
+        goal = Goal(max_profit_rate=MaxProfitRate(max_horizon=latest))
+    return replace(plan, length=length).with_problem(goal=goal)
+
+
+def _as_cycle(chance: Random, plan: Plan) -> Plan:
+    """Repeats the runs as soon as every unit can, so that lots run on into the next repeat."""
+    spans = []
+    for unit in plan.problem.units:
+        if runs := runs_in(unit, plan.runs):
+            pause = changeover_time(unit, runs[-1].task.name, runs[0].task.name)
+            spans.append(runs[-1].free + pause - runs[0].start)
+    length = up(max(spans), chance.choice([0.01, 0.25, 0.5]))
+    goal = CycleGoal(min_length=length, max_length=length)
+    if chance.random() < 0.5:
+        goal = CycleGoal(min_length=down(length * 0.7, 0.5), max_length=up(length * 1.15, 0.5))
+    plan = replace(plan, length=length).with_problem(goal=Goal(cycle=goal))
+    wrapped = (_moved(run, plan.clock(run.start)) for run in plan.runs)
+    return replace(plan, runs=tuple(sorted(wrapped, key=lambda run: run.start)))
+
+
+def _moved(run: Run, start: float) -> Run:
+    parts = (replace(part, time=tidy(part.time + start - run.start)) for part in run.discharges)
+    return replace(run, start=start, discharges=tuple(parts))
+
+
+def fit_prices(chance: Random, plan: Plan) -> Plan:
+    """Prices each product above the schedule's mean cost, so that the profit is positive."""
+    totals = verify_schedule(plan.problem, plan.schedule).totals
+    scale, products = plan.design.scale, plan.design.products
+    amount = sum(part for name in products for _, part in made(plan, name))
+    cost = max(-totals.profit / amount if totals else 0, scale.per_mass(1))
+    for name in products:
+        price = up(cost * chance.uniform(1.4, 3), scale.per_mass(0.1))
+        plan = plan.with_material(name, price=price)
+    return plan
