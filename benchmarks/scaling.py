@@ -32,8 +32,8 @@ def build(units: int, horizon: float) -> Build:
     """Build the whole master, on the finest grid, in this process."""
     from batchloom.model.plant import Plant
     from batchloom.scheduler.masters.grid.slots import GridPlan, lay_grid
-    from batchloom.scheduler.masters.linear.frame import Scope
     from batchloom.scheduler.masters.linear.model import Master
+    from batchloom.scheduler.masters.scope import Scope
 
     problem, process = generate(units, 2 * units, horizon, seed=0), psutil.Process()
     resident, started = process.memory_info().rss, time.monotonic()

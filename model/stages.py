@@ -7,11 +7,11 @@ grid is close, so the fractions value the future well.
 from __future__ import annotations
 
 import copy
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from batchloom.model.algebra import Answer, Model
+from batchloom.model.budget import Budget
 
 _SETTLED = 2 / 3
 """The share of a stage's choices that it fixes. The next stage decides the rest again."""
@@ -36,7 +36,7 @@ def solve_in_stages(
 
     `solve` gets a stage, the seconds that are left, and its own share of them.
     """
-    deadline = time.monotonic() + seconds
+    budget = Budget(seconds)
     order = sorted(points, key=points.__getitem__, reverse=staging.backwards)
     stage = copy.copy(model)
     stage.lower, stage.upper = list(model.lower), list(model.upper)
@@ -46,7 +46,7 @@ def solve_in_stages(
         for index in order[: staging.width]:
             stage.integer[index] = True
         stages_left = 1 + max(0, len(order) - staging.width) / advance
-        left = deadline - time.monotonic()
+        left = budget.left
         answer = solve(stage, left, left / stages_left)
         in_time &= answer.finished
         if answer.values is None or len(order) <= staging.width:

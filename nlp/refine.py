@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
 
 from batchloom.model.algebra import INF, ZERO, Expr, Model, total
+from batchloom.model.budget import Budget
 from batchloom.model.mathopt import solve_linear
 from batchloom.model.plant import Plant
 from batchloom.model.structure import Structure
@@ -31,16 +31,16 @@ def late_starts(program: Formulation) -> Expr:
 
 
 class Refiner:
-    """The continuous stage, until a deadline on the monotonic clock.
+    """The continuous stage, within a budget.
 
     IPOPT solves the exact program wherever that has products of variables. The simplex method
     solves it with those factors held, before and after, since only a vertex has the clean sizes
     and exactly coinciding times that a plant can be handed.
     """
 
-    def __init__(self, plant: Plant, deadline: float, taste: Taste = early_starts) -> None:
+    def __init__(self, plant: Plant, budget: Budget, taste: Taste = early_starts) -> None:
         self.plant = plant
-        self.deadline = deadline
+        self.budget = budget
         self.taste = taste
         self._shares_held = False
 
@@ -78,7 +78,7 @@ class Refiner:
         """The optimum with concentrations and shares held."""
         program = Formulation(self.plant, structure, freedom)
         self._shares_held |= program.shares_held
-        values = self.maximise(program, lambda: solve_linear(program, self._left()).values)
+        values = self.maximise(program, lambda: solve_linear(program, self.budget.left).values)
         return None if values is None else program.read(values)
 
     def maximise(
@@ -126,14 +126,11 @@ class Refiner:
         return None if values is None else self.linear(program.read(values), Freedom())
 
     def _ipopt(self, program: Program) -> list[float] | None:
-        if not program.products or self._left() <= 0:
+        if not program.products or self.budget.left <= 0:
             return None
         from batchloom.nlp.ipopt import solve_nonlinear  # CasADi takes a while to import
 
-        return solve_nonlinear(program, min(_IPOPT_SECONDS, 0.6 * self._left()))
-
-    def _left(self) -> float:
-        return self.deadline - time.monotonic()
+        return solve_nonlinear(program, min(_IPOPT_SECONDS, 0.6 * self.budget.left))
 
     def _keep_better(self, best: Structure | None, found: Structure | None) -> Structure | None:
         if found is None or best is None:

@@ -1,32 +1,30 @@
-"""The loop at the centre: master, structure, continuous stage, verifier, cut, and again."""
+"""The job that takes a linear master, on a grid or on time points, through the loop."""
 
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from batchloom.model.algebra import INF, Answer, total
+from batchloom.model.budget import Budget
+from batchloom.model.cuts import Cut
 from batchloom.model.plant import Plant
 from batchloom.model.resolution import fixed_durations
 from batchloom.model.stages import Staging
-from batchloom.model.structure import Structure
-from batchloom.nlp.refine import Refiner, conflicting_runs, early_starts, late_starts
-from batchloom.scheduler.decomposition.checking import checked
+from batchloom.nlp.refine import Refiner, early_starts, late_starts
+from batchloom.scheduler.decomposition.checking import ContinuousStage
+from batchloom.scheduler.decomposition.loop import Limits, Proposal, decompose
 from batchloom.scheduler.masters.grid.slots import GridPlan, lay_grid
-from batchloom.scheduler.masters.linear.cuts import add_cut, overrated_runs
+from batchloom.scheduler.masters.linear.cuts import add_cut, recall_cut
 from batchloom.scheduler.masters.linear.focus import Focus
-from batchloom.scheduler.masters.linear.frame import Scope
-from batchloom.scheduler.masters.linear.model import Master
+from batchloom.scheduler.masters.linear.model import Choice, Master
 from batchloom.scheduler.masters.linear.timeline import Role
 from batchloom.scheduler.masters.points.slots import PointPlan, lay_points
+from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver, dive, solve_master
 from batchloom.scheduler.runtime.jobs import Outcome
 
-MET = 1e-6
-"""A shortfall below this is none."""
-_NEARLY_MET = 0.05
 _SAME = 1e-6
 _CPSAT_STEP = 3e-4
 _PROMISING = 0.02
@@ -56,6 +54,7 @@ class Attempt:
     kick: bool = False
     staging: Staging | None = None
     spare_seconds: float = 60.0
+    cuts: tuple[Cut, ...] = ()
 
     @property
     def label(self) -> str:
@@ -94,40 +93,22 @@ class Attempt:
 
     def run(self) -> Iterator[Outcome]:
         """Report each structure that the master offers."""
-        began = time.monotonic()
-        master, best = self.build(), self.best
-        deadline = min(time.monotonic() + self.seconds, began + self.spare_seconds)
-        for number in range(self.rounds):
-            answer = self.solve(master, deadline - time.monotonic(), self._floor(best))
-            bound = self._bound(answer) if number == 0 else INF
-            if answer.values is None:
-                yield Outcome(finished=answer.finished, bound=bound)
-                return
-            choice = master.read(answer.values)
-            draft = choice.structure
-            estimate = self.plant.score(draft.profit, draft.length)
-            outcome = Outcome()
-            if draft.shortfall < _NEARLY_MET:
-                outcome = self.refine(draft, began + self.spare_seconds)
-            outcome = replace(outcome, estimate=estimate, bound=bound)
-            if outcome.score is None and draft.shortfall > MET:
-                yield replace(outcome, structure=draft, finished=answer.finished)
-                return
-            if outcome.score is not None:
-                best = max(outcome.score, -INF if best is None else best)
-            if best is not None and estimate <= best + max(self.gap, _SAME) * abs(best):
-                yield replace(outcome, finished=answer.finished)
-                return
-            if time.monotonic() >= deadline or number + 1 == self.rounds:
-                yield replace(outcome, finished=answer.finished and self.focus is not None)
-                return
-            if outcome.structure is None:
-                part = conflicting_runs(self.plant, draft, deadline - time.monotonic())
-                cut = f"infeasible: not {add_cut(master, choice, part)} like this again"
-            else:
-                part = overrated_runs(draft, outcome.structure)
-                cut = f"overrated: not {add_cut(master, choice, part)} like this again"
-            yield replace(outcome, cut=cut)
+        budget, plant = Budget(self.spare_seconds), self.plant
+        exact = isinstance(self.plan, GridPlan) and fixed_durations(plant) and not plant.elastic
+        # Packing now left and now right opens gaps in other places for the next attempt.
+        early = self.scope.seed % 2 or plant.elastic or plant.cyclic
+        lead = _PROMISING + self.reused / self.money
+        bar = -INF if self.best is None or self.kick else self.best - lead * abs(self.best)
+        stage = ContinuousStage(
+            Refiner(plant, budget, early_starts if early else late_starts),
+            reorder=not exact,
+            bar=INF if plant.period and not self.scope.water else bar,
+        )
+        master = _Rounds(self)
+        limits = Limits(
+            Budget(min(self.seconds, budget.left)), self.rounds, self.gap, self.focus is None
+        )
+        return decompose(master, stage, self.best, limits)
 
     def solve(self, master: Master, seconds: float, floor: float) -> Answer:
         """Hand the master to the solver."""
@@ -144,25 +125,6 @@ class Attempt:
         model.objective = objective
         return replace(answer, bound=answer.bound - shift)
 
-    def refine(self, draft: Structure, deadline: float) -> Outcome:
-        """The best verified plan of a structure; failing that, of its batches alone."""
-        plant = self.plant
-        exact = isinstance(self.plan, GridPlan) and fixed_durations(plant) and not plant.elastic
-        # Packing now left and now right opens gaps in other places for the next attempt.
-        taste = (
-            early_starts if self.scope.seed % 2 or plant.elastic or plant.cyclic else late_starts
-        )
-        refiner = Refiner(plant, deadline, taste)
-        lead = _PROMISING + self.reused / self.money
-        bar = -INF if self.best is None or self.kick else self.best - lead * abs(self.best)
-        if plant.period and not self.scope.water:
-            bar = INF
-        outcome = checked(plant, refiner.refine(draft, not exact, bar))
-        linked = any(run.energy and not plant.recipes[run.recipe].pin for run in draft.runs)
-        if outcome.structure is None and (draft.transfers or linked):
-            outcome = checked(plant, refiner.refine(_unlinked(plant, draft), not exact, bar))
-        return outcome
-
     @property
     def _magnitude(self) -> float:
         return self.horizon if self.plant.makespan else self.money
@@ -173,7 +135,7 @@ class Attempt:
         runs = len(self.focus.base.runs) if self.focus else 30
         return 0.0 if self.scope.proof else 2e-5 * self._magnitude / max(runs, 10)
 
-    def _floor(self, best: float | None) -> float:
+    def floor(self, best: float | None) -> float:
         """The master's objective below which nothing is of interest."""
         if best is None or self.kick or self.scope.relief:
             return -INF
@@ -188,7 +150,7 @@ class Attempt:
         floor -= 0.0 if self.scope.water or plant.makespan else self.reused
         return floor - loss * self._magnitude * 60 / max(runs, 60)
 
-    def _bound(self, answer: Answer) -> float:
+    def bound(self, answer: Answer) -> float:
         """What an exact grid's bound says of the score."""
         plant = self.plant
         if not self.scope.proof or self.solver.rounds:
@@ -206,17 +168,25 @@ class Attempt:
         return self.rate + max(answer.bound, 0.0) / self.plan.step if self.rate >= 0 else INF
 
 
-def _unlinked(plant: Plant, structure: Structure) -> Structure:
-    runs = tuple(
-        run
-        if plant.recipes[run.recipe].pin
-        else replace(run, partner=None, vessel=None, energy=0.0)
-        for run in structure.runs
-    )
-    alone = (
-        replace(run, partner=None, energy=0.0)
-        if run.partner is not None and runs[run.partner].partner is None
-        else run
-        for run in runs
-    )
-    return replace(structure, runs=tuple(alone), transfers=())
+class _Rounds:
+    """An attempt's master, from round to round."""
+
+    def __init__(self, attempt: Attempt) -> None:
+        self.attempt, self.master = attempt, attempt.build()
+        self.choice: Choice | None = None
+        for cut in attempt.cuts if not attempt.scope.proof else ():
+            recall_cut(self.master, cut)
+
+    def propose(self, seconds: float, best: float | None) -> Proposal:
+        attempt = self.attempt
+        answer = attempt.solve(self.master, seconds, attempt.floor(best))
+        bound = attempt.bound(answer) if self.choice is None else INF
+        if answer.values is None:
+            return Proposal(None, answer.finished, bound)
+        self.choice = self.master.read(answer.values)
+        return Proposal(self.choice.structure, answer.finished, bound)
+
+    def forbid(self, cut: Cut) -> bool:
+        assert self.choice is not None
+        add_cut(self.master, self.choice, cut.places)
+        return True

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import logging
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from batchloom.model.budget import Budget
+from batchloom.model.cuts import Cut, make_cut, overrated_runs
 from batchloom.model.plant import Plant
 from batchloom.model.schedules import to_schedule
 from batchloom.model.structure import Structure
-from batchloom.nlp.refine import Refiner
+from batchloom.nlp.refine import Refiner, conflicting_runs
 from batchloom.plant.verifier import verify_schedule
 from batchloom.scheduler.runtime.jobs import Outcome
 
@@ -43,8 +44,49 @@ class Refinement:
 
     def run(self) -> Iterator[Outcome]:
         """Report the best verified plan of the structure."""
-        refiner = Refiner(self.plant, time.monotonic() + self.seconds)
+        refiner = Refiner(self.plant, Budget(self.seconds))
         if self.thorough:
             yield checked(self.plant, refiner.refine(self.structure))
         else:
             yield checked(self.plant, refiner.settle(self.structure, self.plant.elastic))
+
+
+@dataclass(frozen=True)
+class ContinuousStage:
+    """How the loop treats each draft. `reorder` and `bar` are those of `Refiner.refine`."""
+
+    refiner: Refiner
+    reorder: bool
+    bar: float
+
+    def finish(self, draft: Structure) -> Outcome:
+        """The best verified plan of a draft; failing that, of its batches alone."""
+        plant = self.refiner.plant
+        outcome = checked(plant, self.refiner.refine(draft, self.reorder, self.bar))
+        linked = any(run.energy and not plant.recipes[run.recipe].pin for run in draft.runs)
+        if outcome.structure is None and (draft.transfers or linked):
+            alone = _unlinked(plant, draft)
+            outcome = checked(plant, self.refiner.refine(alone, self.reorder, self.bar))
+        return outcome
+
+    def blame(self, draft: Structure, exact: Structure | None, seconds: float) -> Cut:
+        """The cut of what made a draft fail, or earn less than it seemed to."""
+        plant = self.refiner.plant
+        places = overrated_runs(draft, exact) if exact else conflicting_runs(plant, draft, seconds)
+        return make_cut(plant, draft, places, infeasible=exact is None)
+
+
+def _unlinked(plant: Plant, structure: Structure) -> Structure:
+    runs = tuple(
+        run
+        if plant.recipes[run.recipe].pin
+        else replace(run, partner=None, vessel=None, energy=0.0)
+        for run in structure.runs
+    )
+    alone = (
+        replace(run, partner=None, energy=0.0)
+        if run.partner is not None and runs[run.partner].partner is None
+        else run
+        for run in runs
+    )
+    return replace(structure, runs=tuple(alone), transfers=())

@@ -15,8 +15,8 @@ from batchloom.model.mathopt import solve_integer
 from batchloom.model.plant import Plant
 from batchloom.scheduler.decomposition.checking import checked
 from batchloom.scheduler.masters.grid.slots import GridPlan, lay_grid
-from batchloom.scheduler.masters.linear.frame import Scope
 from batchloom.scheduler.masters.linear.model import Master
+from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.runtime.jobs import Outcome
 
 _MOST_PLACEMENTS = 30

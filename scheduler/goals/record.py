@@ -79,7 +79,7 @@ class Record:
             master_value=self._objective(outcome.estimate),
             nlp_value=self._objective(outcome.score),
             bound=self._objective(self.proved_bound()),
-            cut=outcome.cut,
+            cut=outcome.cut.words if outcome.cut else "",
             improved=improved,
         )
         (self._kept if improved or self._count <= _FIRST_AND_LAST else self._latest).append(

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import copy
-import time
 from collections import defaultdict
 from enum import Enum
 
 from batchloom.model.algebra import INF, Answer, Expr, Model, total
+from batchloom.model.budget import Budget
 from batchloom.model.cpsat import solve_close, solve_rough
 from batchloom.model.mathopt import search_integer, solve_integer
 from batchloom.model.stages import Staging, solve_in_stages
@@ -59,7 +59,7 @@ def solve_master(
     from_base: bool,
 ) -> Answer:
     """The best solution above `floor`. With `from_base`, the old plan is one to start from."""
-    model, seed, deadline = master.model, master.scope.seed, time.monotonic() + seconds
+    model, seed, budget = master.model, master.scope.seed, Budget(seconds)
     if solver == Solver.ROUGH_CPSAT:
         sizes = {index for option in master.options for index in option.size.terms}
         steps = _ROUGH_STEPS[seed % len(_ROUGH_STEPS)]
@@ -71,7 +71,7 @@ def solve_master(
         start = search_integer(
             _with_values(model, master.hints), seconds / 3, 1e-4, 0, -INF, {}
         ).values
-    left = deadline - time.monotonic()
+    left = budget.left
     if solver == Solver.CPSAT:
         return solve_close(model, unit, left, seed, floor, start)
     if solver == Solver.HIGHS:

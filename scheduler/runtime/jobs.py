@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
+from batchloom.model.cuts import Cut
 from batchloom.model.structure import Structure
 
 
@@ -21,7 +22,7 @@ class Outcome:
     structure: Structure | None = None
     score: float | None = None
     estimate: float | None = None
-    cut: str = ""
+    cut: Cut | None = None
     finished: bool = False
     bound: float = math.inf
 

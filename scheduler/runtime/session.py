@@ -5,11 +5,11 @@ from __future__ import annotations
 import logging
 import queue
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from batchloom.model.budget import Budget
 from batchloom.plant.findings import BatchloomError
 from batchloom.plant.options import Engine, SolveOptions
 from batchloom.scheduler.runtime.jobs import Job, Outcome
@@ -53,7 +53,7 @@ class Session:
 
     def __init__(self, options: SolveOptions, stop: threading.Event | None) -> None:
         self.options = options
-        self.began = time.monotonic()
+        self._budget = Budget(options.time_limit)
         self.cpsat_only = options.engine == Engine.CPSAT
         self.on_tick: Callable[[], None] = lambda: None
         self.failures: list[str] = []
@@ -68,12 +68,12 @@ class Session:
     @property
     def elapsed(self) -> float:
         """The seconds since the solve began."""
-        return time.monotonic() - self.began
+        return self._budget.spent
 
     @property
     def left(self) -> float:
         """The seconds until the time limit."""
-        return self.options.time_limit - self.elapsed
+        return self._budget.left
 
     @property
     def tidy_seconds(self) -> float:

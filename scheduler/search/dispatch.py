@@ -9,12 +9,12 @@ from __future__ import annotations
 import heapq
 import math
 import random
-import time
 from bisect import bisect_right, insort
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from batchloom.model.budget import Budget
 from batchloom.model.chains import tails_of
 from batchloom.model.plant import Plant
 from batchloom.model.recipes import SAME_TIME, Recipe
@@ -44,12 +44,12 @@ class Dispatch:
 
     def run(self) -> Iterator[Outcome]:
         """Report the best plan, or the draft that falls least short of the orders."""
-        plant, began, chance = self.plant, time.monotonic(), random.Random(self.seed)
+        plant, budget, chance = self.plant, Budget(self.seconds), random.Random(self.seed)
         drafts: list[Structure] = []
-        while len(drafts) < _MOST_TRIES and (not drafts or time.monotonic() < began + self.seconds):
+        while len(drafts) < _MOST_TRIES and (not drafts or budget.left > 0):
             drafts.append(_Floor(self, chance).work())
         draft = max(drafts, key=lambda d: (-round(d.shortfall, 2), plant.score(d.profit, d.length)))
-        seconds = began + self.spare_seconds - time.monotonic()
+        seconds = self.spare_seconds - budget.spent
         outcome = next(Refinement(plant, draft, self.label, seconds, thorough=False).run())
         estimate = plant.score(draft.profit, draft.length)
         if outcome.structure is None and draft.shortfall > 0:

@@ -7,8 +7,8 @@ from abc import ABC, abstractmethod
 from batchloom.scheduler.decomposition.attempt import Attempt
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.linear.focus import Focus
-from batchloom.scheduler.masters.linear.frame import Scope
 from batchloom.scheduler.masters.points.slots import PointPlan
+from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.runtime.jobs import Job, Outcome
 from batchloom.scheduler.search.state import State
@@ -52,6 +52,15 @@ class Move(ABC):
     def job(self, seconds: float) -> Job:
         """Its next job, which must end within the seconds."""
 
+    @property
+    def kicks(self) -> bool:
+        """Whether it can make a job that must change the plan."""
+        return False
+
+    def kick(self, job: Job) -> Job:
+        """One of its jobs, made to change the plan for better or worse."""
+        return job
+
     def adopt(self, job: Job, outcome: Outcome) -> Outcome:
         """An outcome of one of its jobs, in terms of the whole plan."""
         return outcome
@@ -87,6 +96,7 @@ class Move(ABC):
             state.money,
             reused * plant.water_price,
             spare_seconds=0.97 * seconds,
+            cuts=state.cuts_for(state.current) if focus else (),
         )
 
     def horizon(self, focus: Focus | None) -> float:

@@ -95,6 +95,14 @@ class Neighbourhood(Move):
             state.reserved.append((excerpt.begin, excerpt.end))
         return attempt
 
+    @property
+    def kicks(self) -> bool:
+        return not self.state.excerpted
+
+    def kick(self, job: Job) -> Job:
+        assert isinstance(job, Attempt)
+        return replace(job, kick=True, rounds=1)
+
     def adopt(self, job: Job, outcome: Outcome) -> Outcome:
         excerpt = self._excerpts.get(id(job))
         if excerpt is None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -9,6 +10,7 @@ from batchloom.model.resolution import exact_step, fixed_durations
 from batchloom.scheduler.bounds.totals import Estimate
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.search.dispatch import can_dispatch
+from batchloom.scheduler.search.lots.moves import lot_moves
 from batchloom.scheduler.search.merging import Merge
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.neighbourhoods import Dive, Neighbourhood, Shape
@@ -34,6 +36,8 @@ def grid_suffices(state: State) -> bool:
 def choose_moves(state: State, estimate: Estimate) -> list[Move]:
     """The time model follows from the problem: a grid where that is exact, and otherwise both."""
     plant, gridded = state.plant, grid_suffices(state)
+    if os.environ.get("ONLY"):
+        return lot_moves(state, estimate.masses, 1.0)
     moves: list[Move] = [
         Repair(state, 1.0, state.quick_solver),
         Merge(state, 1.0, state.quick_solver),

@@ -6,12 +6,11 @@ import logging
 from dataclasses import replace
 
 from batchloom.scheduler.bounds.totals import Estimate
-from batchloom.scheduler.decomposition.attempt import Attempt
 from batchloom.scheduler.runtime.jobs import Outcome
 from batchloom.scheduler.runtime.session import Task
 from batchloom.scheduler.search.merging import Merge
 from batchloom.scheduler.search.moves import Move
-from batchloom.scheduler.search.neighbourhoods import Dive, Neighbourhood
+from batchloom.scheduler.search.neighbourhoods import Dive
 from batchloom.scheduler.search.portfolio import choose_moves, grid_suffices
 from batchloom.scheduler.search.state import State, beats
 from batchloom.scheduler.search.surveys import GridSurvey, Survey
@@ -74,15 +73,12 @@ class _Turn:
 
     def __init__(self, state: State, move: Move, seconds: float) -> None:
         self.state, self.move = state, move
-        may_kick = (
-            isinstance(move, Neighbourhood) and state.best is not None and not state.excerpted
-        )
-        self.kick = may_kick and state.stalled >= _KICK
+        self.kick = state.best is not None and state.stalled >= _KICK and move.kicks
         if self.kick and state.random.random() < 0.6:
             state.return_to_best()
         self.job = move.job(seconds)
-        if self.kick and isinstance(self.job, Attempt):
-            self.job, state.stalled = replace(self.job, kick=True, rounds=1), 0
+        if self.kick:
+            self.job, state.stalled = move.kick(self.job), 0
         self.base, self.base_score = state.current, state.current_score
         self.finished = self.gained = False
         move.running += 1

@@ -5,14 +5,16 @@ from __future__ import annotations
 import math
 import random
 import statistics
+from collections import deque
 from collections.abc import Callable
 from functools import cached_property
 
+from batchloom.model.cuts import Cut
 from batchloom.model.plant import Plant
 from batchloom.model.resolution import ranked_steps, slots_per_hour
 from batchloom.model.structure import Structure, TankState, VesselState
 from batchloom.plant.result import relative_gap
-from batchloom.scheduler.decomposition.attempt import MET
+from batchloom.scheduler.decomposition.loop import MET
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.runtime.jobs import Outcome
 
@@ -20,6 +22,7 @@ SAME = 1e-7
 """Scores that differ by less than this share are equal."""
 
 _MOST_RUNS = 200
+_MOST_CUTS = 24
 
 Listener = Callable[[str, Outcome, bool], None]
 """Hears of each outcome: its job's label, and whether it is the best so far."""
@@ -54,6 +57,7 @@ class State:
         self.reserved: list[tuple[float, float]] = []
         self.stalled = 0
         self.since_best = 0
+        self.cuts: deque[Cut] = deque(maxlen=_MOST_CUTS)
 
     @cached_property
     def typical(self) -> float:
@@ -103,9 +107,22 @@ class State:
         fitting = (s for s in self.steps if slots_per_hour(recipes, s) * hours <= slots)
         return min(fitting, default=self.steps[0])
 
+    def cuts_for(self, base: Structure) -> tuple[Cut, ...]:
+        """The cuts of earlier jobs that a job from a plan is to keep.
+
+        A part that failed in one place may work in another, so some jobs go without its cut.
+        """
+        return tuple(
+            cut
+            for cut in self.cuts
+            if self.random.random() < (0.8 if cut.infeasible else 0.4) and not cut.within(base)
+        )
+
     def absorb(self, label: str, outcome: Outcome, force: bool = False) -> bool:
         """Take in an outcome; `force` moves on to it even if it is worse. True if it is a gain."""
         self.bound = min(self.bound, outcome.bound)
+        if outcome.cut and outcome.cut.runs:
+            self.cuts.append(outcome.cut)
         found, score, gained, improved = outcome.structure, outcome.score, False, False
         if found and score is None:
             if self.best is None and found.shortfall <= self.current.shortfall + MET:

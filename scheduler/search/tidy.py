@@ -6,13 +6,13 @@ earlier starts.
 
 from __future__ import annotations
 
-import time
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from batchloom.model.algebra import INF, Expr, total
+from batchloom.model.budget import Budget
 from batchloom.model.plant import Plant
 from batchloom.model.structure import Run, Structure
 from batchloom.nlp.formulation import Formulation
@@ -22,8 +22,8 @@ from batchloom.scheduler.decomposition.attempt import Attempt
 from batchloom.scheduler.decomposition.checking import checked
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.linear.focus import Focus
-from batchloom.scheduler.masters.linear.frame import Scope
 from batchloom.scheduler.masters.linear.timeline import Role
+from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.runtime.jobs import Outcome
 
@@ -47,7 +47,7 @@ class Tidy:
 
     def run(self) -> Iterator[Outcome]:
         """The cheap steps come first, so that a short pass still has their gains."""
-        tidier = _Tidier(self, time.monotonic() + self.seconds)
+        tidier = _Tidier(self, Budget(self.seconds))
         if tidier.accept(self.structure):
             yield tidier.outcome
         steps = [tidier.drop_needless(), tidier.rebuild(Role.KEPT), tidier.rebuild(Role.OPEN)]
@@ -57,8 +57,8 @@ class Tidy:
 
 
 class _Tidier:
-    def __init__(self, job: Tidy, deadline: float) -> None:
-        self.job, self.plant, self.deadline = job, job.plant, deadline
+    def __init__(self, job: Tidy, budget: Budget) -> None:
+        self.job, self.plant, self.budget = job, job.plant, budget
         self.current = self.first = job.structure
         self.outcome = Outcome()
         self.planned: dict[int, list[Run]] = defaultdict(list)
@@ -67,7 +67,7 @@ class _Tidier:
 
     def accept(self, draft: Structure) -> bool:
         """Move on to the tidiest plan of a structure, if that is as good and no less tidy."""
-        refiner = Refiner(self.plant, self.deadline, self._taste)
+        refiner = Refiner(self.plant, self.budget, self._taste)
         tight = refiner.linear(draft, Freedom())
         if tight is None or not self._as_good(tight):
             return False
@@ -86,8 +86,8 @@ class _Tidier:
     def drop_needless(self) -> Iterator[None]:
         """Try the plan without each batch, the emptiest first."""
         tried: set[int] = set()
-        names, until = list(range(len(self.current.runs))), self._share_of_time(0.4)
-        while time.monotonic() < until:
+        names, budget = list(range(len(self.current.runs))), self.budget.share(0.4)
+        while budget.left > 0:
             runs, recipes = self.current.runs, self.plant.recipes
             loose = [
                 p
@@ -110,7 +110,7 @@ class _Tidier:
 
     def rebuild(self, role: Role) -> Iterator[None]:
         """Ask the master for the tidiest plan that earns as much, of these batches or of any."""
-        base, plant, seconds = self.current, self.plant, self._share_of_time(0.6) - time.monotonic()
+        base, plant, seconds = self.current, self.plant, 0.6 * self.budget.left
         if not base.runs or seconds < 0.02:
             return
         if role == Role.OPEN and len(base.runs) > _MOST_RUNS_REBUILT:
@@ -140,10 +140,6 @@ class _Tidier:
         answer = attempt.solve(master, seconds, -INF)
         if answer.values is not None and self.accept(master.read(answer.values).structure):
             yield
-
-    def _share_of_time(self, share: float) -> float:
-        now = time.monotonic()
-        return now + share * (self.deadline - now)
 
     def _as_good(self, found: Structure) -> bool:
         first = self.first

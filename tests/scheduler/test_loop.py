@@ -11,7 +11,7 @@ from batchloom.model.plant import Plant
 from batchloom.plant import Contaminant, Material, Order, Tank, Wash
 from batchloom.scheduler.decomposition.attempt import Attempt
 from batchloom.scheduler.masters.grid.slots import GridPlan
-from batchloom.scheduler.masters.linear.frame import Scope
+from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver
 
 masters = pytest.mark.parametrize("solver", [Solver.CPSAT, Solver.SCIP, Solver.HIGHS])
@@ -70,7 +70,7 @@ def test_a_cut_removes_an_overrated_structure_and_a_later_one_wins(solver):
     first, *later = outcomes(chain_of_washes(), solver)
     assert first.estimate == pytest.approx(280, abs=0.1)
     assert first.score == close_to(260)
-    assert first.cut.startswith("overrated") and "Fussy in C" in first.cut
+    assert first.cut.words.startswith("overrated") and "Fussy in C" in first.cut.words
     assert max(outcome.score or 0 for outcome in later) == close_to(275)
     assert later[-1].finished
 
@@ -100,7 +100,7 @@ def test_a_cut_removes_an_infeasible_structure_and_a_later_one_wins(solver):
     first, *later = outcomes(problem, solver)
     assert first.estimate == pytest.approx(100, abs=0.2)
     assert first.score is None
-    assert first.cut.startswith("infeasible") and "Fast in A" in first.cut
+    assert first.cut.words.startswith("infeasible") and "Fast in A" in first.cut.words
     assert later[-1].score == close_to(90)
 
 

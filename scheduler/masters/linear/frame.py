@@ -5,28 +5,11 @@ from __future__ import annotations
 import random
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from batchloom.model.algebra import INF, ONE, Expr, total
 from batchloom.model.recipes import Recipe
 from batchloom.scheduler.masters.linear.timeline import Flow, Option, Role, Slot, Timeline
-
-
-@dataclass(frozen=True)
-class Scope:
-    """What a master looks at.
-
-    `matches`, `vessels`, `water`: without them, it offers no new links of that kind.
-    `proof`: what cannot be stated exactly is relaxed, so that the optimum is a bound.
-    `relief`: orders and other demands may go unmet, which counts as shortfall.
-    """
-
-    matches: bool = True
-    vessels: bool = True
-    water: bool = True
-    proof: bool = False
-    relief: bool = False
-    seed: int = 0
+from batchloom.scheduler.masters.scope import Scope
 
 
 class Frame:

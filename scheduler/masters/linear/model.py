@@ -17,13 +17,14 @@ from batchloom.model.structure import (
     lap_of,
 )
 from batchloom.scheduler.masters.linear.changeovers import add_changeovers
-from batchloom.scheduler.masters.linear.frame import Frame, Scope
+from batchloom.scheduler.masters.linear.frame import Frame
 from batchloom.scheduler.masters.linear.matches import add_matches, add_one_partner, collect_duties
 from batchloom.scheduler.masters.linear.stock import add_stock
 from batchloom.scheduler.masters.linear.timeline import Moment, Option, Release, Timeline
 from batchloom.scheduler.masters.linear.units import add_resources, add_units
 from batchloom.scheduler.masters.linear.vessels import add_vessel
-from batchloom.scheduler.masters.linear.water import Washing, add_water
+from batchloom.scheduler.masters.linear.water import TimedWashing, add_water
+from batchloom.scheduler.masters.scope import Scope
 
 _NOISE = 1e-6
 
@@ -168,7 +169,7 @@ class Master(Frame):
         self, runs: list[Run], releases: list[Release], values: Sequence[float]
     ) -> list[Transfer]:
         chosen = {release: place for place, release in enumerate(releases)}
-        places: dict[Washing | None, int | None] = {None: None}
+        places: dict[TimedWashing | None, int | None] = {None: None}
         for washing in self.water.washings:
             for place in (chosen[release] for release in washing.releases if release in chosen):
                 places[washing] = place

@@ -9,35 +9,34 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cache
 
 from batchloom.model.algebra import Expr, total
-from batchloom.model.mixing import Mixing, Quality
-from batchloom.model.recipes import Cleaning
+from batchloom.model.mixing import Mixing
 from batchloom.scheduler.masters.linear.frame import Frame
 from batchloom.scheduler.masters.linear.timeline import Flow, Moment, Release
+from batchloom.scheduler.masters.washing import (
+    Washing,
+    assume_qualities,
+    cleanest_grade,
+    limit_wash,
+    pick_grade,
+    usable,
+)
 
 _SOURCES = 6
 """How many direct sources a search offers to each wash."""
 
 
-@dataclass(eq=False)
-class Washing:
+@dataclass(eq=False, kw_only=True)
+class TimedWashing(Washing):
     """The releases of one recipe that wash at the same time."""
 
-    recipe: int
-    wash: Cleaning
     begin: Moment
     finish: Moment
     releases: list[Release] = field(default_factory=list)
-    quality: Quality = field(default_factory=dict)
-    fresh: Expr = field(default_factory=Expr)
-    inflows: list[tuple[Expr, Quality]] = field(default_factory=list)
-    outflows: list[Expr] = field(default_factory=list)
-    origin: int | None = None
 
 
-Pipe = tuple[Washing | None, Washing | None, int | None, Expr]
+Pipe = tuple[TimedWashing | None, TimedWashing | None, int | None, Expr]
 """A giver, a taker and a tank, of which one is absent, and the flow."""
 
 
@@ -45,7 +44,7 @@ Pipe = tuple[Washing | None, Washing | None, int | None, Expr]
 class WaterModel:
     """The washes, the flows between them, and each tank's level at time 0."""
 
-    washings: list[Washing]
+    washings: list[TimedWashing]
     pipes: list[Pipe] = field(default_factory=list)
     tanks: list[Expr] = field(default_factory=list)
 
@@ -58,7 +57,7 @@ def add_water(frame: Frame, releases: list[Release]) -> WaterModel:
     if plant.recycles_water and frame.scope.water:
         base = frame.timeline.base
         mixing = Mixing(plant, base).follow() if base and not frame.scope.proof else None
-        _assume_qualities(frame, made.washings, mixing)
+        assume_qualities(plant, made.washings, mixing, cleanest=frame.scope.proof)
         if water.reuse:
             made.pipes += _direct_links(frame, made.washings)
         for number in range(len(water.tanks)):
@@ -66,7 +65,7 @@ def add_water(frame: Frame, releases: list[Release]) -> WaterModel:
     for giver, _, _, flow in made.pipes:
         if giver:
             giver.outflows.append(flow)
-    loads = [_wash(frame, washing) for washing in made.washings]
+    loads = [limit_wash(plant, frame.model, washing) for washing in made.washings]
     fresh = total(washing.fresh for washing in made.washings)
     for name, most in plant.dirtiest.items() if made.pipes and frame.scope.proof else ():
         # Whatever the reuse, all that is washed out has to leave in the effluent.
@@ -76,44 +75,25 @@ def add_water(frame: Frame, releases: list[Release]) -> WaterModel:
     return made
 
 
-def _washings(frame: Frame, releases: list[Release]) -> list[Washing]:
-    found: dict[tuple[int, Moment, Moment], Washing] = {}
+def _washings(frame: Frame, releases: list[Release]) -> list[TimedWashing]:
+    found: dict[tuple[int, Moment, Moment], TimedWashing] = {}
     for release in releases:
         recipe = frame.plant.recipes[release.recipe]
         if recipe.wash and recipe.wet:
             key = release.recipe, release.begin, release.finish
-            washing = found.setdefault(key, Washing(key[0], recipe.wash, key[1], key[2]))
+            if key not in found:
+                found[key] = TimedWashing(
+                    recipe=key[0], wash=recipe.wash, begin=key[1], finish=key[2]
+                )
+            washing = found[key]
+            washing.on, washing.size = washing.on + release.on, washing.size + release.size
             washing.releases.append(release)
             if release.origin is not None:
                 washing.origin = release.origin
     return list(found.values())
 
 
-def _assume_qualities(frame: Frame, washings: list[Washing], mixing: Mixing | None) -> None:
-    @cache
-    def on_fresh_water(number: int) -> Quality:
-        recipe = frame.plant.recipes[number]
-        assert recipe.wash is not None
-        if frame.scope.proof:
-            return recipe.wash.concentrations(recipe.min_size, recipe.wash.max_water)
-        return recipe.wash.concentrations(recipe.max_size, recipe.wash.least_water(recipe.max_size))
-
-    givers = {transfer.giver for transfer in mixing.structure.transfers} if mixing else set()
-    for washing in washings:
-        washing.quality = on_fresh_water(washing.recipe)
-        if mixing and washing.origin is not None and washing.origin in givers:
-            washing.quality = mixing.outlets[washing.origin]
-
-
-def _usable(quality: Quality, wash: Cleaning) -> float:
-    """The largest share of a wash's water that may have this quality."""
-    if wash.outlet is not None:
-        return 0.0
-    limits = (s.max_inlet / quality[k] for k, s in wash.soils.items() if quality.get(k, 0.0) > 0)
-    return min([1.0, *limits])
-
-
-def _direct_links(frame: Frame, washings: list[Washing]) -> Iterator[Pipe]:
+def _direct_links(frame: Frame, washings: list[TimedWashing]) -> Iterator[Pipe]:
     timeline, base = frame.timeline, frame.timeline.base
     by_origin = {washing.origin: washing for washing in washings if washing.origin is not None}
     before = defaultdict(list)
@@ -128,7 +108,7 @@ def _direct_links(frame: Frame, washings: list[Washing]) -> Iterator[Pipe]:
     for taker in washings:
         unit = frame.plant.recipes[taker.recipe].unit
         shares = {
-            giver: _usable(giver.quality, taker.wash)
+            giver: usable(giver.quality, taker.wash)
             for giver in ending[timeline.wrap(taker.begin.point)]
             if frame.plant.recipes[giver.recipe].unit != unit
         }
@@ -148,7 +128,12 @@ def _direct_links(frame: Frame, washings: list[Washing]) -> Iterator[Pipe]:
 
 def _tank(frame: Frame, number: int, made: WaterModel, mixing: Mixing | None) -> None:
     tank, timeline, model = frame.plant.problem.water.tanks[number], frame.timeline, frame.model
-    grade, admitted = _grade(frame, number, made.washings, mixing)
+    grade, admitted = (
+        cleanest_grade(frame.plant, number, made.washings),
+        set[Washing](made.washings),
+    )
+    if made.washings and not frame.scope.proof:
+        grade, admitted = pick_grade(frame.plant, number, made.washings, mixing, frame.random)
     gives, takes = [], []
     for washing in made.washings:
         most = washing.wash.max_water
@@ -156,7 +141,7 @@ def _tank(frame: Frame, number: int, made: WaterModel, mixing: Mixing | None) ->
             flow = model.variable(0.0, most)
             gives.append(Flow(washing.finish, flow, timeline.gate(flow, most), most, False))
             made.pipes.append((washing, None, number, flow))
-        if _usable(grade, washing.wash) > 0:
+        if usable(grade, washing.wash) > 0:
             flow = model.variable(0.0, most)
             takes.append(Flow(washing.begin, flow, timeline.gate(flow, most), most, False))
             washing.inflows.append((flow, grade))
@@ -166,77 +151,3 @@ def _tank(frame: Frame, number: int, made: WaterModel, mixing: Mixing | None) ->
     final = frame.keep_level(made.tanks[number], gives, takes, tank.capacity)
     if frame.plant.cyclic:
         model.equal(final, made.tanks[number])
-
-
-def _grade(
-    frame: Frame, number: int, washings: list[Washing], mixing: Mixing | None
-) -> tuple[Quality, set[Washing]]:
-    """The quality assumed for a tank, and the washes that may fill it."""
-    tank, names = frame.plant.problem.water.tanks[number], frame.plant.dirtiest
-    held = [tank.start_concentration] if tank.start_amount and not frame.plant.cyclic else []
-    qualities = [washing.quality for washing in washings]
-    if frame.scope.proof or not washings:
-        cleanest = {k: min((q.get(k, 0.0) for q in qualities + held), default=0.0) for k in names}
-        return cleanest, set(washings)
-    used = [t for t in mixing.structure.transfers if t.tank == number] if mixing else []
-    fillers = {transfer.giver for transfer in used if transfer.giver is not None}
-    if mixing and any(t.taker is not None for t in used) and frame.random.random() < 0.7:
-        drawn = {t.taker: t.amount for t in used if t.taker is not None}
-        draws = [
-            (drawn[taker], tanks[number].concentrations)
-            for junction, tanks in zip(mixing.junctions, mixing.tanks, strict=True)
-            for taker in junction.takers
-            if taker in drawn
-        ]
-        water = sum(drawn.values())
-        grade = {k: sum(amount * q.get(k, 0.0) for amount, q in draws) / water for k in names}
-    else:
-        kinds = list({washing.recipe: washing for washing in washings}.values())
-        uses = [sum(_usable(g.quality, t.wash) * t.wash.max_water for t in kinds) for g in kinds]
-        source = frame.random.choices(kinds, [use**3 + 1e-12 for use in uses])[0]
-        grade = {k: max(q.get(k, 0.0) for q in [source.quality, *held]) for k in names}
-        fillers = set()
-    clean = (
-        w for w in washings if all(v <= grade.get(k, 0.0) * 1.001 for k, v in w.quality.items())
-    )
-    return grade, {*clean, *(washing for washing in washings if washing.origin in fillers)}
-
-
-def _wash(frame: Frame, washing: Washing) -> dict[str, Expr]:
-    """State a wash's limits. Returns what it picks up of each contaminant."""
-    model, wash = frame.model, washing.wash
-    on = total(release.on for release in washing.releases)
-    if wash.outlet is not None:
-        model.at_most(total(washing.outflows), on * wash.max_water)
-        return {}
-    size = total(release.size for release in washing.releases)
-    loads = {name: on * s.load + size * s.load_per_mass for name, s in wash.soils.items()}
-    if not washing.inflows and not washing.outflows:
-        washing.fresh = _fresh_only(frame, washing, loads)
-        return loads
-    washing.fresh = model.variable(0.0, wash.max_water)
-    water = total([washing.fresh, *(flow for flow, _ in washing.inflows)])
-    model.at_most(water, on * wash.max_water)
-    if washing.outflows:
-        model.at_most(total(washing.outflows), water)
-    for name, soil in wash.soils.items():
-        brought = total(flow * quality.get(name, 0.0) for flow, quality in washing.inflows)
-        if any(quality.get(name, 0.0) > soil.max_inlet for _, quality in washing.inflows):
-            model.at_most(brought, water * soil.max_inlet)
-        model.at_most(brought + loads[name], water * soil.max_outlet)
-    return loads
-
-
-def _fresh_only(frame: Frame, washing: Washing, loads: dict[str, Expr]) -> Expr:
-    """The water of a wash on its own; without a variable where one contaminant always decides."""
-    wash, recipe = washing.wash, frame.plant.recipes[washing.recipe]
-    sizes = recipe.min_size, recipe.max_size
-    if wash.least_water(recipe.max_size) <= wash.max_water:
-        for name, soil in wash.soils.items():
-            needs = ((soil.load + soil.load_per_mass * size) / soil.max_outlet for size in sizes)
-            if list(needs) == [wash.least_water(size) for size in sizes]:
-                return loads[name] * (1 / soil.max_outlet)
-    fresh = frame.model.variable(0.0, wash.max_water)
-    for name, soil in wash.soils.items():
-        frame.model.at_most(loads[name], fresh * soil.max_outlet)
-    return fresh

@@ -1,0 +1,78 @@
+"""No-good cuts. They steer a search but prove nothing, so no bound is taken after one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from batchloom.model.plant import Plant
+from batchloom.model.recipes import SAME_TIME
+from batchloom.model.structure import Run, Structure
+
+_NAMED = 4
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Runs of a draft that are not to come together again: any master can be told of them.
+
+    `places` are their positions in that draft; without any, the whole draft is meant. Those that
+    are `linked` may come back without a heat or water link.
+    """
+
+    runs: tuple[Run, ...]
+    places: tuple[int, ...]
+    linked: tuple[bool, ...]
+    infeasible: bool
+    words: str
+
+    def within(self, plan: Structure) -> bool:
+        """Whether a plan has all of its runs."""
+        return all(
+            any(
+                run.recipe == own.recipe and abs(run.start - own.start) <= leeway(own) + SAME_TIME
+                for run in plan.runs
+            )
+            for own in self.runs
+        )
+
+
+def leeway(run: Run) -> float:
+    """By how many hours another start may differ, and still count as that of this run."""
+    return (run.end - run.start) / 4
+
+
+def make_cut(plant: Plant, draft: Structure, places: list[int], infeasible: bool) -> Cut:
+    """The cut of some runs of a draft."""
+    runs = tuple(draft.runs[place] for place in places)
+    piped = {place for transfer in draft.transfers for place in transfer[:2]}
+    linked = tuple(bool(draft.runs[place].energy) or place in piped for place in places)
+    names = [f"{plant.recipes[r.recipe].task} in {plant.recipes[r.recipe].unit}" for r in runs]
+    more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
+    what = ", ".join(names[:_NAMED]) + more or f"these {len(draft.runs)} batches"
+    words = f"{'infeasible' if infeasible else 'overrated'}: not {what} like this again"
+    return Cut(runs, tuple(places), linked, infeasible, words)
+
+
+def overrated_runs(estimate: Structure, exact: Structure) -> list[int]:
+    """The runs whose heat or water the master overrated, with all that they are linked to."""
+    places: set[int | None] = set()
+    ends: set[tuple[str, int | None]] = set()
+    for place, (hoped, got) in enumerate(zip(estimate.runs, exact.runs, strict=True)):
+        if got.energy < hoped.energy * (1 - 1e-4):
+            places |= {place, hoped.partner}
+        if got.fresh > hoped.fresh * (1 + 1e-4) + 1e-9:
+            ends.add(("wash", place))
+    # What a wash may take also depends on where its own water goes.
+    links = [
+        {
+            end
+            for end in (("wash", t.giver), ("wash", t.taker), ("tank", t.tank))
+            if end[1] is not None
+        }
+        for t in estimate.transfers
+    ]
+    while touching := [link for link in links if link & ends]:
+        links = [link for link in links if not link & ends]
+        ends = ends.union(*touching)
+        places |= {place for link in touching for kind, place in link if kind == "wash"}
+    return sorted(place for place in places if place is not None)

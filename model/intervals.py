@@ -1,0 +1,288 @@
+"""A model with conditions and intervals beside its linear rows, and how CP-SAT solves it.
+
+Continuous variables are counted in steps, and rows are widened by what rounding can change. So
+every real solution has a whole-number one beside it, and a solution is an estimate.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ortools.sat.python import cp_model_helper as sat
+
+from batchloom.model.algebra import INF, NO_SOLUTION, Answer, Expr, Model, total
+from batchloom.model.cpsat import run_cpsat
+
+STEPS = 10_000
+"""How many steps a continuous variable has within its scale."""
+_DEMAND_STEPS = 10**6
+_LARGEST = 2**61
+# Most of the presolve costs more than it saves on a model that is solved for a moment.
+_SETTINGS = (
+    "cp_model_probing_level:0 symmetry_level:0 max_presolve_iterations:1 cut_level:0 "
+    "cp_model_use_sat_presolve:false use_sat_inprocessing:false find_big_linear_overlap:false"
+)
+
+
+class Interval(NamedTuple):
+    """A period that counts where `on` is 1. Each part has at most one variable."""
+
+    start: Expr
+    size: Expr
+    end: Expr
+    on: Expr
+
+
+class IntervalModel(Model):
+    """`guesses` are the values from which the search starts. A literal is `x`, `1 - x`, 0 or 1."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.guesses: dict[int, float] = {}
+        self.conditions: dict[int, list[Expr]] = {}
+        self.exclusive: list[list[Interval]] = []
+        self.shared: list[tuple[list[tuple[Interval, float]], float]] = []
+        self.circuits: list[list[tuple[int, int, Expr]]] = []
+
+    def whole(self, lower: float, upper: float, guess: float) -> Expr:
+        """A whole number, or a constant where the limits leave no choice."""
+        if lower >= upper:
+            return Expr(lower)
+        return self.suggest(self.count(round(lower), round(upper)), guess)
+
+    def choice(self, guess: float) -> Expr:
+        """A literal."""
+        return self.suggest(self.binary(), float(guess))
+
+    def amount(self, most: float, guess: float) -> Expr:
+        """A continuous variable from 0 on."""
+        return self.suggest(self.variable(0.0, most), guess)
+
+    def suggest(self, variable: Expr, guess: float) -> Expr:
+        """Set a variable's guess."""
+        for index in variable.terms:
+            self.guesses[index] = min(max(guess, self.lower[index]), self.upper[index])
+        return variable
+
+    def guess(self, expr: Expr) -> float:
+        """An expression's value at the guesses."""
+        guesses = self.guesses
+        return expr.constant + sum(w * guesses.get(i, 0.0) for i, w in expr.terms.items())
+
+    def least(self, expr: Expr) -> float:
+        """The least that the limits of its variables allow."""
+        terms = expr.terms.items()
+        return expr.constant + sum(w * (self.lower if w > 0 else self.upper)[i] for i, w in terms)
+
+    def most(self, expr: Expr) -> float:
+        """The most that the limits of its variables allow."""
+        terms = expr.terms.items()
+        return expr.constant + sum(w * (self.upper if w > 0 else self.lower)[i] for i, w in terms)
+
+    def is_whole(self, expr: Expr) -> bool:
+        """Whether an expression has no continuous variable."""
+        return all(self.integer[index] for index in expr.terms)
+
+    def single(self, expr: Expr) -> Expr:
+        """A whole-number expression as one with at most one variable."""
+        if len(expr.terms) < 2:
+            return expr
+        variable = self.whole(self.least(expr), self.most(expr), self.guess(expr))
+        self.equal(variable, expr)
+        return variable
+
+    def require(self, when: Sequence[Expr], lower: float, expr: Expr, upper: float) -> None:
+        """Keep an expression within two numbers where all the literals are 1."""
+        if any(not literal.terms and not literal.constant for literal in when):
+            return
+        least, most = self.least(expr), self.most(expr)
+        if lower <= least and most <= upper:
+            return
+        open_ = [literal for literal in when if literal.terms]
+        if open_ and not any(expr.terms.values()):
+            self.forbid(open_)
+            return
+        if open_:
+            self.conditions[len(self.rows)] = open_
+        self.between(lower, expr, upper)
+
+    def precede(self, earlier: Expr, later: Expr, *when: Expr) -> None:
+        """earlier ≤ later where all the literals are 1."""
+        self.require(when, 0.0, later - earlier, INF)
+
+    def coincide(self, one: Expr, other: Expr, *when: Expr) -> None:
+        """one = other where all the literals are 1."""
+        self.require(when, 0.0, one - other, 0.0)
+
+    def forbid(self, literals: Sequence[Expr]) -> None:
+        """Keep the literals from all being 1."""
+        self.at_most(total(literals), len(literals) - 1)
+
+    def both(self, one: Expr, other: Expr) -> Expr:
+        """The literal that is 1 where two others are."""
+        if not one.terms or not other.terms:
+            return other * one.constant if not one.terms else one * other.constant
+        both = self.choice(self.guess(one) * self.guess(other))
+        self.at_most(both, one)
+        self.at_most(both, other)
+        self.at_least(both, one + other - 1)
+        return both
+
+    def one_of(self, literals: Sequence[Expr]) -> Expr:
+        """The literal that is 1 where one of some is, of which no two can be."""
+        if len(literals) == 1:
+            return literals[0]
+        either = self.choice(sum(map(self.guess, literals)))
+        self.equal(either, total(literals))
+        return either
+
+    def circuit(self, arcs: list[tuple[int, int, Expr]]) -> None:
+        """The arcs that are on form one round through all nodes but those with a loop on."""
+        tails, heads = ({arc[end] for arc in arcs} for end in (0, 1))
+        self.contradicted |= tails != heads
+        self.circuits.append(arcs)
+
+    def interval(self, start: Expr, end: Expr, on: Expr, shortest: float = 0.0) -> Interval:
+        """The period between two times."""
+        size = end - start
+        if any(size.terms.values()):
+            length = self.whole(shortest, max(self.most(size), shortest), self.guess(size))
+            self.coincide(size, length, on)
+            return Interval(self.single(start), length, self.single(end), on)
+        start = self.single(start)
+        return Interval(start, Expr(size.constant), start + size.constant, on)
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How CP-SAT searches. Gains below `unit` are of no interest.
+
+    The linear relaxation guides choices of amounts, and only slows choices of order.
+    """
+
+    seconds: float
+    seed: int
+    unit: float
+    relaxation: bool
+    settings: str = ""
+
+
+def solve_intervals(model: IntervalModel, effort: Effort) -> Answer:
+    """The best solution found. Its bound holds for the model as rounded."""
+    if model.contradicted:
+        return NO_SOLUTION
+    text = _Text(model)
+    factor = text.add_objective(effort.unit)
+    message = sat.CpModelProto()
+    message.parse_text_format("\n".join(text.lines))
+    settings = (
+        f"{_SETTINGS} linearization_level:{int(effort.relaxation)} "
+        f"absolute_gap_limit:{effort.unit * factor} {effort.settings}"
+    )
+    response = run_cpsat(message, effort.seconds, effort.seed, settings)
+    if response.status == sat.INFEASIBLE:
+        return NO_SOLUTION
+    if response.status not in (sat.OPTIMAL, sat.FEASIBLE):
+        return Answer(None, False)
+    values = [value * step for value, step in zip(response.solution, text.steps, strict=False)]
+    bound = model.objective.constant - response.best_objective_bound / factor
+    return Answer(values, response.status == sat.OPTIMAL, bound)
+
+
+class _Text:
+    """The model in CP-SAT's text format, which is quicker to build than its objects."""
+
+    def __init__(self, model: IntervalModel) -> None:
+        self.model = model
+        self.steps = [
+            1.0 if whole else scale / STEPS
+            for scale, whole in zip(model.scale, model.integer, strict=True)
+        ]
+        limits = zip(model.lower, model.upper, self.steps, strict=True)
+        domains = [[round(lower / step), round(upper / step)] for lower, upper, step in limits]
+        self.reach = [max(-lower, upper) for lower, upper in domains]
+        self.lines = [f"variables{{domain:{domain}}}" for domain in [*domains, [1, 1]]]
+        self._true = len(domains)
+        self._constraints = 0
+        self._intervals: dict[int, int] = {}
+        for number, row in enumerate(model.rows):
+            linear = self._linear(row, model.row_lower[number], model.row_upper[number])
+            self._add(f"linear{{{linear}}}", model.conditions.get(number, ()))
+        for intervals in model.exclusive:
+            self._add(f"no_overlap{{intervals:{[self._interval(i) for i in intervals]}}}")
+        for uses, capacity in model.shared:
+            self._cumulative(uses, capacity)
+        for arcs in model.circuits:
+            tails, heads, literals = map(list, zip(*arcs, strict=True))
+            references = [self._literal(literal) for literal in literals]
+            self._add(f"circuit{{tails:{tails} heads:{heads} literals:{references}}}")
+        hint = [round(guess / self.steps[index]) for index, guess in model.guesses.items()]
+        self.lines.append(
+            f"solution_hint{{vars:{[*model.guesses, self._true]} values:{[*hint, 1]}}}"
+        )
+
+    def add_objective(self, unit: float) -> float:
+        """State it as a cost in whole numbers. Returns how many of those make 1."""
+        costs = {i: -gain * self.steps[i] for i, gain in self.model.objective.terms.items() if gain}
+        factor = self._factor(costs, unit)
+        if weights := {i: w for i, cost in costs.items() if (w := round(cost * factor))}:
+            self.lines.append(f"objective{{vars:{list(weights)} coeffs:{list(weights.values())}}}")
+        return factor
+
+    def _add(self, constraint: str, when: Iterable[Expr] = ()) -> None:
+        literals = [self._literal(literal) for literal in when if literal.terms]
+        condition = f"enforcement_literal:{literals} " if literals else ""
+        self.lines.append(f"constraints{{{condition}{constraint}}}")
+        self._constraints += 1
+
+    def _literal(self, literal: Expr) -> int:
+        if not literal.terms:
+            return self._true if literal.constant else ~self._true
+        return ~literal.index if literal.constant else literal.index
+
+    def _linear(self, row: Mapping[int, float], lower: float, upper: float) -> str:
+        steps, whole = self.steps, self.model.integer
+        weights = {index: weight * steps[index] for index, weight in row.items() if weight}
+        if all(whole[index] and weight == int(weight) for index, weight in weights.items()):
+            factor, give = 1.0, 1e-6
+        else:
+            give = 0.5 * sum(abs(weight) for i, weight in weights.items() if not whole[i])
+            give = give or 1e-6 * max(map(abs, weights.values()))
+            factor = self._factor(weights, give)
+            give *= 1.02
+        least = math.ceil(max((lower - give) * factor, -_LARGEST))
+        most = math.floor(min((upper + give) * factor, _LARGEST))
+        if least > most:
+            return "domain:[1,1]"
+        coefficients = [round(weight * factor) for weight in weights.values()]
+        return f"vars:{list(weights)} coeffs:{coefficients} domain:[{least},{most}]"
+
+    def _factor(self, weights: Mapping[int, float], precision: float) -> float:
+        """A power of two that makes weights whole at a hundredth of the precision."""
+        error = sum(self.reach[index] for index, weight in weights.items() if weight % 1)
+        span = sum(abs(weight) * self.reach[index] for index, weight in weights.items())
+        wanted = min(50 * error / precision, 1e16 / span) if error else 1.0
+        return float(2.0 ** math.ceil(math.log2(wanted)))
+
+    def _interval(self, interval: Interval) -> int:
+        if id(interval) not in self._intervals:
+            self._intervals[id(interval)] = self._constraints
+            start, size, end = map(_affine, interval[:3])
+            self._add(f"interval{{start{start} size{size} end{end}}}", [interval.on])
+        return self._intervals[id(interval)]
+
+    def _cumulative(self, uses: list[tuple[Interval, float]], capacity: float) -> None:
+        whole = all(amount % 1 == 0 for _, amount in uses)
+        step = 1.0 if whole else max(amount for _, amount in uses) / _DEMAND_STEPS
+        intervals = [self._interval(interval) for interval, _ in uses]
+        demands = "".join(f"demands{{offset:{int(amount / step)}}}" for _, amount in uses)
+        limit = min(int(capacity / step + 1e-6), _LARGEST)
+        self._add(f"cumulative{{capacity{{offset:{limit}}} intervals:{intervals} {demands}}}")
+
+
+def _affine(expr: Expr) -> str:
+    terms = "".join(f"vars:{i} coeffs:{round(w)} " for i, w in expr.terms.items() if w)
+    return f"{{{terms}offset:{round(expr.constant)}}}"

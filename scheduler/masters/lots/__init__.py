@@ -1,0 +1,1 @@
+"""The master of lots, on CP-SAT's intervals."""

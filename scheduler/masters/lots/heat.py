@@ -1,0 +1,212 @@
+"""Rules 3 to 5 in the master of lots: direct matches and heat storage vessels."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from itertools import product
+
+from batchloom.model.algebra import INF, ONE, Expr, total
+from batchloom.model.plant import Store
+from batchloom.model.recipes import Recipe
+from batchloom.scheduler.masters.lots.frame import Booking, Frame
+from batchloom.scheduler.masters.lots.sequence import Turn, successions
+
+_PARTNERS = 6
+"""How many new partners a cold batch is offered."""
+
+
+@dataclass(frozen=True)
+class Match:
+    """Two batches that may start together and exchange heat."""
+
+    hot: Booking
+    cold: Booking
+    on: Expr
+    energy: Expr
+
+
+@dataclass(frozen=True)
+class Connection:
+    """A batch that may be connected. `sign` is 1 where it charges the vessel, and -1 if not."""
+
+    booking: Booking
+    on: Expr
+    energy: Expr
+    sign: float
+    limit: float
+
+
+@dataclass(frozen=True)
+class VesselModel:
+    """A vessel's variables."""
+
+    capacity: Expr
+    content: Expr
+    restoring: Expr
+    connections: list[Connection]
+
+
+def add_matches(frame: Frame) -> list[Match]:
+    """A hot and a cold batch that start together may exchange heat."""
+    model, heat, matches = frame.model, frame.plant.problem.heat, []
+    for hot, cold, shares in _pairs(frame):
+        old = hot.run.energy if hot.run and hot.run.partner == cold.number else None
+        given = hot.recipe.pin.energy if hot.recipe.pin else None
+        if given is not None or (hot.candidate.frozen and cold.candidate.frozen):
+            match = Match(hot, cold, ONE, Expr((old or 0.0) if given is None else given))
+        else:
+            on = model.choice(old is not None)
+            match = Match(hot, cold, on, _exchange(frame, hot, cold, shares, on, old or 0.0))
+            model.coincide(hot.start, cold.start, on)
+        hot.heat_links.append(match.on)
+        cold.heat_links.append(match.on)
+        frame.earnings.append(match.energy * (heat.steam_price + heat.cooling_price))
+        matches.append(match)
+    return matches
+
+
+def add_one_partner(frame: Frame) -> None:
+    """A batch has at most one partner."""
+    for booking in frame.bookings:
+        frame.model.require((), 0.0, booking.on - total(booking.heat_links), INF)
+
+
+def _pairs(frame: Frame) -> Iterator[tuple[Booking, Booking, tuple[float, float]]]:
+    """The matches of the plan being improved, and the nearest others that times allow."""
+    plant, model, shares_of = frame.plant, frame.model, cache(frame.plant.match_shares)
+    hots = [b for b in frame.bookings if b.recipe.hot and plant.problem.heat.direct]
+    spans = {b: (model.least(b.start), model.most(b.start)) for b in frame.bookings}
+    for cold in (booking for booking in frame.bookings if booking.recipe.cold):
+        partner, offered = cold.run.partner if cold.run else None, []
+        for hot in hots:
+            meet = spans[hot][0] <= spans[cold][1] and spans[cold][0] <= spans[hot][1]
+            still = hot.candidate.frozen and cold.candidate.frozen
+            set_ = hot.number == partner or (
+                meet and hot.recipe.pin and cold.recipe.pin and not still
+            )
+            if set_ or (frame.scope.matches and meet and not still):
+                modes = product(hot.modes, cold.modes)
+                options = (shares_of(plant.recipes[h], plant.recipes[c]) for h, c in modes)
+                if shares := next(filter(None, options), None):
+                    apart = abs(model.guess(hot.start) - model.guess(cold.start))
+                    offered.append((-1.0 if set_ else apart * frame.random.random(), hot, shares))
+        offered.sort(key=lambda entry: entry[0])
+        for _, hot, shares in offered if frame.offer.complete else offered[:_PARTNERS]:
+            yield hot, cold, shares
+
+
+def _duty(frame: Frame, booking: Booking) -> Expr:
+    return frame.by_mode(booking, lambda recipe: (recipe.duty, recipe.duty_per_mass))
+
+
+def _exchange(
+    frame: Frame, hot: Booking, cold: Booking, shares: tuple[float, float], on: Expr, guess: float
+) -> Expr:
+    """What temperatures and rates let two batches exchange, with growing durations estimated."""
+    model, recipes = frame.model, frame.plant.recipes
+
+    def hours(booking: Booking, recipe: Recipe) -> float:
+        size = booking.run.size if booking.run else model.most(booking.size)
+        return recipe.hours(min(size, recipe.max_size))
+
+    limits = []
+    for own, other, share in ((hot, cold, shares[0]), (cold, hot, shares[1])):
+        parts = {
+            (mine, theirs): 1.0
+            if frame.plant.problem.heat.any_rate
+            else min(1.0, hours(other, recipes[theirs]) / hours(own, recipes[mine]))
+            for mine, theirs in product(own.modes, other.modes)
+        }
+        duty, best = _duty(frame, own) * share, max(parts.values())
+        limits.append(((), duty * best))
+        limits += [
+            ((own.modes[m], other.modes[t]), duty * p) for (m, t), p in parts.items() if p < best
+        ]
+    most = min(model.most(limit) for when, limit in limits if not when)
+    if len(hot.modes) == len(cold.modes) == 1 and all(model.is_whole(x) for _, x in limits):
+        return on * most
+    energy = model.amount(most, guess)
+    model.at_most(energy, on * most)
+    for when, limit in limits:
+        model.require(when, 0.0, limit - energy, INF)
+    return energy
+
+
+def add_vessel(frame: Frame, number: int) -> VesselModel:
+    """Connect batches to a vessel within its temperature limits, each checked as it ends."""
+    plant, model = frame.plant, frame.model
+    store, state = plant.stores[number], frame.offer.base.vessels[number]
+    connections = list(_connections(frame, number))
+    uses = [(span, 1.0) for c in connections for span in frame.running(c.booking, c.on)]
+    if len(connections) > store.connections:
+        model.shared.append((uses, store.connections))
+    capacity = model.suggest(model.variable(store.least, store.most), state.capacity)
+    given = None if plant.cyclic else store.vessel.start_temperature
+    first = capacity * store.above_floor(given or 0.0)
+    if given is None:
+        first = _content(frame, store, capacity, state.content)
+    _follow(frame, store, capacity, first, connections)
+    last = first + total(c.energy * c.sign for c in connections)
+    target = first
+    if store.vessel.end_temperature is not None and not plant.cyclic:
+        target = capacity * store.above_floor(store.vessel.end_temperature)
+    if store.sealed:
+        model.equal(last, target)
+    elif store.restored:
+        heat, lacking = plant.problem.heat, model.guess(target - last)
+        steam, cooling = (model.amount(store.most * store.span, g) for g in (lacking, -lacking))
+        model.equal(steam - cooling, target - last)
+        frame.earnings.append(steam * -heat.steam_price - cooling * heat.cooling_price)
+    return VesselModel(capacity, first, target - last if store.restored else Expr(), connections)
+
+
+def _connections(frame: Frame, number: int) -> Iterator[Connection]:
+    plant, model, store = frame.plant, frame.model, frame.plant.stores[number]
+    for booking in frame.bookings:
+        recipe, run = booking.recipe, booking.run
+        old = run.energy if run and run.vessel == number else None
+        offered = frame.scope.vessels and not booking.candidate.frozen
+        if (limit := plant.vessel_limit(store, recipe)) is None:
+            continue
+        if recipe.pin and recipe.pin.energy is not None:
+            on, energy = ONE, Expr(recipe.pin.energy)
+        elif old is not None or offered:
+            duty = _duty(frame, booking)
+            on = ONE if booking.candidate.frozen else model.choice(old is not None)
+            energy = model.amount(model.most(duty), old or 0.0)
+            model.require((), 0.0, on * model.most(duty) - energy, INF)
+            model.require((), 0.0, duty - energy, INF)
+        else:
+            continue
+        booking.heat_links.append(on)
+        frame.earnings.append(energy * plant.utility_price(recipe))
+        yield Connection(booking, on, energy, 1.0 if recipe.hot else -1.0, limit)
+
+
+def _content(frame: Frame, store: Store, capacity: Expr, guess: float) -> Expr:
+    content = frame.model.amount(store.most * store.span, guess)
+    frame.model.require((), 0.0, capacity * store.span - content, INF)
+    return content
+
+
+def _follow(
+    frame: Frame, store: Store, capacity: Expr, first: Expr, connections: list[Connection]
+) -> None:
+    """Track the content from exchange to exchange."""
+    model = frame.model
+    turns = [Turn(c.on, frame.wrap(c.booking.end), 0, not c.booking.open) for c in connections]
+    guess, levels = model.guess(first), {}
+    for n in sorted(range(len(turns)), key=lambda n: model.guess(turns[n].time)):
+        c = connections[n]
+        guess += c.sign * model.guess(c.energy)
+        levels[n] = _content(frame, store, capacity, guess)
+        model.require([c.on], 0.0, (capacity * c.limit - levels[n]) * c.sign, INF)
+    for earlier, later, on in successions(model, turns, lambda earlier, later: True):
+        if later is not None:
+            before = first if earlier is None else levels[earlier]
+            change = connections[later].energy * connections[later].sign
+            model.coincide(levels[later], before + change, on)
+            if earlier is not None:
+                model.precede(turns[earlier].time, turns[later].time, on)

@@ -1,0 +1,45 @@
+"""What the master of lots may choose from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from batchloom.model.structure import Run, Structure
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A batch of one task, which may run as any of `recipes` and start within two times.
+
+    One that is `ordered` keeps its place among the others that are, and one that is `frozen`
+    stays just as it is. Candidates of one `pool` may hand material to each other without storage.
+    A `twin` is an earlier candidate that could take this one's place, and so goes first.
+    """
+
+    recipes: tuple[int, ...]
+    earliest: float
+    latest: float
+    optional: bool = True
+    resizable: bool = True
+    ordered: bool = False
+    frozen: bool = False
+    pool: int | None = None
+    twin: int | None = None
+
+
+@dataclass(frozen=True)
+class Offer:
+    """The first candidates stand for the runs of `base`, and the rest are new.
+
+    Shipments may move within `period`. A `complete` offer leaves no peg or time out.
+    """
+
+    base: Structure
+    candidates: tuple[Candidate, ...]
+    horizon: float
+    period: tuple[float, float]
+    complete: bool = False
+
+    def run(self, number: int) -> Run | None:
+        """The run that a candidate stands for."""
+        return self.base.runs[number] if number < len(self.base.runs) else None

@@ -1,0 +1,55 @@
+"""Time in whole ticks."""
+
+from __future__ import annotations
+
+import math
+
+from batchloom.model.plant import Plant
+from batchloom.model.resolution import common_step, durations, exact_step
+
+_TICKS_IN_A_BATCH = 2_000
+"""Where no tick is exact, the shortest batch has at least so many."""
+_MOST_TICKS = 1e9
+
+
+class Ticks:
+    """Where `exact`, rounding any schedule's times down to ticks keeps it valid."""
+
+    def __init__(self, plant: Plant, horizon: float) -> None:
+        free_length = plant.cyclic and plant.elastic
+        step = exact_step(plant, horizon, [horizon] if plant.cyclic and not free_length else [])
+        self.exact = step is not None and not free_length and horizon / step < _MOST_TICKS
+        self.hours = step if step and self.exact else _fine_tick(plant, horizon)
+        self._times: dict[int, float] = {}
+        for time in plant.set_times(horizon):
+            self.at(time)
+
+    def at(self, time: float) -> int:
+        """The tick of a point in time, which from now on stands for just that time."""
+        tick = self.near(time)
+        self._times.setdefault(tick, time)
+        return tick
+
+    def near(self, hours: float) -> int:
+        """The nearest whole number of ticks."""
+        return math.floor(hours / self.hours + 0.5 + 1e-7)
+
+    def within(self, hours: float) -> int:
+        """The whole ticks that fit in some hours."""
+        return math.floor(hours / self.hours + 1e-6)
+
+    def time(self, tick: float) -> float:
+        """The time of a tick."""
+        return self._times.get(round(tick), round(tick) * self.hours)
+
+
+def _fine_tick(plant: Plant, horizon: float) -> float:
+    """A small tick that divides as many of the problem's own times as it can."""
+    recipes = list(plant.modes.values())
+    spans = [hours for r in recipes for hours in (r.duration, r.wash_hours) if hours]
+    spans += [rule.duration for rules in plant.changeovers.values() for rule in rules.values()]
+    tick = common_step([*spans, *plant.set_times(horizon)]) or common_step(spans) or 1.0
+    wanted = min(durations(plant, pins=False), default=1.0) / _TICKS_IN_A_BATCH
+    while tick > wanted and horizon / tick < _MOST_TICKS / 10:
+        tick /= 10
+    return max(tick, horizon / _MOST_TICKS)

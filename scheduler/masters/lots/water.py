@@ -1,0 +1,188 @@
+"""Rule 6 in the master of lots: washes, reuse and tanks."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from batchloom.model.algebra import INF, ONE, ZERO, Expr, total
+from batchloom.model.mixing import Mixing
+from batchloom.model.structure import Transfer
+from batchloom.scheduler.masters.lots.cover import Movement, cover
+from batchloom.scheduler.masters.lots.frame import Booking, Frame
+from batchloom.scheduler.masters.washing import (
+    Washing,
+    assume_qualities,
+    limit_wash,
+    pick_grade,
+    usable,
+)
+
+_SOURCES = 4
+"""How many new direct sources a wash is offered."""
+
+
+@dataclass(eq=False, kw_only=True)
+class BookedWashing(Washing):
+    """The wash of a batch, in those of its modes that wash alike."""
+
+    booking: Booking
+
+
+class Pipe(NamedTuple):
+    """A giver, a taker and a tank, of which one is absent, and the flow."""
+
+    giver: int | None
+    taker: int | None
+    tank: int | None
+    flow: Expr
+
+
+class Water:
+    """Without water in its scope, a master only values the links of the plan being improved."""
+
+    def __init__(self, frame: Frame) -> None:
+        self.frame, self.model, self.plant = frame, frame.model, frame.plant
+        base, plant = frame.offer.base, frame.plant
+        self.washings = [each for booking in frame.bookings for each in self._washings(booking)]
+        self.old = {transfer[:3]: transfer.amount for transfer in base.transfers}
+        self.pipes: list[Pipe] = []
+        self.tanks = [Expr(tank.amount) for tank in base.tanks]
+        if plant.recycles_water and frame.scope.water and self.washings:
+            self._recycle(Mixing(plant, base).follow())
+        elif plant.recycles_water:
+            self.pipes = [self._kept(transfer) for transfer in base.transfers]
+        for washing in self.washings:
+            self._limit(washing)
+        fresh = total(washing.fresh for washing in self.washings)
+        left_over = plant.problem.water.effluent_price * plant.water_at_start
+        frame.earnings.append(fresh * -plant.water_price - left_over)
+
+    def _washings(self, booking: Booking) -> Iterator[BookedWashing]:
+        frame, recipes = self.frame, self.plant.recipes
+        left = [number for number in booking.modes if recipes[number].wet]
+        while left:
+            wash = recipes[left[0]].wash
+            assert wash is not None
+            alike = [number for number in left if recipes[number].wash == wash]
+            left = [number for number in left if number not in alike]
+            own = {recipes[number] for number in alike}
+            sized = any(soil.load_per_mass for soil in wash.soils.values())
+            yield BookedWashing(
+                recipe=max(alike, key=lambda number: recipes[number].max_size),
+                wash=wash,
+                on=frame.runs_as(booking, alike),
+                size=frame.by_mode(booking, lambda r, own=own: (0.0, r in own)) if sized else ZERO,
+                origin=booking.number if booking.run and booking.run.recipe in alike else None,
+                booking=booking,
+            )
+
+    def _limit(self, washing: BookedWashing) -> None:
+        model, count, run = self.model, len(self.model.lower), washing.booking.run
+        limit_wash(self.plant, model, washing)
+        if len(model.lower) > count:
+            old = run if washing.origin is not None else None
+            linked = washing.inflows or washing.outflows
+            model.suggest(
+                washing.fresh,
+                0 if not old else old.fresh if linked else washing.wash.least_water(old.size),
+            )
+
+    def _kept(self, transfer: Transfer) -> Pipe:
+        """An old link, which saves what it did while its washes stay and, if direct, meet."""
+        giver, taker = (None if n is None else self.frame.bookings[n] for n in transfer[:2])
+        on = ONE
+        for booking in filter(None, (giver, taker)):
+            assert booking.run is not None
+            on = self.model.both(on, booking.modes.get(booking.run.recipe, ZERO))
+        if giver and taker and (giver.free.terms or taker.release.terms):
+            on = self.model.both(on, self._meeting(giver, taker, True))
+        if taker:
+            self.frame.earnings.append(on * (transfer.amount * self.plant.water_price))
+        return Pipe(*transfer[:3], on * transfer.amount)
+
+    def _meeting(self, giver: Booking, taker: Booking, guess: bool) -> Expr:
+        """The literal that makes one wash end as another starts."""
+        frame, on = self.frame, self.model.choice(guess)
+        self.model.coincide(frame.wrap(giver.free), frame.wrap(taker.release), on)
+        giver.water_links.append(on)
+        taker.water_links.append(on)
+        return on
+
+    def _recycle(self, mixing: Mixing) -> None:
+        assume_qualities(self.plant, self.washings, mixing)
+        for taker in self.washings if self.plant.problem.water.reuse else ():
+            for giver in self._sources(taker):
+                guess = self._old(giver, taker, None)
+                on = self._meeting(giver.booking, taker.booking, guess > 0)
+                flow = self._pipe(giver, taker, None, guess, on)
+                taker.inflows.append((flow, giver.quality))
+        for number in range(len(self.tanks)):
+            self._tank(number, mixing)
+
+    def _old(self, giver: Washing | None, taker: Washing | None, tank: int | None) -> float:
+        ends = [
+            None if end is None else -1 if end.origin is None else end.origin
+            for end in (giver, taker)
+        ]
+        return self.old.get((ends[0], ends[1], tank), 0.0)
+
+    def _sources(self, taker: BookedWashing) -> list[BookedWashing]:
+        model, begin, offered = self.model, taker.booking.release, []
+        first, last = model.least(begin), model.most(begin)
+        for giver in self.washings:
+            finish = giver.booking.free
+            meet = self.plant.cyclic or (
+                model.least(finish) <= last and first <= model.most(finish)
+            )
+            share = usable(giver.quality, taker.wash)
+            if self._old(giver, taker, None):
+                offered.append((-1.0, giver))
+            elif meet and share > 0 and giver.booking is not taker.booking:
+                apart = abs(model.guess(finish) - model.guess(begin)) + giver.booking.shortest
+                offered.append((apart * self.frame.random.random() / share, giver))
+        offered.sort(key=lambda entry: entry[0])
+        return [
+            giver for place, (rank, giver) in enumerate(offered) if rank < 0 or place < _SOURCES
+        ]
+
+    def _pipe(
+        self,
+        giver: BookedWashing | None,
+        taker: BookedWashing | None,
+        tank: int | None,
+        guess: float,
+        on: Expr,
+    ) -> Expr:
+        most = min(end.wash.max_water for end in (giver, taker) if end)
+        flow = self.model.amount(most, guess)
+        self.model.require((), 0.0, on * most - flow, INF)
+        if giver:
+            giver.outflows.append(flow)
+        ends = [end.booking.number if end else None for end in (giver, taker)]
+        self.pipes.append(Pipe(ends[0], ends[1], tank, flow))
+        return flow
+
+    def _tank(self, number: int, mixing: Mixing) -> None:
+        frame, model, tank = self.frame, self.model, self.plant.problem.water.tanks[number]
+        grade, admitted = pick_grade(self.plant, number, self.washings, mixing, frame.random)
+        moves: dict[bool, list[Movement]] = defaultdict(list)
+        for washing in self.washings:
+            booking = washing.booking
+            for fills, time in ((True, booking.free), (False, booking.release)):
+                ends = (washing, None) if fills else (None, washing)
+                guess = self._old(*ends, number)
+                possible = washing in admitted if fills else usable(grade, washing.wash) > 0
+                if possible and (guess or not booking.candidate.frozen):
+                    on = model.choice(guess > 0) if time.terms else ONE
+                    flow = self._pipe(*ends, number, guess, on)
+                    moves[fills].append(Movement(frame.wrap(time), flow, on, booking.open))
+                    washing.inflows += [] if fills else [(flow, grade)]
+        first = self.tanks[number]
+        if self.plant.cyclic:
+            first = self.tanks[number] = model.amount(tank.capacity, first.constant)
+            model.equal(*(total(move.amount for move in moves[fills]) for fills in (True, False)))
+        cover(model, moves[False], [Movement(ZERO, first), *moves[True]], False)
+        cover(model, moves[True], [Movement(ZERO, tank.capacity - first), *moves[False]], False)

@@ -1,0 +1,136 @@
+"""Rule 6 for every master: a wash's limits, made linear by assuming each source's quality."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from batchloom.model.algebra import ZERO, Expr, Model, total
+from batchloom.model.mixing import Mixing, Quality
+from batchloom.model.plant import Plant
+from batchloom.model.recipes import Cleaning
+
+_KEEP_GRADE = 0.7
+"""How often a tank that is in use keeps its quality, and is not tried at another."""
+
+
+@dataclass(eq=False, kw_only=True)
+class Washing:
+    """A wash that runs where `on` is 1, after a batch of `size`. `origin` is its old run."""
+
+    recipe: int
+    wash: Cleaning
+    on: Expr = ZERO
+    size: Expr = ZERO
+    quality: Quality = field(default_factory=dict)
+    fresh: Expr = ZERO
+    inflows: list[tuple[Expr, Quality]] = field(default_factory=list)
+    outflows: list[Expr] = field(default_factory=list)
+    origin: int | None = None
+
+
+def assume_qualities(
+    plant: Plant, washings: Sequence[Washing], mixing: Mixing | None, cleanest: bool = False
+) -> None:
+    """A source holds what it does in the plan being improved, or else its outlet on fresh water."""
+    givers = {transfer.giver for transfer in mixing.structure.transfers} if mixing else set()
+    on_fresh_water: dict[int, Quality] = {}
+    for washing in washings:
+        if washing.recipe not in on_fresh_water:
+            recipe, wash = plant.recipes[washing.recipe], washing.wash
+            size = recipe.min_size if cleanest else recipe.max_size
+            water = wash.max_water if cleanest else wash.least_water(size)
+            on_fresh_water[washing.recipe] = wash.concentrations(size, water)
+        washing.quality = on_fresh_water[washing.recipe]
+        if mixing and washing.origin is not None and washing.origin in givers:
+            washing.quality = mixing.outlets[washing.origin]
+
+
+def usable(quality: Quality, wash: Cleaning) -> float:
+    """The largest share of a wash's water that may have this quality."""
+    if wash.outlet is not None:
+        return 0.0
+    limits = (s.max_inlet / quality[k] for k, s in wash.soils.items() if quality.get(k, 0.0) > 0)
+    return min([1.0, *limits])
+
+
+def cleanest_grade(plant: Plant, tank: int, washings: Sequence[Washing]) -> Quality:
+    """The cleanest that a tank could be."""
+    qualities = [washing.quality for washing in washings] + _held(plant, tank)
+    return {k: min((q.get(k, 0.0) for q in qualities), default=0.0) for k in plant.dirtiest}
+
+
+def pick_grade(
+    plant: Plant,
+    tank: int,
+    washings: Sequence[Washing],
+    mixing: Mixing | None,
+    chance: random.Random,
+) -> tuple[Quality, set[Washing]]:
+    """A quality to assume for a tank, and the washes that may then fill it."""
+    used = [t for t in mixing.structure.transfers if t.tank == tank] if mixing else []
+    drawn = {t.taker: t.amount for t in used if t.taker is not None}
+    fillers = set()
+    if mixing and drawn and chance.random() < _KEEP_GRADE:
+        fillers = {transfer.giver for transfer in used if transfer.giver is not None}
+        draws = [
+            (drawn[taker] / sum(drawn.values()), tanks[tank].concentrations)
+            for junction, tanks in zip(mixing.junctions, mixing.tanks, strict=True)
+            for taker in junction.takers
+            if taker in drawn
+        ]
+        grade = {k: sum(share * q.get(k, 0.0) for share, q in draws) for k in plant.dirtiest}
+    else:
+        kinds = list({washing.recipe: washing for washing in washings}.values())
+        uses = [sum(usable(g.quality, t.wash) * t.wash.max_water for t in kinds) for g in kinds]
+        source = chance.choices(kinds, [use**3 + 1e-12 for use in uses])[0]
+        qualities = [source.quality, *_held(plant, tank)]
+        grade = {k: max(q.get(k, 0.0) for q in qualities) for k in plant.dirtiest}
+    clean = (
+        w for w in washings if all(v <= grade.get(k, 0.0) * 1.001 for k, v in w.quality.items())
+    )
+    return grade, {*clean, *(washing for washing in washings if washing.origin in fillers)}
+
+
+def _held(plant: Plant, number: int) -> list[Quality]:
+    tank = plant.problem.water.tanks[number]
+    return [tank.start_concentration] if tank.start_amount and not plant.cyclic else []
+
+
+def limit_wash(plant: Plant, model: Model, washing: Washing) -> dict[str, Expr]:
+    """State a wash's limits. Returns what it picks up of each contaminant."""
+    wash, on = washing.wash, washing.on
+    if wash.outlet is not None:
+        model.at_most(total(washing.outflows), on * wash.max_water)
+        return {}
+    loads = {name: on * s.load + washing.size * s.load_per_mass for name, s in wash.soils.items()}
+    if not washing.inflows and not washing.outflows:
+        washing.fresh = _fresh_only(plant, model, washing, loads)
+        return loads
+    washing.fresh = model.variable(0.0, wash.max_water)
+    water = total([washing.fresh, *(flow for flow, _ in washing.inflows)])
+    model.at_most(water, on * wash.max_water)
+    if washing.outflows:
+        model.at_most(total(washing.outflows), water)
+    for name, soil in wash.soils.items():
+        brought = total(flow * quality.get(name, 0.0) for flow, quality in washing.inflows)
+        if any(quality.get(name, 0.0) > soil.max_inlet for _, quality in washing.inflows):
+            model.at_most(brought, water * soil.max_inlet)
+        model.at_most(brought + loads[name], water * soil.max_outlet)
+    return loads
+
+
+def _fresh_only(plant: Plant, model: Model, washing: Washing, loads: dict[str, Expr]) -> Expr:
+    """The water of a wash on its own; without a variable where one contaminant always decides."""
+    wash, recipe = washing.wash, plant.recipes[washing.recipe]
+    sizes = recipe.min_size, recipe.max_size
+    if wash.least_water(recipe.max_size) <= wash.max_water:
+        for name, soil in wash.soils.items():
+            needs = ((soil.load + soil.load_per_mass * size) / soil.max_outlet for size in sizes)
+            if list(needs) == [wash.least_water(size) for size in sizes]:
+                return loads[name] * (1 / soil.max_outlet)
+    fresh = model.variable(0.0, wash.max_water)
+    for name, soil in wash.soils.items():
+        model.at_most(loads[name], fresh * soil.max_outlet)
+    return fresh
