@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model_helper as sat
 
-from batchloom.model.algebra import INF, NO_SOLUTION, Answer, Expr, Model, total
+from batchloom.model.algebra import INF, NO_SOLUTION, ONE, Answer, Expr, Model, total
 from batchloom.model.cpsat import run_cpsat
 
 STEPS = 10_000
@@ -23,8 +23,12 @@ _LARGEST = 2**61
 # Most of the presolve costs more than it saves on a model that is solved for a moment.
 _SETTINGS = (
     "cp_model_probing_level:0 symmetry_level:0 max_presolve_iterations:1 cut_level:0 "
-    "cp_model_use_sat_presolve:false use_sat_inprocessing:false find_big_linear_overlap:false"
+    "cp_model_use_sat_presolve:false use_sat_inprocessing:false find_big_linear_overlap:false "
+    # Without these, the objective creeps up in small steps.
+    "binary_search_num_conflicts:30 exploit_best_solution:true"
 )
+_RELAXED = "linearization_level:1 add_lp_constraints_lazily:false"
+_UNRELAXED = "linearization_level:0 search_branching:PORTFOLIO_WITH_QUICK_RESTART_SEARCH"
 
 
 class Interval(NamedTuple):
@@ -42,6 +46,8 @@ class IntervalModel(Model):
     def __init__(self) -> None:
         super().__init__()
         self.guesses: dict[int, float] = {}
+        self.menus: dict[int, Iterable[float]] = {}
+        self.copies: list[tuple[int, int, Expr]] = []
         self.conditions: dict[int, list[Expr]] = {}
         self.exclusive: list[list[Interval]] = []
         self.shared: list[tuple[list[tuple[Interval, float]], float]] = []
@@ -57,9 +63,14 @@ class IntervalModel(Model):
         """A literal."""
         return self.suggest(self.binary(), float(guess))
 
-    def amount(self, most: float, guess: float) -> Expr:
-        """A continuous variable from 0 on."""
-        return self.suggest(self.variable(0.0, most), guess)
+    def amount(self, most: float, guess: float, menu: Sequence[float] = ()) -> Expr:
+        """A continuous variable from 0 on. With a menu it takes only those values, or its guess."""
+        amount = self.suggest(self.variable(0.0, most), guess)
+        if menu and amount.terms:
+            self.menus[amount.index] = [
+                v for v in (0.0, self.guess(amount), *menu) if v <= most * (1 + 1e-9)
+            ]
+        return amount
 
     def suggest(self, variable: Expr, guess: float) -> Expr:
         """Set a variable's guess."""
@@ -131,6 +142,24 @@ class IntervalModel(Model):
         self.at_least(both, one + other - 1)
         return both
 
+    def times(self, literal: Expr, expr: Expr, within: Expr = ONE) -> Expr:
+        """An expression where a literal is 1, and otherwise 0. The literal implies `within`."""
+        if not literal.terms:
+            return expr * literal.constant
+        parts = [literal * expr.constant]
+        for index, weight in expr.terms.items():
+            variable = Expr(0.0, {index: 1.0})
+            if variable.terms == within.terms:
+                parts.append(literal * weight)
+            elif self.integer[index] and (self.lower[index], self.upper[index]) == (0, 1):
+                parts.append(self.both(literal, variable) * weight)
+            else:
+                product = self._column(0, self.upper[index], self.scale[index], self.integer[index])
+                self.suggest(product, self.guess(literal) * self.guess(variable))
+                self.copies.append((product.index, index, literal))
+                parts.append(product * weight)
+        return total(parts)
+
     def one_of(self, literals: Sequence[Expr]) -> Expr:
         """The literal that is 1 where one of some is, of which no two can be."""
         if len(literals) == 1:
@@ -179,7 +208,7 @@ def solve_intervals(model: IntervalModel, effort: Effort) -> Answer:
     message = sat.CpModelProto()
     message.parse_text_format("\n".join(text.lines))
     settings = (
-        f"{_SETTINGS} linearization_level:{int(effort.relaxation)} "
+        f"{_SETTINGS} {_RELAXED if effort.relaxation else _UNRELAXED} "
         f"absolute_gap_limit:{effort.unit * factor} {effort.settings}"
     )
     response = run_cpsat(message, effort.seconds, effort.seed, settings)
@@ -204,6 +233,8 @@ class _Text:
         limits = zip(model.lower, model.upper, self.steps, strict=True)
         domains = [[round(lower / step), round(upper / step)] for lower, upper, step in limits]
         self.reach = [max(-lower, upper) for lower, upper in domains]
+        for index, menu in model.menus.items():
+            domains[index] = _domain({round(value / self.steps[index]) for value in menu})
         self.lines = [f"variables{{domain:{domain}}}" for domain in [*domains, [1, 1]]]
         self._true = len(domains)
         self._constraints = 0
@@ -211,6 +242,10 @@ class _Text:
         for number, row in enumerate(model.rows):
             linear = self._linear(row, model.row_lower[number], model.row_upper[number])
             self._add(f"linear{{{linear}}}", model.conditions.get(number, ()))
+        for copy, original, literal in model.copies:
+            self._add(f"linear{{vars:{[copy, original]} coeffs:[1,-1] domain:[0,0]}}", [literal])
+            self._add(f"linear{{vars:{copy} coeffs:1 domain:[0,0]}}", [1 - literal])
+            self._add(f"linear{{vars:{[copy, original]} coeffs:[1,-1] domain:[{-_LARGEST},0]}}")
         for intervals in model.exclusive:
             self._add(f"no_overlap{{intervals:{[self._interval(i) for i in intervals]}}}")
         for uses, capacity in model.shared:
@@ -281,6 +316,12 @@ class _Text:
         demands = "".join(f"demands{{offset:{int(amount / step)}}}" for _, amount in uses)
         limit = min(int(capacity / step + 1e-6), _LARGEST)
         self._add(f"cumulative{{capacity{{offset:{limit}}} intervals:{intervals} {demands}}}")
+
+
+def _domain(values: set[int]) -> list[int]:
+    """The first and the last of each row of neighbours."""
+    firsts, lasts = (sorted(v for v in values if v + step not in values) for step in (-1, 1))
+    return [value for pair in zip(firsts, lasts, strict=True) for value in pair]
 
 
 def _affine(expr: Expr) -> str:

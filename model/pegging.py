@@ -10,8 +10,8 @@ from batchloom.model.plant import Plant
 from batchloom.model.recipes import SAME_TIME
 from batchloom.model.structure import Structure, instants, lap_of, lowest_level
 
-_CRUMB = 1e-3
-"""The share of a material's largest movement that a draft's rounding can explain."""
+_CRUMB = 1e-6
+"""The share of a material's largest movement that is only noise."""
 
 
 class Peg(NamedTuple):
@@ -78,9 +78,8 @@ def _moves(plant: Plant, structure: Structure) -> dict[str, list[_Move]]:
     for receipt in plant.problem.receipts:
         if receipt.time <= structure.length + SAME_TIME:
             moves[receipt.material].append(_Move(receipt.time, receipt.amount))
-    for place, order, due in plant.due_orders:
-        time = due if order.late_cost is None else structure.shipments[place]
-        moves[order.material].append(_Move(time, -order.amount))
+    for place, order, _ in plant.due_orders:
+        moves[order.material].append(_Move(structure.shipments[place], -order.amount))
     return moves
 
 

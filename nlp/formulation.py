@@ -36,6 +36,7 @@ class Formulation(Program):
         self.energies, self.vessels = add_heat(self)
         self.water = add_water(self)
         self.profit = total(self.earnings)
+        self.shortfall = total(self.shortfalls)
 
     def read(self, values: Sequence[float]) -> Structure:
         """The structure with the solution's numbers, less the links that carry nothing."""
@@ -52,6 +53,7 @@ class Formulation(Program):
             vessels=tuple(vessels),
             shipments={place: time.at(values) for place, time in self.shipments.items()},
             profit=self.profit.at(values),
+            shortfall=max(0.0, self.shortfall.at(values)),
         )
         return self.water.read(self, values, structure)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from batchloom.model.algebra import Expr, Model
+from batchloom.model.algebra import INF, ZERO, Expr, Model
 from batchloom.model.plant import Plant
 from batchloom.model.recipes import APART, SAME_TIME, Recipe
 from batchloom.model.structure import Run, Structure, lap_of
@@ -19,11 +19,13 @@ class Freedom:
     values, which leaves a linear program whose solutions are still valid.
     `loose`: stock movements keep only the order that the present sizes need.
     `water_only`: batches are as they are, and water may take every link that their times allow.
+    `relief`: demands may go unmet, which counts as shortfall.
     """
 
     exact: bool = False
     loose: bool = False
     water_only: bool = False
+    relief: bool = False
 
 
 class Event(NamedTuple):
@@ -74,6 +76,7 @@ class Program(Model):
         self.guesses: dict[int, float] = {}
         self.shares_held = False
         self.earnings: list[Expr] = []
+        self.shortfalls: list[Expr] = []
         longest = min(plant.longest, 2 * structure.length + 1) if plant.makespan else plant.longest
         self.latest = 3 * longest if plant.cyclic else longest
         self.length = self.near(structure.length, max(plant.shortest, 0.0), longest, 1.0)
@@ -87,6 +90,14 @@ class Program(Model):
         if variable.terms:
             self.guesses[variable.index] = min(max(guess, lower), upper)
         return variable
+
+    def let_off(self, scale: float) -> Expr:
+        """What may be missing of a demand of some size: nothing, unless under `relief`."""
+        if not self.freedom.relief or scale <= 0:
+            return ZERO
+        missing = self.near(0.0, 0.0, INF, scale)
+        self.shortfalls.append(missing * (1 / scale))
+        return missing
 
     def clock(self, guess: float) -> Expr:
         """A variable point in time."""
@@ -109,7 +120,7 @@ class Program(Model):
             return right * left.constant
         if not right.terms:
             return left * right.constant
-        scale = self._magnitude(left) * self._magnitude(right)
+        scale = self.magnitude(left) * self.magnitude(right)
         product = self.variable(-scale, scale)
         self.products[product.index] = left, right
         return product
@@ -125,8 +136,9 @@ class Program(Model):
         self.at_least(event.time, 0.0)
         self.at_most(event.time, self.length - min(APART, self.structure.length - event.at))
 
-    def _magnitude(self, expr: Expr) -> float:
-        return max(abs(expr.constant), *(abs(w) * self.scale[i] for i, w in expr.terms.items()))
+    def magnitude(self, expr: Expr) -> float:
+        """About how large an expression is."""
+        return max([abs(expr.constant), *(abs(w) * self.scale[i] for i, w in expr.terms.items())])
 
     def _lot(self, run: Run) -> Lot:
         recipe = self.plant.recipes[run.recipe]

@@ -64,6 +64,15 @@ class Refiner:
             best = self._keep_better(best, self._exact(best or structure))
         return best
 
+    def closest(self, draft: Structure) -> Structure | None:
+        """The sizes and times at which a draft falls least short, making no more than it must."""
+        program = Formulation(self.plant, draft, Freedom(relief=True))
+        sizes = total(lot.size * (1 / lot.recipe.max_size) for lot in program.lots)
+        times = total([early_starts(program), program.length, *program.shipments.values()])
+        program.objective = program.shortfall * -1e6 - sizes - times * (0.1 / (draft.length or 1.0))
+        values = solve_linear(program, self.budget.left).values
+        return None if values is None else program.read(values)
+
     def settle(self, structure: Structure, reorder: bool) -> Structure | None:
         """The linear passes. With `reorder`, events may overtake each other between them."""
         best = self.linear(structure, Freedom())

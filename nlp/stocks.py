@@ -10,9 +10,10 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
-from batchloom.model.algebra import INF, Expr, total
+from batchloom.model.algebra import INF, ZERO, Expr, total
 from batchloom.model.plant import Stock
 from batchloom.model.recipes import APART, SAME_TIME
+from batchloom.model.shortfall import lateness_weight
 from batchloom.model.structure import lowest_level
 from batchloom.nlp.program import Event, Program
 
@@ -35,18 +36,20 @@ def add_stocks(program: Program) -> dict[int, Expr]:
         recipe, start = lot.recipe, program.wrapped(lot.start)
         for name, share in recipe.inputs.items():
             sizes = lot.run.size * share, recipe.min_size * share, recipe.max_size * share
-            takes[name].append(Move(start, lot.size * share, *sizes))
+            move = Move(start, lot.size * share, *sizes)
+            takes[name].append(_demanded(program, move) if recipe.pin else move)
         for name, event, amount, estimate in lot.outflows:
             most = recipe.max_size * recipe.outputs[name] if amount.terms else estimate
             least = 0.0 if amount.terms else estimate
-            gives[name].append(Move(program.wrapped(event), amount, estimate, least, most))
+            move = Move(program.wrapped(event), amount, estimate, least, most)
+            gives[name].append(_demanded(program, move) if recipe.pin else move)
     _add_receipts(program, gives, takes)
     shipments = _add_shipments(program, takes)
     for name, stock in program.plant.stocks.items():
         _balance(program, stock, gives[name], takes[name])
     batches = ((lot.recipe, lot.size) for lot in program.lots)
     for margin in program.plant.pace_rows(batches, program.length):
-        program.at_least(margin, 0.0)
+        program.at_least(margin, -program.let_off(max(program.magnitude(margin), 1e-9)))
     return shipments
 
 
@@ -67,6 +70,15 @@ def _constant(event: Event, amount: float) -> Move:
     return Move(event, Expr(amount), amount, amount, amount)
 
 
+def _demanded(program: Program, move: Move) -> Move:
+    """A move that the problem sets, less what is let off."""
+    missing = program.let_off(move.most)
+    if not missing.terms:
+        return move
+    program.at_most(missing, move.amount)
+    return move._replace(amount=move.amount - missing, least=0.0)
+
+
 def _add_receipts(
     program: Program, gives: dict[str, list[Move]], takes: dict[str, list[Move]]
 ) -> None:
@@ -76,7 +88,7 @@ def _add_receipts(
             continue
         program.at_least(program.length, receipt.time)
         move = _constant(Event(receipt.time, Expr(receipt.time)), abs(receipt.amount))
-        (gives if receipt.amount >= 0 else takes)[receipt.material].append(move)
+        (gives if receipt.amount >= 0 else takes)[receipt.material].append(_demanded(program, move))
 
 
 def _add_shipments(program: Program, takes: dict[str, list[Move]]) -> dict[int, Expr]:
@@ -87,8 +99,10 @@ def _add_shipments(program: Program, takes: dict[str, list[Move]]) -> dict[int, 
         if order.late_cost is not None:
             time = program.near(at, max(due, 0.0), program.latest, 1.0)
             program.earnings.append((due - time) * order.late_cost)
+        elif program.freedom.relief and at > due + SAME_TIME:
+            time += program.let_off(1 / lateness_weight(program.plant))
         program.at_most(time, program.length)
-        takes[order.material].append(_constant(Event(at, time), order.amount))
+        takes[order.material].append(_demanded(program, _constant(Event(at, time), order.amount)))
         times[place] = time
     return times
 
@@ -97,7 +111,9 @@ def _balance(program: Program, stock: Stock, gives: list[Move], takes: list[Move
     net = total(move.amount for move in gives) - total(move.amount for move in takes)
     initial, estimate = Expr(stock.initial), stock.initial
     if not program.plant.cyclic:
-        program.between(stock.least, initial + net, stock.most)
+        lacking = program.let_off(stock.least)
+        excess = program.let_off(stock.most or _scale(gives + takes)) if stock.most < INF else ZERO
+        program.between(stock.least, initial + net + lacking - excess, stock.most)
     elif gives or takes:
         changes = [(move.event.at, move.estimate) for move in gives]
         estimate = lowest_level(changes + [(move.event.at, -move.estimate) for move in takes])
@@ -111,7 +127,7 @@ def _balance(program: Program, stock: Stock, gives: list[Move], takes: list[Move
 
 
 def _scale(moves: list[Move]) -> float:
-    return max(move.most for move in moves) or 1.0
+    return max((move.most for move in moves), default=0.0) or 1.0
 
 
 def _cover(

@@ -39,7 +39,8 @@ def _follow(program: Program, task: str, free: Expr, later: Lot, start: Expr) ->
     program.at_least(start, free + (rule.duration if rule else 0.0))
     if rule:
         program.earnings.append(Expr(-rule.cost))
-        program.contradicted |= rule.forbidden
+        program.shortfalls.append(Expr(rule.forbidden))
+        program.contradicted |= rule.forbidden and not program.freedom.relief
 
 
 def _between_downtime(program: Program, unit: str, lots: list[Lot]) -> None:

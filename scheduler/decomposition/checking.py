@@ -16,6 +16,8 @@ from batchloom.plant.verifier import verify_schedule
 from batchloom.scheduler.runtime.jobs import Outcome
 
 _log = logging.getLogger(__name__)
+MET = 1e-6
+"""A shortfall below this is none."""
 
 
 def checked(plant: Plant, structure: Structure | None) -> Outcome:
@@ -60,8 +62,16 @@ class ContinuousStage:
     bar: float
 
     def finish(self, draft: Structure) -> Outcome:
-        """The best verified plan of a draft; failing that, of its batches alone."""
+        """The best verified plan of a draft; failing that, of its batches alone.
+
+        A draft that cannot meet all demands comes back without a score, as close as it gets.
+        """
         plant = self.refiner.plant
+        if draft.shortfall > MET:
+            closest = self.refiner.closest(draft)
+            if closest is None or closest.shortfall > MET:
+                return Outcome(closest)
+            draft = closest
         outcome = checked(plant, self.refiner.refine(draft, self.reorder, self.bar))
         linked = any(run.energy and not plant.recipes[run.recipe].pin for run in draft.runs)
         if outcome.structure is None and (draft.transfers or linked):

@@ -13,10 +13,6 @@ from batchloom.model.structure import Structure
 from batchloom.scheduler.decomposition.checking import ContinuousStage
 from batchloom.scheduler.runtime.jobs import Outcome
 
-MET = 1e-6
-"""A shortfall below this is none."""
-_NEARLY_MET = 0.05
-"""A shortfall below this may be only the master's rounding."""
 _SAME = 1e-6
 
 
@@ -57,10 +53,9 @@ def decompose(
             yield Outcome(finished=finished, bound=bound)
             return
         estimate = stage.refiner.plant.score(draft.profit, draft.length)
-        outcome = stage.finish(draft) if draft.shortfall < _NEARLY_MET else Outcome()
-        outcome = replace(outcome, estimate=estimate, bound=bound)
-        if outcome.score is None and draft.shortfall > MET:
-            yield replace(outcome, structure=draft, finished=finished)
+        outcome = replace(stage.finish(draft), estimate=estimate, bound=bound)
+        if outcome.structure and outcome.score is None:
+            yield replace(outcome, finished=finished)
             return
         if outcome.score is not None:
             best = outcome.score if best is None else max(outcome.score, best)

@@ -21,6 +21,7 @@ from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.runtime.jobs import Outcome
 
 _ROUNDS = 3
+_PACKING = float(os.environ.get("PACK", 0.3))
 _ROUNDING = 2e-4
 """The share of the score that the master's rounding can explain."""
 
@@ -40,17 +41,17 @@ class LotAttempt:
     scope: Scope = field(default_factory=Scope)
     best: float | None = None
     rate: float = 0.0
-    packing: float = 0.0
+    packs: bool = False
     relaxation: bool = True
     cuts: tuple[Cut, ...] = ()
     spare_seconds: float = 60.0
-    reorder: bool = False
+    keeps: bool = False
 
     def run(self) -> Iterator[Outcome]:
         """Report each structure that the master offers."""
         budget = Budget(self.spare_seconds)
         bar = -INF if self.best is None else self.best - 0.02 * abs(self.best)
-        stage = ContinuousStage(Refiner(self.plant, budget), self.reorder, bar)
+        stage = ContinuousStage(Refiner(self.plant, budget), len(self.offer.base.runs) < 40, bar)
         master = _Rounds(self)
         limits = Limits(Budget(min(self.seconds, budget.left)), _ROUNDS, _ROUNDING, whole=False)
         return decompose(master, stage, self.best, limits)
@@ -93,32 +94,28 @@ class _Rounds:
 
     def _objective(self) -> tuple[Expr, float]:
         """The objective, and the gain in it that is too small to look for."""
-        master, plant, packing = self.master, self.plant, self.attempt.packing
+        master, plant, packs = self.master, self.plant, self.attempt.packs
         optional = [booking for booking in master.bookings if booking.on.terms]
         batches = total(booking.on for booking in optional)
         if master.scope.relief:
-            ends = self._unit_ends() + master.length * plant.makespan
-            late = total(master.stocks.shipments.values()) * (
-                1 / max(len(master.stocks.shipments), 1)
-            )
-            return master.shortfall * -1e3 - batches * 0.5 - (ends + late) * (20 / master.last), 2.0
+            # The shortfall counts in thousandths of what is left of it, or of one order.
+            shortfall = master.shortfall * (1e3 / min(1.0, max(master.offer.base.shortfall, 1e-3)))
+            ends = self._unit_ends() * (20 / master.last) if packs or plant.makespan else ZERO
+            return -shortfall - batches * (-5.0 if self.attempt.keeps else 0.5) - ends, 2.0
         if plant.makespan:
             unit = 0.9 if master.ticks.exact else 1e-5 * master.last
-            if packing:
-                return -master.length - self._unit_ends() * packing, unit * packing
+            if packs:
+                return -master.length - self._unit_ends() * _PACKING, unit * _PACKING
             return -master.length, unit
-        moving = (b for b in master.bookings if b.size.terms)
-        worth = [plant.margin(booking.recipe) for booking in moving]
-        stake = max(
-            (master.model.most(e) - master.model.least(e) for e in master.earnings if e.terms),
-            default=1.0,
-        )
-        unit = 3e-4 * stake or 1.0
+        model = master.model
+        stakes = (model.most(part) - model.least(part) for part in master.earnings if part.terms)
+        stake = max(stakes, default=0.0) or 1.0
+        unit = 3e-4 * stake
         goal = master.profit - master.length * (self.attempt.rate * master.ticks.hours)
         goal -= batches * (0.1 * unit)
-        if packing:
-            hour = max(abs(master.offer.base.profit), stake) / master.last
-            goal -= self._unit_ends() * (packing * hour)
+        if packs:
+            tick = max(abs(master.offer.base.profit), stake) / master.last
+            goal -= self._unit_ends() * (0.02 * tick)
         return goal, unit
 
     def _unit_ends(self) -> Expr:

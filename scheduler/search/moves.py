@@ -11,6 +11,7 @@ from batchloom.scheduler.masters.points.slots import PointPlan
 from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.runtime.jobs import Job, Outcome
+from batchloom.scheduler.search.rewards import Yield
 from batchloom.scheduler.search.state import State
 
 
@@ -25,13 +26,12 @@ class Move(ABC):
         self.uses = 0
         self.turn = 0.0
         self.exhausted = False
-        self._gains = 0.0
-        self._seconds = 0.0
+        self._yield = Yield()
 
     @property
     def weight(self) -> float:
         """Its claim on the time."""
-        return self.prior * (0.25 + 3 * self._gains / (1.0 + self._seconds))
+        return self.prior * self._yield.weight
 
     @property
     def available(self) -> bool:
@@ -41,6 +41,11 @@ class Move(ABC):
     @property
     def urgent(self) -> bool:
         """Whether the other moves should wait for it."""
+        return False
+
+    @property
+    def untried(self) -> bool:
+        """Whether a search without a proof should give it another job before it ends."""
         return False
 
     @property
@@ -65,10 +70,9 @@ class Move(ABC):
         """An outcome of one of its jobs, in terms of the whole plan."""
         return outcome
 
-    def learn(self, job: Job, seconds: float, finished: bool, gained: bool) -> None:
+    def learn(self, job: Job, seconds: float, finished: bool, reward: float) -> None:
         """Hear how a job went."""
-        self._gains = 0.9 * self._gains + gained
-        self._seconds = 0.9 * self._seconds + seconds
+        self._yield.add(seconds, reward)
         self.turn += seconds / self.weight
 
     def attempt(

@@ -97,7 +97,7 @@ class Neighbourhood(Move):
 
     @property
     def kicks(self) -> bool:
-        return not self.state.excerpted
+        return self.state.best is not None and not self.state.excerpted
 
     def kick(self, job: Job) -> Job:
         assert isinstance(job, Attempt)
@@ -115,12 +115,12 @@ class Neighbourhood(Move):
                 whole = replace(whole, estimate=whole.score + outcome.estimate - outcome.score)
         return replace(whole, finished=outcome.finished)
 
-    def learn(self, job: Job, seconds: float, finished: bool, gained: bool) -> None:
-        super().learn(job, seconds, finished, gained)
+    def learn(self, job: Job, seconds: float, finished: bool, reward: float) -> None:
+        super().learn(job, seconds, finished, reward)
         if excerpt := self._excerpts.pop(id(job), None):
             self.state.reserved.remove((excerpt.begin, excerpt.end))
         whole = len(self.neighbours) * self.state.current.length / self.state.typical
-        growth = self._growth(seconds / job.seconds, finished, gained)
+        growth = self._growth(seconds / job.seconds, finished, reward > 0)
         self.size = max(2.0, min(self.size * growth, 1.5 * whole + 2))
 
     def _growth(self, time_used: float, finished: bool, gained: bool) -> float:

@@ -6,40 +6,10 @@ from dataclasses import replace
 
 from batchloom.model.plant import Plant
 from batchloom.scheduler.bounds.totals import estimate
-from batchloom.scheduler.decomposition.checking import Refinement
-from batchloom.scheduler.masters.grid.slots import GridPlan
-from batchloom.scheduler.masters.linear.focus import Focus
-from batchloom.scheduler.masters.linear.timeline import Role
 from batchloom.scheduler.runtime.jobs import Job
 from batchloom.scheduler.search.dispatch import Dispatch
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.state import State
-
-
-class Repair(Move):
-    """As many batches of a warm start as still fit, and then all of them with their times free."""
-
-    @property
-    def available(self) -> bool:
-        return self.state.earlier is not None and self.uses < 2 and not self.running
-
-    @property
-    def urgent(self) -> bool:
-        return self.state.earlier is not None and (self.uses < 2 or self.running > 0)
-
-    @property
-    def small(self) -> bool:
-        return self.state.earlier is not None and len(self.state.earlier.runs) < 60
-
-    def job(self, seconds: float) -> Job:
-        state, base = self.state, self.state.earlier
-        assert base is not None
-        if self.uses == 1:
-            return Refinement(state.plant, base, "warm start", min(seconds, 5.0))
-        focus = Focus(base, (Role.KEPT,) * len(base.runs), frozenset(), 0.0, -1.0)
-        attempt = self.attempt(GridPlan(state.steps[0]), focus, 0.3 + len(base.runs) / 200, seconds)
-        horizon = base.length if state.plant.cyclic else max(attempt.horizon, base.length)
-        return replace(attempt, horizon=horizon, best=None, rounds=3, gap=1e-3)
 
 
 class Dispatching(Move):

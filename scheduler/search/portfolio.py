@@ -10,14 +10,16 @@ from batchloom.model.resolution import exact_step, fixed_durations
 from batchloom.scheduler.bounds.totals import Estimate
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.search.dispatch import can_dispatch
-from batchloom.scheduler.search.lots.moves import lot_moves
+from batchloom.scheduler.search.lots.catalogue import Catalogue
+from batchloom.scheduler.search.lots.moves import Linking, LotNeighbourhood, Mending, Styles
+from batchloom.scheduler.search.lots.regions import Focus
+from batchloom.scheduler.search.lots.whole import AllLots, Repair, few_possible_batches
 from batchloom.scheduler.search.merging import Merge
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.neighbourhoods import Dive, Neighbourhood, Shape
-from batchloom.scheduler.search.openings import Dispatching, Repair
-from batchloom.scheduler.search.shop import is_shop
+from batchloom.scheduler.search.openings import Dispatching
 from batchloom.scheduler.search.state import State
-from batchloom.scheduler.search.surveys import GridSurvey, PointSurvey, Proof, ShopSurvey
+from batchloom.scheduler.search.surveys import GridSurvey, PointSurvey, Proof
 
 _SHAPES = {Shape.PERIOD: 0.7, Shape.UNITS: 0.7, Shape.SHIFTS: 0.3}
 _GRID_SOLVERS = {Solver.SCIP: 1.0, Solver.ROUGH_CPSAT: 0.1}
@@ -30,22 +32,55 @@ def grid_suffices(state: State) -> bool:
     """Whether a grid of reasonable size loses nothing."""
     plant = state.plant
     step = exact_step(plant, state.horizon, [state.horizon] if plant.cyclic else [])
-    return step is not None and not (plant.cyclic and plant.elastic) and step >= state.typical / 12
+    if step is None or (plant.cyclic and plant.elastic) or step < state.typical / 12:
+        return False
+    return not moves_in_lots(state) or state.horizon / step * len(plant.modes) <= 1500
 
 
 def choose_moves(state: State, estimate: Estimate) -> list[Move]:
     """The time model follows from the problem: a grid where that is exact, and otherwise both."""
     plant, gridded = state.plant, grid_suffices(state)
+    on_lots = 1.0 if moves_in_lots(state) and not gridded else 0.1 if gridded else 0.25
+    moves = [Repair(state), *_lot_moves(state, estimate, on_lots)]
     if os.environ.get("ONLY"):
-        return lot_moves(state, estimate.masses, 1.0)
-    moves: list[Move] = [
-        Repair(state, 1.0, state.quick_solver),
-        Merge(state, 1.0, state.quick_solver),
-    ]
-    if is_shop(plant):
-        moves.append(ShopSurvey(state, 20.0, Solver.CPSAT))
-    elif can_dispatch(plant) and estimate.masses:
+        return [Repair(state), *_lot_moves(state, estimate, 1.0)]
+    moves.append(Merge(state, 1.0, state.quick_solver))
+    if can_dispatch(plant) and estimate.masses and on_lots < 1:
         moves.append(Dispatching(state, estimate.masses))
+    linear = _linear_moves(state, estimate, gridded)
+    for move in linear if on_lots == 1 else ():
+        move.prior *= float(os.environ.get("LIN", 0.08))
+    return moves + linear
+
+
+def moves_in_lots(state: State) -> bool:
+    """Whether material passes without storage, or dates and sequences rule the plant."""
+    plant = state.plant
+    unstored = any(stock.capacity == 0 for stock in plant.stocks.values())
+    dated = plant.due_orders or any(unit.downtime for unit in plant.units.values())
+    one_size = all(recipe.min_size == recipe.max_size for recipe in plant.recipes)
+    return bool(unstored or dated or plant.changeovers or one_size)
+
+
+def _lot_moves(state: State, estimate: Estimate, prior: float) -> list[Move]:
+    plant, catalogue = state.plant, Catalogue(state.plant, estimate.masses)
+    if not plant.modes:
+        return []
+    shared = catalogue, Styles(state)
+    moves: list[Move] = (
+        [AllLots(state, 1.0, catalogue)] if few_possible_batches(state, catalogue) else []
+    )
+    moves.append(Mending(state, prior, *shared))
+    for focus in (Focus.PERIOD, Focus.LOTS, Focus.UNITS, Focus.ORDERS):
+        moves.append(LotNeighbourhood(state, prior, *shared, focus))
+    if (plant.problem.heat.direct or plant.stores or plant.recycles_water) and not plant.makespan:
+        moves.append(Linking(state, prior / 2, *shared))
+    return moves
+
+
+def _linear_moves(state: State, estimate: Estimate, gridded: bool) -> list[Move]:
+    """The time model follows from the problem: a grid where that is exact, and otherwise both."""
+    plant, moves = state.plant, list[Move]()
     on_grid = 1.0 if fixed_durations(plant) and (gridded or not plant.elastic) else 0.3
     if not (plant.cyclic and plant.elastic):
         moves += _grid_surveys(state, on_grid, gridded)

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import logging
+import math
 from dataclasses import replace
 
+from batchloom.plant.result import relative_gap
 from batchloom.scheduler.bounds.totals import Estimate
+from batchloom.scheduler.decomposition.checking import MET
 from batchloom.scheduler.runtime.jobs import Outcome
 from batchloom.scheduler.runtime.session import Task
 from batchloom.scheduler.search.merging import Merge
@@ -40,7 +43,11 @@ class Search:
 
     @property
     def exhausted(self) -> bool:
-        """Whether the finest time model has nothing more, and neighbourhoods agree."""
+        """Whether the finest time model has nothing more, and the other masters agree."""
+        return self._settled and not any(move.untried for move in self.moves)
+
+    @property
+    def _settled(self) -> bool:
         state = self.state
         if state.best is None or state.since_best < _LAST_TRIES * (
             1 + 2 * state.plant.recycles_water
@@ -58,8 +65,8 @@ class Search:
         """The job of the move whose turn it is."""
         urgent = [move for move in self.moves if move.urgent]
         ready = [move for move in urgent[:1] or self.moves if move.available]
-        if self.state.best is None and not self.state.current.runs:
-            ready = [move for move in ready if isinstance(move, Survey) and not move.uses] or ready
+        if self._settled:
+            ready = [move for move in self.moves if move.untried]
         if not ready:
             return None
         move = min(ready, key=lambda move: move.turn + move.running * _USUAL_SECONDS / move.weight)
@@ -73,7 +80,7 @@ class _Turn:
 
     def __init__(self, state: State, move: Move, seconds: float) -> None:
         self.state, self.move = state, move
-        self.kick = state.best is not None and state.stalled >= _KICK and move.kicks
+        self.kick = state.stalled >= _KICK and move.kicks
         if self.kick and state.random.random() < 0.6:
             state.return_to_best()
         self.job = move.job(seconds)
@@ -81,6 +88,7 @@ class _Turn:
             self.job, state.stalled = move.kick(self.job), 0
         self.base, self.base_score = state.current, state.current_score
         self.finished = self.gained = False
+        self.gain = 0.0
         move.running += 1
         move.uses += 1
 
@@ -91,6 +99,8 @@ class _Turn:
         force = self.kick or (score is not None and self._restarts(score))
         self.gained |= state.absorb(self.job.label, outcome, force) or on_its_base
         self.finished = outcome.finished
+        self.gain = max(self.gain, self._gain(outcome))
+        self.gained |= self.gain > 0 and score is None
         overtaken = before is not self.base and not self.kick and not isinstance(self.move, Merge)
         if on_its_base and overtaken:
             state.rival = outcome.structure if state.current is before else before
@@ -100,11 +110,26 @@ class _Turn:
         facts = self.job.label, seconds, self.finished, self.gained, state.score
         _log.debug("%s: %.2f s, finished %d, gained %d, best %s", *facts)
         move.running -= 1
-        move.learn(self.job, seconds, self.finished, self.gained)
+        move.learn(self.job, seconds, self.finished, state.rewards.of(self.gain * self.gained))
         state.stalled += not self.gained
         state.since_best += 1
         if state.best is None and (isinstance(move, Survey) or state.stalled >= _RESTART):
             state.horizon, state.stalled = min(state.plant.longest, 1.3 * state.horizon), 0
+
+    def _gain(self, outcome: Outcome) -> float:
+        """By what share an outcome is better than the plan that its job began with."""
+        if outcome.structure is None:
+            return 0.0
+        if self.base_score is None:
+            before, after = self.base.shortfall, outcome.structure.shortfall
+            return (
+                1.0
+                if math.isinf(before)
+                else (before - after) / before * (before - after > 100 * MET)
+            )
+        if outcome.score is None:
+            return 0.0
+        return relative_gap(outcome.score, self.base_score) * (outcome.score > self.base_score)
 
     def _restarts(self, score: float) -> bool:
         state = self.state

@@ -14,9 +14,10 @@ from batchloom.model.plant import Plant
 from batchloom.model.resolution import ranked_steps, slots_per_hour
 from batchloom.model.structure import Structure, TankState, VesselState
 from batchloom.plant.result import relative_gap
-from batchloom.scheduler.decomposition.loop import MET
+from batchloom.scheduler.decomposition.checking import MET
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.runtime.jobs import Outcome
+from batchloom.scheduler.search.rewards import Rewards
 
 SAME = 1e-7
 """Scores that differ by less than this share are equal."""
@@ -57,6 +58,7 @@ class State:
         self.reserved: list[tuple[float, float]] = []
         self.stalled = 0
         self.since_best = 0
+        self.rewards = Rewards()
         self.cuts: deque[Cut] = deque(maxlen=_MOST_CUTS)
 
     @cached_property
@@ -125,7 +127,7 @@ class State:
             self.cuts.append(outcome.cut)
         found, score, gained, improved = outcome.structure, outcome.score, False, False
         if found and score is None:
-            if self.best is None and found.shortfall <= self.current.shortfall + MET:
+            if self.best is None and (force or found.shortfall <= self.current.shortfall + MET):
                 gained = found.shortfall < self.current.shortfall - 100 * MET
                 self.current = found
         elif found and score is not None:

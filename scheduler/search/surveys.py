@@ -13,7 +13,6 @@ from batchloom.scheduler.masters.points.slots import PointPlan
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.runtime.jobs import Job
 from batchloom.scheduler.search.moves import Move
-from batchloom.scheduler.search.shop import Shop
 from batchloom.scheduler.search.state import State
 
 _FIRST_SECONDS = 0.25
@@ -41,8 +40,8 @@ class Survey(Move):
     def available(self) -> bool:
         return not self.exhausted and not self.running
 
-    def learn(self, job: Job, seconds: float, finished: bool, gained: bool) -> None:
-        super().learn(job, seconds, finished, gained)
+    def learn(self, job: Job, seconds: float, finished: bool, reward: float) -> None:
+        super().learn(job, seconds, finished, reward)
         if not finished:
             # CP-SAT gains more from another seed than from a longer run.
             self.patience = min(
@@ -82,8 +81,8 @@ class GridSurvey(Survey):
         attempt = self.attempt(GridPlan(self.step, waits=waits), None, self.patience, seconds)
         return replace(attempt, scope=replace(attempt.scope, water=water))
 
-    def learn(self, job: Job, seconds: float, finished: bool, gained: bool) -> None:
-        super().learn(job, seconds, finished, gained)
+    def learn(self, job: Job, seconds: float, finished: bool, reward: float) -> None:
+        super().learn(job, seconds, finished, reward)
         assert isinstance(job, Attempt)
         self.water_next = finished and not job.scope.water
         if finished and job.scope.water and not self.cramped():
@@ -124,10 +123,10 @@ class Proof(Survey):
             attempt, scope=scope, gap=0.9 * state.gap, rounds=rounds, spare_seconds=seconds
         )
 
-    def learn(self, job: Job, seconds: float, finished: bool, gained: bool) -> None:
-        super().learn(job, seconds, finished, gained)
+    def learn(self, job: Job, seconds: float, finished: bool, reward: float) -> None:
+        super().learn(job, seconds, finished, reward)
         # For a rate, each gain changes the objective.
-        settled = not self.cramped() and not (gained and self.state.plant.per_hour)
+        settled = not self.cramped() and not (reward and self.state.plant.per_hour)
         assert isinstance(job, Attempt)
         spent = job.rounds == 1 and seconds < 0.5 * job.seconds
         self.exhausted = (finished or spent) and settled
@@ -160,7 +159,8 @@ class PointSurvey(Survey):
 
     @property
     def solved_out(self) -> bool:
-        return not self.exhausted and self._next() is None and bool(self.finished)
+        roomy = self._slots(PointPlan(_busiest(self.state) + 3, 2)) <= _MOST_POINT_SLOTS
+        return roomy and not self.exhausted and self._next() is None and bool(self.finished)
 
     @property
     def small(self) -> bool:
@@ -181,12 +181,12 @@ class PointSurvey(Survey):
         # Water links need many binaries here, so larger models leave them to the other moves.
         return replace(attempt, scope=replace(attempt.scope, water=self._slots(plan) < 60))
 
-    def learn(self, job: Job, seconds: float, finished: bool, gained: bool) -> None:
-        super().learn(job, seconds, finished, gained)
+    def learn(self, job: Job, seconds: float, finished: bool, reward: float) -> None:
+        super().learn(job, seconds, finished, reward)
         assert isinstance(job, Attempt) and isinstance(job.plan, PointPlan)
         if not finished:
             self.spent[job.plan] += seconds
-        elif not (gained and self.state.plant.per_hour):  # a new rate is a new objective
+        elif not (reward and self.state.plant.per_hour):  # a new rate is a new objective
             self.finished.append(job.plan)
 
     def _next(self) -> PointPlan | None:
@@ -218,16 +218,3 @@ def _busiest(state: State) -> int:
     """The most batches that one unit has in the best plan."""
     runs = state.best.runs if state.best else ()
     return max(Counter(state.plant.recipes[run.recipe].unit for run in runs).values(), default=0)
-
-
-class ShopSurvey(Survey):
-    """Intervals, for batches of fixed size."""
-
-    def job(self, seconds: float) -> Job:
-        start = self.state.best or self.state.empty()
-        wanted = min(4 * self.patience, 10.0, 0.7 * seconds)
-        return Shop(self.state.plant, start, wanted, self.state.random.randrange(2**30))
-
-    def learn(self, job: Job, seconds: float, finished: bool, gained: bool) -> None:
-        super().learn(job, seconds, finished, gained)
-        self.exhausted = finished

@@ -1,27 +1,23 @@
-"""Keeps a level from going below zero, by pegging each need to supplies that come no later.
+"""Keeps a level from going below zero: at each need, what has come covers what has gone.
 
-What happens at set times forms one running level. What can move is pegged to that level, or
-straight to something else that can move.
+Literals say which movements come before which. They are constants wherever time windows or the
+order that is kept decide it, so that a level needs no variable of its own.
 """
 
 from __future__ import annotations
 
-from bisect import bisect_left, bisect_right
-from collections import defaultdict
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from batchloom.model.algebra import INF, ONE, ZERO, Expr, total
 from batchloom.model.intervals import IntervalModel
 
-_NEAR_OPEN, _NEAR_KEPT = 5, 2
-"""How many more pegs an open and a kept movement are offered, the nearest in time."""
 _NOISE = 1e-6
-_LONGEST_ROW = 12
 
 
 class Movement(NamedTuple):
-    """An amount that moves at a time. It is above zero just where `on` is 1."""
+    """An amount that moves at a time, and only where `on` is 1. An `open` one may overtake."""
 
     time: Expr
     amount: Expr
@@ -29,22 +25,31 @@ class Movement(NamedTuple):
     open: bool = False
 
 
-class _Peg(NamedTuple):
-    """A supply and a need by their numbers, or else the level at a set time."""
+class _Timed(NamedTuple):
+    """A movement with the guess and the limits of its time."""
 
-    supply: int | None
-    need: int | None
-    at: float = 0.0
+    guess: float
+    first: float
+    last: float
+    kept: bool
+    move: Movement
 
 
-def cover(
-    model: IntervalModel, needs: Sequence[Movement], supplies: Sequence[Movement], complete: bool
-) -> None:
-    """With `complete`, every peg that times allow is offered."""
+def cover(model: IntervalModel, needs: Sequence[Movement], supplies: Sequence[Movement]) -> None:
+    """Cover every need by supplies that come no later."""
     needs, supplies = ([m for m in side if model.most(m.amount) > 0] for side in (needs, supplies))
     at_once = sum(model.least(s.amount) for s in supplies if model.most(s.time) <= 0)
-    if at_once < sum(model.most(need.amount) for need in needs):
-        _Cover(model, needs, supplies, complete).add()
+    if at_once >= sum(model.most(need.amount) for need in needs):
+        return
+    noise = _NOISE * max(model.most(move.amount) for move in needs)
+    left = total(move.amount for move in supplies) - total(move.amount for move in needs)
+    model.require((), -noise, left, INF)
+    level = ZERO
+    if sum(bool(m.time.terms) for m in needs) > sum(bool(m.time.terms) for m in supplies):
+        # Backwards in time, supplies are needs. Then fewer pairs have to be put in order.
+        needs, supplies = ([m._replace(time=-m.time) for m in side] for side in (supplies, needs))
+        level = left
+    _Cover(model, needs, supplies, noise).add(level)
 
 
 class _Cover:
@@ -53,155 +58,134 @@ class _Cover:
         model: IntervalModel,
         needs: Sequence[Movement],
         supplies: Sequence[Movement],
-        complete: bool,
+        noise: float,
     ) -> None:
-        self.model, self.needs, self.supplies, self.complete = model, needs, supplies, complete
-        self.scale = max(model.most(m.amount) for m in [*needs, *supplies])
-        self.need_times = sorted({m.time.constant for m in needs if not m.time.terms})
-        self.supply_times = sorted({m.time.constant for m in supplies if not m.time.terms})
-        self.moving = [n for n, supply in enumerate(supplies) if supply.time.terms]
-        self.guesses = self._first_in_first_out()
+        self.model, self.noise = model, noise
+        self.needs, self.supplies = self._timed(needs), self._timed(supplies)
+        self.empty = False
+        self._orders: dict[tuple[int, int], Expr] = {}
 
-    def add(self) -> None:
-        model, noise = self.model, _NOISE * self.scale
-        pegs = list(dict.fromkeys([*self.guesses, *self._for_needs(), *self._for_supplies()]))
-        to_need, from_supply = defaultdict(list), defaultdict(list)
-        for peg in pegs:
-            to_need[peg.need].append(peg)
-            from_supply[peg.supply].append(peg)
-        flows = {}
-        for peg in pegs:
-            sole_source = peg.need is not None and len(to_need[peg.need]) == 1
-            sole_use = peg.need is None and len(from_supply[peg.supply]) == 1
-            flows[peg] = self._flow(peg, sole_source, sole_use)
-        for number, need in enumerate(self.needs):
-            if need.time.terms:
-                got = total(flows[peg] for peg in to_need[number])
-                model.require((), -noise, got - need.amount, INF)
-        for number in self.moving:
-            given = total(flows[peg] for peg in from_supply[number])
-            model.require((), -noise, self.supplies[number].amount - given, INF)
-        changes = [(m.time.constant, m.amount) for m in self.supplies if not m.time.terms]
-        changes += [(m.time.constant, -m.amount) for m in self.needs if not m.time.terms]
-        changes += [(peg.at, flows[peg]) for peg in to_need[None]]
-        changes += [(peg.at, -flows[peg]) for peg in from_supply[None]]
-        self._keep_level(changes)
-
-    def _first_in_first_out(self) -> dict[_Peg, float]:
-        """The pegs of the plan that the search starts from."""
-        guess, found = self.model.guess, defaultdict[_Peg, float](float)
-        queue = sorted((guess(m.time), n) for n, m in enumerate(self.supplies))
-        left = [guess(supply.amount) for supply in self.supplies]
-        first = 0
-        for time, need in sorted((guess(m.time), n) for n, m in enumerate(self.needs)):
-            wanted = guess(self.needs[need].amount)
-            while wanted > _NOISE * self.scale and first < len(queue) and queue[first][0] <= time:
-                supply = queue[first][1]
-                amount = min(wanted, left[supply])
-                if amount > _NOISE * self.scale and (peg := self._peg(supply, need)):
-                    found[peg] += amount
-                wanted, left[supply] = wanted - amount, left[supply] - amount
-                first += left[supply] <= _NOISE * self.scale
-        return found
-
-    def _peg(self, supply: int, need: int) -> _Peg | None:
-        given, taken = self.supplies[supply].time, self.needs[need].time
-        if given.terms and taken.terms:
-            return _Peg(supply, need)
-        if given.terms:
-            return _Peg(supply, None, min(taken.constant, self._stops_for(given)[-1]))
-        if taken.terms:
-            return _Peg(None, need, max(given.constant, self._sources_for(taken)[0]))
-        return None
-
-    def _stops_for(self, given: Expr) -> list[float]:
-        """The set needs that a supply may be in time for, up to the first that it must be."""
-        times = self.need_times
-        first, last = (bisect_left(times, f(given)) for f in (self.model.least, self.model.most))
-        return times[first : last + 1]
-
-    def _sources_for(self, taken: Expr) -> list[float]:
-        """The set supplies that a need may come after, from the last that it must."""
-        times = self.supply_times
-        first, last = (bisect_right(times, f(taken)) for f in (self.model.least, self.model.most))
-        return times[max(first - 1, 0) : last]
-
-    def _nearest(self, movement: Movement, choices: list[tuple[float, _Peg]]) -> list[_Peg]:
-        if self.complete:
-            return [peg for _, peg in choices]
-        # Something new has no time yet, and its guess is the begin of its period.
-        time = self.model.guess(movement.time)
-        choices.sort(key=lambda choice: abs(choice[0] - time))
-        return [peg for _, peg in choices[: _NEAR_OPEN if movement.open else _NEAR_KEPT]]
-
-    def _for_needs(self) -> list[_Peg]:
-        model, pegs = self.model, []
-        givers = [(n, self.supplies[n]) for n in self.moving]
-        spans = [(n, s, model.least(s.time), model.guess(s.time)) for n, s in givers]
-        for number, need in enumerate(self.needs):
-            if not need.time.terms:
-                continue
-            sources = [(time, _Peg(None, number, time)) for time in self._sources_for(need.time)]
-            pegs += [peg for _, peg in sources[:1]] + self._nearest(need, sources)
-            latest, earliest = model.most(need.time), model.least(need.time)
-            others = []
-            for supply, movement, first, guess in spans:
-                near = need.open or model.most(movement.time) >= earliest
-                if first <= latest and movement.open and near:
-                    pegs.append(_Peg(supply, number))
-                elif first <= latest:
-                    others.append((guess, _Peg(supply, number)))
-            pegs += self._nearest(need, others)
-        return pegs
-
-    def _for_supplies(self) -> list[_Peg]:
-        pegs = []
-        for number in self.moving:
-            supply = self.supplies[number]
-            stops = [(time, _Peg(number, None, time)) for time in self._stops_for(supply.time)]
-            pegs += [peg for _, peg in stops[-1:]] + self._nearest(supply, stops)
-        return pegs
-
-    def _flow(self, peg: _Peg, sole_source: bool, sole_use: bool) -> Expr:
-        model, guess = self.model, self.guesses.get(peg, 0.0)
-        ends = [Movement(Expr(peg.at), ZERO)] * 2
-        ends[0] = ends[0] if peg.supply is None else self.supplies[peg.supply]
-        ends[1] = ends[1] if peg.need is None else self.needs[peg.need]
-        supply, need = ends
-        if sole_source:
-            model.precede(supply.time, need.time, need.on)
-            return need.amount
-        sure = model.most(supply.time) <= model.least(need.time)
-        if sure and sole_use:
-            return supply.amount
-        most = min(model.most(end.amount) for end in ends if end.amount is not ZERO)
-        flow = model.amount(most, guess)
-        kept = not any(end.open or end.on.terms or not end.time.terms for end in ends)
-        if not sure:
-            on = ONE if guess and kept and not self.complete else model.choice(guess > 0)
-            model.precede(supply.time, need.time, on)
-            if on.terms:
-                model.at_most(flow, on * most)
-        return flow
-
-    def _keep_level(self, changes: list[tuple[float, Expr]]) -> None:
-        model, at = self.model, defaultdict(list)
-        for time, change in changes:
-            at[time].append(change)
-        level, lowest = ZERO, ZERO
-        for time in sorted(at):
-            change = total(at[time])
-            if change.terms:
-                model.require((), -_NOISE * self.scale, lowest, INF)
-                level = self._shortened(level)
-            level += change
-            lowest = level if change.terms or level.constant < lowest.constant else lowest
-        model.require((), -_NOISE * self.scale, lowest, INF)
-
-    def _shortened(self, level: Expr) -> Expr:
+    def _timed(self, moves: Sequence[Movement]) -> list[_Timed]:
         model = self.model
-        if len(level.terms) <= _LONGEST_ROW:
-            return level
-        short = model.variable(0.0, max(model.most(level), self.scale), self.scale)
-        model.at_most(model.suggest(short, model.guess(level)), level)
-        return short
+        timed = (
+            _Timed(
+                model.guess(move.time),
+                model.least(move.time),
+                model.most(move.time),
+                bool(move.time.terms) and not (move.open or move.on.terms),
+                move,
+            )
+            for move in moves
+        )
+        return sorted(timed, key=lambda each: each.guess)
+
+    def add(self, level: Expr) -> None:
+        level = self._fold_set_times(level)
+        self.empty = not level.terms and level.constant <= 0
+        waited = self._keep_order(level)
+        for place, need in enumerate(self.needs):
+            parts = [level, -need.move.amount]
+            for number, supply in enumerate(self.supplies):
+                if supply.kept and need.kept and supply.last > need.first:
+                    parts += [supply.move.amount] if waited.get(number, INF) <= place else []
+                elif supply.first <= need.last:
+                    parts.append(self._arrived(supply, need))
+            for other in range(len(self.needs)):
+                if other != place and self.needs[other].first <= need.last:
+                    gone = (
+                        self._before(other, place)
+                        if other < place
+                        else 1 - self._before(place, other)
+                    )
+                    parts.append(-self.model.times(gone, self.needs[other].move.amount))
+            self.model.require([need.move.on], -self.noise, total(parts), INF)
+
+    def _fold_set_times(self, level: Expr) -> Expr:
+        """Deal with what happens before and after all that can move. Returns the level then."""
+        moving = [each for each in self.needs + self.supplies if each.move.time.terms]
+        begin = min((each.first for each in moving), default=INF)
+        end = max((each.last for each in moving), default=INF)
+        changes = [(each, each.move.amount) for each in self.supplies]
+        changes += [(each, -each.move.amount) for each in self.needs]
+        changes.sort(key=lambda change: change[0].guess)
+        early = [amount for each, amount in changes if each.last < begin]
+        late = [amount for each, amount in changes if each.first > end]
+        level = self._run_through(level, early, [each for each, _ in changes if each.last < begin])
+        self.needs, self.supplies = (
+            [each for each in side if each.last >= begin and each.first <= end]
+            for side in (self.needs, self.supplies)
+        )
+        middle = total(
+            amount for each, amount in changes if each.last >= begin and each.first <= end
+        )
+        self._run_through(level + middle, late, [each for each, _ in changes if each.first > end])
+        return level
+
+    def _run_through(self, level: Expr, changes: list[Expr], times: list[_Timed]) -> Expr:
+        """One row for each stretch in which only constants change the level."""
+        lowest = None
+        for place, change in enumerate(changes):
+            if change.terms and lowest is not None:
+                self.model.require((), -self.noise, lowest, INF)
+                lowest = None
+            level = level + change if change.terms else level + change.constant
+            settled = place + 1 == len(changes) or times[place + 1].guess > times[place].guess
+            if settled and (lowest is None or level.constant < lowest.constant):
+                lowest = level
+        if lowest is not None:
+            self.model.require((), -self.noise, lowest, INF)
+        return level
+
+    def _keep_order(self, level: Expr) -> dict[int, int]:
+        """Kept needs stay in order. Returns the first of them that waits for each kept supply.
+
+        Where no amount can change, a need waits for no more than it takes.
+        """
+        model, kept = self.model, [(p, need) for p, need in enumerate(self.needs) if need.kept]
+        for (_, earlier), (_, later) in pairwise(kept):
+            model.precede(earlier.move.time, later.move.time)
+        settled = all(each.kept or each.first == each.last for each in self.needs + self.supplies)
+        settled &= not level.terms and not any(
+            e.move.amount.terms for e in self.needs + self.supplies
+        )
+        taken = list(accumulate(model.guess(need.move.amount) for need in self.needs))
+        waited, stock = {}, model.guess(level)
+        for number, supply in enumerate(self.supplies):
+            for place, need in kept if supply.kept else ():
+                if need.guess >= supply.guess and (
+                    not settled or taken[place] > stock + self.noise
+                ):
+                    model.precede(supply.move.time, need.move.time)
+                    waited[number] = place
+                    break
+            stock += model.guess(supply.move.amount) if supply.kept or supply.last <= 0 else 0.0
+        return waited
+
+    def _arrived(self, supply: _Timed, need: _Timed) -> Expr:
+        model = self.model
+        if supply.last <= need.first:
+            return supply.move.amount
+        if len(self.supplies) == 1 and self.empty:
+            model.precede(supply.move.time, need.move.time, need.move.on)
+            return supply.move.amount
+        there = (
+            model.guess(supply.move.on) * model.guess(need.move.on) * (supply.guess <= need.guess)
+        )
+        arrived = model.choice(there)
+        model.precede(supply.move.time, need.move.time, arrived)
+        for on in (supply.move.on, need.move.on):
+            model.require((), 0.0, on - arrived, INF)
+        return model.times(arrived, supply.move.amount, within=supply.move.on)
+
+    def _before(self, earlier: int, later: int) -> Expr:
+        """Whether a need comes before one that it comes before in the guess, or at the same time."""
+        one, other = self.needs[earlier], self.needs[later]
+        if one.last <= other.first or (one.kept and other.kept):
+            return ONE
+        if one.first > other.last:
+            return ZERO
+        if (earlier, later) not in self._orders:
+            before = self._orders[earlier, later] = self.model.choice(True)
+            self.model.precede(one.move.time, other.move.time, before)
+            self.model.precede(other.move.time + 1, one.move.time, 1 - before)
+        return self._orders[earlier, later]

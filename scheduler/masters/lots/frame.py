@@ -59,6 +59,7 @@ class Frame:
         self.shortfalls: list[Expr] = []
         self.pegging = peg(plant, offer.base)
         self.routes = find_routes(plant, offer, self.pegging)
+        self._unstored = [r for r in self.routes if plant.stocks[r.material].capacity == 0]
         ticks = self.ticks
         self.last = ticks.within(offer.horizon) if ticks.exact else ticks.at(offer.horizon)
         shortest = max(ticks.within(plant.shortest), int(plant.per_hour))
@@ -138,14 +139,6 @@ class Frame:
         """The intervals in which a batch runs, where a literal is 1."""
         return self.repeats(self.model.interval(booking.start, booking.end, on, booking.shortest))
 
-    def demanded(self, amount: float) -> Expr:
-        """An amount that the problem sets, less what is let off while demands may go unmet."""
-        if not self.scope.relief or amount <= 0:
-            return Expr(amount)
-        missing = self.model.amount(1.0, 0.0)
-        self.shortfalls.append(missing)
-        return (1 - missing) * amount
-
     def _a_lap_apart(self, wrapped: Expr, unwrapped: Expr, guess: bool) -> None:
         lap = self.model.choice(guess)
         self.model.coincide(unwrapped, wrapped, 1 - lap)
@@ -168,13 +161,37 @@ class Frame:
         for number, candidate in candidates.items():
             least = max(least, min(recipes[r].min_size for r in candidate.recipes) / ratios[number])
             most = min(most, max(recipes[r].max_size for r in candidate.recipes) / ratios[number])
-        held = next((old[n] for n in old if not candidates[n].resizable), None)
+        resizable = [candidate.resizable for candidate in candidates.values()]
+        stuck = any(candidate.frozen for candidate in candidates.values())
+        held = max(old.values()) if old and (stuck or not any(resizable)) else None
         if held is None and least >= most * (1 - 1e-9):
             held = most
-        size = on * held if held is not None else model.amount(most, max(old.values(), default=0))
+        if held is None:
+            size = model.amount(most, max(old.values(), default=0), self._menu(ratios, least, most))
+        else:
+            size = on * held
         return [
             self._booking(n, on, size * ratio, held and held * ratio) for n, ratio in ratios.items()
         ]
+
+    def _menu(self, ratios: dict[int, float], least: float, most: float) -> list[float]:
+        """A few sizes for a lot: its modes' limits, and some between. The simplex finds the best.
+
+        A lot that takes over from one of several others must be able to fit any of them.
+        """
+        if not self.offer.sizes or any(
+            r.taker in ratios and r.giver not in ratios for r in self._unstored
+        ):
+            return []
+        limits = [
+            size / ratio
+            for number, ratio in ratios.items()
+            for recipe in (self.plant.recipes[r] for r in self.offer.candidates[number].recipes)
+            for size in (recipe.min_size, recipe.max_size)
+        ]
+        shift, count = self.random.random(), self.offer.sizes
+        between = [least + (most - least) * (step + shift) / count for step in range(count)]
+        return [size for size in limits + between if size >= least]
 
     def _booking(self, number: int, on: Expr, size: Expr, held: float | None) -> Booking:
         candidate, run, recipes = (

@@ -38,6 +38,7 @@ class Offer:
     candidates: tuple[Candidate, ...]
     horizon: float
     period: tuple[float, float]
+    sizes: int = 0
     complete: bool = False
 
     def run(self, number: int) -> Run | None:

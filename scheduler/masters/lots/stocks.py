@@ -4,20 +4,18 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from itertools import groupby
 
 from batchloom.model.algebra import INF, ONE, ZERO, Expr, total
 from batchloom.model.plant import Stock
+from batchloom.model.shortfall import lateness_weight
 from batchloom.model.structure import lowest_level
 from batchloom.scheduler.masters.lots.cover import Movement, cover
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
 from batchloom.scheduler.masters.lots.routes import holds
 
-_ROUNDING = 2e-3
-"""The share of a movement by which a draft's rounded sizes may fail to add up."""
 _NOISE = 1e-6
-_LATE = 0.02, 0.3
-"""The shortfall of a firm order for being late at all, and for being late by the whole horizon."""
+_MISSING = (0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0)
+"""The shares of a demand that may go unmet. CP-SAT is slow to search among many."""
 
 
 @dataclass(eq=False)
@@ -55,6 +53,9 @@ class Stocks:
     def __init__(self, frame: Frame) -> None:
         self.frame, self.model, self.plant = frame, frame.model, frame.plant
         self.accounts: dict[str, Account] = defaultdict(Account)
+        self.lacking: dict[tuple[str, int], float] = defaultdict(float)
+        for time, material, amount in frame.pegging.imbalances:
+            self.lacking[material, frame.ticks.near(time)] += amount
         self.outputs = [self._ports(booking) for booking in frame.bookings]
         self._receipts()
         self.shipments = {place: self._shipment(place) for place, _, _ in self.plant.due_orders}
@@ -63,7 +64,6 @@ class Stocks:
             routes[material].append((giver, taker))
         for name, stock in self.plant.stocks.items():
             account = self.accounts[name]
-            self._guess_shortfalls(stock, account)
             self._hand_over(name, account, routes[name])
             self._store(stock, account)
             self._final_stock(stock, account)
@@ -74,18 +74,25 @@ class Stocks:
     def _ports(self, booking: Booking) -> list[Port]:
         frame, recipe = self.frame, booking.recipe
 
-        def amount(share: float) -> Expr:
-            return frame.demanded(recipe.max_size * share) if recipe.pin else booking.size * share
+        def port(name: str, time: Expr, share: float, sign: int) -> Port:
+            amount = booking.size * share
+            if recipe.pin:
+                left = (
+                    booking.run.release
+                    if booking.run and sign > 0 and name in recipe.waiting
+                    else None
+                )
+                at = time if left is None else Expr(frame.ticks.near(left))
+                amount = self._demanded(name, at, recipe.max_size * share, sign)
+            return Port(time, amount, booking.on, booking)
 
         for name, share in recipe.inputs.items():
-            self.accounts[name].takes.append(
-                Port(booking.start, amount(share), booking.on, booking)
-            )
+            self.accounts[name].takes.append(port(name, booking.start, share, -1))
         ports = []
         for name, share, after in recipe.parts:
-            waits = any(holds(self.plant, self.plant.recipes[n], name) for n in booking.modes)
-            ports.append(
-                Port(frame.ready(booking, after), amount(share), booking.on, booking, waits)
+            ports.append(port(name, frame.ready(booking, after), share, 1))
+            ports[-1].waits = any(
+                holds(self.plant, self.plant.recipes[n], name) for n in booking.modes
             )
             self.accounts[name].gives.append(ports[-1])
         return ports
@@ -96,12 +103,14 @@ class Stocks:
             time = Expr(frame.ticks.at(receipt.time))
             if time.constant > frame.last:
                 continue
-            on, amount = ONE, frame.demanded(abs(receipt.amount))
+            on, sign = ONE, 1 if receipt.amount >= 0 else -1
             if time.constant > model.least(frame.length):
                 on = model.choice(model.guess(frame.length) >= time.constant)
                 model.precede(time, frame.length, on)
                 model.precede(frame.length, time - (not frame.scope.proof), 1 - on)
                 amount = on * abs(receipt.amount)
+            else:
+                amount = self._demanded(receipt.material, time, abs(receipt.amount), sign)
             account = self.accounts[receipt.material]
             (account.gives if receipt.amount >= 0 else account.takes).append(Port(time, amount, on))
 
@@ -118,35 +127,30 @@ class Stocks:
         model.precede(time, frame.length)
         if order.late_cost is not None:
             frame.earnings.append((order.due - time * ticks.hours) * order.late_cost)
-        elif model.most(time) > due:
-            late = model.choice(model.guess(time) > due) if model.least(time) == due else ONE
-            model.precede(time, Expr(due), 1 - late)
-            frame.shortfalls += [late * _LATE[0], (time - due) * (_LATE[1] / frame.last)]
-        self.accounts[order.material].takes.append(Port(time, frame.demanded(order.amount)))
+        else:
+            frame.shortfalls.append((time - due) * (ticks.hours * lateness_weight(self.plant)))
+        amount = self._demanded(order.material, time, order.amount, -1)
+        self.accounts[order.material].takes.append(Port(time, amount))
         return time
 
-    def _guess_shortfalls(self, stock: Stock, account: Account) -> None:
-        """Let the search start from what the draft being improved lacks, or has no room for."""
-        model = self.model
-        if not self.frame.scope.relief or self.plant.cyclic:
-            return
+    def _demanded(self, material: str, time: Expr, amount: float, sign: int) -> Expr:
+        """An amount that the problem sets to come (sign 1) or go, less what a draft is let off."""
+        frame, key = self.frame, (material, round(self.model.guess(time)))
+        excused = min(amount, max(0.0, -sign * self.lacking[key]))
+        self.lacking[key] += sign * excused
+        begin, end = map(frame.ticks.near, frame.offer.period)
+        if not frame.scope.relief or amount <= 0:
+            return Expr(amount)
+        if not (time.terms or begin <= time.constant <= end):
+            frame.shortfalls.append(Expr(excused / amount))
+            return Expr(amount - excused)
+        stored = self.plant.stocks[material].capacity > 0
+        return self._let_off(amount, excused / amount, stored)
 
-        def moment(move: tuple[Port, int]) -> float:
-            port, sign = move
-            late = sign > 0 and port.waits and port.booking
-            return model.guess(port.booking.release if late and port.booking else port.time)
-
-        moves = [(port, 1) for port in account.gives] + [(port, -1) for port in account.takes]
-        level = stock.initial
-        for _, group in groupby(sorted(moves, key=moment), key=moment):
-            now = list(group)
-            level += sum(sign * model.guess(port.amount) for port, sign in now)
-            for port, sign in now:
-                excess = level - stock.capacity if sign > 0 else -level
-                set_ = port.booking is None or port.booking.recipe.pin
-                if excess > 0 and set_ and port.amount.constant > 0 and port.amount.terms:
-                    model.suggest(port.amount, excess / port.amount.constant)
-                    level -= sign * min(excess, port.amount.constant)
+    def _let_off(self, amount: float, guess: float, roughly: bool) -> Expr:
+        missing = self.model.amount(1.0, guess, _MISSING if roughly else ())
+        self.frame.shortfalls.append(missing)
+        return (1 - missing) * amount
 
     def _hand_over(self, name: str, account: Account, routes: list[tuple[int, int]]) -> None:
         """Material goes straight from a unit into another, or into a shipment."""
@@ -216,9 +220,7 @@ class Stocks:
         if stock.capacity == 0:
             for port in ports:
                 rest = port.amount - total(move.amount for move in port.direct)
-                rough = frame.scope.relief and model.is_whole(rest)
-                noise = (_ROUNDING if rough else _NOISE) * scale
-                model.require((), -noise, rest, noise)
+                model.require((), -_NOISE * scale, rest, _NOISE * scale)
             return
         for port in account.gives:
             port.stored = self._rest(port, self._until(port))
@@ -229,15 +231,9 @@ class Stocks:
         gives = [m._replace(time=frame.wrap(m.time)) for p in account.gives if (m := p.stored)]
         takes = [move for port in account.takes if (move := port.stored)]
         initial = self._start_stock(stock, gives, takes, scale)
-        cover(
-            model,
-            takes,
-            [Movement(ZERO, initial + self._grace(scale)), *gives],
-            frame.offer.complete,
-        )
+        cover(model, takes, [Movement(ZERO, initial), *gives])
         if stock.capacity < INF:
-            room = Movement(ZERO, stock.capacity - initial + self._grace(scale))
-            cover(model, gives, [room, *takes], frame.offer.complete)
+            cover(model, gives, [Movement(ZERO, stock.capacity - initial), *takes])
 
     def _rest(self, port: Port, time: Expr) -> Movement:
         model = self.model
@@ -268,14 +264,6 @@ class Stocks:
         most = min(stock.capacity, sum(self.model.most(move.amount) for move in takes))
         return self.model.suggest(self.model.variable(0.0, most, scale), lowest_level(changes))
 
-    def _grace(self, scale: float) -> Expr:
-        """What covers the rounding of a draft whose sizes are now held."""
-        if not self.frame.scope.relief:
-            return ZERO
-        grace = self.model.amount(1.0, 1.0)
-        self.frame.shortfalls.append(grace * _ROUNDING)
-        return grace * (_ROUNDING * scale)
-
     def _final_stock(self, stock: Stock, account: Account) -> None:
         model = self.model
         if not self.plant.cyclic and not stock.least and stock.most == INF:
@@ -292,9 +280,10 @@ class Stocks:
             self._at_least(reach + stock.most - final + noise, reach)
 
     def _at_least(self, value: Expr, wanted: float) -> None:
-        demanded = self.frame.demanded(wanted)
-        if demanded.terms:
-            self.model.suggest(demanded, 1 - self.model.guess(value) / wanted)
+        demanded = Expr(wanted)
+        if self.frame.scope.relief and self.model.least(value) < wanted > 0:
+            guess = 1 - self.model.guess(value) / wanted
+            demanded = self._let_off(wanted, guess, roughly=False)
         self.model.require((), 0.0, value - demanded, INF)
 
     def _wash_when_empty(self, booking: Booking, ports: list[Port]) -> None:

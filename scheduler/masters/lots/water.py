@@ -184,5 +184,5 @@ class Water:
         if self.plant.cyclic:
             first = self.tanks[number] = model.amount(tank.capacity, first.constant)
             model.equal(*(total(move.amount for move in moves[fills]) for fills in (True, False)))
-        cover(model, moves[False], [Movement(ZERO, first), *moves[True]], False)
-        cover(model, moves[True], [Movement(ZERO, tank.capacity - first), *moves[False]], False)
+        cover(model, moves[False], [Movement(ZERO, first), *moves[True]])
+        cover(model, moves[True], [Movement(ZERO, tank.capacity - first), *moves[False]])

@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 import random
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from batchloom.model.plant import Plant
 from batchloom.model.recipes import Recipe
+from batchloom.scheduler.bounds.counts import batch_counts
 
 _MOST_COPIES = 4
 """How many batches of one task a lot may split into."""
@@ -27,6 +28,8 @@ class Step(NamedTuple):
 class NewLot:
     """Batches that hand material to each other, and what they make, net, at their largest."""
 
+    head: float = 0.0
+    tail: float = 0.0
     steps: list[Step] = field(default_factory=list)
     net: dict[str, float] = field(default_factory=lambda: defaultdict(float))
 
@@ -48,7 +51,7 @@ class Catalogue:
                 self.makers[name].append(task)
             for name in self._recipe(task).inputs:
                 self.users[name].append(task)
-        self.most_batches = self._most_batches()
+        self.counts = batch_counts(plant)
 
     def any_task(self, chance: random.Random, present: Counter[str]) -> str | None:
         """A task that may run once more, mostly one of the best mix."""
@@ -104,7 +107,7 @@ class Catalogue:
                 other = self._pick(tasks, chance, present) if amount > 1e-6 * abs(net) else None
                 for _ in range(self._copies(other, name, amount) if other else 0):
                     assert other is not None
-                    recipe, share = self._recipe(other), self._share(other, name)
+                    share = self._share(other, name)
                     start = (
                         min(offsets) - self._hours(other)
                         if net < 0
@@ -113,6 +116,10 @@ class Catalogue:
                     asked.append((other, amount / share, start, seen | {name}))
             if len(lots) >= len(self.recipes) + _MOST_COPIES:
                 break
+        steps = [step for lot in lots for step in lot.steps]
+        for lot in lots:
+            lot.head = -min(step.offset for step in steps)
+            lot.tail = max(step.offset + self._hours(step.task) for step in steps)
         return lots
 
     def _copies(self, task: str, material: str, amount: float) -> int:
@@ -169,7 +176,7 @@ class Catalogue:
         return lot
 
     def _pick(self, tasks: list[str], chance: random.Random, present: Counter[str]) -> str | None:
-        tasks = [task for task in tasks if present[task] < self.most_batches[task]]
+        tasks = [task for task in tasks if present[task] < self.counts[task].most]
         mean = sum(self.wanted[task] for task in tasks) / max(len(tasks), 1)
         weights = [self.wanted[task] + (0.5 * mean or 1.0) for task in tasks]
         return chance.choices(tasks, weights)[0] if tasks else None
@@ -188,25 +195,3 @@ class Catalogue:
 
     def _hours(self, task: str) -> float:
         return max(recipe.hours(recipe.max_size) for recipe in self._modes(task))
-
-    def _most_batches(self) -> Mapping[str, float]:
-        """How often each task could run on the feeds that there are."""
-        plant, masses = self.plant, dict.fromkeys(self.recipes, math.inf)
-        held = {name: stock.initial for name, stock in plant.stocks.items()}
-        for receipt in plant.problem.receipts:
-            held[receipt.material] += max(receipt.amount, 0.0)
-        for recipe in (recipe for recipe in plant.recipes if recipe.pin):
-            for name, share in recipe.outputs.items():
-                held[name] += share * recipe.max_size
-        for _ in self.recipes if not plant.cyclic else ():
-            before = dict(masses)
-            for task in masses:
-                for name, share in self._recipe(task).inputs.items():
-                    made = sum(masses[m] * self._recipe(m).outputs[name] for m in self.makers[name])
-                    masses[task] = min(masses[task], (held[name] + made) / share)
-            if masses == before:
-                break
-        return {
-            task: (mass / (self._smallest(task) or 1e-9) + 1e-6) // 1 if mass < math.inf else mass
-            for task, mass in masses.items()
-        }

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections import Counter
+from dataclasses import dataclass, field, replace
 
 from batchloom.model.plant import Plant
-from batchloom.model.structure import Run, Structure
+from batchloom.model.structure import Delivery, Run, Structure
 from batchloom.scheduler.masters.lots.offer import Candidate, Offer
 from batchloom.scheduler.search.lots.catalogue import Catalogue, NewLot
 
@@ -25,7 +25,8 @@ class Region:
     shift: float
     opened: set[int] = field(default_factory=set)
     lots: list[NewLot] = field(default_factory=list)
-    resize: bool = True
+    resized: set[int] = field(default_factory=set)
+    sizes: int = 0
     regroup: bool = False
     everywhere: bool = False
 
@@ -39,29 +40,61 @@ def make_offer(catalogue: Catalogue, base: Structure, region: Region, horizon: f
     spans += [(base.runs[p].start - region.reach, base.runs[p].free + region.reach) for p in opened]
     spans += [(c.earliest, c.latest + plant.recipes[c.recipes[0]].longest_occupation) for c in new]
     near = min(first for first, _ in spans), max(last for _, last in spans)
+    present = Counter(plant.recipes[run.recipe].task for run in base.runs)
+    # Where a task may run no more and no less often than it does, its batches must stay.
+    needed = {t for t, count in catalogue.counts.items() if count.least == present[t] == count.most}
     old = [
-        _open(catalogue, run, region) if place in opened else _kept(plant, run, region, near)
+        replace(
+            _open(catalogue, run, region, needed)
+            if place in opened
+            else _kept(plant, run, region, near),
+            resizable=place in region.resized,
+        )
         for place, run in enumerate(base.runs)
     ]
-    placed = {run.recipe for run in base.runs}
-    fixed = [
-        Candidate((number,), recipe.pin.start, recipe.pin.start, optional=False, pool=0)
-        for number, recipe in enumerate(plant.recipes)
-        if recipe.pin and number not in placed
-    ]
     period = (0.0, horizon) if region.everywhere else near
-    return Offer(base, (*old, *new, *fixed), horizon, period)
+    return Offer(base, (*old, *new), horizon, period, region.sizes)
+
+
+def with_fixed_batches(plant: Plant, draft: Structure) -> Structure:
+    """A draft with the fixed batches that it lacks."""
+    placed, runs = {run.recipe for run in draft.runs}, list(draft.runs)
+    for number, recipe in enumerate(plant.recipes):
+        if recipe.pin and number not in placed:
+            start, end = recipe.pin.start, recipe.pin.start + recipe.duration
+            deliveries = tuple(
+                Delivery(name, end if after is None else start + after, share * recipe.max_size)
+                for name, share, after in recipe.parts
+            )
+            release = end + recipe.linger
+            runs.append(
+                Run(
+                    number,
+                    start,
+                    end,
+                    recipe.max_size,
+                    deliveries,
+                    release,
+                    release + recipe.wash_hours,
+                )
+            )
+    return replace(draft, runs=tuple(runs))
 
 
 def _window(plant: Plant, start: float, hours: float) -> tuple[float, float]:
     return (0.0, plant.longest) if plant.cyclic else (start - hours, start + hours)
 
 
-def _open(catalogue: Catalogue, run: Run, region: Region) -> Candidate:
+def _open(catalogue: Catalogue, run: Run, region: Region, needed: set[str]) -> Candidate:
     plant = catalogue.plant
     recipes = tuple(catalogue.recipes[plant.recipes[run.recipe].task])
     window = _window(plant, run.start, region.reach)
-    return Candidate(recipes, *window, resizable=region.resize, pool=0 if region.regroup else None)
+    return Candidate(
+        recipes,
+        *window,
+        plant.recipes[run.recipe].task not in needed,
+        pool=0 if region.regroup else None,
+    )
 
 
 def _kept(plant: Plant, run: Run, region: Region, near: tuple[float, float]) -> Candidate:
@@ -71,7 +104,6 @@ def _kept(plant: Plant, run: Run, region: Region, near: tuple[float, float]) -> 
         (run.recipe,),
         *_window(plant, run.start, 0.0 if fixed else region.shift),
         optional=False,
-        resizable=region.resize and close and not fixed,
         ordered=True,
         frozen=not (close or region.everywhere),
         pool=0 if fixed and close else None,
@@ -84,13 +116,15 @@ def _new_candidates(
     found: list[Candidate] = []
     twins: dict[object, int] = {}
     for number, lot in enumerate(region.lots, 1):
+        width = region.end - region.begin
+        begin, end = (
+            min(region.begin, horizon - lot.tail - width),
+            max(region.end, lot.head + width),
+        )
         for place, (task, offset) in enumerate(lot.steps):
             # Further along the lot, a batch may have waited for as long again.
             wait = abs(offset) + region.shift * bool(offset)
-            window = (
-                region.begin + offset - wait * (offset < 0),
-                region.end + offset + wait * (offset > 0),
-            )
+            window = begin + offset - wait * (offset < 0), end + offset + wait * (offset > 0)
             if catalogue.plant.cyclic:
                 window = 0.0, horizon
             # Equal lots are put in order by their first batches, and equal batches of a pool too.
@@ -107,17 +141,3 @@ def _new_candidates(
             found.append(Candidate(recipes, earliest, latest, pool=pool, twin=twins.get(alike)))
             twins[alike] = first + len(found) - 1
     return found
-
-
-def repair_offer(
-    plant: Plant, earlier: Structure, horizon: float, pins: Sequence[int] = ()
-) -> Offer:
-    """As many runs of an earlier plan as still fit, in their order but at any time."""
-    candidates = [
-        Candidate(
-            (run.recipe,), 0.0, horizon, optional=not pin, ordered=not pin, pool=0 if pin else None
-        )
-        for run in earlier.runs
-        for pin in [plant.recipes[run.recipe].pin]
-    ]
-    return Offer(earlier, tuple(candidates), horizon, (0.0, horizon))

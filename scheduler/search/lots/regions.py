@@ -1,0 +1,189 @@
+"""Which part of a plan the master of lots rebuilds, and which new lots it is offered."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from enum import Enum
+
+from batchloom.model.pegging import Imbalance, peg
+from batchloom.model.recipes import SAME_TIME
+from batchloom.model.structure import Structure
+from batchloom.scheduler.search.lots.catalogue import Catalogue
+from batchloom.scheduler.search.lots.offers import Region
+from batchloom.scheduler.search.regions import pick_period, pick_units, unit_neighbours
+from batchloom.scheduler.search.state import State
+
+_ALL_MOVE = 150
+"""In a plan of up to so many batches, all may shift to make room."""
+_OLD_SHARE = 0.7
+"""The share of a region's batches that are old ones."""
+_MOST_REGROUPED = 40
+_SIZES = 5
+"""How many sizes between its limits a lot is offered, where they are not free."""
+
+
+class Focus(Enum):
+    """What a region opens."""
+
+    PERIOD = "batches of a period"
+    LOTS = "lots of a period"
+    UNITS = "batches on a few units"
+    ORDERS = "lots that feed each other"
+    LINKS = "heat and water links"
+    SHORTFALL = "lots for what is lacking"
+
+
+class Sizing(Enum):
+    """What may become of the lots' sizes."""
+
+    HELD = "sizes held"
+    ROUGH = "rough sizes"
+    FREE = "free sizes"
+
+
+class RegionPicker:
+    """Picks one region of about `size` batches. `stuck` counts the vain tries at a shortfall."""
+
+    def __init__(
+        self, state: State, catalogue: Catalogue, base: Structure, horizon: float, size: float
+    ) -> None:
+        self.state, self.plant, self.chance = state, state.plant, state.random
+        self.catalogue, self.base, self.horizon, self.size = catalogue, base, horizon, size
+        self.pegging = peg(self.plant, base)
+        recipes = (self.plant.recipes[run.recipe] for run in base.runs)
+        self.present = Counter(recipe.task for recipe in recipes if not recipe.pin)
+        self.spare = {
+            name: max(level - self.plant.stocks[name].least, 0.0) * (self.chance.random() < 0.5)
+            for name, level in self.pegging.final.items()
+        }
+
+    def pick(self, focus: Focus, sizing: Sizing, stuck: int) -> Region:
+        """The region. While there is no schedule, it lies where something is lacking."""
+        chance, plant = self.chance, self.plant
+        neighbours = unit_neighbours(plant)
+        units = set(neighbours)
+        if focus == Focus.UNITS:
+            units = pick_units(neighbours, chance.randint(2, 3), chance)
+        expected = max(len(self.base.runs), sum(self.catalogue.wanted.values()), 1.0)
+        hours = self.size * self.horizon / expected * len(neighbours) / len(units)
+        lacking = self._lacking() if self.state.best is None else []
+        adding = focus == Focus.SHORTFALL and not stuck
+        if lacking and not adding:
+            lacking = lacking[chance.randrange(len(lacking)) :]
+        region = self._period(hours, lacking, adding)
+        if focus == Focus.LINKS:
+            region.shift /= 2
+            return region
+        few = len(self.base.runs) <= _ALL_MOVE
+        region.everywhere = plant.elastic or (few and not adding and chance.random() < 0.5)
+        region.sizes = 0 if sizing == Sizing.FREE else _SIZES
+        region.regroup = (
+            sizing == Sizing.FREE and self.size < _MOST_REGROUPED and chance.random() < 0.4
+        )
+        if not adding:
+            self._open(region, focus, units)
+        self._supply(region, lacking, stuck)
+        if not adding and (sizing != Sizing.HELD or focus in (Focus.LOTS, Focus.ORDERS)):
+            self._add_any(region)
+        if sizing != Sizing.HELD:
+            near = self._nearest(region)[: int(3 * self.size)]
+            region.resized = region.opened | set(
+                chance.sample(near, min(len(near), int(self.size / 5)))
+            )
+        return region
+
+    def _lacking(self) -> list[Imbalance]:
+        late = [
+            Imbalance(due, order.material, order.amount)
+            for place, order, due in self.plant.due_orders
+            if order.late_cost is None and self.base.shipments[place] > due + SAME_TIME
+        ]
+        return sorted(self.pegging.imbalances + late)
+
+    def _period(self, hours: float, lacking: list[Imbalance], adding: bool) -> Region:
+        state, chance, horizon = self.state, self.chance, self.horizon
+        begin, end = pick_period(state, hours)
+        if lacking and lacking[0].time < self.base.length:
+            end = lacking[0].time + hours * (0.3 if adding else chance.uniform(-1.0, 0.5))
+            begin = max(0.0, end - hours * (1.5 if adding else 1.0))
+            end = max(end, begin + hours)
+        elif adding:
+            ends = sorted(run.free for run in self.base.runs)
+            begin = ends[-_ALL_MOVE] if len(ends) > _ALL_MOVE else 0.0
+            end = horizon
+        end = horizon if end >= self.base.length else end
+        width = min(end, horizon) - begin
+        typical = state.typical
+        return Region(
+            begin, min(end, horizon), reach=max(width, typical), shift=max(width / 2, typical)
+        )
+
+    def _nearest(self, region: Region) -> list[int]:
+        """The runs, from the middle of a region outwards."""
+        base, middle = self.base, (region.begin + region.end) / 2
+
+        def distance(place: int) -> float:
+            apart = abs(base.runs[place].start - middle)
+            return min(apart, abs(base.length - apart)) if self.plant.cyclic else apart
+
+        return sorted(range(len(base.runs)), key=distance)
+
+    def _open(self, region: Region, focus: Focus, units: set[str]) -> None:
+        plant, runs, count = self.plant, self.base.runs, _OLD_SHARE * self.size
+        places = [p for p in self._nearest(region) if plant.recipes[runs[p].recipe].unit in units]
+        joined = defaultdict(list)
+        for material, giver, taker, _, _ in self.pegging.pegs:
+            tied = focus == Focus.ORDERS or plant.stocks[material].capacity == 0
+            if giver is not None and taker is not None and tied:
+                joined[giver].append(taker)
+                joined[taker].append(giver)
+        if focus in (Focus.PERIOD, Focus.UNITS):
+            joined.clear()
+        if focus == Focus.ORDERS:
+            places = places[: int(4 * count)]
+            self.chance.shuffle(places)
+            region.reach *= 3
+        for first in places:
+            reached = [first] if len(region.opened) < count else []
+            for place in reached:
+                if place not in region.opened and len(region.opened) < 2 * count + 10:
+                    region.opened.add(place)
+                    reached += joined[place]
+
+    def _room(self, region: Region) -> bool:
+        """Whether a region can take another lot."""
+        offered = sum(len(lot.steps) for lot in region.lots)
+        return not offered or offered + len(region.opened) < self.size
+
+    def _supply(self, region: Region, lacking: list[Imbalance], stuck: int) -> None:
+        """Offer lots that make what is lacking, or use what has no room."""
+        owed: dict[str, float] = defaultdict(float)
+        for time, material, amount in lacking:
+            if time > region.end + region.reach and region.lots:
+                return
+            owed[material] += amount
+            while self._room(region) and owed[material] * amount > 0:
+                wanted = math.copysign(math.inf, amount)
+                lots = self.catalogue.supply(
+                    material, wanted, self.spare, self.chance, self.present
+                )
+                region.lots += lots
+                change = sum(lot.net.get(material, 0.0) for lot in lots)
+                if change * amount <= 0:
+                    break
+                # Full lots may not fit, so a second try gets more of them.
+                owed[material] -= change * (self.chance.uniform(0.3, 1.0) if stuck else 1.0)
+
+    def _add_any(self, region: Region) -> None:
+        """Offer more lots: some like those that are open, and others from the best mix."""
+        chance, catalogue = self.chance, self.catalogue
+        old = [self.plant.recipes[self.base.runs[p].recipe].task for p in sorted(region.opened)]
+        had = len(region.lots)
+        for _ in range(round(self.size)):
+            like_old = old and chance.random() < 0.4
+            task = chance.choice(old) if like_old else catalogue.any_task(chance, self.present)
+            if task is None or not (self._room(region) or len(region.lots) == had):
+                return
+            if self.present[task] < catalogue.counts[task].most:
+                region.lots += catalogue.chain(task, math.inf, self.spare, chance, self.present)

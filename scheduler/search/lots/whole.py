@@ -1,0 +1,146 @@
+"""Moves that give the master of lots a whole plan at once."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from batchloom.model.structure import Structure
+from batchloom.scheduler.decomposition.checking import Refinement
+from batchloom.scheduler.decomposition.lot_attempt import LotAttempt
+from batchloom.scheduler.masters.lots.offer import Candidate, Offer
+from batchloom.scheduler.masters.scope import Scope
+from batchloom.scheduler.masters.solvers import Solver
+from batchloom.scheduler.runtime.jobs import Job
+from batchloom.scheduler.search.lots.catalogue import Catalogue
+from batchloom.scheduler.search.lots.offers import with_fixed_batches
+from batchloom.scheduler.search.moves import Move
+from batchloom.scheduler.search.state import State
+from batchloom.scheduler.search.surveys import Survey
+
+_MOST_BATCHES = 2_000
+_MOST_OPTIONAL = 12
+_NO_LINKS = {"matches": False, "vessels": False, "water": False}
+
+
+class Repair(Move):
+    """A warm start with its times free; then as many of its lots as still fit, in their order."""
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state, 1.0, Solver.CPSAT)
+
+    @property
+    def available(self) -> bool:
+        return self.state.earlier is not None and self.uses < 2
+
+    @property
+    def urgent(self) -> bool:
+        return self.state.earlier is not None and (self.uses < 2 or self.running > 0)
+
+    @property
+    def small(self) -> bool:
+        return self.state.earlier is not None and len(self.state.earlier.runs) < 60
+
+    def job(self, seconds: float) -> Job:
+        state, plant = self.state, self.state.plant
+        assert state.earlier is not None
+        base = with_fixed_batches(plant, state.earlier)
+        if self.uses == 0:
+            return Refinement(plant, base, "warm start", min(seconds, 5.0))
+        horizon = (
+            base.length if plant.cyclic else min(plant.longest, 2 * max(state.horizon, base.length))
+        )
+        candidates = []
+        for run in base.runs:
+            fixed = plant.recipes[run.recipe].pin is not None
+            candidates.append(
+                Candidate(
+                    (run.recipe,), 0.0, horizon, not fixed, resizable=False, ordered=not fixed
+                )
+            )
+        return LotAttempt(
+            plant,
+            Offer(base, tuple(candidates), horizon, (0.0, horizon)),
+            "CP-SAT, lots of the warm start in their order",
+            min(0.3 + len(base.runs) / 200, 0.7 * seconds),
+            Scope(**_NO_LINKS, relief=state.best is None, seed=state.random.randrange(2**30)),
+            rate=(state.score or 0.0) if plant.per_hour else 0.0,
+            relaxation=False,
+            spare_seconds=seconds,
+            keeps=True,
+        )
+
+
+def few_possible_batches(state: State, catalogue: Catalogue) -> bool:
+    """Whether the goal is the makespan, and the feeds and orders all but settle the batches."""
+    least, most = (sum(count[side] for count in catalogue.counts.values()) for side in (0, 1))
+    return state.plant.makespan and most <= min(least + _MOST_OPTIONAL, _MOST_BATCHES)
+
+
+class AllLots(Survey):
+    """Every batch that a schedule could have, so that its bound holds under the rules."""
+
+    def __init__(self, state: State, prior: float, catalogue: Catalogue) -> None:
+        super().__init__(state, prior, Solver.CPSAT)
+        self.catalogue = catalogue
+
+    @property
+    def urgent(self) -> bool:
+        return self.uses == 0
+
+    def job(self, seconds: float) -> Job:
+        state, plant = self.state, self.state.plant
+        base = with_fixed_batches(plant, state.best or state.empty())
+        horizon = (
+            base.length if state.best else min(plant.longest, max(state.horizon, self._serial()))
+        )
+        return LotAttempt(
+            plant,
+            Offer(base, tuple(self._candidates(base, horizon)), horizon, (0.0, horizon)),
+            "CP-SAT, all lots",
+            min(2 * self.patience, 0.7 * seconds),
+            Scope(**_NO_LINKS, proof=True, seed=state.random.randrange(2**30)),
+            state.score,
+            relaxation=False,
+            spare_seconds=seconds,
+        )
+
+    def learn(self, job: Job, seconds: float, finished: bool, reward: float) -> None:
+        super().learn(job, seconds, finished, reward)
+        self.exhausted = finished and not self.cramped()
+
+    def _serial(self) -> float:
+        """About how long the batches take one after another."""
+        plant, catalogue = self.state.plant, self.catalogue
+        rules = (rule for rules in plant.changeovers.values() for rule in rules.values())
+        pause = max((rule.duration for rule in rules), default=0.0)
+        hours = (
+            count.most
+            * (pause + max(plant.recipes[n].longest_occupation for n in catalogue.recipes[task]))
+            for task, count in catalogue.counts.items()
+        )
+        return sum(hours) + max(plant.set_times(self.state.horizon), default=0.0)
+
+    def _candidates(self, base: Structure, horizon: float) -> list[Candidate]:
+        """Each task's batches in the order of their starts, of which the first ones must run."""
+        plant, catalogue = self.state.plant, self.catalogue
+        recipes = [plant.recipes[run.recipe] for run in base.runs]
+        order = sorted(range(len(recipes)), key=lambda place: base.runs[place].start)
+        tasks = {place: recipes[place].task for place in order if not recipes[place].pin}
+        present = Counter(tasks.values())
+        new = [
+            t for t, count in catalogue.counts.items() for _ in range(int(count.most) - present[t])
+        ]
+        tasks |= dict(enumerate(new, len(recipes)))
+        found = {
+            place: Candidate((run.recipe,), run.start, run.start, optional=False, pool=0)
+            for place, run in enumerate(base.runs)
+        }
+        earlier: dict[str, list[int]] = {task: [] for task in catalogue.counts}
+        for number, task in tasks.items():
+            optional = len(earlier[task]) >= catalogue.counts[task].least
+            twin = earlier[task][-1] if earlier[task] else None
+            found[number] = Candidate(
+                tuple(catalogue.recipes[task]), 0.0, horizon, optional, pool=0, twin=twin
+            )
+            earlier[task].append(number)
+        return [found[number] for number in sorted(found)]
