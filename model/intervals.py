@@ -24,11 +24,10 @@ _LARGEST = 2**61
 _SETTINGS = (
     "cp_model_probing_level:0 symmetry_level:0 max_presolve_iterations:1 cut_level:0 "
     "cp_model_use_sat_presolve:false use_sat_inprocessing:false find_big_linear_overlap:false "
-    # Without these, the objective creeps up in small steps.
-    "binary_search_num_conflicts:30 exploit_best_solution:true"
+    "exploit_best_solution:true"
 )
 _RELAXED = "linearization_level:1 add_lp_constraints_lazily:false"
-_UNRELAXED = "linearization_level:0 search_branching:PORTFOLIO_WITH_QUICK_RESTART_SEARCH"
+_UNRELAXED = "linearization_level:0"
 
 
 class Interval(NamedTuple):
@@ -200,24 +199,21 @@ class Effort:
 
 
 def solve_intervals(model: IntervalModel, effort: Effort) -> Answer:
-    """The best solution found. Its bound holds for the model as rounded."""
+    """The best solution found. Its bound holds to within `unit`, for the model as rounded."""
     if model.contradicted:
         return NO_SOLUTION
     text = _Text(model)
-    factor = text.add_objective(effort.unit)
+    zero = text.add_objective(effort.unit)
     message = sat.CpModelProto()
     message.parse_text_format("\n".join(text.lines))
-    settings = (
-        f"{_SETTINGS} {_RELAXED if effort.relaxation else _UNRELAXED} "
-        f"absolute_gap_limit:{effort.unit * factor} {effort.settings}"
-    )
+    settings = f"{_SETTINGS} {_RELAXED if effort.relaxation else _UNRELAXED} {effort.settings}"
     response = run_cpsat(message, effort.seconds, effort.seed, settings)
     if response.status == sat.INFEASIBLE:
         return NO_SOLUTION
     if response.status not in (sat.OPTIMAL, sat.FEASIBLE):
         return Answer(None, False)
     values = [value * step for value, step in zip(response.solution, text.steps, strict=False)]
-    bound = model.objective.constant - response.best_objective_bound / factor
+    bound = zero - response.best_objective_bound * effort.unit
     return Answer(values, response.status == sat.OPTIMAL, bound)
 
 
@@ -254,18 +250,28 @@ class _Text:
             tails, heads, literals = map(list, zip(*arcs, strict=True))
             references = [self._literal(literal) for literal in literals]
             self._add(f"circuit{{tails:{tails} heads:{heads} literals:{references}}}")
-        hint = [round(guess / self.steps[index]) for index, guess in model.guesses.items()]
-        self.lines.append(
-            f"solution_hint{{vars:{[*model.guesses, self._true]} values:{[*hint, 1]}}}"
-        )
 
     def add_objective(self, unit: float) -> float:
-        """State it as a cost in whole numbers. Returns how many of those make 1."""
-        costs = {i: -gain * self.steps[i] for i, gain in self.model.objective.terms.items() if gain}
-        factor = self._factor(costs, unit)
-        if weights := {i: w for i, cost in costs.items() if (w := round(cost * factor))}:
-            self.lines.append(f"objective{{vars:{list(weights)} coeffs:{list(weights.values())}}}")
-        return factor
+        """Count the objective in whole units, up from its guess. Returns that guess.
+
+        In its own fine steps, the search would creep up and never turn to other structures.
+        """
+        model, score = self.model, self._true + 1
+        goal, steps = model.objective, self.steps
+        gains = {i: gain * steps[i] / unit for i, gain in goal.terms.items() if gain}
+        factor = max(1, round(self._factor(gains, 1.0)))
+        weights = {index: round(gain * factor) for index, gain in gains.items()}
+        guess = sum(w * round(model.guesses.get(i, 0.0) / steps[i]) for i, w in weights.items())
+        zero = goal.constant + guess * unit / factor
+        least, most = ((limit(goal) - zero) / unit for limit in (model.least, model.most))
+        self.lines.append(f"variables{{domain:{[math.floor(least) - 1, math.ceil(most) + 1]}}}")
+        terms = f"vars:{[*weights, score]} coeffs:{[*weights.values(), -factor]}"
+        self._add(f"linear{{{terms} domain:{[guess, guess + factor - 1]}}}")
+        self.lines.append(f"objective{{vars:{score} coeffs:-1}}")
+        hint = [round(guess / steps[index]) for index, guess in model.guesses.items()]
+        variables = [*model.guesses, self._true, score]
+        self.lines.append(f"solution_hint{{vars:{variables} values:{[*hint, 1, 0]}}}")
+        return zero
 
     def _add(self, constraint: str, when: Iterable[Expr] = ()) -> None:
         literals = [self._literal(literal) for literal in when if literal.terms]

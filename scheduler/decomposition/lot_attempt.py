@@ -101,18 +101,18 @@ class _Rounds:
             # The shortfall counts in thousandths of what is left of it, or of one order.
             shortfall = master.shortfall * (1e3 / min(1.0, max(master.offer.base.shortfall, 1e-3)))
             ends = self._unit_ends() * (20 / master.last) if packs or plant.makespan else ZERO
-            return -shortfall - batches * (-5.0 if self.attempt.keeps else 0.5) - ends, 2.0
+            return -shortfall - batches * (-5.0 if self.attempt.keeps else 0.5) - ends, 10.0
         if plant.makespan:
-            unit = 0.9 if master.ticks.exact else 1e-5 * master.last
+            unit = 1.0 if master.ticks.exact else max(1.0, 3e-4 * master.last)
             if packs:
                 return -master.length - self._unit_ends() * _PACKING, unit * _PACKING
             return -master.length, unit
         model = master.model
         stakes = (model.most(part) - model.least(part) for part in master.earnings if part.terms)
         stake = max(stakes, default=0.0) or 1.0
-        unit = 3e-4 * stake
+        unit = self.random.choice((3e-4, 3e-3, 1e-2)) * stake
         goal = master.profit - master.length * (self.attempt.rate * master.ticks.hours)
-        goal -= batches * (0.1 * unit)
+        goal -= batches * (3e-5 * stake)
         if packs:
             tick = max(abs(master.offer.base.profit), stake) / master.last
             goal -= self._unit_ends() * (0.02 * tick)

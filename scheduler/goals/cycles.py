@@ -19,6 +19,7 @@ from batchloom.scheduler.goals.steps import follow, start_search, tidy_up, warm_
 from batchloom.scheduler.runtime.jobs import Outcome
 from batchloom.scheduler.runtime.session import Session, Task
 from batchloom.scheduler.search.lanes import Lane, Lanes
+from batchloom.scheduler.search.portfolio import moves_in_lots
 from batchloom.scheduler.search.state import Listener, State, beats
 
 _MOST_LENGTHS = 13
@@ -50,6 +51,9 @@ class CycleSearch(Lanes):
         self.state.listener = listen(self.state)
         self.add(Lane(free, share=0.5 if exact_step(plant, plant.longest) else 3.0))
         lengths = round_lengths(plant) if plant.elastic else []
+        if moves_in_lots(self.state):
+            self.lanes[0].share = 2.0 * len(lengths) or 1.0
+
         for length in lengths:
             goal = Goal(cycle=CycleGoal(min_length=length, max_length=length))
             fixed = Plant(

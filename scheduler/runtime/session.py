@@ -133,6 +133,8 @@ class Session:
             for outcome in task.job.run():
                 task.on_outcome(outcome)
             task.on_end(self.elapsed - began)
+            if self.elapsed > _INLINE_SECONDS / 4 and not searcher.done:
+                self.warm_up()
             return True
         worker = self._idle.pop() if self._idle else Worker(self._reports)
         self._running[worker] = task, began

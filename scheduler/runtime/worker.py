@@ -31,7 +31,7 @@ def main() -> None:
         replies.flush()
 
     threading.Thread(target=listen, daemon=True).start()
-    import batchloom.scheduler.decomposition.attempt  # noqa: F401  (ready before the first job comes)
+    import batchloom.scheduler.search.portfolio  # noqa: F401  (ready before the first job comes)
 
     while True:
         try:

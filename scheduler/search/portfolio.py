@@ -40,7 +40,7 @@ def grid_suffices(state: State) -> bool:
 def choose_moves(state: State, estimate: Estimate) -> list[Move]:
     """The time model follows from the problem: a grid where that is exact, and otherwise both."""
     plant, gridded = state.plant, grid_suffices(state)
-    on_lots = 1.0 if moves_in_lots(state) and not gridded else 0.1 if gridded else 0.25
+    on_lots = 1.0 if moves_in_lots(state) else 0.1 if gridded else 0.25
     moves = [Repair(state), *_lot_moves(state, estimate, on_lots)]
     if os.environ.get("ONLY"):
         return [Repair(state), *_lot_moves(state, estimate, 1.0)]
@@ -49,7 +49,7 @@ def choose_moves(state: State, estimate: Estimate) -> list[Move]:
         moves.append(Dispatching(state, estimate.masses))
     linear = _linear_moves(state, estimate, gridded)
     for move in linear if on_lots == 1 else ():
-        move.prior *= float(os.environ.get("LIN", 0.08))
+        move.prior *= 0.3 if gridded else 0.08
     return moves + linear
 
 

@@ -167,31 +167,23 @@ class Frame:
         if held is None and least >= most * (1 - 1e-9):
             held = most
         if held is None:
-            size = model.amount(most, max(old.values(), default=0), self._menu(ratios, least, most))
+            size = model.amount(most, max(old.values(), default=0), self._menu(ratios, least))
         else:
             size = on * held
         return [
             self._booking(n, on, size * ratio, held and held * ratio) for n, ratio in ratios.items()
         ]
 
-    def _menu(self, ratios: dict[int, float], least: float, most: float) -> list[float]:
-        """A few sizes for a lot: its modes' limits, and some between. The simplex finds the best.
+    def _menu(self, ratios: dict[int, float], least: float) -> list[float]:
+        """The sizes on offer for a lot, or none where any will do.
 
-        A lot that takes over from one of several others must be able to fit any of them.
+        A lot that takes over from one of several others must be able to fit each of them.
         """
-        if not self.offer.sizes or any(
-            r.taker in ratios and r.giver not in ratios for r in self._unstored
-        ):
+        if any(route.taker in ratios and route.giver not in ratios for route in self._unstored):
             return []
-        limits = [
-            size / ratio
-            for number, ratio in ratios.items()
-            for recipe in (self.plant.recipes[r] for r in self.offer.candidates[number].recipes)
-            for size in (recipe.min_size, recipe.max_size)
-        ]
-        shift, count = self.random.random(), self.offer.sizes
-        between = [least + (most - least) * (step + shift) / count for step in range(count)]
-        return [size for size in limits + between if size >= least]
+        candidates = self.offer.candidates
+        sizes = (size / ratio for n, ratio in ratios.items() for size in candidates[n].sizes)
+        return [max(size, least) for size in sizes]
 
     def _booking(self, number: int, on: Expr, size: Expr, held: float | None) -> Booking:
         candidate, run, recipes = (

@@ -25,6 +25,7 @@ class Candidate:
     frozen: bool = False
     pool: int | None = None
     twin: int | None = None
+    sizes: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Offer:
     candidates: tuple[Candidate, ...]
     horizon: float
     period: tuple[float, float]
-    sizes: int = 0
+    lateness: bool = True
     complete: bool = False
 
     def run(self, number: int) -> Run | None:

@@ -119,7 +119,8 @@ class Stocks:
         order, (begin, end) = self.plant.problem.orders[place], frame.offer.period
         assert order.due is not None
         due, before = ticks.at(max(order.due, 0.0)), frame.offer.base.shipments[place]
-        may_be_late = order.late_cost is not None or frame.scope.relief
+        tolerated = frame.offer.lateness or ticks.at(before) > due
+        may_be_late = order.late_cost is not None or (frame.scope.relief and tolerated)
         time = Expr(max(due, ticks.at(before)) if may_be_late else due)
         if may_be_late and order.due <= end and before >= begin:
             latest = min(frame.last, max(time.constant, ticks.near(end)))

@@ -22,6 +22,7 @@ class Step(NamedTuple):
 
     task: str
     offset: float
+    size: float
 
 
 @dataclass
@@ -43,7 +44,9 @@ class Catalogue:
         self.wanted: dict[str, float] = defaultdict(float)
         for number, recipe in enumerate(plant.modes.values()):
             self.recipes[recipe.task].append(number)
-            self.wanted[recipe.task] += masses[number] / recipe.max_size if masses else 0.0
+            self.wanted[recipe.task] += (
+                max(masses[number], 0.0) / recipe.max_size if masses else 0.0
+            )
         self.makers: dict[str, list[str]] = defaultdict(list)
         self.users: dict[str, list[str]] = defaultdict(list)
         for task in self.recipes:
@@ -105,7 +108,8 @@ class Catalogue:
                 else:
                     amount, tasks = min(spare[name] - self._room(name), net), self.users[name]
                 other = self._pick(tasks, chance, present) if amount > 1e-6 * abs(net) else None
-                for _ in range(self._copies(other, name, amount) if other else 0):
+                copies = self._copies(other, name, amount) if other else 0
+                for _ in range(copies):
                     assert other is not None
                     share = self._share(other, name)
                     start = (
@@ -113,7 +117,7 @@ class Catalogue:
                         if net < 0
                         else max(offsets) + self._hours(task)
                     )
-                    asked.append((other, amount / share, start, seen | {name}))
+                    asked.append((other, amount / share / copies, start, seen | {name}))
             if len(lots) >= len(self.recipes) + _MOST_COPIES:
                 break
         steps = [step for lot in lots for step in lot.steps]
@@ -167,8 +171,9 @@ class Catalogue:
         scale = chance.choice(enough) if enough and chance.random() < 0.3 else whole
         lot = NewLot()
         for (own, ratio, start), most in zip(nodes, largest, strict=True):
-            lot.steps += [Step(own, start)] * min(_MOST_COPIES, math.ceil(scale / most - 1e-6))
             recipe, mass = self._recipe(own), ratio * min(scale, max(size, least))
+            copies = min(_MOST_COPIES, math.ceil(scale / most - 1e-6))
+            lot.steps += [Step(own, start, mass / copies)] * copies
             for sign, shares in ((1, recipe.outputs), (-1, recipe.inputs)):
                 for name, share in shares.items():
                     if name not in joined or name in seen:

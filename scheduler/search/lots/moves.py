@@ -20,7 +20,7 @@ from batchloom.scheduler.search.rewards import Chooser
 from batchloom.scheduler.search.state import State
 
 _SECONDS = float(os.environ.get("SECS", 0.12))
-_FIRST_SIZE = 18.0
+_FIRST_SIZE = float(os.environ.get("FIRST", 18))
 _LEAST_SIZE = float(os.environ.get("LEAST", 8))
 _TRIES = 3
 _KICK = int(os.environ.get("KICK", 30))
@@ -135,7 +135,7 @@ class LotNeighbourhood(Move):
         self.styles.learn(job.style, seconds, reward)
         self.stuck = 0 if reward else self.stuck + 1
         growth = (1.1 if reward else 1.15) if finished else (1.0 if reward else 0.87)
-        whole = 2.0 * len(self.state.current.runs) + _FIRST_SIZE
+        whole = 2.0 * len(self.state.current.runs) + 18
         self.sizes[job.style.sizing] = max(
             _LEAST_SIZE, min(self.sizes[job.style.sizing] * growth, whole)
         )
@@ -185,7 +185,7 @@ class Mending(LotNeighbourhood):
         return self.available and self.stuck < 2 and self.prior >= 1
 
     def _style(self) -> Style:
-        return super()._style() if self.stuck else Style(Sizing.HELD, False, self.uses % 3 < 2)
+        return super()._style() if self.stuck else Style(Sizing.HELD, False, self.uses % 3 == 2)
 
 
 class Linking(LotNeighbourhood):

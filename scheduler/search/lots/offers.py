@@ -26,7 +26,8 @@ class Region:
     opened: set[int] = field(default_factory=set)
     lots: list[NewLot] = field(default_factory=list)
     resized: set[int] = field(default_factory=set)
-    sizes: int = 0
+    menu: tuple[float, ...] | None = None
+    lateness: bool = False
     regroup: bool = False
     everywhere: bool = False
 
@@ -49,11 +50,12 @@ def make_offer(catalogue: Catalogue, base: Structure, region: Region, horizon: f
             if place in opened
             else _kept(plant, run, region, near),
             resizable=place in region.resized,
+            sizes=_sizes(catalogue, region, plant.recipes[run.recipe].task, run.size),
         )
         for place, run in enumerate(base.runs)
     ]
     period = (0.0, horizon) if region.everywhere else near
-    return Offer(base, (*old, *new), horizon, period, region.sizes)
+    return Offer(base, (*old, *new), horizon, period, region.lateness)
 
 
 def with_fixed_batches(plant: Plant, draft: Structure) -> Structure:
@@ -79,6 +81,13 @@ def with_fixed_batches(plant: Plant, draft: Structure) -> Structure:
                 )
             )
     return replace(draft, runs=tuple(runs))
+
+
+def _sizes(catalogue: Catalogue, region: Region, task: str, wanted: float) -> tuple[float, ...]:
+    if region.menu is None:
+        return ()
+    largest = [catalogue.plant.recipes[number].max_size for number in catalogue.recipes[task]]
+    return (min(wanted, max(largest)), *largest, *(share * max(largest) for share in region.menu))
 
 
 def _window(plant: Plant, start: float, hours: float) -> tuple[float, float]:
@@ -121,7 +130,7 @@ def _new_candidates(
             min(region.begin, horizon - lot.tail - width),
             max(region.end, lot.head + width),
         )
-        for place, (task, offset) in enumerate(lot.steps):
+        for place, (task, offset, size) in enumerate(lot.steps):
             # Further along the lot, a batch may have waited for as long again.
             wait = abs(offset) + region.shift * bool(offset)
             window = begin + offset - wait * (offset < 0), end + offset + wait * (offset > 0)
@@ -138,6 +147,15 @@ def _new_candidates(
                 alike = number, task
             earliest, latest = min(max(window[0], 0.0), horizon), min(max(window[1], 0.0), horizon)
             recipes = tuple(catalogue.recipes[task])
-            found.append(Candidate(recipes, earliest, latest, pool=pool, twin=twins.get(alike)))
+            found.append(
+                Candidate(
+                    recipes,
+                    earliest,
+                    latest,
+                    pool=pool,
+                    twin=twins.get(alike),
+                    sizes=_sizes(catalogue, region, task, size),
+                )
+            )
             twins[alike] = first + len(found) - 1
     return found

@@ -19,8 +19,6 @@ _ALL_MOVE = 150
 _OLD_SHARE = 0.7
 """The share of a region's batches that are old ones."""
 _MOST_REGROUPED = 40
-_SIZES = 5
-"""How many sizes between its limits a lot is offered, where they are not free."""
 
 
 class Focus(Enum):
@@ -77,7 +75,9 @@ class RegionPicker:
             return region
         few = len(self.base.runs) <= _ALL_MOVE
         region.everywhere = plant.elastic or (few and not adding and chance.random() < 0.5)
-        region.sizes = 0 if sizing == Sizing.FREE else _SIZES
+        shares = (0.0, chance.random(), chance.random()) if sizing == Sizing.ROUGH else ()
+        region.menu = None if sizing == Sizing.FREE else shares
+        region.lateness = not adding and chance.random() < 0.4
         region.regroup = (
             sizing == Sizing.FREE and self.size < _MOST_REGROUPED and chance.random() < 0.4
         )
@@ -164,7 +164,11 @@ class RegionPicker:
                 return
             owed[material] += amount
             while self._room(region) and owed[material] * amount > 0:
-                wanted = math.copysign(math.inf, amount)
+                wanted = (
+                    owed[material]
+                    if self.chance.random() < 0.7
+                    else math.copysign(math.inf, amount)
+                )
                 lots = self.catalogue.supply(
                     material, wanted, self.spare, self.chance, self.present
                 )
@@ -172,8 +176,9 @@ class RegionPicker:
                 change = sum(lot.net.get(material, 0.0) for lot in lots)
                 if change * amount <= 0:
                     break
+                change *= 1 + 1e-9
                 # Full lots may not fit, so a second try gets more of them.
-                owed[material] -= change * (self.chance.uniform(0.3, 1.0) if stuck else 1.0)
+                owed[material] -= change * (0.5 if stuck and self.chance.random() < 0.3 else 1.0)
 
     def _add_any(self, region: Region) -> None:
         """Offer more lots: some like those that are open, and others from the best mix."""
