@@ -44,9 +44,10 @@ class _Move(NamedTuple):
 
 @dataclass
 class Pegging:
-    """`final` is each material's stock at the end."""
+    """`left` is what nothing draws, and `final` each material's stock at the end."""
 
     pegs: list[Peg] = field(default_factory=list)
+    left: list[Peg] = field(default_factory=list)
     imbalances: list[Imbalance] = field(default_factory=list)
     final: dict[str, float] = field(default_factory=dict)
 
@@ -58,7 +59,14 @@ def peg(plant: Plant, structure: Structure) -> Pegging:
     for name, stock in plant.stocks.items():
         own = moves[name]
         crumb = _CRUMB * max((abs(move.change) for move in own), default=0.0)
-        level = _follow(plant, name, own, crumb, pegging)
+        level = lowest_level([move[:2] for move in own]) if plant.cyclic else stock.initial
+        queue = deque([_Move(0.0, level)] if level > 0 else [])
+        if plant.cyclic:  # a first repeat shows whose output the start stock is
+            _follow(plant, name, own, queue, crumb, Pegging())
+            queue = deque(give._replace(lap=give.lap + structure.length) for give in queue)
+        level = _follow(plant, name, own, queue, crumb, pegging)
+        for give in (give for give in queue if give.change > crumb and not plant.cyclic):
+            pegging.left.append(Peg(name, give.run, None, give.change, structure.length))
         pegging.final[name] = level
         if not plant.cyclic and not stock.least - crumb <= level <= stock.most + crumb:
             target = stock.least if level < stock.least else stock.most
@@ -83,10 +91,11 @@ def _moves(plant: Plant, structure: Structure) -> dict[str, list[_Move]]:
     return moves
 
 
-def _follow(plant: Plant, name: str, moves: list[_Move], crumb: float, into: Pegging) -> float:
+def _follow(
+    plant: Plant, name: str, moves: list[_Move], queue: deque[_Move], crumb: float, into: Pegging
+) -> float:
     stock = plant.stocks[name]
-    level = lowest_level([move[:2] for move in moves]) if plant.cyclic else stock.initial
-    queue = deque([_Move(0.0, level)] if level > 0 else [])
+    level = sum(give.change for give in queue)
     for group in instants([move.time for move in moves]):
         now = [moves[place] for place in group]
         queue += [move for move in now if move.change > 0]

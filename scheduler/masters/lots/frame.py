@@ -125,15 +125,16 @@ class Frame:
         self._a_lap_apart(time, unwrapped, late)
         return unwrapped
 
-    def repeats(self, interval: Interval) -> list[Interval]:
-        """An interval and, in a cycle, its copy one length later."""
-        if not self.plant.cyclic:
-            return [interval]
-        start = self.model.single(interval.start + self.length)
-        end = start + interval.size.constant
-        if interval.size.terms:
-            end = self.model.single(interval.end + self.length)
-        return [interval, Interval(start, interval.size, end, interval.on)]
+    def repeats(self, interval: Interval, times: int = 2) -> list[Interval]:
+        """An interval and, in a cycle, its copies in the next repeats."""
+        copies = [interval]
+        for _ in range(times - 1 if self.plant.cyclic else 0):
+            start = self.model.single(copies[-1].start + self.length)
+            end = start + interval.size.constant
+            if interval.size.terms:
+                end = self.model.single(copies[-1].end + self.length)
+            copies.append(Interval(start, interval.size, end, interval.on))
+        return copies
 
     def running(self, booking: Booking, on: Expr) -> list[Interval]:
         """The intervals in which a batch runs, where a literal is 1."""
@@ -161,9 +162,11 @@ class Frame:
         for number, candidate in candidates.items():
             least = max(least, min(recipes[r].min_size for r in candidate.recipes) / ratios[number])
             most = min(most, max(recipes[r].max_size for r in candidate.recipes) / ratios[number])
-        resizable = [candidate.resizable for candidate in candidates.values()]
+        sized = {n: c.sizes[0] / ratios[n] for n, c in candidates.items() if len(c.sizes) == 1}
         stuck = any(candidate.frozen for candidate in candidates.values())
-        held = max(old.values()) if old and (stuck or not any(resizable)) else None
+        held = None
+        if stuck or len(sized) == len(ratios):
+            held = max((old if stuck else sized).values())
         if held is None and least >= most * (1 - 1e-9):
             held = most
         if held is None:
@@ -183,6 +186,8 @@ class Frame:
             return []
         candidates = self.offer.candidates
         sizes = (size / ratio for n, ratio in ratios.items() for size in candidates[n].sizes)
+        if not all(candidates[number].sizes for number in ratios):
+            return []
         return [max(size, least) for size in sizes]
 
     def _booking(self, number: int, on: Expr, size: Expr, held: float | None) -> Booking:

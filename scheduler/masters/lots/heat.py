@@ -93,7 +93,7 @@ def _pairs(frame: Frame) -> Iterator[tuple[Booking, Booking, tuple[float, float]
                     apart = abs(model.guess(hot.start) - model.guess(cold.start))
                     offered.append((-1.0 if set_ else apart * frame.random.random(), hot, shares))
         offered.sort(key=lambda entry: entry[0])
-        for _, hot, shares in offered if frame.offer.complete else offered[:_PARTNERS]:
+        for _, hot, shares in offered[:_PARTNERS]:
             yield hot, cold, shares
 
 

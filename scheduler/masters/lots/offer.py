@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
+from batchloom.model.pegging import Peg
 from batchloom.model.structure import Run, Structure
 
 
@@ -20,7 +22,6 @@ class Candidate:
     earliest: float
     latest: float
     optional: bool = True
-    resizable: bool = True
     ordered: bool = False
     frozen: bool = False
     pool: int | None = None
@@ -39,8 +40,8 @@ class Offer:
     candidates: tuple[Candidate, ...]
     horizon: float
     period: tuple[float, float]
+    pegs: Mapping[str, Sequence[Peg]] = field(default_factory=dict)
     lateness: bool = True
-    complete: bool = False
 
     def run(self, number: int) -> Run | None:
         """The run that a candidate stands for."""

@@ -10,6 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from batchloom.model.algebra import INF
 from batchloom.model.pegging import Pegging
 from batchloom.model.plant import Plant
 from batchloom.model.recipes import SAME_TIME, Recipe
@@ -35,7 +36,7 @@ def holds(plant: Plant, recipe: Recipe, material: str) -> bool:
     """Whether an output may wait in its unit, and anything can be gained by that."""
     if material not in recipe.waiting:
         return False
-    return plant.stocks[material].capacity < float("inf") or (recipe.wet and plant.recycles_water)
+    return plant.stocks[material].capacity < INF or (recipe.wet and plant.recycles_water)
 
 
 def handed_over(plant: Plant) -> set[str]:
@@ -46,7 +47,7 @@ def handed_over(plant: Plant) -> set[str]:
 
 def find_routes(plant: Plant, offer: Offer, pegging: Pegging) -> list[Route]:
     """The routes of the plan being improved, and all within each pool."""
-    materials = handed_over(plant)
+    materials = handed_over(plant) - offer.pegs.keys()
     routes = [
         Route(material, giver, taker)
         for material, giver, taker, _, drawn in pegging.pegs
@@ -107,6 +108,14 @@ def form_lots(plant: Plant, offer: Offer, routes: list[Route]) -> list[Member]:
             ratio = maker.outputs[material] / user.inputs[material]
             ties[giver].append((taker, ratio))
             ties[taker].append((giver, 1 / ratio))
+    for name, pegs in offer.pegs.items():
+        for _, one, other, _, _ in (
+            pegs if plant.stocks[name].capacity < INF or plant.cyclic else ()
+        ):
+            if one is not None and other is not None:
+                ratio = offer.candidates[other].sizes[0] / offer.candidates[one].sizes[0]
+                ties[one].append((other, ratio))
+                ties[other].append((one, 1 / ratio))
     members: dict[int, Member] = {}
     for first in (n for n in range(len(offer.candidates)) if n not in members):
         members[first], reached = Member(first, 1.0), [first]

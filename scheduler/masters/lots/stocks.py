@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass, field
 
 from batchloom.model.algebra import INF, ONE, ZERO, Expr, total
 from batchloom.model.plant import Stock
@@ -11,40 +10,12 @@ from batchloom.model.shortfall import lateness_weight
 from batchloom.model.structure import lowest_level
 from batchloom.scheduler.masters.lots.cover import Movement, cover
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
+from batchloom.scheduler.masters.lots.ports import Account, Port, follow_pegs
 from batchloom.scheduler.masters.lots.routes import holds
 
 _NOISE = 1e-6
 _MISSING = (0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0)
 """The shares of a demand that may go unmet. CP-SAT is slow to search among many."""
-
-
-@dataclass(eq=False)
-class Port:
-    """Where a material leaves or enters a batch, or else a receipt or a shipment.
-
-    `direct` is what passes there without storage, and `stored` the rest.
-    """
-
-    time: Expr
-    amount: Expr
-    on: Expr = ONE
-    booking: Booking | None = None
-    waits: bool = False
-    direct: list[Movement] = field(default_factory=list)
-    stored: Movement | None = None
-
-    @property
-    def open(self) -> bool:
-        """Whether it may change its place among the others."""
-        return self.booking.open if self.booking else bool(self.time.terms)
-
-
-@dataclass
-class Account:
-    """A material's ports."""
-
-    gives: list[Port] = field(default_factory=list)
-    takes: list[Port] = field(default_factory=list)
 
 
 class Stocks:
@@ -64,8 +35,11 @@ class Stocks:
             routes[material].append((giver, taker))
         for name, stock in self.plant.stocks.items():
             account = self.accounts[name]
-            self._hand_over(name, account, routes[name])
-            self._store(stock, account)
+            if name in frame.offer.pegs:
+                follow_pegs(frame, stock.capacity, account, frame.offer.pegs[name])
+            else:
+                self._hand_over(name, account, routes[name])
+                self._store(stock, account)
             self._final_stock(stock, account)
         for booking, ports in zip(frame.bookings, self.outputs, strict=True):
             self._wash_when_empty(booking, ports)
@@ -140,7 +114,7 @@ class Stocks:
         excused = min(amount, max(0.0, -sign * self.lacking[key]))
         self.lacking[key] += sign * excused
         begin, end = map(frame.ticks.near, frame.offer.period)
-        if not frame.scope.relief or amount <= 0:
+        if not frame.scope.relief or amount <= 0 or material in frame.offer.pegs:
             return Expr(amount)
         if not (time.terms or begin <= time.constant <= end):
             frame.shortfalls.append(Expr(excused / amount))
@@ -149,7 +123,11 @@ class Stocks:
         return self._let_off(amount, excused / amount, stored)
 
     def _let_off(self, amount: float, guess: float, roughly: bool) -> Expr:
-        missing = self.model.amount(1.0, guess, _MISSING if roughly else ())
+        missing = self.model.amount(
+            1.0,
+            guess,
+            (_MISSING if not __import__("os").environ.get("MISS") else (1.0,)) if roughly else (),
+        )
         self.frame.shortfalls.append(missing)
         return (1 - missing) * amount
 
@@ -177,21 +155,16 @@ class Stocks:
     def _soft(self, port: Port) -> bool:
         return self.frame.scope.relief and (not port.booking or port.booking.recipe.pin is not None)
 
-    def _until(self, give: Port) -> Expr:
-        return give.booking.release if give.booking and give.waits else give.time
-
     def _may_meet(self, give: Port, take: Port) -> bool:
         model = self.model
         early = model.most(take.time) < model.least(give.time)
-        return self.plant.cyclic or not (
-            early or model.least(take.time) > model.most(self._until(give))
-        )
+        return self.plant.cyclic or not (early or model.least(take.time) > model.most(give.until))
 
     def _meet_in_guess(self, give: Port, take: Port, unstored: bool) -> bool:
         guess = self.model.guess
         wait = guess(take.time) - guess(give.time)
         wait = wait % guess(self.frame.length) if self.plant.cyclic else wait
-        return 0 <= wait <= guess(self._until(give)) - guess(give.time)
+        return 0 <= wait <= guess(give.until) - guess(give.time)
 
     def _direct(self, give: Port, take: Port, sole: Port | None, guess: float) -> None:
         model = self.model
@@ -204,11 +177,11 @@ class Stocks:
             for port in (give, take):
                 model.require((), 0.0, port.on - on, INF)
         # The middle of the wait tells the repeats of a cycle apart.
-        middle = (model.guess(give.time) + model.guess(self._until(give))) / 2
+        middle = (model.guess(give.time) + model.guess(give.until)) / 2
         drawn = self.frame.unwrap(take.time, middle)
         if give.waits:
             model.precede(give.time, drawn, on)
-            model.precede(drawn, self._until(give), on)
+            model.precede(drawn, give.until, on)
         else:
             model.coincide(give.time, drawn, on)
         give.direct.append(Movement(drawn, flow, on))
@@ -224,7 +197,7 @@ class Stocks:
                 model.require((), -_NOISE * scale, rest, _NOISE * scale)
             return
         for port in account.gives:
-            port.stored = self._rest(port, self._until(port))
+            port.stored = self._rest(port, port.until)
         for port in account.takes:
             port.stored = self._rest(port, port.time)
         if not ports or (self.plant.cyclic and stock.capacity == INF):

@@ -82,19 +82,17 @@ def add_changeovers(frame: Frame, uses: dict[str, list[Use]]) -> None:
 
 def _followers(frame: Frame) -> dict[int, int]:
     """For a batch whose only taker runs in the same unit, that taker: nothing can come between."""
-    given = Counter((route.material, route.giver) for route in frame.routes)
-    found = {}
-    for material, giver, taker in frame.routes:
+    routes = [*frame.routes, *(peg[:3] for pegs in frame.offer.pegs.values() for peg in pegs)]
+    given, found = Counter(route[:2] for route in routes), {}
+    for material, giver, taker in routes if not frame.plant.cyclic else ():
+        if giver is None or taker is None or frame.plant.stocks[material].capacity > 0:
+            continue
         one, other = frame.bookings[giver], frame.bookings[taker]
         units = {frame.plant.recipes[n].unit for n in [*one.modes, *other.modes]}
-        tied = one.on is other.on and frame.plant.stocks[material].capacity == 0
-        if tied and len(units) == 1 and given[material, giver] == 1 and not frame.plant.cyclic:
+        tied = one.on is other.on and not (one.recipe.pin or other.recipe.pin)
+        if tied and len(units) == 1 and given[material, giver] == 1:
             found[giver] = taker
-    return (
-        found
-        if not frame.scope.relief
-        else {g: t for g, t in found.items() if not frame.bookings[g].recipe.pin}
-    )
+    return found
 
 
 class _Changeovers:

@@ -6,7 +6,7 @@ import math
 import random
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from batchloom.model.plant import Plant
@@ -15,9 +15,10 @@ from batchloom.scheduler.bounds.counts import batch_counts
 
 _MOST_COPIES = 4
 """How many batches of one task a lot may split into."""
+_FITS = 1 + 1e-9
 
 
-class Step(NamedTuple):
+class NewBatch(NamedTuple):
     """A batch of a new lot, and by how many hours it starts after the one that was asked for."""
 
     task: str
@@ -25,14 +26,21 @@ class Step(NamedTuple):
     size: float
 
 
-@dataclass
+@dataclass(frozen=True)
 class NewLot:
-    """Batches that hand material to each other, and what they make, net, at their largest."""
+    """Batches that feed each other. `head` and `tail` are its hours before and after offset 0."""
 
-    head: float = 0.0
-    tail: float = 0.0
-    steps: list[Step] = field(default_factory=list)
-    net: dict[str, float] = field(default_factory=lambda: defaultdict(float))
+    batches: tuple[NewBatch, ...]
+    head: float
+    tail: float
+
+
+class _Stage(NamedTuple):
+    """A task of a lot, with its mass for each unit of the first one's."""
+
+    task: str
+    ratio: float
+    offset: float
 
 
 class Catalogue:
@@ -40,163 +48,147 @@ class Catalogue:
 
     def __init__(self, plant: Plant, masses: Sequence[float]) -> None:
         self.plant = plant
+        self.counts = batch_counts(plant)
         self.recipes: dict[str, list[int]] = defaultdict(list)
         self.wanted: dict[str, float] = defaultdict(float)
         for number, recipe in enumerate(plant.modes.values()):
             self.recipes[recipe.task].append(number)
-            self.wanted[recipe.task] += (
-                max(masses[number], 0.0) / recipe.max_size if masses else 0.0
-            )
+            self.wanted[recipe.task] += max(masses[number], 0.0) / recipe.max_size if masses else 0
         self.makers: dict[str, list[str]] = defaultdict(list)
         self.users: dict[str, list[str]] = defaultdict(list)
         for task in self.recipes:
-            for name in self._recipe(task).outputs:
+            for name in self.recipe(task).outputs:
                 self.makers[name].append(task)
-            for name in self._recipe(task).inputs:
+            for name in self.recipe(task).inputs:
                 self.users[name].append(task)
-        self.counts = batch_counts(plant)
+        self.sold = {material.name for material in plant.problem.materials if material.price > 0}
 
-    def any_task(self, chance: random.Random, present: Counter[str]) -> str | None:
-        """A task that may run once more, mostly one of the best mix."""
-        return self._pick(list(self.recipes), chance, present)
-
-    def supply(
-        self,
-        material: str,
-        lacking: float,
-        spare: dict[str, float],
-        chance: random.Random,
-        present: Counter[str],
-    ) -> list[NewLot]:
-        """A lot that makes a material or, where `lacking` is negative, uses it; and its feeds."""
-        task = self._pick((self.makers if lacking > 0 else self.users)[material], chance, present)
-        if task is None:
-            return []
-        recipe = self._recipe(task)
-        size = (
-            lacking / recipe.outputs[material]
-            if lacking > 0
-            else -lacking / recipe.inputs[material]
-        )
-        return self.chain(task, size, spare, chance, present, beside=material)
-
-    def chain(
-        self,
-        task: str,
-        size: float,
-        spare: dict[str, float],
-        chance: random.Random,
-        present: Counter[str],
-        beside: str = "",
-    ) -> list[NewLot]:
-        """A lot with a task, and the lots that make what it lacks and use what it cannot store.
-
-        It is counted in `spare`, which is each material's stock to spare, and in `present`.
-        """
-        lots: list[NewLot] = []
-        asked = [(task, size, 0.0, frozenset([beside]))]
-        for task, size, offset, seen in asked:
-            lots.append(lot := self._lot(task, size, offset, chance, present, seen))
-            present.update(step.task for step in lot.steps)
-            offsets = [step.offset for step in lot.steps]
-            for name, net in lot.net.items():
-                spare[name] += net
-                if name in seen:
-                    continue
-                if net < 0:
-                    amount, tasks = min(-spare[name], -net), self.makers[name]
-                else:
-                    amount, tasks = min(spare[name] - self._room(name), net), self.users[name]
-                other = self._pick(tasks, chance, present) if amount > 1e-6 * abs(net) else None
-                copies = self._copies(other, name, amount) if other else 0
-                for _ in range(copies):
-                    assert other is not None
-                    share = self._share(other, name)
-                    start = (
-                        min(offsets) - self._hours(other)
-                        if net < 0
-                        else max(offsets) + self._hours(task)
-                    )
-                    asked.append((other, amount / share / copies, start, seen | {name}))
-            if len(lots) >= len(self.recipes) + _MOST_COPIES:
-                break
-        steps = [step for lot in lots for step in lot.steps]
-        for lot in lots:
-            lot.head = -min(step.offset for step in steps)
-            lot.tail = max(step.offset + self._hours(step.task) for step in steps)
-        return lots
-
-    def _copies(self, task: str, material: str, amount: float) -> int:
-        return min(
-            _MOST_COPIES,
-            math.ceil(amount / self._share(task, material) / self._largest(task) - 1e-6),
-        )
-
-    def _share(self, task: str, material: str) -> float:
-        recipe = self._recipe(task)
-        return recipe.outputs.get(material) or recipe.inputs[material]
-
-    def _room(self, material: str) -> float:
-        """How much of a material is worth keeping: none of one that is only there to be used."""
-        prices = {each.name: each.price for each in self.plant.problem.materials}
-        return self.plant.stocks[material].capacity if prices[material] > 0 else 0.0
-
-    def _lot(
-        self,
-        task: str,
-        size: float,
-        offset: float,
-        chance: random.Random,
-        present: Counter[str],
-        seen: frozenset[str],
-    ) -> NewLot:
-        """The tasks that a task must hand over to and from, each as often as sizes need."""
-        nodes, joined = [(task, 1.0, offset)], set[str]()
-        for own, ratio, start in nodes:
-            recipe = self._recipe(own)
-            for name, share in [*recipe.inputs.items(), *recipe.outputs.items()]:
-                if self.plant.stocks[name].capacity > 0 or name in joined:
-                    continue
-                joined.add(name)
-                before = name in recipe.inputs
-                if other := self._pick(
-                    (self.makers if before else self.users)[name], chance, present
-                ):
-                    hours = -self._hours(other) if before else self._hours(own)
-                    nodes.append((other, ratio * share / self._share(other, name), start + hours))
-        largest = [self._largest(own) / ratio for own, ratio, _ in nodes]
-        least = max(self._smallest(own) / ratio for own, ratio, _ in nodes)
-        enough = [scale for scale in largest if least <= scale <= _MOST_COPIES * min(largest)]
-        whole = min(enough, default=least)
-        scale = chance.choice(enough) if enough and chance.random() < 0.3 else whole
-        lot = NewLot()
-        for (own, ratio, start), most in zip(nodes, largest, strict=True):
-            recipe, mass = self._recipe(own), ratio * min(scale, max(size, least))
-            copies = min(_MOST_COPIES, math.ceil(scale / most - 1e-6))
-            lot.steps += [Step(own, start, mass / copies)] * copies
-            for sign, shares in ((1, recipe.outputs), (-1, recipe.inputs)):
-                for name, share in shares.items():
-                    if name not in joined or name in seen:
-                        lot.net[name] += sign * share * mass
-        return lot
-
-    def _pick(self, tasks: list[str], chance: random.Random, present: Counter[str]) -> str | None:
-        tasks = [task for task in tasks if present[task] < self.counts[task].most]
-        mean = sum(self.wanted[task] for task in tasks) / max(len(tasks), 1)
-        weights = [self.wanted[task] + (0.5 * mean or 1.0) for task in tasks]
-        return chance.choices(tasks, weights)[0] if tasks else None
-
-    def _recipe(self, task: str) -> Recipe:
+    def recipe(self, task: str) -> Recipe:
+        """One of a task's recipes, for what they share."""
         return self.plant.recipes[self.recipes[task][0]]
 
-    def _modes(self, task: str) -> list[Recipe]:
+    def modes(self, task: str) -> list[Recipe]:
+        """All of a task's recipes."""
         return [self.plant.recipes[number] for number in self.recipes[task]]
 
-    def _largest(self, task: str) -> float:
-        return max(recipe.max_size for recipe in self._modes(task))
+    def hours(self, task: str) -> float:
+        """How long a full batch of a task takes at most."""
+        return max(recipe.hours(recipe.max_size) for recipe in self.modes(task))
 
-    def _smallest(self, task: str) -> float:
-        return min(recipe.min_size for recipe in self._modes(task))
 
-    def _hours(self, task: str) -> float:
-        return max(recipe.hours(recipe.max_size) for recipe in self._modes(task))
+class LotMaker:
+    """Makes up lots for one offer. `present` counts each task's batches, and `spare` is in stock."""
+
+    def __init__(
+        self,
+        catalogue: Catalogue,
+        present: Counter[str],
+        spare: dict[str, float],
+        chance: random.Random,
+    ) -> None:
+        self.catalogue, self.plant = catalogue, catalogue.plant
+        self.present, self.spare, self.chance = present, spare, chance
+
+    def pick(self, tasks: Sequence[str]) -> str | None:
+        """One of some tasks that may run once more, mostly one of the best mix."""
+        counts, wanted = self.catalogue.counts, self.catalogue.wanted
+        tasks = [task for task in tasks if self.present[task] < counts[task].most]
+        mean = sum(wanted[task] for task in tasks) / max(len(tasks), 1)
+        weights = [wanted[task] + (0.5 * mean or 1.0) for task in tasks]
+        return self.chance.choices(tasks, weights)[0] if tasks else None
+
+    def balancing(self, material: str, lacking: float) -> NewLot | None:
+        """A lot that makes what is lacking of a material or, where that is negative, uses it."""
+        task = self.pick((self.catalogue.makers if lacking > 0 else self.catalogue.users)[material])
+        if task is None:
+            return None
+        recipe = self.catalogue.recipe(task)
+        mass = lacking / (recipe.outputs[material] if lacking > 0 else -recipe.inputs[material])
+        return self.around(task, mass, material)
+
+    def around(self, task: str, mass: float = math.inf, beside: str = "") -> NewLot:
+        """A lot with a task, all that feeds it and all that it feeds, but for one material."""
+        stages = self._stages(task, beside)
+        scale, batches = self._scale(stages, mass), []
+        for own, ratio, offset in stages:
+            copies = self._copies(own, ratio * scale)
+            batches += [NewBatch(own, offset, ratio * scale / copies)] * copies
+        self.present.update(batch.task for batch in batches)
+        head = -min(stage.offset for stage in stages)
+        tail = max(stage.offset + self.catalogue.hours(stage.task) for stage in stages)
+        return NewLot(tuple(batches), head, tail)
+
+    def net(self, lot: NewLot, material: str) -> float:
+        """What a lot makes of a material, less what it uses."""
+        recipe = self.catalogue.recipe
+        return sum(b.size * self.plant.net_share(recipe(b.task), material) for b in lot.batches)
+
+    def _stages(self, task: str, beside: str) -> list[_Stage]:
+        catalogue = self.catalogue
+        stages, joined = [_Stage(task, 1.0, 0.0)], {beside}
+        for own, ratio, offset in stages:
+            recipe = catalogue.recipe(own)
+            for name, share in recipe.inputs.items():
+                if name not in joined and (maker := self._maker(name, share * ratio, own)):
+                    made = catalogue.recipe(maker).outputs[name]
+                    stages.append(
+                        _Stage(maker, ratio * share / made, offset - catalogue.hours(maker))
+                    )
+                joined.add(name)
+            for name, share in recipe.outputs.items():
+                if name not in joined and (user := self._user(name)):
+                    used = catalogue.recipe(user).inputs[name]
+                    stages.append(_Stage(user, ratio * share / used, offset + catalogue.hours(own)))
+                joined.add(name)
+        return stages
+
+    def _maker(self, material: str, share: float, user: str) -> str | None:
+        """The task that makes an input, unless that is left to what is in stock."""
+        needed = share * min(recipe.max_size for recipe in self.catalogue.modes(user))
+        if self.spare.get(material, 0.0) >= needed / 2 and self.chance.random() < 0.5:
+            self.spare[material] -= needed
+            return None
+        return self.pick(self.catalogue.makers[material])
+
+    def _user(self, material: str) -> str | None:
+        """The task that uses an output, unless that is left in stock."""
+        keeps = 0.5 if material in self.catalogue.sold else 0.1
+        if self.plant.stocks[material].capacity > 0 and self.chance.random() < keeps:
+            return None
+        return self.pick(self.catalogue.users[material])
+
+    def _scale(self, stages: list[_Stage], asked: float) -> float:
+        """The first task's mass: what was asked for, or one that fills some stage's batches."""
+        modes = [self.catalogue.modes(stage.task) for stage in stages]
+        limits = [[r.max_size / s.ratio for r in own] for s, own in zip(stages, modes, strict=True)]
+        unsplit = min(map(max, limits))
+        least = max(
+            min(r.min_size for r in own) / s.ratio for s, own in zip(stages, modes, strict=True)
+        )
+        full = [scale for own in limits for scale in own if self._fits(stages, scale)]
+        if asked < max(full, default=math.inf) * _FITS and self.chance.random() < 0.7:
+            scale = max(asked, least)
+            if self._fits(stages, scale):
+                return scale
+        # A lot is best where all of its batches are full.
+        weights = [self._fullness(stages, scale) ** 6 for scale in full]
+        return self.chance.choices(full, weights)[0] if full else max(unsplit, least)
+
+    def _copies(self, task: str, mass: float) -> int:
+        largest = max(recipe.max_size for recipe in self.catalogue.modes(task))
+        return max(1, min(_MOST_COPIES, math.ceil(mass / largest / _FITS)))
+
+    def _fitting(self, task: str, mass: float) -> list[float]:
+        """How full each mode would be that can take a task's batches."""
+        size = mass / self._copies(task, mass)
+        modes = self.catalogue.modes(task)
+        return [
+            size / r.max_size for r in modes if r.min_size / _FITS <= size <= r.max_size * _FITS
+        ]
+
+    def _fits(self, stages: list[_Stage], scale: float) -> bool:
+        return all(self._fitting(stage.task, stage.ratio * scale) for stage in stages)
+
+    def _fullness(self, stages: list[_Stage], scale: float) -> float:
+        shares = [self._fitting(stage.task, stage.ratio * scale) for stage in stages]
+        return sum(max(own) + min(own) for own in shares) / len(shares) / 2

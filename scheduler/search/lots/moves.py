@@ -103,7 +103,7 @@ class LotNeighbourhood(Move):
         period = f"hours {region.begin:.4g} to {region.end:.4g}"
         return StyledAttempt(
             plant,
-            make_offer(self.catalogue, base, region, horizon),
+            make_offer(self.catalogue, base, picker.pegging, region, horizon),
             f"CP-SAT, {self.focus.value}, {style.sizing.value} [{size:.0f}], {period}",
             min(patience, 0.7 * seconds),
             self._scope(),

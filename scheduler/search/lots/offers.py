@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+from batchloom.model.pegging import Peg, Pegging
 from batchloom.model.plant import Plant
 from batchloom.model.structure import Delivery, Run, Structure
 from batchloom.scheduler.masters.lots.offer import Candidate, Offer
-from batchloom.scheduler.search.lots.catalogue import Catalogue, NewLot
+from batchloom.scheduler.search.lots.catalogue import Catalogue, NewBatch, NewLot
+
+_NOISE = 1e-6
 
 
 @dataclass
@@ -16,7 +20,9 @@ class Region:
     """The runs to open, and the period from `begin` to `end` in which new lots may start.
 
     Open runs may move by `reach` hours. The others keep their order, and may move by `shift`
-    where they are near, or `everywhere`. With `regroup`, lots may split and merge.
+    where they are near, or `everywhere`. Where it is `pegged`, each batch keeps its size and those
+    that it feeds. Otherwise new and `resized` batches may have the shares of `menu` of their
+    largest size, or without a menu any; and with `regroup`, lots may split and merge.
     """
 
     begin: float
@@ -25,14 +31,17 @@ class Region:
     shift: float
     opened: set[int] = field(default_factory=set)
     lots: list[NewLot] = field(default_factory=list)
+    pegged: bool = False
     resized: set[int] = field(default_factory=set)
     menu: tuple[float, ...] | None = None
-    lateness: bool = False
     regroup: bool = False
     everywhere: bool = False
+    lateness: bool = False
 
 
-def make_offer(catalogue: Catalogue, base: Structure, region: Region, horizon: float) -> Offer:
+def make_offer(
+    catalogue: Catalogue, base: Structure, pegging: Pegging, region: Region, horizon: float
+) -> Offer:
     """The candidates of a region."""
     plant = catalogue.plant
     new = _new_candidates(catalogue, region, horizon, len(base.runs))
@@ -42,20 +51,23 @@ def make_offer(catalogue: Catalogue, base: Structure, region: Region, horizon: f
     spans += [(c.earliest, c.latest + plant.recipes[c.recipes[0]].longest_occupation) for c in new]
     near = min(first for first, _ in spans), max(last for _, last in spans)
     present = Counter(plant.recipes[run.recipe].task for run in base.runs)
-    # Where a task may run no more and no less often than it does, its batches must stay.
-    needed = {t for t, count in catalogue.counts.items() if count.least == present[t] == count.most}
-    old = [
-        replace(
-            _open(catalogue, run, region, needed)
-            if place in opened
-            else _kept(plant, run, region, near),
-            resizable=place in region.resized,
-            sizes=_sizes(catalogue, region, plant.recipes[run.recipe].task, run.size),
+    old = []
+    for place, run in enumerate(base.runs):
+        task = plant.recipes[run.recipe].task
+        candidate = _kept(plant, run, region, near)
+        if place in opened:
+            # Where a task may run no more and no less often than it does, its batches must stay.
+            needed = catalogue.counts[task] == (present[task], present[task])
+            window = _window(plant, run.start, region.reach)
+            pool = 0 if region.regroup else None
+            candidate = Candidate(tuple(catalogue.recipes[task]), *window, not needed, pool=pool)
+        sizes = (
+            _sizes(catalogue, region, task, run.size) if place in region.resized else (run.size,)
         )
-        for place, run in enumerate(base.runs)
-    ]
+        old.append(replace(candidate, sizes=sizes))
     period = (0.0, horizon) if region.everywhere else near
-    return Offer(base, (*old, *new), horizon, period, region.lateness)
+    pegs = _pegs(catalogue, pegging, region.lots, len(base.runs)) if region.pegged else {}
+    return Offer(base, (*old, *new), horizon, period, pegs, region.lateness)
 
 
 def with_fixed_batches(plant: Plant, draft: Structure) -> Structure:
@@ -69,41 +81,22 @@ def with_fixed_batches(plant: Plant, draft: Structure) -> Structure:
                 for name, share, after in recipe.parts
             )
             release = end + recipe.linger
-            runs.append(
-                Run(
-                    number,
-                    start,
-                    end,
-                    recipe.max_size,
-                    deliveries,
-                    release,
-                    release + recipe.wash_hours,
-                )
-            )
+            free = release + recipe.wash_hours
+            runs.append(Run(number, start, end, recipe.max_size, deliveries, release, free))
     return replace(draft, runs=tuple(runs))
 
 
 def _sizes(catalogue: Catalogue, region: Region, task: str, wanted: float) -> tuple[float, ...]:
+    if region.pegged:
+        return (wanted,)
     if region.menu is None:
         return ()
-    largest = [catalogue.plant.recipes[number].max_size for number in catalogue.recipes[task]]
-    return (min(wanted, max(largest)), *largest, *(share * max(largest) for share in region.menu))
+    largest = [recipe.max_size for recipe in catalogue.modes(task)]
+    return (wanted, *largest, *(share * max(largest) for share in region.menu))
 
 
 def _window(plant: Plant, start: float, hours: float) -> tuple[float, float]:
     return (0.0, plant.longest) if plant.cyclic else (start - hours, start + hours)
-
-
-def _open(catalogue: Catalogue, run: Run, region: Region, needed: set[str]) -> Candidate:
-    plant = catalogue.plant
-    recipes = tuple(catalogue.recipes[plant.recipes[run.recipe].task])
-    window = _window(plant, run.start, region.reach)
-    return Candidate(
-        recipes,
-        *window,
-        plant.recipes[run.recipe].task not in needed,
-        pool=0 if region.regroup else None,
-    )
 
 
 def _kept(plant: Plant, run: Run, region: Region, near: tuple[float, float]) -> Candidate:
@@ -125,37 +118,80 @@ def _new_candidates(
     found: list[Candidate] = []
     twins: dict[object, int] = {}
     for number, lot in enumerate(region.lots, 1):
-        width = region.end - region.begin
-        begin, end = (
-            min(region.begin, horizon - lot.tail - width),
-            max(region.end, lot.head + width),
-        )
-        for place, (task, offset, size) in enumerate(lot.steps):
-            # Further along the lot, a batch may have waited for as long again.
-            wait = abs(offset) + region.shift * bool(offset)
-            window = begin + offset - wait * (offset < 0), end + offset + wait * (offset > 0)
-            if catalogue.plant.cyclic:
-                window = 0.0, horizon
-            # Equal lots are put in order by their first batches, and equal batches of a pool too.
-            pool = 0 if region.regroup else number
-            alike = (
-                (task, offset)
-                if region.regroup
-                else (tuple(lot.steps) if place == 0 else (number, task))
-            )
-            if len({step.task for step in lot.steps}) < len(lot.steps) and not region.regroup:
-                alike = number, task
-            earliest, latest = min(max(window[0], 0.0), horizon), min(max(window[1], 0.0), horizon)
-            recipes = tuple(catalogue.recipes[task])
+        for place, batch in enumerate(lot.batches):
+            # Equal lots are put in order by their first batches, and a lot's equal batches too.
+            alike = lot if place == 0 else (number, batch)
+            window = _new_window(catalogue.plant, region, lot, batch, horizon)
             found.append(
                 Candidate(
-                    recipes,
-                    earliest,
-                    latest,
-                    pool=pool,
+                    tuple(catalogue.recipes[batch.task]),
+                    *window,
+                    sizes=_sizes(catalogue, region, batch.task, batch.size),
+                    pool=0 if region.regroup else number,
                     twin=twins.get(alike),
-                    sizes=_sizes(catalogue, region, task, size),
                 )
             )
-            twins[alike] = first + len(found) - 1
+            twins[alike] = twins[number, batch] = first + len(found) - 1
     return found
+
+
+def _new_window(
+    plant: Plant, region: Region, lot: NewLot, batch: NewBatch, horizon: float
+) -> tuple[float, float]:
+    """The region's period, widened to where the lot can fit, and moved along with the batch."""
+    if plant.cyclic:
+        return 0.0, horizon
+    width, offset = region.end - region.begin, batch.offset
+    begin = min(region.begin, horizon - lot.tail - width)
+    end = max(region.end, lot.head + width)
+    # Further along the lot, a batch may have waited for as long again, or come on a quicker unit.
+    begin += 2 * offset - region.shift if offset < 0 else 0.0
+    end += 2 * offset + region.shift if offset > 0 else 0.0
+    return min(max(begin, 0.0), horizon), min(max(end, 0.0), horizon)
+
+
+def _pegs(
+    catalogue: Catalogue, pegging: Pegging, lots: list[NewLot], first: int
+) -> dict[str, list[Peg]]:
+    """The pegs of each intermediate that they account for in full."""
+    plant = catalogue.plant
+    loose = {imbalance.material for imbalance in pegging.imbalances}
+    loose |= {item.material for item in (*plant.problem.receipts, *plant.problem.orders)}
+    found: dict[str, list[Peg]] = {name: [] for name in plant.stocks}
+    for peg in [*pegging.pegs, *pegging.left]:
+        found[peg.material].append(peg)
+    for lot in lots:
+        for peg in _lot_pegs(catalogue, lot, first):
+            found[peg.material].append(peg)
+            if peg.giver is None or (
+                peg.taker is None and (plant.cyclic or plant.stocks[peg.material].capacity == 0)
+            ):
+                loose.add(peg.material)
+        first += len(lot.batches)
+    return {
+        name: pegs
+        for name, pegs in found.items()
+        if catalogue.makers[name] and catalogue.users[name] and name not in loose
+    }
+
+
+def _lot_pegs(catalogue: Catalogue, lot: NewLot, first: int) -> Iterator[Peg]:
+    """Who feeds whom within a new lot. What it lacks has no giver, and what it leaves no taker."""
+    made: dict[str, dict[int, float]] = defaultdict(dict)
+    order = sorted(enumerate(lot.batches, first), key=lambda entry: entry[1].offset)
+    for number, (task, _, size) in order:
+        recipe = catalogue.recipe(task)
+        for name, share in recipe.inputs.items():
+            wanted = share * size
+            for giver, left in made[name].items():
+                if (amount := min(left, wanted)) > _NOISE * size:
+                    made[name][giver], wanted = left - amount, wanted - amount
+                    yield Peg(name, giver, number, amount, 0.0)
+            if wanted > _NOISE * size:
+                yield Peg(name, None, number, wanted, 0.0)
+        for name, share in recipe.outputs.items():
+            made[name][number] = share * size
+    for name, givers in made.items():
+        for giver, left in givers.items():
+            if left > _NOISE * lot.batches[giver - first].size:
+                yield Peg(name, giver, None, left, 0.0)

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter, defaultdict
 from enum import Enum
 
 from batchloom.model.pegging import Imbalance, peg
 from batchloom.model.recipes import SAME_TIME
 from batchloom.model.structure import Structure
-from batchloom.scheduler.search.lots.catalogue import Catalogue
+from batchloom.scheduler.search.lots.catalogue import Catalogue, LotMaker
 from batchloom.scheduler.search.lots.offers import Region
 from batchloom.scheduler.search.regions import pick_period, pick_units, unit_neighbours
 from batchloom.scheduler.search.state import State
@@ -50,11 +49,10 @@ class RegionPicker:
         self.catalogue, self.base, self.horizon, self.size = catalogue, base, horizon, size
         self.pegging = peg(self.plant, base)
         recipes = (self.plant.recipes[run.recipe] for run in base.runs)
-        self.present = Counter(recipe.task for recipe in recipes if not recipe.pin)
-        self.spare = {
-            name: max(level - self.plant.stocks[name].least, 0.0) * (self.chance.random() < 0.5)
-            for name, level in self.pegging.final.items()
-        }
+        present = Counter(recipe.task for recipe in recipes if not recipe.pin)
+        stocks = self.plant.stocks
+        spare = {name: level - stocks[name].least for name, level in self.pegging.final.items()}
+        self.maker = LotMaker(catalogue, present, {} if self.plant.cyclic else spare, self.chance)
 
     def pick(self, focus: Focus, sizing: Sizing, stuck: int) -> Region:
         """The region. While there is no schedule, it lies where something is lacking."""
@@ -70,12 +68,13 @@ class RegionPicker:
         if lacking and not adding:
             lacking = lacking[chance.randrange(len(lacking)) :]
         region = self._period(hours, lacking, adding)
+        region.pegged = sizing == Sizing.HELD
         if focus == Focus.LINKS:
             region.shift /= 2
             return region
         few = len(self.base.runs) <= _ALL_MOVE
         region.everywhere = plant.elastic or (few and not adding and chance.random() < 0.5)
-        shares = (0.0, chance.random(), chance.random()) if sizing == Sizing.ROUGH else ()
+        shares = (0.0, chance.random(), chance.random()) if chance.random() < 0.5 else ()
         region.menu = None if sizing == Sizing.FREE else shares
         region.lateness = not adding and chance.random() < 0.4
         region.regroup = (
@@ -84,7 +83,7 @@ class RegionPicker:
         if not adding:
             self._open(region, focus, units)
         self._supply(region, lacking, stuck)
-        if not adding and (sizing != Sizing.HELD or focus in (Focus.LOTS, Focus.ORDERS)):
+        if not adding and (focus in (Focus.LOTS, Focus.ORDERS) or chance.random() < 0.6):
             self._add_any(region)
         if sizing != Sizing.HELD:
             near = self._nearest(region)[: int(3 * self.size)]
@@ -153,7 +152,7 @@ class RegionPicker:
 
     def _room(self, region: Region) -> bool:
         """Whether a region can take another lot."""
-        offered = sum(len(lot.steps) for lot in region.lots)
+        offered = sum(len(lot.batches) for lot in region.lots)
         return not offered or offered + len(region.opened) < self.size
 
     def _supply(self, region: Region, lacking: list[Imbalance], stuck: int) -> None:
@@ -163,22 +162,13 @@ class RegionPicker:
             if time > region.end + region.reach and region.lots:
                 return
             owed[material] += amount
-            while self._room(region) and owed[material] * amount > 0:
-                wanted = (
-                    owed[material]
-                    if self.chance.random() < 0.7
-                    else math.copysign(math.inf, amount)
-                )
-                lots = self.catalogue.supply(
-                    material, wanted, self.spare, self.chance, self.present
-                )
-                region.lots += lots
-                change = sum(lot.net.get(material, 0.0) for lot in lots)
-                if change * amount <= 0:
+            while self._room(region) and owed[material] * amount > 1e-6 * amount**2:
+                lot = self.maker.balancing(material, owed[material])
+                if lot is None or (change := self.maker.net(lot, material)) * amount <= 0:
                     break
-                change *= 1 + 1e-9
-                # Full lots may not fit, so a second try gets more of them.
-                owed[material] -= change * (0.5 if stuck and self.chance.random() < 0.3 else 1.0)
+                region.lots.append(lot)
+                # Not every lot will fit, so a second try gets more of them.
+                owed[material] -= change * (not stuck or self.chance.random() < 0.7)
 
     def _add_any(self, region: Region) -> None:
         """Offer more lots: some like those that are open, and others from the best mix."""
@@ -187,8 +177,8 @@ class RegionPicker:
         had = len(region.lots)
         for _ in range(round(self.size)):
             like_old = old and chance.random() < 0.4
-            task = chance.choice(old) if like_old else catalogue.any_task(chance, self.present)
-            if task is None or not (self._room(region) or len(region.lots) == had):
+            task = self.maker.pick([chance.choice(old)] if like_old else list(catalogue.recipes))
+            if not self._room(region) and len(region.lots) > had:
                 return
-            if self.present[task] < catalogue.counts[task].most:
-                region.lots += catalogue.chain(task, math.inf, self.spare, chance, self.present)
+            if task is not None:
+                region.lots.append(self.maker.around(task))

@@ -54,7 +54,7 @@ class Repair(Move):
             fixed = plant.recipes[run.recipe].pin is not None
             candidates.append(
                 Candidate(
-                    (run.recipe,), 0.0, horizon, not fixed, resizable=False, ordered=not fixed
+                    (run.recipe,), 0.0, horizon, not fixed, ordered=not fixed, sizes=(run.size,)
                 )
             )
         return LotAttempt(
