@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterable
+from collections.abc import Mapping
 from typing import Generic, TypeVar
 
 _MEMORY = 0.9
@@ -33,13 +33,14 @@ class Yield:
 class Chooser(Generic[Option]):
     """Picks among options, mostly those that have paid of late."""
 
-    def __init__(self, options: Iterable[Option]) -> None:
-        self.yields = {option: Yield() for option in options}
+    def __init__(self, priors: Mapping[Option, float]) -> None:
+        self.priors = priors
+        self.yields = {option: Yield() for option in priors}
 
     def pick(self, chance: random.Random) -> Option:
         """One of the options."""
         return chance.choices(
-            list(self.yields), [each.weight + 0.5 for each in self.yields.values()]
+            list(self.yields), [p * (self.yields[o].weight + 0.5) for o, p in self.priors.items()]
         )[0]
 
 

@@ -42,6 +42,7 @@ class Offer:
     period: tuple[float, float]
     pegs: Mapping[str, Sequence[Peg]] = field(default_factory=dict)
     lateness: bool = True
+    pegged: bool = False
 
     def run(self, number: int) -> Run | None:
         """The run that a candidate stands for."""

@@ -25,14 +25,10 @@ class Port:
     amount: Expr
     on: Expr = ONE
     booking: Booking | None = None
+    open: bool = False
     waits: bool = False
     direct: list[Movement] = field(default_factory=list)
     stored: Movement | None = None
-
-    @property
-    def open(self) -> bool:
-        """Whether it may change its place among the others."""
-        return self.booking.open if self.booking else bool(self.time.terms)
 
     @property
     def until(self) -> Expr:

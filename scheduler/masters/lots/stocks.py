@@ -14,7 +14,7 @@ from batchloom.scheduler.masters.lots.ports import Account, Port, follow_pegs
 from batchloom.scheduler.masters.lots.routes import holds
 
 _NOISE = 1e-6
-_MISSING = (0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0)
+_MISSING = (0.05, 0.2, 0.5, 1.0)
 """The shares of a demand that may go unmet. CP-SAT is slow to search among many."""
 
 
@@ -58,7 +58,7 @@ class Stocks:
                 )
                 at = time if left is None else Expr(frame.ticks.near(left))
                 amount = self._demanded(name, at, recipe.max_size * share, sign)
-            return Port(time, amount, booking.on, booking)
+            return Port(time, amount, booking.on, booking, booking.open)
 
         for name, share in recipe.inputs.items():
             self.accounts[name].takes.append(port(name, booking.start, share, -1))
@@ -105,7 +105,7 @@ class Stocks:
         else:
             frame.shortfalls.append((time - due) * (ticks.hours * lateness_weight(self.plant)))
         amount = self._demanded(order.material, time, order.amount, -1)
-        self.accounts[order.material].takes.append(Port(time, amount))
+        self.accounts[order.material].takes.append(Port(time, amount, open=not frame.offer.pegged))
         return time
 
     def _demanded(self, material: str, time: Expr, amount: float, sign: int) -> Expr:
@@ -123,11 +123,8 @@ class Stocks:
         return self._let_off(amount, excused / amount, stored)
 
     def _let_off(self, amount: float, guess: float, roughly: bool) -> Expr:
-        missing = self.model.amount(
-            1.0,
-            guess,
-            (_MISSING if not __import__("os").environ.get("MISS") else (1.0,)) if roughly else (),
-        )
+        menu = (1.0,) if self.frame.offer.pegged else _MISSING
+        missing = self.model.amount(1.0, guess, menu if roughly else ())
         self.frame.shortfalls.append(missing)
         return (1 - missing) * amount
 

@@ -19,9 +19,9 @@ from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.rewards import Chooser
 from batchloom.scheduler.search.state import State
 
-_SECONDS = float(os.environ.get("SECS", 0.12))
-_FIRST_SIZE = float(os.environ.get("FIRST", 18))
-_LEAST_SIZE = float(os.environ.get("LEAST", 8))
+_SECONDS = float(os.environ.get("SECS", 0.06))
+_FIRST_SIZE = float(os.environ.get("FIRST", 14))
+_LEAST_SIZE = float(os.environ.get("LEAST", 6))
 _TRIES = 3
 _KICK = int(os.environ.get("KICK", 30))
 
@@ -39,9 +39,13 @@ class Styles:
 
     def __init__(self, state: State) -> None:
         sized = any(recipe.min_size < recipe.max_size for recipe in state.plant.recipes)
-        self.sizing = Chooser(list(Sizing) if sized else [Sizing.HELD])
-        self.packs = Chooser([False] if state.plant.cyclic else [False, True])
-        self.relaxation = Chooser([False, True])
+        self.sizing = Chooser(
+            {Sizing.HELD: 3.0, Sizing.ROUGH: 1.0, Sizing.FREE: 0.6}
+            if sized
+            else {Sizing.HELD: 3.0, Sizing.ROUGH: 1.0}
+        )
+        self.packs = Chooser({False: 1.0, True: float(not state.plant.cyclic)})
+        self.relaxation = Chooser({False: 3.0, True: 1.0})
         self.chance = state.random
 
     def pick(self) -> Style:
@@ -185,7 +189,7 @@ class Mending(LotNeighbourhood):
         return self.available and self.stuck < 2 and self.prior >= 1
 
     def _style(self) -> Style:
-        return super()._style() if self.stuck else Style(Sizing.HELD, False, self.uses % 3 == 2)
+        return super()._style() if self.stuck else Style(Sizing.HELD, False, False)
 
 
 class Linking(LotNeighbourhood):

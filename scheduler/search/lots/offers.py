@@ -67,7 +67,7 @@ def make_offer(
         old.append(replace(candidate, sizes=sizes))
     period = (0.0, horizon) if region.everywhere else near
     pegs = _pegs(catalogue, pegging, region.lots, len(base.runs)) if region.pegged else {}
-    return Offer(base, (*old, *new), horizon, period, pegs, region.lateness)
+    return Offer(base, (*old, *new), horizon, period, pegs, region.lateness, region.pegged)
 
 
 def with_fixed_batches(plant: Plant, draft: Structure) -> Structure:
