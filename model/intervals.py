@@ -79,18 +79,24 @@ class IntervalModel(Model):
 
     def guess(self, expr: Expr) -> float:
         """An expression's value at the guesses."""
-        guesses = self.guesses
-        return expr.constant + sum(w * guesses.get(i, 0.0) for i, w in expr.terms.items())
+        value = expr.constant
+        for index, weight in expr.terms.items():
+            value += weight * self.guesses.get(index, 0.0)
+        return value
 
     def least(self, expr: Expr) -> float:
         """The least that the limits of its variables allow."""
-        terms = expr.terms.items()
-        return expr.constant + sum(w * (self.lower if w > 0 else self.upper)[i] for i, w in terms)
+        value = expr.constant
+        for index, weight in expr.terms.items():
+            value += weight * (self.lower[index] if weight > 0 else self.upper[index])
+        return value
 
     def most(self, expr: Expr) -> float:
         """The most that the limits of its variables allow."""
-        terms = expr.terms.items()
-        return expr.constant + sum(w * (self.upper if w > 0 else self.lower)[i] for i, w in terms)
+        value = expr.constant
+        for index, weight in expr.terms.items():
+            value += weight * (self.upper[index] if weight > 0 else self.lower[index])
+        return value
 
     def is_whole(self, expr: Expr) -> bool:
         """Whether an expression has no continuous variable."""
@@ -106,12 +112,14 @@ class IntervalModel(Model):
 
     def require(self, when: Sequence[Expr], lower: float, expr: Expr, upper: float) -> None:
         """Keep an expression within two numbers where all the literals are 1."""
-        if any(not literal.terms and not literal.constant for literal in when):
+        if lower <= self.least(expr) and (upper == INF or self.most(expr) <= upper):
             return
-        least, most = self.least(expr), self.most(expr)
-        if lower <= least and most <= upper:
-            return
-        open_ = [literal for literal in when if literal.terms]
+        open_ = []
+        for literal in when:
+            if literal.terms:
+                open_.append(literal)
+            elif not literal.constant:
+                return
         if open_ and not any(expr.terms.values()):
             self.forbid(open_)
             return

@@ -46,6 +46,7 @@ class LotAttempt:
     cuts: tuple[Cut, ...] = ()
     spare_seconds: float = 60.0
     keeps: bool = False
+    must_gain: bool = False
 
     def run(self) -> Iterator[Outcome]:
         """Report each structure that the master offers."""
@@ -75,7 +76,11 @@ class _Rounds:
             seconds, attempt.scope.seed, self.unit, attempt.relaxation, os.environ.get("SAT", "")
         )
         answer = solve_intervals(master.model, effort)
-        draft = None if answer.values is None else master.read(answer.values)
+        goal, draft = master.model.objective, None
+        if answer.values is not None:
+            gain = goal.at(answer.values) - master.model.guess(goal)
+            if gain >= self.unit / 2 or not attempt.must_gain:
+                draft = master.read(answer.values)
         return Proposal(draft, answer.finished, self._bound(answer.bound))
 
     def forbid(self, cut: Cut) -> bool:
@@ -100,12 +105,14 @@ class _Rounds:
         if master.scope.relief:
             # The shortfall counts in thousandths of what is left of it, or of one order.
             shortfall = master.shortfall * (1e3 / min(1.0, max(master.offer.base.shortfall, 1e-3)))
-            ends = self._unit_ends() * (20 / master.last) if packs or plant.makespan else ZERO
+            ends = self._time_taken() * (20 / master.last) if packs or plant.makespan else ZERO
             return -shortfall - batches * (-5.0 if self.attempt.keeps else 0.5) - ends, 10.0
         if plant.makespan:
             unit = 1.0 if master.ticks.exact else max(1.0, 3e-4 * master.last)
             if packs:
-                return -master.length - self._unit_ends() * _PACKING, unit * _PACKING
+                return -master.length - self._time_taken() * _PACKING, unit * _PACKING * float(
+                    os.environ.get("PU", 0.3)
+                )
             return -master.length, unit
         model = master.model
         stakes = (model.most(part) - model.least(part) for part in master.earnings if part.terms)
@@ -115,8 +122,23 @@ class _Rounds:
         goal -= batches * (3e-5 * stake)
         if packs:
             tick = max(abs(master.offer.base.profit), stake) / master.last
-            goal -= self._unit_ends() * (0.02 * tick)
+            goal -= self._time_taken() * (0.02 * tick)
         return goal, unit
+
+    def _time_taken(self) -> Expr:
+        """How long the units are kept, in the mean: by when they are done, and how long they work."""
+        master = self.master
+        tick = master.ticks.hours
+        work = total(
+            master.by_mode(
+                b, lambda r: ((r.duration + r.wash_hours) / tick, r.duration_per_mass / tick)
+            )
+            for b in master.bookings
+            if b.open
+        )
+        return self._unit_ends() * float(os.environ.get("WE", 1)) + work * (
+            float(os.environ.get("WW", 5)) / max(len(master.uses), 1)
+        )
 
     def _unit_ends(self) -> Expr:
         """When the units are done with the batches that can move: a mean with random weights."""

@@ -10,6 +10,9 @@ from typing import Protocol
 from batchloom.model.cuts import Cut
 from batchloom.model.structure import Structure
 
+KEPT_PLANTS = 16
+"""How many plants a worker remembers from earlier jobs."""
+
 
 @dataclass(frozen=True)
 class Outcome:

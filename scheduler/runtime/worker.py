@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import gc
+import io
 import os
 import pickle
 import queue
@@ -10,6 +12,22 @@ import sys
 import threading
 import traceback
 from typing import Any
+
+from batchloom.scheduler.runtime.jobs import KEPT_PLANTS
+
+
+class _Unpickler(pickle.Unpickler):
+    """Keeps the same list of plants as the sender."""
+
+    def __init__(self, job: bytes, plants: list[object]) -> None:
+        super().__init__(io.BytesIO(job))
+        self.plants = plants
+
+    def persistent_load(self, pid: tuple[int, bytes | None]) -> object:
+        place, new = pid
+        if new is not None:
+            self.plants[:] = [pickle.loads(new), *self.plants[: KEPT_PLANTS - 1]]
+        return self.plants[place]
 
 
 def main() -> None:
@@ -33,9 +51,13 @@ def main() -> None:
     threading.Thread(target=listen, daemon=True).start()
     import batchloom.scheduler.search.portfolio  # noqa: F401  (ready before the first job comes)
 
+    # Models are many small objects without cycles, which the collector would scan in vain.
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
+    plants: list[object] = []
     while True:
         try:
-            for outcome in pickle.loads(jobs.get()).run():
+            for outcome in _Unpickler(jobs.get(), plants).load().run():
                 reply(outcome)
             reply(None)
         except Exception:

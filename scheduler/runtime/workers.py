@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import io
 import os
 import pickle
 import queue
@@ -11,7 +12,8 @@ import sys
 import threading
 from dataclasses import dataclass
 
-from batchloom.scheduler.runtime.jobs import Job, Outcome
+from batchloom.model.plant import Plant
+from batchloom.scheduler.runtime.jobs import KEPT_PLANTS, Job, Outcome
 
 _PROGRAM = (
     "import sys; sys.path[:] = sys.argv[1:]; "
@@ -29,6 +31,22 @@ class Report:
     failure: str = ""
 
 
+class _Pickler(pickle.Pickler):
+    """Sends a plant only once, as a large one takes as long to send as a job takes to run."""
+
+    def __init__(self, file: io.BytesIO, sent: list[Plant]) -> None:
+        super().__init__(file)
+        self.sent = sent
+
+    def persistent_id(self, obj: object) -> tuple[int, bytes | None] | None:
+        if not isinstance(obj, Plant):
+            return None
+        if obj in self.sent:
+            return self.sent.index(obj), None
+        self.sent[:] = [obj, *self.sent[: KEPT_PLANTS - 1]]
+        return 0, pickle.dumps(obj)
+
+
 class Worker:
     """One process, which does one job at a time and ends when this one does."""
 
@@ -42,13 +60,16 @@ class Worker:
         )
         self._jobs: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._reports = reports
+        self._plants: list[Plant] = []
         self.alive = True
         for target in (self._write, self._read):
             threading.Thread(target=target, daemon=True).start()
 
     def start(self, job: Job) -> None:
         """Hand over a job, without waiting."""
-        self._jobs.put(pickle.dumps(job))
+        message = io.BytesIO()
+        _Pickler(message, self._plants).dump(job)
+        self._jobs.put(message.getvalue())
 
     def end(self) -> None:
         """End the process, whatever it is doing."""

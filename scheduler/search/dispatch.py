@@ -27,7 +27,8 @@ _MOST_TRIES = 60
 
 def can_dispatch(plant: Plant) -> bool:
     """Whether the schedule runs forward from time 0, with no repeats to meet."""
-    return not plant.cyclic and plant.closed is None
+    stored = all(stock.capacity > 0 for stock in plant.stocks.values())
+    return stored and not plant.cyclic and plant.closed is None
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,7 @@ class _Floor:
         self.fullness = chance.uniform(0.3, 1.0)
         self.noise = chance.choice((0.0, 0.02, 0.1))
         self.excess = 1.0 if plant.elastic else chance.choice((1.0, 1.1, 2.0))
+        self.loyal = plant.makespan and chance.random() < 0.7
         self.haste = chance.choice((0.5, 2.0, 10.0))
         self.makers: dict[str, list[Recipe]] = defaultdict(list)
         for recipe in plant.modes.values():
@@ -169,15 +171,18 @@ class _Floor:
     def _start_one(self, now: float) -> bool:
         choices = []
         urgency = self._pressing(now)
+        plant_tail = self.plant.makespan / (max(self.tails.values()) or 1.0)
         for number, recipe in enumerate(self.plant.modes.values()):
             wanted = self.wanted[recipe.task]
             if (
                 wanted > 0
+                and (self.job.masses[number] > 0 or not self.loyal)
                 and self.free[recipe.unit] <= now + SAME_TIME
                 and (size := self._size(recipe, now))
             ):
                 lag = 1 - self.made[recipe.task] / wanted + self.chance.gauss(0.0, self.noise)
                 suits = 0.05 * size / recipe.max_size + 0.1 * (self.job.masses[number] > 0)
+                suits += plant_tail * self.tails[recipe.task]
                 choices.append((lag + suits + self.haste * urgency[recipe.task], number, size))
         if choices:
             _, number, size = max(choices)

@@ -45,8 +45,8 @@ def choose_moves(state: State, estimate: Estimate) -> list[Move]:
     if os.environ.get("ONLY"):
         return [Repair(state), *_lot_moves(state, estimate, 1.0)]
     moves.append(Merge(state, 1.0, state.quick_solver))
-    if can_dispatch(plant) and estimate.masses and on_lots < 1:
-        moves.append(Dispatching(state, estimate.masses))
+    if can_dispatch(plant) and estimate.masses:
+        moves.insert(1, Dispatching(state, estimate.masses))
     linear = _linear_moves(state, estimate, gridded)
     for move in linear if on_lots == 1 else ():
         move.prior *= 0.3 if gridded else 0.08

@@ -79,6 +79,9 @@ class Frame:
 
     def by_mode(self, booking: Booking, rates: Callable[[Recipe], tuple[float, float]]) -> Expr:
         """A quantity with a fixed part and a part per mass, both of which depend on the mode."""
+        if len(booking.modes) == 1:
+            fixed_part, rate = rates(booking.recipe)
+            return booking.on * fixed_part + booking.size * rate
         own = {number: rates(self.plant.recipes[number]) for number in booking.modes}
         fixed, per_mass = ({rate[part] for rate in own.values()} for part in (0, 1))
         if len(fixed) == 1:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections import defaultdict
 from dataclasses import dataclass, replace
@@ -103,7 +104,7 @@ class LotNeighbourhood(Move):
         size = self.sizes[style.sizing] * state.random.uniform(0.7, 1.4)
         picker = RegionPicker(state, self.catalogue, base, horizon, size)
         region = picker.pick(self.focus, style.sizing, self.stuck)
-        patience = _SECONDS * (1 + min(state.since_best / 100, 2.0) + len(base.runs) / 300)
+        patience = _SECONDS * (1 + min(state.since_best / 100, 2.0) + len(base.runs) / 120)
         period = f"hours {region.begin:.4g} to {region.end:.4g}"
         return StyledAttempt(
             plant,
@@ -117,6 +118,7 @@ class LotNeighbourhood(Move):
             style.relaxation,
             state.cuts_for(base),
             spare_seconds=0.97 * seconds,
+            must_gain=math.isfinite(base.shortfall),
             style=style,
         )
 
@@ -131,7 +133,7 @@ class LotNeighbourhood(Move):
         )
         if plant.makespan:
             offer = replace(offer, horizon=min(plant.longest, 1.1 * offer.horizon))
-        return replace(job, cuts=cuts, offer=offer, best=None)
+        return replace(job, cuts=cuts, offer=offer, best=None, must_gain=False)
 
     def learn(self, job: Job, seconds: float, finished: bool, reward: float) -> None:
         super().learn(job, seconds, finished, reward)

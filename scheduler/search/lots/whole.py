@@ -85,7 +85,11 @@ class AllLots(Survey):
 
     @property
     def urgent(self) -> bool:
-        return self.uses == 0
+        return False
+
+    @property
+    def available(self) -> bool:
+        return super().available and (self.state.best is not None or self.state.stalled > 0)
 
     def job(self, seconds: float) -> Job:
         state, plant = self.state, self.state.plant
@@ -102,6 +106,7 @@ class AllLots(Survey):
             state.score,
             relaxation=False,
             spare_seconds=seconds,
+            must_gain=state.best is not None,
         )
 
     def learn(self, job: Job, seconds: float, finished: bool, reward: float) -> None:
