@@ -9,7 +9,7 @@ import casadi
 import numpy as np
 
 from batchloom.model.algebra import Expr, Floats, Indices, scaled
-from batchloom.nlp.program import Program
+from batchloom.nlp.program import Bilinear
 
 _OPTIONS: dict[str, Any] = {
     "print_time": False,
@@ -29,7 +29,7 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
-def solve_nonlinear(program: Program, seconds: float) -> list[float] | None:
+def solve_nonlinear(program: Bilinear, seconds: float) -> list[float] | None:
     """A local optimum near the program's guesses, or wherever IPOPT got to in the time."""
     if program.contradicted:
         return None
@@ -65,7 +65,7 @@ def solve_nonlinear(program: Program, seconds: float) -> list[float] | None:
     return list(values.tolist()) if np.isfinite(values).all() else None
 
 
-def _independent_rows(program: Program, equalities: Any) -> list[bool]:
+def _independent_rows(program: Bilinear, equalities: Any) -> list[bool]:
     """False for each equation that only ties two variables which others already tie.
 
     Matches and water links often close such loops, and IPOPT needs independent equations.

@@ -64,16 +64,61 @@ class Lot:
         return self.size * self.recipe.duty_per_mass + self.recipe.duty
 
 
-class Program(Model):
+class Bilinear(Model):
     """A model in which a column may stand for the product of two linear expressions."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.products: dict[int, tuple[Expr, Expr]] = {}
+        self.guesses: dict[int, float] = {}
+
+    def near(self, guess: float, lower: float, upper: float, scale: float = 0.0) -> Expr:
+        """A variable, with the value from which IPOPT starts."""
+        variable = self.variable(lower, upper, scale)
+        if variable.terms:
+            self.guesses[variable.index] = min(max(guess, lower), upper)
+        return variable
+
+    def times(self, left: Expr, right: Expr) -> Expr:
+        """The product of two expressions."""
+        if not left.terms:
+            return right * left.constant
+        if not right.terms:
+            return left * right.constant
+        scale = self.magnitude(left) * self.magnitude(right)
+        product = self.variable(-scale, scale)
+        self.products[product.index] = left, right
+        return product
+
+    def magnitude(self, expr: Expr) -> float:
+        """About how large an expression is."""
+        return max([abs(expr.constant), *(abs(w) * self.scale[i] for i, w in expr.terms.items())])
+
+    def completed(self, values: list[float]) -> list[float]:
+        """The values, with those of the products worked out."""
+        values = list(values)
+        for index, (left, right) in self.products.items():
+            values[index] = left.at(values) * right.at(values)
+        return values
+
+    def violation(self, values: list[float]) -> float:
+        """By what share of its magnitude the worst row is off."""
+        worst = 0.0
+        for row, lower, upper in zip(self.rows, self.row_lower, self.row_upper, strict=True):
+            value = (expr := Expr(0.0, row)).at(values)
+            worst = max(worst, max(lower - value, value - upper) / self.magnitude(expr))
+        return worst
+
+
+class Program(Bilinear):
+    """The variables of a structure. Each product has one of the `factors` as a side."""
 
     def __init__(self, plant: Plant, structure: Structure, freedom: Freedom) -> None:
         super().__init__()
         self.plant = plant
         self.structure = structure
         self.freedom = freedom
-        self.products: dict[int, tuple[Expr, Expr]] = {}
-        self.guesses: dict[int, float] = {}
+        self.factors: set[int] = set()
         self.shares_held = False
         self.earnings: list[Expr] = []
         self.shortfalls: list[Expr] = []
@@ -83,13 +128,7 @@ class Program(Model):
         if freedom.water_only:
             self.length = Expr(structure.length)
         self.lots = [self._lot(run) for run in structure.runs]
-
-    def near(self, guess: float, lower: float, upper: float, scale: float = 0.0) -> Expr:
-        """A variable, with the value from which IPOPT starts."""
-        variable = self.variable(lower, upper, scale)
-        if variable.terms:
-            self.guesses[variable.index] = min(max(guess, lower), upper)
-        return variable
+        self.owned = [[lot.size, lot.start.time] for lot in self.lots]
 
     def let_off(self, scale: float) -> Expr:
         """What may be missing of a demand of some size: nothing, unless under `relief`."""
@@ -106,24 +145,15 @@ class Program(Model):
     def factor(self, value: float, upper: float) -> Expr:
         """A concentration or a share: a variable in the exact program, and otherwise held."""
         if self.freedom.exact:
-            return self.near(value, 0.0, upper)
+            factor = self.near(value, 0.0, upper)
+            self.factors.update(factor.terms)
+            return factor
         return Expr(min(value, upper))
 
     def share(self, value: float) -> Expr:
         """A factor that is a part of a batch's duration."""
         self.shares_held = True
         return self.factor(value, 1.0)
-
-    def times(self, left: Expr, right: Expr) -> Expr:
-        """The product of two expressions."""
-        if not left.terms:
-            return right * left.constant
-        if not right.terms:
-            return left * right.constant
-        scale = self.magnitude(left) * self.magnitude(right)
-        product = self.variable(-scale, scale)
-        self.products[product.index] = left, right
-        return product
 
     def wrapped(self, event: Event) -> Event:
         """An event on a cycle's own clock."""
@@ -135,10 +165,6 @@ class Program(Model):
         """Stop a wrapped event from crossing the cycle's boundary."""
         self.at_least(event.time, 0.0)
         self.at_most(event.time, self.length - min(APART, self.structure.length - event.at))
-
-    def magnitude(self, expr: Expr) -> float:
-        """About how large an expression is."""
-        return max([abs(expr.constant), *(abs(w) * self.scale[i] for i, w in expr.terms.items())])
 
     def _lot(self, run: Run) -> Lot:
         recipe = self.plant.recipes[run.recipe]

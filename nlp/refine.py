@@ -11,6 +11,7 @@ from batchloom.model.plant import Plant
 from batchloom.model.structure import Structure
 from batchloom.nlp.formulation import Formulation, WaterOnly
 from batchloom.nlp.program import Freedom, Program
+from batchloom.nlp.windows import solve_in_windows
 
 _ROUNDS = 4
 _MOST_RUNS_AT_ONCE = 80
@@ -60,7 +61,7 @@ class Refiner:
         recipes = (plant.recipes[run.recipe] for run in structure.runs)
         sized_loads = any(s.load_per_mass for r in recipes if r.wash for s in r.wash.soils.values())
         coupled = self._shares_held or (plant.recycles_water and sized_loads)
-        if coupled and len(structure.runs) <= _MOST_RUNS_AT_ONCE:
+        if coupled:
             best = self._keep_better(best, self._exact(best or structure))
         return best
 
@@ -139,7 +140,11 @@ class Refiner:
             return None
         from batchloom.nlp.ipopt import solve_nonlinear  # CasADi takes a while to import
 
-        return solve_nonlinear(program, min(_IPOPT_SECONDS, 0.6 * self.budget.left))
+        if len(program.lots) <= _MOST_RUNS_AT_ONCE:
+            return solve_nonlinear(program, min(_IPOPT_SECONDS, 0.6 * self.budget.left))
+        seconds = _IPOPT_SECONDS * len(program.lots) / _MOST_RUNS_AT_ONCE
+        budget = Budget(min(seconds, 0.6 * self.budget.left))
+        return solve_in_windows(program, solve_nonlinear, budget)
 
     def _keep_better(self, best: Structure | None, found: Structure | None) -> Structure | None:
         if found is None or best is None:

@@ -135,6 +135,7 @@ class _Network:
             program.at_most(total(self.outflows[place]), wash.max_water)
             return
         fresh = self.made.fresh[place] = program.near(lot.run.fresh, 0.0, wash.max_water)
+        program.owned[place].append(fresh)
         water = fresh + total(flow for flow, _ in streams)
         program.at_most(water, wash.max_water)
         program.at_most(total(self.outflows[place]), water)

@@ -68,7 +68,7 @@ def _lot_moves(state: State, estimate: Estimate, prior: float) -> list[Move]:
         return []
     shared = catalogue, Styles(state)
     moves: list[Move] = (
-        [AllLots(state, 1.0, catalogue)] if few_possible_batches(state, catalogue) else []
+        [AllLots(state, 0.7, catalogue)] if few_possible_batches(state, catalogue) else []
     )
     moves.append(Mending(state, prior, *shared))
     for focus in (Focus.PERIOD, Focus.LOTS, Focus.UNITS, Focus.ORDERS):

@@ -145,5 +145,5 @@ class State:
 
     def return_to_best(self) -> None:
         """Work from the best plan again."""
-        if self.best:
+        if self.best and self.score is not None and beats(self.score, self.current_score):
             self.current, self.current_score = self.best, self.score

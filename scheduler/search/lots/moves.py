@@ -24,7 +24,7 @@ _SECONDS = float(os.environ.get("SECS", 0.06))
 _FIRST_SIZE = float(os.environ.get("FIRST", 14))
 _LEAST_SIZE = float(os.environ.get("LEAST", 6))
 _TRIES = 3
-_KICK = int(os.environ.get("KICK", 30))
+_KICK = int(os.environ.get("KICK", 20))
 
 
 class Style(NamedTuple):
@@ -43,7 +43,7 @@ class Styles:
         self.sizing = Chooser(
             {Sizing.HELD: 3.0, Sizing.ROUGH: 1.0, Sizing.FREE: 0.6}
             if sized
-            else {Sizing.HELD: 3.0, Sizing.ROUGH: 1.0}
+            else {Sizing.HELD: 3.0, Sizing.ROUGH: 0.3}
         )
         self.packs = Chooser({False: 1.0, True: float(not state.plant.cyclic)})
         self.relaxation = Chooser({False: 3.0, True: 1.0})
@@ -96,7 +96,9 @@ class LotNeighbourhood(Move):
 
     @property
     def kicks(self) -> bool:
-        return self.state.stalled >= _KICK
+        return self.state.stalled >= _KICK + len(self.state.current.runs) * float(
+            os.environ.get("KR", 0.2)
+        )
 
     def job(self, seconds: float) -> StyledAttempt:
         state, plant, style = self.state, self.state.plant, self._style()

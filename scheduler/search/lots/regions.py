@@ -60,7 +60,11 @@ class RegionPicker:
         neighbours = unit_neighbours(plant)
         units = set(neighbours)
         if focus == Focus.UNITS:
-            units = pick_units(neighbours, chance.randint(2, 3), chance)
+            units = pick_units(
+                neighbours,
+                chance.randint(2, 3 + int(self.size * len(units) / max(len(self.base.runs), 1))),
+                chance,
+            )
         expected = max(len(self.base.runs), sum(self.catalogue.wanted.values()), 1.0)
         hours = self.size * self.horizon / expected * len(neighbours) / len(units)
         lacking = self._lacking() if self.state.best is None else []

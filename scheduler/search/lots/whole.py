@@ -19,6 +19,7 @@ from batchloom.scheduler.search.surveys import Survey
 
 _MOST_BATCHES = 2_000
 _MOST_OPTIONAL = 12
+_LONGEST = 10.0
 _NO_LINKS = {"matches": False, "vessels": False, "water": False}
 
 
@@ -101,7 +102,7 @@ class AllLots(Survey):
             plant,
             Offer(base, tuple(self._candidates(base, horizon)), horizon, (0.0, horizon)),
             "CP-SAT, all lots",
-            min(2 * self.patience, 0.7 * seconds),
+            min(2 * self.patience, _LONGEST, 0.7 * seconds),
             Scope(**_NO_LINKS, proof=True, seed=state.random.randrange(2**30)),
             state.score,
             relaxation=False,
@@ -110,7 +111,9 @@ class AllLots(Survey):
         )
 
     def learn(self, job: Job, seconds: float, finished: bool, reward: float) -> None:
+        patience = self.patience
         super().learn(job, seconds, finished, reward)
+        self.patience = patience if reward else min(self.patience, 1.6 * patience)
         self.exhausted = finished and not self.cramped()
 
     def _serial(self) -> float:
