@@ -69,12 +69,10 @@ def solve_close(
 def run_cpsat(message: Any, seconds: float, seed: int, settings: str) -> Any:
     """One single-threaded search. Its own signal handler would abort the process."""
     parameters = sat.SatParameters()
-    text = (
+    parameters.parse_text_format(
         f"num_workers:1 catch_sigint_signal:false random_seed:{seed % 2**31} "
         f"max_time_in_seconds:{max(seconds, 0.01)} {settings}"
     )
-    chosen = dict(setting.split(":") for setting in text.split())
-    parameters.parse_text_format(" ".join(f"{name}:{value}" for name, value in chosen.items()))
     solver = sat.SolveWrapper()
     solver.set_parameters(parameters)
     return solver.solve(message)

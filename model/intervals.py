@@ -203,7 +203,6 @@ class Effort:
     seed: int
     unit: float
     relaxation: bool
-    settings: str = ""
 
 
 def solve_intervals(model: IntervalModel, effort: Effort) -> Answer:
@@ -214,7 +213,7 @@ def solve_intervals(model: IntervalModel, effort: Effort) -> Answer:
     zero = text.add_objective(effort.unit)
     message = sat.CpModelProto()
     message.parse_text_format("\n".join(text.lines))
-    settings = f"{_SETTINGS} {_RELAXED if effort.relaxation else _UNRELAXED} {effort.settings}"
+    settings = f"{_SETTINGS} {_RELAXED if effort.relaxation else _UNRELAXED}"
     response = run_cpsat(message, effort.seconds, effort.seed, settings)
     if response.status == sat.INFEASIBLE:
         return NO_SOLUTION

@@ -28,7 +28,7 @@ def solve_horizon(plant: Plant, session: Session, record: Record) -> bool:
     state.listener = follow(plant, record, state)
     earlier = warm_up(state, session, record)
     large = plant.longest / state.typical * len(plant.units) > _MOST_RUNS
-    afresh = not state.closed and (large or not state.earlier)
+    afresh = not state.closed and search.fills_time and (large or not state.earlier)
     if afresh and (lengths := cycles_worth_trying(plant, state.typical)):
         ends = Ends(session, record, as_campaign=False)
         campaigns = CampaignSearch(Planner(plant, lengths), ends)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -42,8 +41,6 @@ def choose_moves(state: State, estimate: Estimate) -> list[Move]:
     plant, gridded = state.plant, grid_suffices(state)
     on_lots = 1.0 if moves_in_lots(state) else 0.1 if gridded else 0.25
     moves = [Repair(state), *_lot_moves(state, estimate, on_lots)]
-    if os.environ.get("ONLY"):
-        return [Repair(state), *_lot_moves(state, estimate, 1.0)]
     moves.append(Merge(state, 1.0, state.quick_solver))
     if can_dispatch(plant) and estimate.masses:
         moves.insert(1, Dispatching(state, estimate.masses))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
+from collections import defaultdict
 from dataclasses import replace
 
 from batchloom.plant.result import relative_gap
@@ -36,6 +37,10 @@ class Search:
         if state.plant.makespan and state.best is None:
             state.horizon = min(state.horizon, 1.5 * estimate.length + 3 * state.typical)
             state.current = replace(state.current, length=state.horizon)
+        hours: dict[str, float] = defaultdict(float)
+        for recipe, count in zip(state.plant.recipes, estimate.counts, strict=False):
+            hours[recipe.unit] += count * recipe.longest_occupation
+        self.fills_time = max(hours.values(), default=math.inf) >= state.horizon / 2
         self.moves = choose_moves(state, estimate)
         for move in self.moves:
             # What is sure to be short goes first, and the rest in the order of their priors.

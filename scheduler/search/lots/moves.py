@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-import os
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from batchloom.model.cuts import make_cut
 from batchloom.scheduler.decomposition.lot_attempt import LotAttempt
+from batchloom.scheduler.masters.lots.objective import Aim
 from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.runtime.jobs import Job
@@ -20,47 +20,47 @@ from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.rewards import Chooser
 from batchloom.scheduler.search.state import State
 
-_SECONDS = float(os.environ.get("SECS", 0.06))
-_FIRST_SIZE = float(os.environ.get("FIRST", 14))
-_LEAST_SIZE = float(os.environ.get("LEAST", 6))
+_SECONDS = 0.06
+"""A job's time in a small plan. Many short jobs gain more than a few long ones."""
+_FIRST_SIZE, _LEAST_SIZE = 14.0, 6.0
 _TRIES = 3
-_KICK = int(os.environ.get("KICK", 20))
+"""How many vain jobs a move gets before a search without a proof may end."""
+_KICK = 20, 0.1
+"""After so many jobs without a gain, and so many more for each batch, a change is forced."""
 
 
 class Style(NamedTuple):
-    """How a job treats sizes, whether it packs, and whether CP-SAT uses its linear relaxation."""
+    """How a job treats sizes, and whether it packs, uses the relaxation, and looks for idle time."""
 
     sizing: Sizing
-    packs: bool
-    relaxation: bool
+    packs: bool = False
+    relaxation: bool = False
+    idle: bool = False
 
 
 class Styles:
-    """What all moves on lots have learnt of the styles."""
+    """What all moves on lots have learnt of each part of a style."""
 
     def __init__(self, state: State) -> None:
-        sized = any(recipe.min_size < recipe.max_size for recipe in state.plant.recipes)
-        self.sizing = Chooser(
-            {Sizing.HELD: 3.0, Sizing.ROUGH: 1.0, Sizing.FREE: 0.6}
-            if sized
-            else {Sizing.HELD: 3.0, Sizing.ROUGH: 0.3}
-        )
-        self.packs = Chooser({False: 1.0, True: float(not state.plant.cyclic)})
-        self.relaxation = Chooser({False: 3.0, True: 1.0})
-        self.chance = state.random
+        plant, self.chance = state.plant, state.random
+        sized = any(recipe.min_size < recipe.max_size for recipe in plant.recipes)
+        self.choosers: list[Chooser[Any]] = [
+            Chooser(
+                {Sizing.HELD: 3.0, Sizing.ROUGH: 1.0 if sized else 0.3, Sizing.FREE: 0.6 * sized}
+            ),
+            Chooser({False: 1.0, True: float(not plant.cyclic)}),
+            Chooser({False: 3.0, True: 1.0}),
+            Chooser({False: 2.0, True: float(not plant.makespan)}),
+        ]
 
     def pick(self) -> Style:
         """The style of the next job."""
-        chance = self.chance
-        return Style(
-            self.sizing.pick(chance), self.packs.pick(chance), self.relaxation.pick(chance)
-        )
+        return Style(*(chooser.pick(self.chance) for chooser in self.choosers))
 
     def learn(self, style: Style, seconds: float, reward: float) -> None:
         """Hear how a job went."""
-        self.sizing.yields[style.sizing].add(seconds, reward)
-        self.packs.yields[style.packs].add(seconds, reward)
-        self.relaxation.yields[style.relaxation].add(seconds, reward)
+        for chooser, option in zip(self.choosers, style, strict=True):
+            chooser.yields[option].add(seconds, reward)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,16 +96,20 @@ class LotNeighbourhood(Move):
 
     @property
     def kicks(self) -> bool:
-        return self.state.stalled >= _KICK + len(self.state.current.runs) * float(
-            os.environ.get("KR", 0.2)
-        )
+        return self.state.stalled >= _KICK[0] + _KICK[1] * len(self.state.current.runs)
+
+    @property
+    def weight(self) -> float:
+        # Whatever the plant, lots are the surest way to a first schedule, but for a campaign's ends.
+        first = self.state.best is None and self.state.plant.closed is None
+        return super().weight / (self.prior if first else 1.0)
 
     def job(self, seconds: float) -> StyledAttempt:
         state, plant, style = self.state, self.state.plant, self._style()
         base, horizon = with_fixed_batches(plant, state.current), self._horizon()
         size = self.sizes[style.sizing] * state.random.uniform(0.7, 1.4)
         picker = RegionPicker(state, self.catalogue, base, horizon, size)
-        region = picker.pick(self.focus, style.sizing, self.stuck)
+        region = picker.pick(self.focus, style.sizing, self.stuck, style.idle)
         patience = _SECONDS * (1 + min(state.since_best / 100, 2.0) + len(base.runs) / 120)
         period = f"hours {region.begin:.4g} to {region.end:.4g}"
         return StyledAttempt(
@@ -115,8 +119,7 @@ class LotNeighbourhood(Move):
             min(patience, 0.7 * seconds),
             self._scope(),
             state.current_score,
-            (state.current_score or 0.0) if plant.per_hour else 0.0,
-            style.packs,
+            Aim((state.current_score or 0.0) if plant.per_hour else 0.0, style.packs),
             style.relaxation,
             state.cuts_for(base),
             spare_seconds=0.97 * seconds,
@@ -190,10 +193,14 @@ class Mending(LotNeighbourhood):
 
     @property
     def urgent(self) -> bool:
-        return self.available and self.stuck < 2 and self.prior >= 1
+        return (
+            self.available
+            and self.stuck < 2
+            and (self.prior >= 1 or self.state.plant.closed is None)
+        )
 
     def _style(self) -> Style:
-        return super()._style() if self.stuck else Style(Sizing.HELD, False, False)
+        return super()._style() if self.stuck else Style(Sizing.HELD)
 
 
 class Linking(LotNeighbourhood):
@@ -211,7 +218,7 @@ class Linking(LotNeighbourhood):
         return False
 
     def _style(self) -> Style:
-        return super()._style()._replace(sizing=Sizing.HELD, packs=False)
+        return super()._style()._replace(sizing=Sizing.HELD, packs=False, idle=False)
 
     def _scope(self) -> Scope:
         chance = self.state.random

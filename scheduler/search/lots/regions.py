@@ -18,6 +18,7 @@ _ALL_MOVE = 150
 _OLD_SHARE = 0.7
 """The share of a region's batches that are old ones."""
 _MOST_REGROUPED = 40
+_IDLE_TRIES = 3
 
 
 class Focus(Enum):
@@ -54,8 +55,8 @@ class RegionPicker:
         spare = {name: level - stocks[name].least for name, level in self.pegging.final.items()}
         self.maker = LotMaker(catalogue, present, {} if self.plant.cyclic else spare, self.chance)
 
-    def pick(self, focus: Focus, sizing: Sizing, stuck: int) -> Region:
-        """The region. While there is no schedule, it lies where something is lacking."""
+    def pick(self, focus: Focus, sizing: Sizing, stuck: int, idle: bool) -> Region:
+        """The region: with `idle`, where little runs; without a schedule, where something lacks."""
         chance, plant = self.chance, self.plant
         neighbours = unit_neighbours(plant)
         units = set(neighbours)
@@ -71,7 +72,15 @@ class RegionPicker:
         adding = focus == Focus.SHORTFALL and not stuck
         if lacking and not adding:
             lacking = lacking[chance.randrange(len(lacking)) :]
-        region = self._period(hours, lacking, adding)
+        periods = [pick_period(self.state, hours) for _ in range(_IDLE_TRIES if idle else 1)]
+        if idle and not plant.cyclic:  # plans are packed towards their start
+            periods += [(max(0.0, self.base.length - hours), self.base.length)] * chance.randrange(
+                2
+            )
+        period = min(
+            periods, key=lambda p: sum(p[0] <= run.start <= p[1] for run in self.base.runs)
+        )
+        region = self._around(period, hours, lacking, adding)
         region.pegged = sizing == Sizing.HELD
         if focus == Focus.LINKS:
             region.shift /= 2
@@ -104,9 +113,11 @@ class RegionPicker:
         ]
         return sorted(self.pegging.imbalances + late)
 
-    def _period(self, hours: float, lacking: list[Imbalance], adding: bool) -> Region:
+    def _around(
+        self, period: tuple[float, float], hours: float, lacking: list[Imbalance], adding: bool
+    ) -> Region:
         state, chance, horizon = self.state, self.chance, self.horizon
-        begin, end = pick_period(state, hours)
+        begin, end = period
         if lacking and lacking[0].time < self.base.length:
             end = lacking[0].time + hours * (0.3 if adding else chance.uniform(-1.0, 0.5))
             begin = max(0.0, end - hours * (1.5 if adding else 1.0))

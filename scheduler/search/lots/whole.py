@@ -7,6 +7,7 @@ from collections import Counter
 from batchloom.model.structure import Structure
 from batchloom.scheduler.decomposition.checking import Refinement
 from batchloom.scheduler.decomposition.lot_attempt import LotAttempt
+from batchloom.scheduler.masters.lots.objective import Aim
 from batchloom.scheduler.masters.lots.offer import Candidate, Offer
 from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver
@@ -64,10 +65,9 @@ class Repair(Move):
             "CP-SAT, lots of the warm start in their order",
             min(0.3 + len(base.runs) / 200, 0.7 * seconds),
             Scope(**_NO_LINKS, relief=state.best is None, seed=state.random.randrange(2**30)),
-            rate=(state.score or 0.0) if plant.per_hour else 0.0,
+            aim=Aim((state.score or 0.0) if plant.per_hour else 0.0, keeps=True),
             relaxation=False,
             spare_seconds=seconds,
-            keeps=True,
         )
 
 

@@ -1,0 +1,102 @@
+"""What the master of lots maximises: the goal, and what breaks its ties."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from batchloom.model.algebra import ZERO, Expr, total
+from batchloom.model.recipes import Recipe
+from batchloom.scheduler.masters.lots.model import LotMaster
+
+_RESOLUTIONS = 3e-4, 3e-3, 1e-2
+"""The gains that are too small to look for, as shares of the most that one decision can earn."""
+_PACKING_FOR_PROFIT = 0.02
+"""What an hour that is freed counts, as a share of what an hour earns."""
+_PACKING_FOR_MAKESPAN = 0.3
+_WORK = 5.0
+"""An hour less of work counts so many times as much as being done an hour sooner."""
+
+
+@dataclass(frozen=True)
+class Aim:
+    """`rate` is what an hour is worth, where the goal is a ratio.
+
+    With `packs`, taking less of the units' time is a gain too, which later attempts can use. With
+    `keeps`, a draft keeps as many batches as it can, and not as few.
+    """
+
+    rate: float = 0.0
+    packs: bool = False
+    keeps: bool = False
+
+
+class Objective(NamedTuple):
+    """An expression to maximise, and the gain in it that is too small to look for."""
+
+    value: Expr
+    unit: float
+
+
+def objective(master: LotMaster, aim: Aim) -> Objective:
+    """The objective for the master's goal; while demands may go unmet, for meeting them."""
+    if master.scope.relief:
+        return _least_shortfall(master, aim)
+    return _shortest(master, aim) if master.plant.makespan else _most_profit(master, aim)
+
+
+def _least_shortfall(master: LotMaster, aim: Aim) -> Objective:
+    """In hundredths of one order, or of the shortfall that is left where that is less."""
+    shortfall = master.shortfall * (100 / min(1.0, max(master.offer.base.shortfall, 1e-3)))
+    value = _batches(master) * (1.0 if aim.keeps else -0.05) - shortfall
+    if aim.packs or master.plant.makespan:
+        value -= _time_taken(master) * (2 / master.last)
+    return Objective(value, 1.0)
+
+
+def _shortest(master: LotMaster, aim: Aim) -> Objective:
+    unit = 1.0 if master.ticks.exact else max(1.0, _RESOLUTIONS[0] * master.last)
+    if not aim.packs:
+        return Objective(-master.length, unit)
+    return Objective(-master.length - _time_taken(master) * _PACKING_FOR_MAKESPAN, 0.1 * unit)
+
+
+def _most_profit(master: LotMaster, aim: Aim) -> Objective:
+    model = master.model
+    stakes = (model.most(part) - model.least(part) for part in master.earnings if part.terms)
+    stake = max(stakes, default=0.0) or 1.0
+    value = master.profit - master.length * (aim.rate * master.ticks.hours)
+    value -= _batches(master) * (0.1 * _RESOLUTIONS[0] * stake)
+    if aim.packs:
+        tick = max(abs(master.offer.base.profit), stake) / master.last
+        value -= _time_taken(master) * (_PACKING_FOR_PROFIT * tick)
+    return Objective(value, master.random.choice(_RESOLUTIONS) * stake)
+
+
+def _batches(master: LotMaster) -> Expr:
+    return total(booking.on for booking in master.bookings if booking.on.terms)
+
+
+def _time_taken(master: LotMaster) -> Expr:
+    """For how many ticks a unit is kept, in the mean: until it is done, and by its work."""
+    tick = master.ticks.hours
+
+    def work(recipe: Recipe) -> tuple[float, float]:
+        return (recipe.duration + recipe.wash_hours) / tick, recipe.duration_per_mass / tick
+
+    worked = total(master.by_mode(booking, work) for booking in master.bookings if booking.open)
+    return _unit_ends(master) + worked * (_WORK / max(len(master.uses), 1))
+
+
+def _unit_ends(master: LotMaster) -> Expr:
+    """When the units are done with the batches that can move. Random weights vary the ties."""
+    model, ends = master.model, []
+    for uses in master.uses.values():
+        if frees := [(use.booking.free, use.on) for use in uses if use.booking.free.terms]:
+            first = min(model.least(free) for free, _ in frees)
+            guess = max(model.guess(free) * model.guess(on) for free, on in frees)
+            end = model.whole(first, max(model.most(free) for free, _ in frees), guess)
+            for free, on in frees:
+                model.precede(free, end, on)
+            ends.append(end * master.random.uniform(0.5, 1.5))
+    return total(ends) * (1 / len(ends)) if ends else ZERO
