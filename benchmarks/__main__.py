@@ -2,6 +2,7 @@
 
 sections:
   cases     the examples, or the cases of --folder, beside the plain MILP (the default)
+  plants    plants with shifts, dated orders and lots that move without storage
   long      campaigns of a week and a year, a week without cycles, water in a cycle
   replan    a warm start after a breakdown
   large     a generated plant of 30 units and 60 tasks, over a week

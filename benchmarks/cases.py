@@ -7,13 +7,14 @@ from dataclasses import dataclass, fields, replace
 from decimal import Decimal
 from pathlib import Path
 
-from batchloom.plant import CycleGoal, Downtime, Goal, MaxProfit, Problem
-from batchloom.plant.files import load_problem
+from batchloom.plant import CycleGoal, Downtime, Goal, MaxProfit, Mode, Problem, Result, Tank
+from batchloom.plant.files import load_problem, load_result
 from benchmarks.generator import generate
 from benchmarks.records import NEAR, Case
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 TARGETS = Path(__file__).with_name("targets.csv")
+PLANTS = Path(__file__).with_name("plants")
 MUST_BE_PROVED = ("line-24h-utilities", "line-24h-direct", "line-24h-storage")
 PUBLISHED = 0.9999  # of another folder's reference
 WEEK_PROFIT = 565_000.0
@@ -29,6 +30,7 @@ class Trial:
     problem: Problem
     time_limit: float
     target: float | None = None
+    warm_start: Result | None = None
 
 
 def listed(folder: Path | None = None) -> list[Trial]:
@@ -52,12 +54,59 @@ def _listed(row: dict[str, str], folder: Path | None) -> Trial:
     if case.thesis is not None and case.as_good(case.thesis, target):
         target = case.thesis
     time_limit = 120.0 if problem.goal.campaign else 60.0
-    return Trial(case, problem, time_limit, None if case.name in MUST_BE_PROVED else target)
+    earlier = (folder or EXAMPLES) / f"{case.name}.earlier.json"
+    warm_start = load_result(earlier) if earlier.exists() else None
+    return Trial(
+        case, problem, time_limit, None if case.name in MUST_BE_PROVED else target, warm_start
+    )
 
 
 def _least_printed_as(text: str) -> float:
     printed = Decimal(text)
     return float(printed - Decimal(5).scaleb(int(printed.as_tuple().exponent) - 1))
+
+
+def plants() -> list[Trial]:
+    """Plants with shifts and dated orders; the brewery with reuse, and the dairy for four weeks."""
+    trials = listed(PLANTS)
+    problems = {trial.case.name: trial.problem for trial in trials}
+    brewery, rinsed = problems["brewery"], _with_clean_rinses(problems["brewery"])
+    reuse = replace(brewery.water, reuse=True, tanks=(Tank(name="Rinse tank", capacity=5),))
+    return [
+        *trials,
+        _trial("brewery-reuse", replace(brewery, water=reuse), 60),
+        _trial("brewery-rinses", rinsed, 60),
+        _trial("brewery-rinses-reuse", replace(rinsed, water=reuse), 60),
+        _trial("dairy-4-weeks", weekly(problems["dairy"], 4), 60),
+    ]
+
+
+def _with_clean_rinses(brewery: Problem) -> Problem:
+    """The bright tanks and the line take fresh water only, and leave it fit for other washes."""
+
+    def rinsed(mode: Mode) -> Mode:
+        if mode.wash is None or not mode.unit.startswith(("BBT", "Canning")):
+            return mode
+        soils = (
+            replace(soil, load=soil.load / 10, max_inlet=0, max_outlet=soil.max_outlet / 10)
+            for soil in mode.wash.contaminants
+        )
+        return replace(mode, wash=replace(mode.wash, contaminants=tuple(soils)))
+
+    tasks = (replace(task, modes=tuple(map(rinsed, task.modes))) for task in brewery.tasks)
+    return replace(brewery, tasks=tuple(tasks))
+
+
+def weekly(week: Problem, weeks: int) -> Problem:
+    """A week's orders and receipts, repeated."""
+    orders = (
+        replace(order, id=f"{order.id}-{n}", due=(order.due or 0.0) + 168 * n)
+        for n in range(weeks)
+        for order in week.orders
+    )
+    receipts = (replace(r, time=r.time + 168 * n) for n in range(weeks) for r in week.receipts)
+    goal = Goal(max_profit=MaxProfit(horizon=168 * weeks))
+    return replace(week, orders=tuple(orders), receipts=tuple(receipts), goal=goal)
 
 
 def long_horizons() -> list[Trial]:

@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory, TemporaryFile
 
 import psutil
 
-from batchloom.plant import Problem, Result
+from batchloom.plant import Problem, Result, Totals
 from batchloom.plant.files import load_result, save_problem, save_result
 from batchloom.plant.verifier import verify
 from benchmarks.cases import Trial
@@ -79,17 +79,15 @@ def _resident_bytes(process: psutil.Popen) -> int:
     return total
 
 
-def measure(
-    section: str, trial: Trial, solver: str, seed: int, warm_start: Result | None = None
-) -> tuple[Solve, Result | None]:
+def measure(section: str, trial: Trial, solver: str, seed: int) -> tuple[Solve, Result | None]:
     """Solve a trial once."""
     with TemporaryDirectory() as folder:
         problem, output, earlier = (
             f"{folder}/{name}.json" for name in ("plant", "plan", "earlier")
         )
         save_problem(trial.problem, problem)
-        if warm_start:
-            save_result(warm_start, earlier)
+        if trial.warm_start:
+            save_result(trial.warm_start, earlier)
         request = Request(
             problem=problem,
             output=output,
@@ -97,7 +95,7 @@ def measure(
             seed=seed,
             time_limit=trial.time_limit,
             target=trial.target,
-            warm_start=earlier if warm_start else None,
+            warm_start=earlier if trial.warm_start else None,
             launched=time.monotonic(),
         )
         messages = [json.dumps(asdict(message)) for message in (request, trial.case)]
@@ -130,11 +128,15 @@ def with_verdict(solve: Solve, problem: Problem, result: Result) -> Solve:
         return replace(solve, bound=result.bound)
     started = time.monotonic()
     verdict = verify(problem, result)
+    matched = sum(match.energy for match in result.schedule.heat_matches)
+    totals = verdict.totals or Totals()
     return replace(
         solve,
         objective=result.objective,
         bound=result.bound,
         batches=len(result.schedule.batches),
+        matched=matched / (matched + totals.steam) if matched else 0.0,
+        fresh_water=totals.fresh_water,
         verify_seconds=time.monotonic() - started,
         fault="" if verdict.valid else f"not valid: {verdict.violations[0].message}",
     )

@@ -17,6 +17,14 @@ from benchmarks.speedup import by_case, time_ratios
 
 ROUNDING = 0.0005  # of a reference, which has three decimals
 JOB_SHOPS = ("la02", "mk01")
+HARD = (
+    "la21",
+    "la16-blocking",
+    "mk10",
+    "kopanos-20-earliness",
+    "sundaramoorthy-3",
+    "chu-2013-case2",
+)
 SLACK = 2.0  # how much faster than the model a cost may seem to grow, for noise and the allocator
 Cases = dict[str, list[Solve]]
 
@@ -39,6 +47,7 @@ def judge(solves: list[Solve], commands: list[Command], builds: list[Build]) -> 
         *_soundness(solves),
         *_quality(solves),
         *_speed(solves),
+        *_plants(solves),
         *_long_horizons(by_case(solves, "long", "auto")),
         *_large(solves),
         *_scaling(builds),
@@ -141,9 +150,46 @@ def _quality(solves: list[Solve]) -> Iterator[Promise]:
         yield Promise(text, {n: all(_beats_thesis(s, seconds) for s in rate[n]) for n in rate})
     yield _every_seed(
         "Other cases: within 0.01% of the reference (la02 and mk01: 2%) in 60 s",
-        {name: seeds for name, seeds in auto.items() if not seeds[0].case.own},
+        {name: seeds for name, seeds in auto.items() if not seeds[0].case.own and name not in HARD},
         lambda s: reaches(s, s.case.share(0.98 if s.case.name in JOB_SHOPS else PUBLISHED), 60),
     )
+    yield _median_seed(
+        "The hard public cases: within 5% of the reference in 60 s, median seed",
+        _named(auto, *HARD),
+        lambda solve: reaches(solve, solve.case.share(0.95), 60),
+    )
+
+
+def _plants(solves: list[Solve]) -> Iterator[Promise]:
+    auto = by_case(solves, "plants", "auto")
+    known, cpsat = (
+        {name: seeds for name, seeds in cases.items() if seeds[0].case.reference is not None}
+        for cases in (auto, by_case(solves, "plants", "cpsat"))
+    )
+    for text, cases, seconds in (
+        ("Plants", known, 5),
+        ("The brewery's replan", _named(auto, "brewery-breakdown"), 3),
+        ("The dairy over four weeks", _named(auto, "dairy-4-weeks"), 20),
+    ):
+        held = {
+            name: max(s.first_schedule for s in seeds) <= seconds for name, seeds in cases.items()
+        }
+        yield Promise(f"{text}: a verified schedule in {seconds} s", held)
+    yield _median_seed("Plants: 99% of the reference in 60 s, median seed", known, _good(0.99, 60))
+    text = "Plants on CP-SAT alone: 97% of the reference in 60 s, median seed"
+    yield _median_seed(text, cpsat, _good(0.97, 60))
+    yield _every_seed("Plants: under 1.5 GB", auto, lambda solve: solve.megabytes < 1536)
+    text = "resins: matches supply 10% of the heating, median seed"
+    yield _median_seed(text, _named(auto, "resins"), lambda solve: solve.matched >= 0.1)
+    pairs = {name: auto[f"{name}-reuse"] for name in auto if f"{name}-reuse" in auto}
+    text = "A brewery with reuse and a tank: less fresh water for each batch, and no less profit"
+    yield Promise(text, {name: _saves_water(seeds, auto[name]) for name, seeds in pairs.items()})
+
+
+def _saves_water(seeds: list[Solve], without: list[Solve]) -> bool:
+    water, before = (median(s.fresh_per_batch for s in side) for side in (seeds, without))
+    profit, earned = (median(s.objective or 0.0 for s in side) for side in (seeds, without))
+    return water < before * (1 - 1e-6) and profit >= earned * (1 - 1e-9)
 
 
 def _speed(solves: list[Solve]) -> Iterator[Promise]:

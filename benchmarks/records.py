@@ -62,6 +62,8 @@ class Solve:
     stopped_at_target: bool = False
     fault: str = ""
     batches: int = 0
+    matched: float = 0.0  # the share of steam and matches that matches supply
+    fresh_water: float = 0.0
     write_seconds: float = 0.0
     verify_seconds: float = 0.0
 
@@ -77,6 +79,14 @@ class Solve:
         """When an objective as good as `value` was first in hand; infinite if never."""
         times = (time for time, objective in self.trace if self.case.as_good(objective, value))
         return math.inf if self.fault else min(times, default=math.inf)
+
+    @property
+    def first_schedule(self) -> float:
+        return self.trace[0][0] if self.trace and not self.fault else math.inf
+
+    @property
+    def fresh_per_batch(self) -> float:
+        return self.fresh_water / max(self.batches, 1)
 
     @property
     def time_to_reference(self) -> float:

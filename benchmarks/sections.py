@@ -14,7 +14,7 @@ from benchmarks.measure import measure
 from benchmarks.records import BASELINE, Record, Solve
 from benchmarks.scaling import measure_builds
 
-SECTIONS = ("cases", "long", "replan", "large", "commands", "scaling")
+SECTIONS = ("cases", "plants", "long", "replan", "large", "commands", "scaling")
 CPSAT_LIMIT = 120.0  # s
 CPSAT_SHARE = 0.97  # of the reference
 
@@ -37,6 +37,8 @@ def run(section: str, settings: Settings) -> Iterator[Record]:
     match section:
         case "cases":
             return _solves(section, cases.listed(settings.folder), settings)
+        case "plants":
+            return _solves(section, cases.plants(), settings)
         case "long":
             return _solves(section, cases.long_horizons(), settings)
         case "large":
@@ -65,9 +67,18 @@ def _solvers(section: str, trial: Trial, settings: Settings) -> Iterator[str]:
 
 
 def _as_asked(trial: Trial, solver: str, settings: Settings) -> Trial:
-    usual = max(trial.time_limit, CPSAT_LIMIT) if solver == "cpsat" else trial.time_limit
+    usual = (
+        max(trial.time_limit, CPSAT_LIMIT)
+        if solver == "cpsat" and trial.case.own and trial.case.reference
+        else trial.time_limit
+    )
     target = trial.target if settings.stop_at_target else None
-    if target is not None and solver == "cpsat" and trial.case.goal == "max_profit":
+    if (
+        target is not None
+        and solver == "cpsat"
+        and trial.case.goal == "max_profit"
+        and trial.case.own
+    ):
         target = trial.case.share(CPSAT_SHARE)
     elif target is not None and solver == "cpsat":
         target = trial.case.thesis or target
@@ -84,4 +95,4 @@ def _replans(settings: Settings) -> Iterator[Solve]:
         yield planned
         return
     for seed in settings.seeds:
-        yield measure("replan", after, settings.engine, seed, earlier)[0]
+        yield measure("replan", replace(after, warm_start=earlier), settings.engine, seed)[0]

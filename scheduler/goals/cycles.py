@@ -49,11 +49,10 @@ class CycleSearch(Lanes):
         free = start_search(plant, session)
         self.state = free.state
         self.state.listener = listen(self.state)
-        self.add(Lane(free, share=0.5 if exact_step(plant, plant.longest) else 3.0))
         lengths = round_lengths(plant) if plant.elastic else []
-        if moves_in_lots(self.state):
-            self.lanes[0].share = 2.0 * len(lengths) or 1.0
-
+        share = 0.5 if exact_step(plant, plant.longest) else 3.0
+        # The master of lots chooses the length itself.
+        self.add(Lane(free, share=2.0 * len(lengths) + 1 if moves_in_lots(plant) else share))
         for length in lengths:
             goal = Goal(cycle=CycleGoal(min_length=length, max_length=length))
             fixed = Plant(

@@ -1,10 +1,13 @@
-"""Which moves suit a plant, and how much of the time each begins with."""
+"""Which masters and moves suit a plant, and how much of the time each begins with."""
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
+from batchloom.model.plant import Plant
 from batchloom.model.resolution import exact_step, fixed_durations
 from batchloom.scheduler.bounds.totals import Estimate
 from batchloom.scheduler.masters.solvers import Solver
@@ -25,6 +28,28 @@ _GRID_SOLVERS = {Solver.SCIP: 1.0, Solver.ROUGH_CPSAT: 0.1}
 _GRID_CPSAT = {Solver.ROUGH_CPSAT: 1.0, Solver.CPSAT: 0.6}
 _POINT_SOLVERS = {Solver.SCIP: 0.7, Solver.HIGHS: 0.7}
 _POINT_CPSAT = {Solver.CPSAT: 0.4}
+_TINY_GRID, _SMALL_GRID = 100, 1_500
+"""The slots up to which a grid is best for any plant, and still of use for one of lots."""
+
+
+class Shares(NamedTuple):
+    """The priors of the moves on lots, and of those on a grid or time points."""
+
+    lots: float
+    linear: float
+
+
+def moves_in_lots(plant: Plant) -> bool:
+    """Whether material passes without storage, or dates and sequences rule the plant.
+
+    One that is so small that its exact grid is tiny does not count.
+    """
+    unstored = any(stock.capacity == 0 for stock in plant.stocks.values())
+    dated = plant.due_orders or any(unit.downtime for unit in plant.units.values())
+    one_size = all(recipe.min_size == recipe.max_size for recipe in plant.recipes)
+    step = exact_step(plant, plant.longest) if math.isfinite(plant.longest) else None
+    tiny = step is not None and plant.longest / step * len(plant.modes) <= _TINY_GRID
+    return bool(unstored or dated or plant.changeovers or one_size) and not tiny
 
 
 def grid_suffices(state: State) -> bool:
@@ -33,62 +58,53 @@ def grid_suffices(state: State) -> bool:
     step = exact_step(plant, state.horizon, [state.horizon] if plant.cyclic else [])
     if step is None or (plant.cyclic and plant.elastic) or step < state.typical / 12:
         return False
-    return not moves_in_lots(state) or state.horizon / step * len(plant.modes) <= 1500
+    return state.horizon / step * len(plant.modes) <= _SMALL_GRID or not moves_in_lots(plant)
 
 
 def choose_moves(state: State, estimate: Estimate) -> list[Move]:
-    """The time model follows from the problem: a grid where that is exact, and otherwise both."""
+    """Every master takes part. The plant's structure sets their shares, until gains do."""
     plant, gridded = state.plant, grid_suffices(state)
-    on_lots = 1.0 if moves_in_lots(state) else 0.1 if gridded else 0.25
-    moves = [Repair(state), *_lot_moves(state, estimate, on_lots)]
-    moves.append(Merge(state, 1.0, state.quick_solver))
+    if moves_in_lots(plant):
+        shares = Shares(lots=1.0, linear=0.3 if gridded else 0.06)
+    else:
+        shares = Shares(lots=0.04 if gridded else 0.15, linear=1.0)
+    moves: list[Move] = [Repair(state), Merge(state, 1.0, state.quick_solver)]
     if can_dispatch(plant) and estimate.masses:
-        moves.insert(1, Dispatching(state, estimate.masses))
-    linear = _linear_moves(state, estimate, gridded)
-    for move in linear if on_lots == 1 else ():
-        move.prior *= 0.3 if gridded else 0.08
-    return moves + linear
-
-
-def moves_in_lots(state: State) -> bool:
-    """Whether material passes without storage, or dates and sequences rule the plant."""
-    plant = state.plant
-    unstored = any(stock.capacity == 0 for stock in plant.stocks.values())
-    dated = plant.due_orders or any(unit.downtime for unit in plant.units.values())
-    one_size = all(recipe.min_size == recipe.max_size for recipe in plant.recipes)
-    return bool(unstored or dated or plant.changeovers or one_size)
-
-
-def _lot_moves(state: State, estimate: Estimate, prior: float) -> list[Move]:
-    plant, catalogue = state.plant, Catalogue(state.plant, estimate.masses)
-    if not plant.modes:
-        return []
-    shared = catalogue, Styles(state)
-    moves: list[Move] = (
-        [AllLots(state, 0.7, catalogue)] if few_possible_batches(state, catalogue) else []
-    )
-    moves.append(Mending(state, prior, *shared))
-    for focus in (Focus.PERIOD, Focus.LOTS, Focus.UNITS, Focus.ORDERS):
-        moves.append(LotNeighbourhood(state, prior, *shared, focus))
-    if (plant.problem.heat.direct or plant.stores or plant.recycles_water) and not plant.makespan:
-        moves.append(Linking(state, prior / 2, *shared))
+        moves.append(Dispatching(state, estimate.masses))
+    if plant.modes:
+        moves += _lot_moves(state, Catalogue(plant, estimate.masses), shares.lots)
+    for move in _linear_moves(state, estimate, gridded):
+        move.prior *= shares.linear
+        moves.append(move)
     return moves
 
 
-def _linear_moves(state: State, estimate: Estimate, gridded: bool) -> list[Move]:
-    """The time model follows from the problem: a grid where that is exact, and otherwise both."""
-    plant, moves = state.plant, list[Move]()
+def _lot_moves(state: State, catalogue: Catalogue, prior: float) -> Iterator[Move]:
+    plant, styles = state.plant, Styles(state)
+    if few_possible_batches(state, catalogue):
+        yield AllLots(state, 0.7, catalogue)
+    yield Mending(state, prior, catalogue, styles)
+    for focus in (Focus.LOTS, Focus.PERIOD, Focus.UNITS, Focus.ORDERS):
+        yield LotNeighbourhood(state, prior, catalogue, styles, focus)
+    if (plant.problem.heat.direct or plant.stores or plant.recycles_water) and not plant.makespan:
+        yield Linking(state, prior / 2, catalogue, styles)
+
+
+def _linear_moves(state: State, estimate: Estimate, gridded: bool) -> Iterator[Move]:
+    """A grid where that is exact, and otherwise also time points."""
+    plant = state.plant
     on_grid = 1.0 if fixed_durations(plant) and (gridded or not plant.elastic) else 0.3
     if not (plant.cyclic and plant.elastic):
-        moves += _grid_surveys(state, on_grid, gridded)
+        yield from _grid_surveys(state, on_grid, gridded)
     if not gridded:
         batches: dict[str, float] = defaultdict(float)
         for recipe, count in zip(plant.recipes, estimate.counts, strict=False):
             batches[recipe.unit] += count
         solver = Solver.CPSAT if state.cpsat_only else Solver.HIGHS
-        moves.append(PointSurvey(state, 1.5, solver, max(batches.values(), default=0.0)))
+        yield PointSurvey(state, 1.5, solver, max(batches.values(), default=0.0))
     on_points = 0.0 if plant.cyclic else 1.0 if not gridded else 0.3 if plant.elastic else 0.0
-    return [*moves, *_neighbourhoods(state, on_grid, on_points)] if plant.modes else moves
+    if plant.modes:
+        yield from _neighbourhoods(state, on_grid, on_points)
 
 
 def _grid_surveys(state: State, on_grid: float, gridded: bool) -> Iterator[Move]:

@@ -111,7 +111,7 @@ def _exchange(
         size = booking.run.size if booking.run else model.most(booking.size)
         return recipe.hours(min(size, recipe.max_size))
 
-    limits = []
+    limits: list[tuple[tuple[Expr, ...], Expr]] = []
     for own, other, share in ((hot, cold, shares[0]), (cold, hot, shares[1])):
         parts = {
             (mine, theirs): 1.0

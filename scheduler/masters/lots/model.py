@@ -12,7 +12,8 @@ from batchloom.model.structure import Delivery, Run, Structure, Transfer, Vessel
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
 from batchloom.scheduler.masters.lots.heat import add_matches, add_one_partner, add_vessel
 from batchloom.scheduler.masters.lots.offer import Offer
-from batchloom.scheduler.masters.lots.stocks import Port, Stocks
+from batchloom.scheduler.masters.lots.ports import Port
+from batchloom.scheduler.masters.lots.stocks import Stocks
 from batchloom.scheduler.masters.lots.units import add_changeovers, add_resources, add_units
 from batchloom.scheduler.masters.lots.water import Water
 from batchloom.scheduler.masters.scope import Scope
@@ -116,7 +117,7 @@ class LotMaster(Frame):
     def _link_water(
         self, runs: list[Run], places: dict[int, int], values: Sequence[float]
     ) -> list[Transfer]:
-        moved: dict[int | None, int | None] = {None: None, **places}
+        moved: dict[int | None, int | None] = dict([(None, None), *places.items()])
         transfers = [
             Transfer(moved[giver], moved[taker], tank, amount)
             for giver, taker, tank, flow in self.water.pipes

@@ -130,7 +130,8 @@ class Stocks:
 
     def _hand_over(self, name: str, account: Account, routes: list[tuple[int, int]]) -> None:
         """Material goes straight from a unit into another, or into a shipment."""
-        gives, takes = defaultdict(list), defaultdict(list)
+        gives: dict[int | None, list[Port]] = defaultdict(list)
+        takes: dict[int | None, list[Port]] = defaultdict(list)
         for ports, by_number in ((account.gives, gives), (account.takes, takes)):
             for port in ports:
                 by_number[port.booking.number if port.booking else None].append(port)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from batchloom.model.algebra import INF, ONE, ZERO, Expr, total
 from batchloom.model.mixing import Mixing
+from batchloom.model.recipes import Cleaning
 from batchloom.model.structure import Transfer
 from batchloom.scheduler.masters.lots.cover import Movement, cover
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
@@ -68,16 +69,18 @@ class Water:
             assert wash is not None
             alike = [number for number in left if recipes[number].wash == wash]
             left = [number for number in left if number not in alike]
-            own = {recipes[number] for number in alike}
             sized = any(soil.load_per_mass for soil in wash.soils.values())
             yield BookedWashing(
                 recipe=max(alike, key=lambda number: recipes[number].max_size),
                 wash=wash,
                 on=frame.runs_as(booking, alike),
-                size=frame.by_mode(booking, lambda r, own=own: (0.0, r in own)) if sized else ZERO,
+                size=self._size(booking, wash) if sized else ZERO,
                 origin=booking.number if booking.run and booking.run.recipe in alike else None,
                 booking=booking,
             )
+
+    def _size(self, booking: Booking, wash: Cleaning) -> Expr:
+        return self.frame.by_mode(booking, lambda recipe: (0.0, recipe.wash == wash))
 
     def _limit(self, washing: BookedWashing) -> None:
         model, count, run = self.model, len(self.model.lower), washing.booking.run
@@ -172,12 +175,12 @@ class Water:
         for washing in self.washings:
             booking = washing.booking
             for fills, time in ((True, booking.free), (False, booking.release)):
-                ends = (washing, None) if fills else (None, washing)
-                guess = self._old(*ends, number)
+                giver, taker = (washing, None) if fills else (None, washing)
+                guess = self._old(giver, taker, number)
                 possible = washing in admitted if fills else usable(grade, washing.wash) > 0
                 if possible and (guess or not booking.candidate.frozen):
                     on = model.choice(guess > 0) if time.terms else ONE
-                    flow = self._pipe(*ends, number, guess, on)
+                    flow = self._pipe(giver, taker, number, guess, on)
                     moves[fills].append(Movement(frame.wrap(time), flow, on, booking.open))
                     washing.inflows += [] if fills else [(flow, grade)]
         first = self.tanks[number]

@@ -156,7 +156,8 @@ def _pegs(
     """The pegs of each intermediate that they account for in full."""
     plant = catalogue.plant
     loose = {imbalance.material for imbalance in pegging.imbalances}
-    loose |= {item.material for item in (*plant.problem.receipts, *plant.problem.orders)}
+    loose |= {receipt.material for receipt in plant.problem.receipts}
+    loose |= {order.material for order in plant.problem.orders}
     found: dict[str, list[Peg]] = {name: [] for name in plant.stocks}
     for peg in [*pegging.pegs, *pegging.left]:
         found[peg.material].append(peg)
