@@ -36,10 +36,18 @@ class Refiner:
 
     IPOPT solves the exact program wherever that has products of variables. The simplex method
     solves it with those factors held, before and after, since only a vertex has the clean sizes
-    and exactly coinciding times that a plant can be handed.
+    and exactly coinciding times that a plant can be handed. In a long plan IPOPT works window
+    by window, through the `period` in which the plan is new.
     """
 
-    def __init__(self, plant: Plant, budget: Budget, taste: Taste = early_starts) -> None:
+    def __init__(
+        self,
+        plant: Plant,
+        budget: Budget,
+        taste: Taste = early_starts,
+        period: tuple[float, float] = (-INF, INF),
+    ) -> None:
+        self.period = period
         self.plant = plant
         self.budget = budget
         self.taste = taste
@@ -144,7 +152,7 @@ class Refiner:
             return solve_nonlinear(program, min(_IPOPT_SECONDS, 0.6 * self.budget.left))
         seconds = _IPOPT_SECONDS * len(program.lots) / _MOST_RUNS_AT_ONCE
         budget = Budget(min(seconds, 0.6 * self.budget.left))
-        return solve_in_windows(program, solve_nonlinear, budget)
+        return solve_in_windows(program, solve_nonlinear, budget, self.period)
 
     def _keep_better(self, best: Structure | None, found: Structure | None) -> Structure | None:
         if found is None or best is None:

@@ -23,8 +23,13 @@ _HUB = 60
 Solve = Callable[[Bilinear, float], list[float] | None]
 
 
-def solve_in_windows(program: Program, solve: Solve, budget: Budget) -> list[float] | None:
-    """A point that is no worse than the best with every concentration and share held."""
+def solve_in_windows(
+    program: Program, solve: Solve, budget: Budget, period: tuple[float, float]
+) -> list[float] | None:
+    """A point that is no worse than the best with every concentration and share held.
+
+    Only the batches that start in the period get windows.
+    """
     values = solve_linear(_held(program), budget.left).values
     if values is None:
         return None
@@ -33,7 +38,8 @@ def solve_in_windows(program: Program, solve: Solve, budget: Budget) -> list[flo
         for index in row:
             rows_of[index].append(number)
     ranks = _ranks(program, rows_of)
-    firsts = range(0, max(1, len(program.lots) - WINDOW_RUNS // 2), WINDOW_RUNS // 2)
+    begin, end = (sum(lot.start.at < time for lot in program.lots) for time in period)
+    firsts = range(begin, max(begin + 1, end - WINDOW_RUNS // 2), WINDOW_RUNS // 2)
     for done, first in enumerate(firsts):
         free = [index for index, rank in ranks.items() if first <= rank < first + WINDOW_RUNS]
         window = _Window(program, values, free, rows_of)

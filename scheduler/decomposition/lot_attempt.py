@@ -52,7 +52,9 @@ class LotAttempt:
         budget = Budget(self.spare_seconds)
         bar = -INF if self.best is None else self.best - _PROMISING * abs(self.best)
         stage = ContinuousStage(
-            Refiner(self.plant, budget), len(self.offer.base.runs) < _FEW_RUNS, bar
+            Refiner(self.plant, budget, period=self.offer.period),
+            len(self.offer.base.runs) < _FEW_RUNS,
+            bar,
         )
         master = _Rounds(self)
         limits = Limits(Budget(min(self.seconds, budget.left)), _ROUNDS, _ROUNDING, whole=False)
