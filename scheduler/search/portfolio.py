@@ -37,6 +37,7 @@ class Shares(NamedTuple):
 
     lots: float
     linear: float
+    head_start: float = 0.0
 
 
 def moves_in_lots(plant: Plant) -> bool:
@@ -67,12 +68,14 @@ def choose_moves(state: State, estimate: Estimate) -> list[Move]:
     if moves_in_lots(plant):
         shares = Shares(lots=1.0, linear=0.3 if gridded else 0.06)
     else:
-        shares = Shares(lots=0.04 if gridded else 0.15, linear=1.0)
+        shares = Shares(0.04, 1.0) if gridded else Shares(0.15, 1.0, head_start=0.5)
     moves: list[Move] = [Repair(state), Merge(state, 1.0, state.quick_solver)]
     if can_dispatch(plant) and estimate.masses:
         moves.append(Dispatching(state, estimate.masses))
     if plant.modes:
-        moves += _lot_moves(state, Catalogue(plant, estimate.masses), shares.lots)
+        for move in _lot_moves(state, Catalogue(plant, estimate.masses), shares.lots):
+            move.turn = -shares.head_start / move.weight
+            moves.append(move)
     for move in _linear_moves(state, estimate, gridded):
         move.prior *= shares.linear
         moves.append(move)
@@ -84,7 +87,7 @@ def _lot_moves(state: State, catalogue: Catalogue, prior: float) -> Iterator[Mov
     if few_possible_batches(state, catalogue):
         yield AllLots(state, 0.7, catalogue)
     yield Mending(state, prior, catalogue, styles)
-    for focus in (Focus.LOTS, Focus.PERIOD, Focus.UNITS, Focus.ORDERS):
+    for focus in (Focus.LOTS, Focus.PERIOD, Focus.UNITS, Focus.ORDERS, Focus.RENEWAL):
         yield LotNeighbourhood(state, prior, catalogue, styles, focus)
     if (plant.problem.heat.direct or plant.stores or plant.recycles_water) and not plant.makespan:
         yield Linking(state, prior / 2, catalogue, styles)

@@ -44,7 +44,7 @@ class Search:
         self.moves = choose_moves(state, estimate)
         for move in self.moves:
             # What is sure to be short goes first, and the rest in the order of their priors.
-            move.turn = 0.0 if move.small else _USUAL_SECONDS / move.weight
+            move.turn += 0.0 if move.small else _USUAL_SECONDS / move.weight
 
     @property
     def exhausted(self) -> bool:

@@ -114,7 +114,7 @@ class LotNeighbourhood(Move):
         period = f"hours {region.begin:.4g} to {region.end:.4g}"
         return StyledAttempt(
             plant,
-            make_offer(self.catalogue, base, picker.pegging, region, horizon),
+            make_offer(self.catalogue, picker.base, picker.pegging, region, horizon),
             f"CP-SAT, {self.focus.value}, {style.sizing.value} [{size:.0f}], {period}",
             min(patience, 0.7 * seconds),
             self._scope(),
@@ -123,7 +123,7 @@ class LotNeighbourhood(Move):
             style.relaxation,
             state.cuts_for(base),
             spare_seconds=0.97 * seconds,
-            must_gain=math.isfinite(base.shortfall),
+            must_gain=math.isfinite(base.shortfall) and picker.base is base,
             style=style,
         )
 

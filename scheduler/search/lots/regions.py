@@ -28,8 +28,12 @@ class Focus(Enum):
     LOTS = "lots of a period"
     UNITS = "batches on a few units"
     ORDERS = "lots that feed each other"
+    RENEWAL = "new lots for a period"
     LINKS = "heat and water links"
     SHORTFALL = "lots for what is lacking"
+
+
+_WHOLE_LOTS = Focus.LOTS, Focus.ORDERS, Focus.RENEWAL
 
 
 class Sizing(Enum):
@@ -47,13 +51,19 @@ class RegionPicker:
         self, state: State, catalogue: Catalogue, base: Structure, horizon: float, size: float
     ) -> None:
         self.state, self.plant, self.chance = state, state.plant, state.random
-        self.catalogue, self.base, self.horizon, self.size = catalogue, base, horizon, size
+        self.catalogue, self.horizon, self.size = catalogue, horizon, size
+        self._begin_with(base)
+
+    def _begin_with(self, base: Structure) -> None:
+        self.base = base
         self.pegging = peg(self.plant, base)
         recipes = (self.plant.recipes[run.recipe] for run in base.runs)
         present = Counter(recipe.task for recipe in recipes if not recipe.pin)
         stocks = self.plant.stocks
         spare = {name: level - stocks[name].least for name, level in self.pegging.final.items()}
-        self.maker = LotMaker(catalogue, present, {} if self.plant.cyclic else spare, self.chance)
+        self.maker = LotMaker(
+            self.catalogue, present, {} if self.plant.cyclic else spare, self.chance
+        )
 
     def pick(self, focus: Focus, sizing: Sizing, stuck: int, idle: bool) -> Region:
         """The region: with `idle`, where little runs; without a schedule, where something lacks."""
@@ -95,8 +105,10 @@ class RegionPicker:
         )
         if not adding:
             self._open(region, focus, units)
+        if focus == Focus.RENEWAL:
+            lacking = self._clear(region)
         self._supply(region, lacking, stuck)
-        if not adding and (focus in (Focus.LOTS, Focus.ORDERS) or chance.random() < 0.6):
+        if not adding and (focus in _WHOLE_LOTS or chance.random() < 0.6):
             self._add_any(region)
         if sizing != Sizing.HELD:
             near = self._nearest(region)[: int(3 * self.size)]
@@ -148,7 +160,7 @@ class RegionPicker:
         places = [p for p in self._nearest(region) if plant.recipes[runs[p].recipe].unit in units]
         joined = defaultdict(list)
         for material, giver, taker, _, _ in self.pegging.pegs:
-            tied = focus == Focus.ORDERS or plant.stocks[material].capacity == 0
+            tied = focus != Focus.LOTS or plant.stocks[material].capacity == 0
             if giver is not None and taker is not None and tied:
                 joined[giver].append(taker)
                 joined[taker].append(giver)
@@ -164,6 +176,17 @@ class RegionPicker:
                 if place not in region.opened and len(region.opened) < 2 * count + 10:
                     region.opened.add(place)
                     reached += joined[place]
+
+    def _clear(self, region: Region) -> list[Imbalance]:
+        """Take the open lots out of the plan. Returns what is lacking without them."""
+        runs, recipes = self.base.runs, self.plant.recipes
+        gone = {place for place in region.opened if not recipes[runs[place].recipe].pin}
+        region.begin = min([region.begin, *(runs[place].start for place in gone)])
+        region.end = max([region.end, *(runs[place].start for place in gone)])
+        region.opened = set()
+        self.size = max(self.size, 1.3 * len(gone))
+        self._begin_with(self.base.only([place for place in range(len(runs)) if place not in gone]))
+        return self._lacking()
 
     def _room(self, region: Region) -> bool:
         """Whether a region can take another lot."""
@@ -189,11 +212,12 @@ class RegionPicker:
         """Offer more lots: some like those that are open, and others from the best mix."""
         chance, catalogue = self.chance, self.catalogue
         old = [self.plant.recipes[self.base.runs[p].recipe].task for p in sorted(region.opened)]
-        had = len(region.lots)
+        had, repeats = len(region.lots), chance.choice((0.0, 0.9))
         for _ in range(round(self.size)):
             like_old = old and chance.random() < 0.4
             task = self.maker.pick([chance.choice(old)] if like_old else list(catalogue.recipes))
             if not self._room(region) and len(region.lots) > had:
                 return
             if task is not None:
-                region.lots.append(self.maker.around(task))
+                again = len(region.lots) > had and chance.random() < repeats
+                region.lots.append(region.lots[-1] if again else self.maker.around(task))
