@@ -1,7 +1,7 @@
 """A quick first plan, for the masters to improve.
 
 Units start what they can, in time order, favouring the tasks that lag most behind the mix that
-the totals found best. It knows nothing of heat or water, and gives up on zero-wait storage.
+the totals found best. It knows nothing of heat or water, and needs storage for everything.
 """
 
 from __future__ import annotations
@@ -26,7 +26,7 @@ _MOST_TRIES = 60
 
 
 def can_dispatch(plant: Plant) -> bool:
-    """Whether the schedule runs forward from time 0, with no repeats to meet."""
+    """Whether the schedule runs forward from time 0, with storage and no repeats to meet."""
     stored = all(stock.capacity > 0 for stock in plant.stocks.values())
     return stored and not plant.cyclic and plant.closed is None
 
@@ -67,7 +67,7 @@ class _Floor:
         self.fullness = chance.uniform(0.3, 1.0)
         self.noise = chance.choice((0.0, 0.02, 0.1))
         self.excess = 1.0 if plant.elastic else chance.choice((1.0, 1.1, 2.0))
-        self.loyal = plant.makespan and chance.random() < 0.7
+        self.mix_only = plant.makespan and chance.random() < 0.7
         self.haste = chance.choice((0.5, 2.0, 10.0))
         self.makers: dict[str, list[Recipe]] = defaultdict(list)
         for recipe in plant.modes.values():
@@ -171,18 +171,19 @@ class _Floor:
     def _start_one(self, now: float) -> bool:
         choices = []
         urgency = self._pressing(now)
-        plant_tail = self.plant.makespan / (max(self.tails.values()) or 1.0)
+        # For a makespan, what has the longest way ahead goes first.
+        per_tail = self.plant.makespan / (max(self.tails.values()) or 1.0)
         for number, recipe in enumerate(self.plant.modes.values()):
             wanted = self.wanted[recipe.task]
             if (
                 wanted > 0
-                and (self.job.masses[number] > 0 or not self.loyal)
+                and (self.job.masses[number] > 0 or not self.mix_only)
                 and self.free[recipe.unit] <= now + SAME_TIME
                 and (size := self._size(recipe, now))
             ):
                 lag = 1 - self.made[recipe.task] / wanted + self.chance.gauss(0.0, self.noise)
                 suits = 0.05 * size / recipe.max_size + 0.1 * (self.job.masses[number] > 0)
-                suits += plant_tail * self.tails[recipe.task]
+                suits += per_tail * self.tails[recipe.task]
                 choices.append((lag + suits + self.haste * urgency[recipe.task], number, size))
         if choices:
             _, number, size = max(choices)

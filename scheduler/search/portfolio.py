@@ -13,8 +13,9 @@ from batchloom.scheduler.bounds.totals import Estimate
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.search.dispatch import can_dispatch
 from batchloom.scheduler.search.lots.catalogue import Catalogue
-from batchloom.scheduler.search.lots.moves import Linking, LotNeighbourhood, Mending, Styles
+from batchloom.scheduler.search.lots.moves import Linking, LotNeighbourhood, Mending
 from batchloom.scheduler.search.lots.regions import Focus
+from batchloom.scheduler.search.lots.styles import Styles
 from batchloom.scheduler.search.lots.whole import AllLots, Repair, few_possible_batches
 from batchloom.scheduler.search.merging import Merge
 from batchloom.scheduler.search.moves import Move
@@ -33,7 +34,10 @@ _TINY_GRID, _SMALL_GRID = 100, 1_500
 
 
 class Shares(NamedTuple):
-    """The priors of the moves on lots, and of those on a grid or time points."""
+    """The priors of the moves on lots, and of those on a grid or time points.
+
+    Each move on lots may use `head_start` seconds before the others have their turn.
+    """
 
     lots: float
     linear: float

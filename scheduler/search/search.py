@@ -29,7 +29,10 @@ _USUAL_SECONDS = 0.3
 
 
 class Search:
-    """Surveys and neighbourhoods in turn, with a step aside when the plan stops improving."""
+    """Surveys and neighbourhoods in turn, with a step aside when the plan stops improving.
+
+    `fills_time` says whether the best mix keeps some unit at work for much of the horizon.
+    """
 
     def __init__(self, state: State, estimate: Estimate) -> None:
         self.state = state

@@ -62,7 +62,7 @@ class _Cover:
     ) -> None:
         self.model, self.noise = model, noise
         self.needs, self.supplies = self._timed(needs), self._timed(supplies)
-        self.empty = False
+        self._starts_empty = False
         self._orders: dict[tuple[int, int], Expr] = {}
 
     def _timed(self, moves: Sequence[Movement]) -> list[_Timed]:
@@ -81,7 +81,7 @@ class _Cover:
 
     def add(self, level: Expr) -> None:
         level = self._fold_set_times(level)
-        self.empty = not level.terms and level.constant <= 0
+        self._starts_empty = not level.terms and level.constant <= 0
         waited = self._keep_order(level)
         for place, need in enumerate(self.needs):
             parts = [level, -need.move.amount]
@@ -165,7 +165,7 @@ class _Cover:
         model = self.model
         if supply.last <= need.first:
             return supply.move.amount
-        if len(self.supplies) == 1 and self.empty:
+        if len(self.supplies) == 1 and self._starts_empty:
             model.precede(supply.move.time, need.move.time, need.move.on)
             return supply.move.amount
         there = (
@@ -178,7 +178,7 @@ class _Cover:
         return model.times(arrived, supply.move.amount, within=supply.move.on)
 
     def _before(self, earlier: int, later: int) -> Expr:
-        """Whether a need comes before one that it comes before in the guess, or at the same time."""
+        """Whether a need still comes no later than one that follows it in the guess."""
         one, other = self.needs[earlier], self.needs[later]
         if one.last <= other.first or (one.kept and other.kept):
             return ONE

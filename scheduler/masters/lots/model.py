@@ -13,7 +13,9 @@ from batchloom.scheduler.masters.lots.frame import Booking, Frame
 from batchloom.scheduler.masters.lots.heat import add_matches, add_one_partner, add_vessel
 from batchloom.scheduler.masters.lots.offer import Offer
 from batchloom.scheduler.masters.lots.ports import Port
+from batchloom.scheduler.masters.lots.sizes import add_batches
 from batchloom.scheduler.masters.lots.stocks import Stocks
+from batchloom.scheduler.masters.lots.times import add_times
 from batchloom.scheduler.masters.lots.units import add_changeovers, add_resources, add_units
 from batchloom.scheduler.masters.lots.water import Water
 from batchloom.scheduler.masters.scope import Scope
@@ -27,6 +29,8 @@ class LotMaster(Frame):
 
     def __init__(self, plant: Plant, offer: Offer, scope: Scope) -> None:
         super().__init__(plant, offer, scope)
+        add_batches(self)
+        add_times(self)
         self.uses = add_units(self)
         add_changeovers(self, self.uses)
         add_resources(self)

@@ -16,6 +16,7 @@ class Candidate:
     One that is `ordered` keeps its place among the others that are, and one that is `frozen`
     stays just as it is. Candidates of one `pool` may hand material to each other without storage.
     A `twin` is an earlier candidate that could take this one's place, and so goes first.
+    Its size is one of `sizes`, or any where there are none.
     """
 
     recipes: tuple[int, ...]
@@ -33,7 +34,9 @@ class Candidate:
 class Offer:
     """The first candidates stand for the runs of `base`, and the rest are new.
 
-    Shipments may move within `period`. A `complete` offer leaves no peg or time out.
+    Shipments may move within `period`, and with `lateness` a draft may ship firm orders late. The
+    materials in `pegs` pass from batch to batch just as those say. In a `pegged` offer, shipments
+    keep their order too.
     """
 
     base: Structure

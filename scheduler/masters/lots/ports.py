@@ -65,7 +65,8 @@ def follow_pegs(frame: Frame, capacity: float, account: Account, pegs: Sequence[
         leaves = _leaving(frame, give, drawn, on, capacity)
         give.direct.append(Movement(leaves, on * amount, on))
         if 0 < capacity < INF:
-            model.precede(drawn, leaves + frame.length, on) if frame.plant.cyclic else None
+            if frame.plant.cyclic:
+                model.precede(drawn, leaves + frame.length, on)
             stay = model.interval(leaves, drawn, on)
             stays += [(copy, amount) for copy in frame.repeats(stay, times=3)]
     if sum(amount for _, amount in stays) > capacity:

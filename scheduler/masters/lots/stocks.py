@@ -1,15 +1,14 @@
-"""Rules 2 and 8 in the master of lots: handing over, storage, receipts and orders."""
+"""Rules 2 and 8 in the master of lots: each material's account, with receipts and orders."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 
-from batchloom.model.algebra import INF, ONE, ZERO, Expr, total
+from batchloom.model.algebra import INF, ONE, Expr, total
 from batchloom.model.plant import Stock
 from batchloom.model.shortfall import lateness_weight
-from batchloom.model.structure import lowest_level
-from batchloom.scheduler.masters.lots.cover import Movement, cover
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
+from batchloom.scheduler.masters.lots.passing import hand_over, store, wash_when_empty
 from batchloom.scheduler.masters.lots.ports import Account, Port, follow_pegs
 from batchloom.scheduler.masters.lots.routes import holds
 
@@ -38,11 +37,11 @@ class Stocks:
             if name in frame.offer.pegs:
                 follow_pegs(frame, stock.capacity, account, frame.offer.pegs[name])
             else:
-                self._hand_over(name, account, routes[name])
-                self._store(stock, account)
+                hand_over(frame, name, account, routes[name])
+                store(frame, stock, account)
             self._final_stock(stock, account)
         for booking, ports in zip(frame.bookings, self.outputs, strict=True):
-            self._wash_when_empty(booking, ports)
+            wash_when_empty(frame, booking, ports)
         self._pace()
 
     def _ports(self, booking: Booking) -> list[Port]:
@@ -51,12 +50,8 @@ class Stocks:
         def port(name: str, time: Expr, share: float, sign: int) -> Port:
             amount = booking.size * share
             if recipe.pin:
-                left = (
-                    booking.run.release
-                    if booking.run and sign > 0 and name in recipe.waiting
-                    else None
-                )
-                at = time if left is None else Expr(frame.ticks.near(left))
+                held = booking.run if sign > 0 and name in recipe.waiting else None
+                at = Expr(frame.ticks.near(held.release)) if held else time
                 amount = self._demanded(name, at, recipe.max_size * share, sign)
             return Port(time, amount, booking.on, booking, booking.open)
 
@@ -128,114 +123,6 @@ class Stocks:
         self.frame.shortfalls.append(missing)
         return (1 - missing) * amount
 
-    def _hand_over(self, name: str, account: Account, routes: list[tuple[int, int]]) -> None:
-        """Material goes straight from a unit into another, or into a shipment."""
-        gives: dict[int | None, list[Port]] = defaultdict(list)
-        takes: dict[int | None, list[Port]] = defaultdict(list)
-        for ports, by_number in ((account.gives, gives), (account.takes, takes)):
-            for port in ports:
-                by_number[port.booking.number if port.booking else None].append(port)
-        pairs = [(g, t) for giver, taker in routes for g in gives[giver] for t in takes[taker]]
-        unstored = self.plant.stocks[name].capacity == 0
-        pairs += [(g, t) for g in account.gives if unstored or g.waits for t in takes[None]]
-        pairs += [(g, t) for g in gives[None] if unstored for t in account.takes if t.booking]
-        pairs = [pair for pair in pairs if self._may_meet(*pair)]
-        counts: dict[Port, int] = defaultdict(int)
-        for port in (port for pair in pairs for port in pair):
-            counts[port] += 1
-        left = {port: self.model.guess(port.amount) for port in counts}
-        for give, take in pairs:
-            guess = min(left[give], left[take]) * self._meet_in_guess(give, take, unstored)
-            left[give], left[take] = left[give] - guess, left[take] - guess
-            soles = [p for p in (take, give) if unstored and counts[p] == 1 and not self._soft(p)]
-            self._direct(give, take, soles[0] if soles else None, guess)
-
-    def _soft(self, port: Port) -> bool:
-        return self.frame.scope.relief and (not port.booking or port.booking.recipe.pin is not None)
-
-    def _may_meet(self, give: Port, take: Port) -> bool:
-        model = self.model
-        early = model.most(take.time) < model.least(give.time)
-        return self.plant.cyclic or not (early or model.least(take.time) > model.most(give.until))
-
-    def _meet_in_guess(self, give: Port, take: Port, unstored: bool) -> bool:
-        guess = self.model.guess
-        wait = guess(take.time) - guess(give.time)
-        wait = wait % guess(self.frame.length) if self.plant.cyclic else wait
-        return 0 <= wait <= guess(give.until) - guess(give.time)
-
-    def _direct(self, give: Port, take: Port, sole: Port | None, guess: float) -> None:
-        model = self.model
-        if sole:
-            on, flow = sole.on, sole.amount
-        else:
-            most = min(model.most(give.amount), model.most(take.amount))
-            on, flow = model.choice(guess > _NOISE * most), model.amount(most, guess)
-            model.at_most(flow, on * most)
-            for port in (give, take):
-                model.require((), 0.0, port.on - on, INF)
-        # The middle of the wait tells the repeats of a cycle apart.
-        middle = (model.guess(give.time) + model.guess(give.until)) / 2
-        drawn = self.frame.unwrap(take.time, middle)
-        if give.waits:
-            model.precede(give.time, drawn, on)
-            model.precede(drawn, give.until, on)
-        else:
-            model.coincide(give.time, drawn, on)
-        give.direct.append(Movement(drawn, flow, on))
-        take.direct.append(Movement(take.time, flow, on))
-
-    def _store(self, stock: Stock, account: Account) -> None:
-        """What is not handed over goes through storage, which it enters as late as it can."""
-        frame, model, ports = self.frame, self.model, account.gives + account.takes
-        scale = max((model.most(port.amount) for port in ports), default=0.0)
-        if stock.capacity == 0:
-            for port in ports:
-                rest = port.amount - total(move.amount for move in port.direct)
-                model.require((), -_NOISE * scale, rest, _NOISE * scale)
-            return
-        for port in account.gives:
-            port.stored = self._rest(port, port.until)
-        for port in account.takes:
-            port.stored = self._rest(port, port.time)
-        if not ports or (self.plant.cyclic and stock.capacity == INF):
-            return
-        gives = [m._replace(time=frame.wrap(m.time)) for p in account.gives if (m := p.stored)]
-        takes = [move for port in account.takes if (move := port.stored)]
-        initial = self._start_stock(stock, gives, takes, scale)
-        cover(model, takes, [Movement(ZERO, initial), *gives])
-        if stock.capacity < INF:
-            cover(model, gives, [Movement(ZERO, stock.capacity - initial), *takes])
-
-    def _rest(self, port: Port, time: Expr) -> Movement:
-        model = self.model
-        if not port.direct:
-            on = port.on
-            if self._soft(port) and time.terms:
-                on = model.choice(model.guess(port.amount) > 0)
-                model.at_most(port.amount, on * model.most(port.amount))
-            return Movement(time, port.amount, on, port.open)
-        rest = port.amount - total(move.amount for move in port.direct)
-        most = model.most(port.amount)
-        amount, on = (
-            model.amount(most, model.guess(rest)),
-            model.choice(model.guess(rest) > _NOISE * most),
-        )
-        model.equal(amount, rest)
-        model.at_most(amount, on * most)
-        return Movement(time, amount, on, port.open)
-
-    def _start_stock(
-        self, stock: Stock, gives: list[Movement], takes: list[Movement], scale: float
-    ) -> Expr:
-        if not self.plant.cyclic:
-            return Expr(stock.initial)
-        guess = self.model.guess
-        changes = [(guess(m.time), guess(m.amount)) for m in gives]
-        changes += [(guess(m.time), -guess(m.amount)) for m in takes]
-        most = min(stock.capacity, sum(self.model.most(move.amount) for move in takes))
-        return self.model.suggest(self.model.variable(0.0, most, scale), lowest_level(changes))
-
     def _final_stock(self, stock: Stock, account: Account) -> None:
         model = self.model
         if not self.plant.cyclic and not stock.least and stock.most == INF:
@@ -257,29 +144,6 @@ class Stocks:
             guess = 1 - self.model.guess(value) / wanted
             demanded = self._let_off(wanted, guess, roughly=False)
         self.model.require((), 0.0, value - demanded, INF)
-
-    def _wash_when_empty(self, booking: Booking, ports: list[Port]) -> None:
-        """A wash starts once the last part has left. That matters where its water is reused."""
-        model, waiting = self.model, [port for port in ports if port.waits]
-        recipes = [self.plant.recipes[number] for number in booking.modes]
-        if not waiting or booking.candidate.frozen or any(map(self.plant.wash_may_wait, recipes)):
-            return
-        if any(port.stored or self._soft(port) for port in waiting):
-            return
-        lasts = [move for port in waiting for move in port.direct]
-        if any(port.time is not booking.end for port in waiting):
-            lasts.append(Movement(booking.end, ZERO, booking.on))
-        if len(lasts) == 1:
-            model.coincide(booking.release, lasts[0].time, booking.on)
-        elif self.plant.recycles_water and any(recipe.wet for recipe in recipes):
-            release, choices = model.guess(booking.release), []
-            for move in lasts:
-                choices.append(
-                    model.choice(model.guess(move.on) * (model.guess(move.time) == release))
-                )
-                model.at_most(choices[-1], move.on)
-                model.coincide(booking.release, move.time, choices[-1])
-            model.at_least(total(choices), booking.on)
 
     def _pace(self) -> None:
         frame = self.frame

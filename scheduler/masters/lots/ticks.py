@@ -34,6 +34,10 @@ class Ticks:
         """The nearest whole number of ticks."""
         return math.floor(hours / self.hours + 0.5 + 1e-7)
 
+    def span(self, since: float, hours: float) -> int:
+        """Some hours in ticks, rounded as they are when they begin at a time."""
+        return self.near(since + hours) - self.near(since)
+
     def within(self, hours: float) -> int:
         """The whole ticks that fit in some hours."""
         return math.floor(hours / self.hours + 1e-6)

@@ -77,7 +77,7 @@ class Catalogue:
 
 
 class LotMaker:
-    """Makes up lots for one offer. `present` counts each task's batches, and `spare` is in stock."""
+    """Makes up lots for one offer. `present` counts each task's batches; `spare` is in stock."""
 
     def __init__(
         self,
@@ -110,7 +110,7 @@ class LotMaker:
         """A lot with a task, all that feeds it and all that it feeds, but for one material."""
         stages = self._stages(task, beside)
         scale, batches = self._scale(stages, mass), []
-        for own, ratio, offset in stages:
+        for own, ratio, offset in sorted(stages, key=lambda stage: stage.offset):
             copies = self._copies(own, ratio * scale)
             batches += [NewBatch(own, offset, ratio * scale / copies)] * copies
         self.present.update(batch.task for batch in batches)

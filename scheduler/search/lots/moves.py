@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
 
 from batchloom.model.cuts import make_cut
 from batchloom.scheduler.decomposition.lot_attempt import LotAttempt
@@ -15,9 +14,9 @@ from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.runtime.jobs import Job
 from batchloom.scheduler.search.lots.catalogue import Catalogue
 from batchloom.scheduler.search.lots.offers import make_offer, with_fixed_batches
-from batchloom.scheduler.search.lots.regions import Focus, RegionPicker, Sizing
+from batchloom.scheduler.search.lots.regions import Focus, RegionPicker
+from batchloom.scheduler.search.lots.styles import Sizing, Style, Styles
 from batchloom.scheduler.search.moves import Move
-from batchloom.scheduler.search.rewards import Chooser
 from batchloom.scheduler.search.state import State
 
 _SECONDS = 0.06
@@ -27,40 +26,6 @@ _TRIES = 3
 """How many vain jobs a move gets before a search without a proof may end."""
 _KICK = 20, 0.1
 """After so many jobs without a gain, and so many more for each batch, a change is forced."""
-
-
-class Style(NamedTuple):
-    """How a job treats sizes, and whether it packs, uses the relaxation, and looks for idle time."""
-
-    sizing: Sizing
-    packs: bool = False
-    relaxation: bool = False
-    idle: bool = False
-
-
-class Styles:
-    """What all moves on lots have learnt of each part of a style."""
-
-    def __init__(self, state: State) -> None:
-        plant, self.chance = state.plant, state.random
-        sized = any(recipe.min_size < recipe.max_size for recipe in plant.recipes)
-        self.choosers: list[Chooser[Any]] = [
-            Chooser(
-                {Sizing.HELD: 3.0, Sizing.ROUGH: 1.0 if sized else 0.3, Sizing.FREE: 0.6 * sized}
-            ),
-            Chooser({False: 1.0, True: float(not plant.cyclic)}),
-            Chooser({False: 3.0, True: 1.0}),
-            Chooser({False: 2.0, True: float(not plant.makespan)}),
-        ]
-
-    def pick(self) -> Style:
-        """The style of the next job."""
-        return Style(*(chooser.pick(self.chance) for chooser in self.choosers))
-
-    def learn(self, style: Style, seconds: float, reward: float) -> None:
-        """Hear how a job went."""
-        for chooser, option in zip(self.choosers, style, strict=True):
-            chooser.yields[option].add(seconds, reward)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,7 +65,7 @@ class LotNeighbourhood(Move):
 
     @property
     def weight(self) -> float:
-        # Whatever the plant, lots are the surest way to a first schedule, but for a campaign's ends.
+        # Lots are the surest way to a first schedule of any plant, but for a campaign's ends.
         first = self.state.best is None and self.state.plant.closed is None
         return super().weight / (self.prior if first else 1.0)
 
@@ -109,13 +74,13 @@ class LotNeighbourhood(Move):
         base, horizon = with_fixed_batches(plant, state.current), self._horizon()
         size = self.sizes[style.sizing] * state.random.uniform(0.7, 1.4)
         picker = RegionPicker(state, self.catalogue, base, horizon, size)
-        region = picker.pick(self.focus, style.sizing, self.stuck, style.idle)
+        region = picker.pick(self.focus, style, self.stuck)
         patience = _SECONDS * (1 + min(state.since_best / 100, 2.0) + len(base.runs) / 120)
         period = f"hours {region.begin:.4g} to {region.end:.4g}"
         return StyledAttempt(
             plant,
             make_offer(self.catalogue, picker.base, picker.pegging, region, horizon),
-            f"CP-SAT, {self.focus.value}, {style.sizing.value} [{size:.0f}], {period}",
+            f"CP-SAT, {self.focus.value}, {style.sizing.value}, {period}",
             min(patience, 0.7 * seconds),
             self._scope(),
             state.current_score,
@@ -123,7 +88,7 @@ class LotNeighbourhood(Move):
             style.relaxation,
             state.cuts_for(base),
             spare_seconds=0.97 * seconds,
-            must_gain=math.isfinite(base.shortfall) and picker.base is base,
+            must_gain=math.isfinite(base.shortfall) and picker.base is base and not region.needed,
             style=style,
         )
 
@@ -146,7 +111,7 @@ class LotNeighbourhood(Move):
         self.styles.learn(job.style, seconds, reward)
         self.stuck = 0 if reward else self.stuck + 1
         growth = (1.1 if reward else 1.15) if finished else (1.0 if reward else 0.87)
-        whole = 2.0 * len(self.state.current.runs) + 18
+        whole = 2.0 * len(self.state.current.runs) + _FIRST_SIZE
         self.sizes[job.style.sizing] = max(
             _LEAST_SIZE, min(self.sizes[job.style.sizing] * growth, whole)
         )

@@ -22,7 +22,8 @@ class Region:
     Open runs may move by `reach` hours. The others keep their order, and may move by `shift`
     where they are near, or `everywhere`. Where it is `pegged`, each batch keeps its size and those
     that it feeds. Otherwise new and `resized` batches may have the shares of `menu` of their
-    largest size, or without a menu any; and with `regroup`, lots may split and merge.
+    largest size, or without a menu any; and with `regroup`, lots may split and merge. The first
+    `needed` new lots must run, and with `lateness` a draft may ship firm orders late.
     """
 
     begin: float
@@ -31,6 +32,7 @@ class Region:
     shift: float
     opened: set[int] = field(default_factory=set)
     lots: list[NewLot] = field(default_factory=list)
+    needed: int = 0
     pegged: bool = False
     resized: set[int] = field(default_factory=set)
     menu: tuple[float, ...] | None = None
@@ -60,7 +62,9 @@ def make_offer(
             needed = catalogue.counts[task] == (present[task], present[task])
             window = _window(plant, run.start, region.reach)
             pool = 0 if region.regroup else None
-            candidate = Candidate(tuple(catalogue.recipes[task]), *window, not needed, pool=pool)
+            candidate = Candidate(
+                tuple(catalogue.recipes[task]), *window, not needed and not region.needed, pool=pool
+            )
         sizes = (
             _sizes(catalogue, region, task, run.size) if place in region.resized else (run.size,)
         )
@@ -118,20 +122,23 @@ def _new_candidates(
     found: list[Candidate] = []
     twins: dict[object, int] = {}
     for number, lot in enumerate(region.lots, 1):
+        kind = tuple((batch.task, round(batch.size, 9)) for batch in lot.batches)
         for place, batch in enumerate(lot.batches):
-            # Equal lots are put in order by their first batches, and a lot's equal batches too.
-            alike = lot if place == 0 else (number, batch)
-            window = _new_window(catalogue.plant, region, lot, batch, horizon)
+            # Equal batches of a lot go in order, and equal lots do not overtake each other.
+            twin = twins.get((number, batch))
+            if twin is None and not (place and catalogue.plant.cyclic):
+                twin = twins.get((kind, place))
             found.append(
                 Candidate(
                     tuple(catalogue.recipes[batch.task]),
-                    *window,
+                    *_new_window(catalogue.plant, region, lot, batch, horizon),
+                    optional=number > region.needed,
                     sizes=_sizes(catalogue, region, batch.task, batch.size),
                     pool=0 if region.regroup else number,
-                    twin=twins.get(alike),
+                    twin=twin,
                 )
             )
-            twins[alike] = twins[number, batch] = first + len(found) - 1
+            twins[kind, place] = twins[number, batch] = first + len(found) - 1
     return found
 
 

@@ -10,6 +10,7 @@ from batchloom.model.recipes import SAME_TIME
 from batchloom.model.structure import Structure
 from batchloom.scheduler.search.lots.catalogue import Catalogue, LotMaker
 from batchloom.scheduler.search.lots.offers import Region
+from batchloom.scheduler.search.lots.styles import Sizing, Style
 from batchloom.scheduler.search.regions import pick_period, pick_units, unit_neighbours
 from batchloom.scheduler.search.state import State
 
@@ -36,22 +37,15 @@ class Focus(Enum):
 _WHOLE_LOTS = Focus.LOTS, Focus.ORDERS, Focus.RENEWAL
 
 
-class Sizing(Enum):
-    """What may become of the lots' sizes."""
-
-    HELD = "sizes held"
-    ROUGH = "rough sizes"
-    FREE = "free sizes"
-
-
 class RegionPicker:
-    """Picks one region of about `size` batches. `stuck` counts the vain tries at a shortfall."""
+    """Picks one region of about `size` batches."""
 
     def __init__(
         self, state: State, catalogue: Catalogue, base: Structure, horizon: float, size: float
     ) -> None:
         self.state, self.plant, self.chance = state, state.plant, state.random
         self.catalogue, self.horizon, self.size = catalogue, horizon, size
+        self.neighbours = unit_neighbours(self.plant)
         self._begin_with(base)
 
     def _begin_with(self, base: Structure) -> None:
@@ -65,57 +59,66 @@ class RegionPicker:
             self.catalogue, present, {} if self.plant.cyclic else spare, self.chance
         )
 
-    def pick(self, focus: Focus, sizing: Sizing, stuck: int, idle: bool) -> Region:
-        """The region: with `idle`, where little runs; without a schedule, where something lacks."""
-        chance, plant = self.chance, self.plant
-        neighbours = unit_neighbours(plant)
-        units = set(neighbours)
-        if focus == Focus.UNITS:
-            units = pick_units(
-                neighbours,
-                chance.randint(2, 3 + int(self.size * len(units) / max(len(self.base.runs), 1))),
-                chance,
-            )
+    def pick(self, focus: Focus, style: Style, stuck: int) -> Region:
+        """The region. `stuck` counts the vain tries at a shortfall, where there is no schedule."""
+        chance = self.chance
+        units = self._units(focus)
         expected = max(len(self.base.runs), sum(self.catalogue.wanted.values()), 1.0)
-        hours = self.size * self.horizon / expected * len(neighbours) / len(units)
-        lacking = self._lacking() if self.state.best is None else []
+        hours = self.size * self.horizon / expected * len(self.neighbours) / len(units)
         adding = focus == Focus.SHORTFALL and not stuck
+        lacking = self._lacking() if self.state.best is None else []
         if lacking and not adding:
             lacking = lacking[chance.randrange(len(lacking)) :]
-        periods = [pick_period(self.state, hours) for _ in range(_IDLE_TRIES if idle else 1)]
-        if idle and not plant.cyclic:  # plans are packed towards their start
-            periods += [(max(0.0, self.base.length - hours), self.base.length)] * chance.randrange(
-                2
-            )
-        period = min(
-            periods, key=lambda p: sum(p[0] <= run.start <= p[1] for run in self.base.runs)
-        )
-        region = self._around(period, hours, lacking, adding)
-        region.pegged = sizing == Sizing.HELD
+        region = self._region(self._period(hours, style.idle), hours, lacking, adding)
+        region.pegged = style.sizing == Sizing.HELD
         if focus == Focus.LINKS:
             region.shift /= 2
             return region
-        few = len(self.base.runs) <= _ALL_MOVE
-        region.everywhere = plant.elastic or (few and not adding and chance.random() < 0.5)
-        shares = (0.0, chance.random(), chance.random()) if chance.random() < 0.5 else ()
-        region.menu = None if sizing == Sizing.FREE else shares
-        region.lateness = not adding and chance.random() < 0.4
-        region.regroup = (
-            sizing == Sizing.FREE and self.size < _MOST_REGROUPED and chance.random() < 0.4
-        )
         if not adding:
             self._open(region, focus, units)
-        if focus == Focus.RENEWAL:
-            lacking = self._clear(region)
-        self._supply(region, lacking, stuck)
+            region.everywhere |= len(self.base.runs) <= _ALL_MOVE and chance.random() < 0.5
+            region.lateness = chance.random() < 0.4
+        self._supply(region, self._clear(region) if focus == Focus.RENEWAL else lacking, stuck)
         if not adding and (focus in _WHOLE_LOTS or chance.random() < 0.6):
             self._add_any(region)
-        if sizing != Sizing.HELD:
-            near = self._nearest(region)[: int(3 * self.size)]
-            region.resized = region.opened | set(
-                chance.sample(near, min(len(near), int(self.size / 5)))
-            )
+        if not region.pegged:
+            self._free_sizes(region, style.sizing)
+        elif style.insists and self.state.best is not None:
+            self._insist(region, focus)
         return region
+
+    def _units(self, focus: Focus) -> set[str]:
+        if focus != Focus.UNITS:
+            return set(self.neighbours)
+        more = int(self.size * len(self.neighbours) / max(len(self.base.runs), 1))
+        return pick_units(self.neighbours, self.chance.randint(2, 3 + more), self.chance)
+
+    def _period(self, hours: float, idle: bool) -> tuple[float, float]:
+        """Any period or, with `idle`, one in which few batches start."""
+        base = self.base
+        periods = [pick_period(self.state, hours) for _ in range(_IDLE_TRIES if idle else 1)]
+        if idle and not self.plant.cyclic and self.chance.random() < 0.5:
+            periods.append((max(0.0, base.length - hours), base.length))  # plans are packed left
+        return min(periods, key=lambda p: sum(p[0] <= run.start <= p[1] for run in base.runs))
+
+    def _free_sizes(self, region: Region, sizing: Sizing) -> None:
+        """The open lots may change their sizes, and a few others nearby to make room."""
+        chance = self.chance
+        if sizing == Sizing.ROUGH:
+            region.menu = (0.0, chance.random(), chance.random()) if chance.random() < 0.5 else ()
+        else:
+            region.regroup = self.size < _MOST_REGROUPED and chance.random() < 0.4
+        near = self._nearest(region)[: int(3 * self.size)]
+        region.resized = region.opened | set(
+            chance.sample(near, min(len(near), int(self.size / 5)))
+        )
+
+    def _insist(self, region: Region, focus: Focus) -> None:
+        """CP-SAT fits in lots that must run far sooner than it finds that they pay."""
+        renewing = focus == Focus.RENEWAL
+        region.needed = max(0, len(region.lots) - self.chance.randrange(2)) if renewing else 1
+        del region.lots[region.needed + renewing :]
+        region.needed = min(region.needed, len(region.lots))
 
     def _lacking(self) -> list[Imbalance]:
         late = [
@@ -125,7 +128,7 @@ class RegionPicker:
         ]
         return sorted(self.pegging.imbalances + late)
 
-    def _around(
+    def _region(
         self, period: tuple[float, float], hours: float, lacking: list[Imbalance], adding: bool
     ) -> Region:
         state, chance, horizon = self.state, self.chance, self.horizon
@@ -142,7 +145,11 @@ class RegionPicker:
         width = min(end, horizon) - begin
         typical = state.typical
         return Region(
-            begin, min(end, horizon), reach=max(width, typical), shift=max(width / 2, typical)
+            begin,
+            min(end, horizon),
+            reach=max(width, typical),
+            shift=max(width / 2, typical),
+            everywhere=self.plant.elastic and not self.plant.cyclic,
         )
 
     def _nearest(self, region: Region) -> list[int]:

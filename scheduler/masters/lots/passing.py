@@ -1,0 +1,151 @@
+"""Rule 2 in the master of lots, where it chooses who feeds whom: directly, or through storage."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from batchloom.model.algebra import INF, ZERO, Expr, total
+from batchloom.model.plant import Stock
+from batchloom.model.structure import lowest_level
+from batchloom.scheduler.masters.lots.cover import Movement, cover
+from batchloom.scheduler.masters.lots.frame import Booking, Frame
+from batchloom.scheduler.masters.lots.ports import Account, Port
+
+_NOISE = 1e-6
+
+
+def hand_over(frame: Frame, name: str, account: Account, routes: list[tuple[int, int]]) -> None:
+    """Material goes straight from a unit into another, or into a shipment."""
+    gives: dict[int | None, list[Port]] = defaultdict(list)
+    takes: dict[int | None, list[Port]] = defaultdict(list)
+    for ports, by_number in ((account.gives, gives), (account.takes, takes)):
+        for port in ports:
+            by_number[port.booking.number if port.booking else None].append(port)
+    pairs = [(g, t) for giver, taker in routes for g in gives[giver] for t in takes[taker]]
+    unstored = frame.plant.stocks[name].capacity == 0
+    pairs += [(g, t) for g in account.gives if unstored or g.waits for t in takes[None]]
+    pairs += [(g, t) for g in gives[None] if unstored for t in account.takes if t.booking]
+    pairs = [pair for pair in pairs if _may_meet(frame, *pair)]
+    counts: dict[Port, int] = defaultdict(int)
+    for port in (port for pair in pairs for port in pair):
+        counts[port] += 1
+    left = {port: frame.model.guess(port.amount) for port in counts}
+    for give, take in pairs:
+        guess = min(left[give], left[take]) * _meet_in_guess(frame, give, take)
+        left[give], left[take] = left[give] - guess, left[take] - guess
+        soles = [p for p in (take, give) if unstored and counts[p] == 1 and not _soft(frame, p)]
+        _direct(frame, give, take, soles[0] if soles else None, guess)
+
+
+def _soft(frame: Frame, port: Port) -> bool:
+    """Whether a draft may be let off its amount."""
+    return frame.scope.relief and (not port.booking or port.booking.recipe.pin is not None)
+
+
+def _may_meet(frame: Frame, give: Port, take: Port) -> bool:
+    model = frame.model
+    early = model.most(take.time) < model.least(give.time)
+    return frame.plant.cyclic or not (early or model.least(take.time) > model.most(give.until))
+
+
+def _meet_in_guess(frame: Frame, give: Port, take: Port) -> bool:
+    guess = frame.model.guess
+    wait = guess(take.time) - guess(give.time)
+    wait = wait % guess(frame.length) if frame.plant.cyclic else wait
+    return 0 <= wait <= guess(give.until) - guess(give.time)
+
+
+def _direct(frame: Frame, give: Port, take: Port, sole: Port | None, guess: float) -> None:
+    model = frame.model
+    if sole:
+        on, flow = sole.on, sole.amount
+    else:
+        most = min(model.most(give.amount), model.most(take.amount))
+        on, flow = model.choice(guess > _NOISE * most), model.amount(most, guess)
+        model.at_most(flow, on * most)
+        for port in (give, take):
+            model.require((), 0.0, port.on - on, INF)
+    # The middle of the wait tells the repeats of a cycle apart.
+    middle = (model.guess(give.time) + model.guess(give.until)) / 2
+    drawn = frame.unwrap(take.time, middle)
+    if give.waits:
+        model.precede(give.time, drawn, on)
+        model.precede(drawn, give.until, on)
+    else:
+        model.coincide(give.time, drawn, on)
+    give.direct.append(Movement(drawn, flow, on))
+    take.direct.append(Movement(take.time, flow, on))
+
+
+def store(frame: Frame, stock: Stock, account: Account) -> None:
+    """What is not handed over goes through storage, which it enters as late as it can."""
+    model, ports = frame.model, account.gives + account.takes
+    scale = max((model.most(port.amount) for port in ports), default=0.0)
+    if stock.capacity == 0:
+        for port in ports:
+            rest = port.amount - total(move.amount for move in port.direct)
+            model.require((), -_NOISE * scale, rest, _NOISE * scale)
+        return
+    for port in account.gives:
+        port.stored = _rest(frame, port, port.until)
+    for port in account.takes:
+        port.stored = _rest(frame, port, port.time)
+    if not ports or (frame.plant.cyclic and stock.capacity == INF):
+        return
+    gives = [m._replace(time=frame.wrap(m.time)) for p in account.gives if (m := p.stored)]
+    takes = [move for port in account.takes if (move := port.stored)]
+    initial = _start_stock(frame, stock, gives, takes, scale)
+    cover(model, takes, [Movement(ZERO, initial), *gives])
+    if stock.capacity < INF:
+        cover(model, gives, [Movement(ZERO, stock.capacity - initial), *takes])
+
+
+def _rest(frame: Frame, port: Port, time: Expr) -> Movement:
+    model = frame.model
+    if not port.direct:
+        on = port.on
+        if _soft(frame, port) and time.terms:
+            on = model.choice(model.guess(port.amount) > 0)
+            model.at_most(port.amount, on * model.most(port.amount))
+        return Movement(time, port.amount, on, port.open)
+    rest = port.amount - total(move.amount for move in port.direct)
+    most = model.most(port.amount)
+    amount = model.amount(most, model.guess(rest))
+    on = model.choice(model.guess(rest) > _NOISE * most)
+    model.equal(amount, rest)
+    model.at_most(amount, on * most)
+    return Movement(time, amount, on, port.open)
+
+
+def _start_stock(
+    frame: Frame, stock: Stock, gives: list[Movement], takes: list[Movement], scale: float
+) -> Expr:
+    if not frame.plant.cyclic:
+        return Expr(stock.initial)
+    guess = frame.model.guess
+    changes = [(guess(m.time), guess(m.amount)) for m in gives]
+    changes += [(guess(m.time), -guess(m.amount)) for m in takes]
+    most = min(stock.capacity, sum(frame.model.most(move.amount) for move in takes))
+    return frame.model.suggest(frame.model.variable(0.0, most, scale), lowest_level(changes))
+
+
+def wash_when_empty(frame: Frame, booking: Booking, ports: list[Port]) -> None:
+    """A wash starts once the last part has left. That matters where its water is reused."""
+    model, waiting = frame.model, [port for port in ports if port.waits]
+    recipes = [frame.plant.recipes[number] for number in booking.modes]
+    if not waiting or booking.candidate.frozen or any(map(frame.plant.wash_may_wait, recipes)):
+        return
+    if any(port.stored or _soft(frame, port) for port in waiting):
+        return
+    lasts = [move for port in waiting for move in port.direct]
+    if any(port.time is not booking.end for port in waiting):
+        lasts.append(Movement(booking.end, ZERO, booking.on))
+    if len(lasts) == 1:
+        model.coincide(booking.release, lasts[0].time, booking.on)
+    elif frame.plant.recycles_water and any(recipe.wet for recipe in recipes):
+        release, choices = model.guess(booking.release), []
+        for move in lasts:
+            choices.append(model.choice(model.guess(move.on) * (model.guess(move.time) == release)))
+            model.at_most(choices[-1], move.on)
+            model.coincide(booking.release, move.time, choices[-1])
+        model.at_least(total(choices), booking.on)

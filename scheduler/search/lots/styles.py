@@ -1,0 +1,59 @@
+"""The ways in which a job on lots can go about its region, and which of them pay."""
+
+from __future__ import annotations
+
+from enum import Enum
+from typing import Any, NamedTuple
+
+from batchloom.scheduler.search.rewards import Chooser
+from batchloom.scheduler.search.state import State
+
+
+class Sizing(Enum):
+    """What may become of the lots' sizes."""
+
+    HELD = "sizes held"
+    ROUGH = "rough sizes"
+    FREE = "free sizes"
+
+
+class Style(NamedTuple):
+    """Besides its sizing, whether a job:
+
+    `packs`: counts it as a gain to take less of the units' time.
+    `relaxation`: lets CP-SAT use its linear relaxation.
+    `idle`: looks for a period in which little runs.
+    `insists`: makes new lots run, and does not only offer them.
+    """
+
+    sizing: Sizing
+    packs: bool = False
+    relaxation: bool = False
+    idle: bool = False
+    insists: bool = False
+
+
+class Styles:
+    """What all moves on lots have learnt of each part of a style."""
+
+    def __init__(self, state: State) -> None:
+        plant, self.chance = state.plant, state.random
+        sized = any(recipe.min_size < recipe.max_size for recipe in plant.recipes)
+        self.choosers: list[Chooser[Any]] = [
+            Chooser(
+                {Sizing.HELD: 3.0, Sizing.ROUGH: 1.0 if sized else 0.3, Sizing.FREE: 0.6 * sized}
+            ),
+            Chooser({False: 1.0, True: float(not plant.cyclic)}),
+            Chooser({False: 3.0, True: 1.0}),
+            Chooser({False: 2.0, True: float(not plant.makespan)}),
+            Chooser({False: 1.5, True: float(not plant.makespan)}),
+        ]
+
+    def pick(self) -> Style:
+        """The style of the next job."""
+        return Style(*(chooser.pick(self.chance) for chooser in self.choosers))
+
+    def learn(self, style: Style, seconds: float, reward: float) -> None:
+        """Hear how a job went."""
+        for chooser, option in zip(self.choosers, style, strict=True):
+            chooser.yields[option].add(seconds, reward)
