@@ -54,19 +54,30 @@ class CycleSearch(Lanes):
         # The master of lots chooses the length itself.
         self.add(Lane(free, share=2.0 * len(lengths) + 1 if moves_in_lots(plant) else share))
         for length in lengths:
-            goal = Goal(cycle=CycleGoal(min_length=length, max_length=length))
-            fixed = Plant(
-                replace(plant.problem, goal=goal), (), None, plant.self_closing, plant.pace
-            )
-            search = start_search(fixed, session, effort=1 / len(lengths))
-            search.state.listener, search.state.provisional = self._hear, True
-            self.add(Lane(search))
+            self.add(self._lane(session, (length, length), 1 / len(lengths), self._hear))
+        # A long cycle of lots is hard to search, and is often best made of a short one.
+        shortest = max((recipe.longest_occupation for recipe in plant.recipes), default=math.inf)
+        if moves_in_lots(plant) and shortest < plant.shortest / 2:
+            lane = self._lane(session, (shortest, plant.shortest / 2), 0.2, self._hear_short)
+            self.add(replace(lane, share=self.lanes[0].share / 2, rival=False))
+
+    def _lane(
+        self, session: Session, lengths: tuple[float, float], effort: float, listener: Listener
+    ) -> Lane:
+        plant, goal = (
+            self.plant,
+            Goal(cycle=CycleGoal(min_length=lengths[0], max_length=lengths[1])),
+        )
+        own = Plant(replace(plant.problem, goal=goal), (), None, plant.self_closing, plant.pace)
+        search = start_search(own, session, effort)
+        search.state.listener, search.state.provisional = listener, True
+        return Lane(search)
 
     def ranked(self) -> list[Structure]:
         """The best cycle of each length, best first; of equal ones, the shortest."""
         top = self.state.score or 0.0
         found: dict[float, tuple[float, Structure]] = {}
-        for state in (lane.search.state for lane in self.lanes):
+        for state in (lane.search.state for lane in self.lanes if lane.rival):
             if state.best and state.score is not None:
                 score = state.score if beats(top, state.score) else top
                 key = round(state.best.length, 6)
@@ -100,6 +111,15 @@ class CycleSearch(Lanes):
         if improved and cycle and cycle.runs:
             self.errands.append(partial(self._free_length, cycle))
 
+    def _hear_short(self, label: str, outcome: Outcome, improved: bool) -> None:
+        """A cycle that is too short counts once it is repeated."""
+        if improved and (cycle := outcome.structure) and cycle.runs:
+            times = min(
+                math.ceil(self.plant.shortest / cycle.length),
+                int(self.plant.longest / cycle.length + 1e-9),
+            )
+            self.errands.append(partial(self._free_length, _repeated(cycle, times)))
+
     def _free_length(self, cycle: Structure, seconds: float) -> Task:
         job = Refinement(
             self.plant, cycle, f"cycle of {cycle.length:.4g} h, length freed", min(seconds, 2.0)
@@ -110,6 +130,25 @@ class CycleSearch(Lanes):
                 self.state.absorb(job.label, outcome)
 
         return Task(job, on_outcome, small=len(cycle.runs) < 30)
+
+
+def _repeated(cycle: Structure, times: int) -> Structure:
+    """A draft of several repeats as one cycle. Its water is left to the continuous stage."""
+    runs = (
+        replace(
+            run.shifted(repeat * cycle.length),
+            partner=None if run.partner is None else run.partner + repeat * len(cycle.runs),
+        )
+        for repeat in range(times)
+        for run in cycle.runs
+    )
+    return replace(
+        cycle,
+        length=times * cycle.length,
+        runs=tuple(runs),
+        transfers=(),
+        profit=times * cycle.profit,
+    )
 
 
 def round_lengths(plant: Plant) -> list[float]:

@@ -17,11 +17,12 @@ _NEAR = 0.01
 
 @dataclass(eq=False)
 class Lane:
-    """A search whose scores count with `offset` added."""
+    """A search whose scores count with `offset` added. One that is no `rival` only helps others."""
 
     search: Search
     offset: float = 0.0
     share: float = 1.0
+    rival: bool = True
     jobs: int = 0
     running: int = 0
     turn: float = 0.0
@@ -44,12 +45,14 @@ class Lanes:
     @property
     def leader(self) -> float:
         """The best score of all."""
-        return max((lane.score for lane in self.lanes), default=-math.inf)
+        return max((lane.score for lane in self.lanes if lane.rival), default=-math.inf)
 
     @property
     def done(self) -> bool:
         """Whether no lane can win any more."""
-        return not (self.errands or self._errands_running or self.live())
+        return not (
+            self.errands or self._errands_running or any(lane.rival for lane in self.live())
+        )
 
     def add(self, lane: Lane) -> None:
         """Let a lane join, level with the others."""
