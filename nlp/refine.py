@@ -16,6 +16,8 @@ from batchloom.nlp.windows import solve_in_windows
 _ROUNDS = 4
 _MOST_RUNS_AT_ONCE = 80
 _IPOPT_SECONDS = 2.0
+_EMPTY = 0.05
+"""The share of its largest size below which a draft's batch counts as empty."""
 
 Taste = Callable[[Formulation], Expr]
 """What to minimise among equally good plans, in units of about an hour of one batch."""
@@ -74,7 +76,20 @@ class Refiner:
         return best
 
     def closest(self, draft: Structure) -> Structure | None:
-        """The sizes and times at which a draft falls least short, making no more than it must."""
+        """The sizes and times at which a draft falls least short, making no more than it must.
+
+        Batches that are left all but empty only stand in the way, and go where that costs little.
+        """
+        found = self._least_short(draft)
+        if found is None or found.shortfall == 0:
+            return found
+        recipes = [self.plant.recipes[run.recipe] for run in found.runs]
+        pairs = enumerate(zip(found.runs, recipes, strict=True))
+        full = [p for p, (run, r) in pairs if r.pin or run.size > _EMPTY * r.max_size]
+        lean = self._least_short(found.only(full)) if len(full) < len(found.runs) else None
+        return lean if lean and lean.shortfall <= found.shortfall * (1 + _EMPTY) + 1e-9 else found
+
+    def _least_short(self, draft: Structure) -> Structure | None:
         program = Formulation(self.plant, draft, Freedom(relief=True))
         sizes = total(lot.size * (1 / lot.recipe.max_size) for lot in program.lots)
         times = total([early_starts(program), program.length, *program.shipments.values()])
