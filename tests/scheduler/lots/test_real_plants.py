@@ -1,0 +1,91 @@
+"""Plants with shifts, dated orders and lots that move without storage."""
+
+from dataclasses import replace
+
+import pytest
+from support.replay import mode, plant, task
+from support.solving import both_engines, close_to, proves, reaches, solved
+from support.tiny_plants import SOONEST
+
+from batchloom.plant import Material, Order
+from benchmarks import cases
+from benchmarks.planted import planted
+from benchmarks.planted.__main__ import as_good
+
+TRIALS = {trial.case.name: trial for trial in cases.plants()}
+
+
+def solved_to(name, share, **options):
+    trial = TRIALS[name]
+    least = trial.case.share(share)
+    result = solved(
+        trial.problem,
+        lambda progress: progress.objective is not None and progress.objective >= least,
+        warm_start=trial.warm_start,
+        **options,
+    )
+    assert result.objective >= least
+    return result
+
+
+@both_engines
+@pytest.mark.parametrize("name", [name for name in TRIALS if TRIALS[name].case.reference])
+def test_each_plant_gets_most_of_its_reference_with_no_firm_order_late(name, engine):
+    schedule = solved_to(name, 0.8, engine=engine).schedule
+    firm = {o.id: o.due for o in TRIALS[name].problem.orders if o.due and o.late_cost is None}
+    assert all(s.time <= firm[s.order] + 1e-6 for s in schedule.shipments if s.order in firm)
+
+
+def test_a_replan_begins_with_the_lots_of_the_earlier_plan():
+    assert "warm start" in solved_to("brewery-breakdown", 0.5).iterations[0].master
+
+
+def test_a_plant_with_shifts_recovers_heat():
+    def matched(progress):
+        return progress.result is not None and progress.result.schedule.heat_matches
+
+    assert solved(TRIALS["resins"].problem, matched).schedule.heat_matches
+
+
+def test_a_plant_with_shifts_reuses_water():
+    def reused(progress):
+        return progress.result is not None and progress.result.schedule.water_transfers
+
+    assert solved(TRIALS["brewery-rinses-reuse"].problem, reused).schedule.water_transfers
+
+
+def test_the_first_plan_makes_what_is_ordered_and_no_more():
+    # One batch of 55 kg, ready by hour 5, serves both orders.
+    orders = (
+        Order(material="Paste", amount=20, due=5),
+        Order(material="Paste", amount=35, due=310),
+    )
+    mix = task("Mix", mode(max_batch=60, duration=3, cost=40), outputs={"Paste": 1})
+    result = reaches(plant(mix, orders=orders, horizon=336), -40)
+    assert len(result.schedule.batches) == 1
+
+
+@pytest.mark.parametrize(
+    ("policy", "makespan"),
+    [({}, 10), ({"capacity": 0}, 12), ({"capacity": 0, "may_wait_in_unit": True}, 12)],
+)
+def test_a_shop_is_proved_under_each_storage_policy(policy, makespan):
+    # With storage, B works its 9 h without a pause from hour 1. Without, each job costs the longer
+    # of its time in A and its predecessor's in B: at best 1 + 4 + 6 + 1.
+    tasks, stores, orders = [], [], ()
+    for job, (first, second) in {"X": (1, 4), "Y": (1, 4), "Z": (6, 1)}.items():
+        half, whole = {f"Half {job}": 1}, mode("A", min_batch=100, duration=first)
+        tasks.append(task(f"Start {job}", whole, inputs={f"Raw {job}": 1}, outputs=half))
+        last = replace(whole, unit="B", duration=second)
+        tasks.append(task(f"End {job}", last, inputs=half, outputs={job: 1}))
+        stores += [Material(name=f"Half {job}", **policy), Material(name=f"Raw {job}", initial=100)]
+        orders += (Order(material=job, amount=100),)
+    result = proves(plant(*tasks, materials=stores, goal=SOONEST, orders=orders), makespan)
+    assert result.bound == close_to(makespan)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_search_does_as_well_as_a_planted_schedule(seed):
+    known = planted(seed)
+    result = solved(known.problem, lambda progress: as_good(known, progress.objective))
+    assert as_good(known, result.objective)
