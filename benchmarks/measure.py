@@ -16,6 +16,7 @@ import psutil
 from batchloom.plant import Problem, Result, Totals
 from batchloom.plant.files import load_result, save_problem, save_result
 from batchloom.plant.verifier import verify
+from batchloom.scheduler.goals.record import SEARCH_FAILED
 from benchmarks.cases import Trial
 from benchmarks.child import Request
 from benchmarks.records import Solve
@@ -123,13 +124,15 @@ def measure(section: str, trial: Trial, solver: str, seed: int) -> tuple[Solve, 
 
 
 def with_verdict(solve: Solve, problem: Problem, result: Result) -> Solve:
-    """A solve with its result's figures, and the first rule that the result breaks as its fault."""
+    """A solve with its result's figures, and a broken rule or a failed job as its fault."""
     if result.schedule is None:
         return replace(solve, bound=result.bound)
     started = time.monotonic()
     verdict = verify(problem, result)
     matched = sum(match.energy for match in result.schedule.heat_matches)
     totals = verdict.totals or Totals()
+    broken = [f"not valid: {violation.message}" for violation in verdict.violations]
+    failures = [words for words in result.warnings if words.startswith(SEARCH_FAILED)]
     return replace(
         solve,
         objective=result.objective,
@@ -138,5 +141,5 @@ def with_verdict(solve: Solve, problem: Problem, result: Result) -> Solve:
         matched=matched / (matched + totals.steam) if matched else 0.0,
         fresh_water=totals.fresh_water,
         verify_seconds=time.monotonic() - started,
-        fault="" if verdict.valid else f"not valid: {verdict.violations[0].message}",
+        fault=next(iter(broken + failures), ""),
     )

@@ -55,6 +55,8 @@ def make_cut(plant: Plant, draft: Structure, places: list[int], infeasible: bool
 
 def overrated_runs(estimate: Structure, exact: Structure) -> list[int]:
     """The runs whose heat or water the master overrated, with all that they are linked to."""
+    if len(exact.runs) != len(estimate.runs):  # it has lost empty batches, and so its places
+        return []
     places: set[int | None] = set()
     ends: set[tuple[str, int | None]] = set()
     for place, (hoped, got) in enumerate(zip(estimate.runs, exact.runs, strict=True)):

@@ -10,6 +10,7 @@ from typing import Literal
 
 import batchloom
 from batchloom.plant import Problem, Progress, Result, Status, StopReason
+from batchloom.scheduler.goals.record import SEARCH_FAILED
 from benchmarks.planted import Planted, planted
 
 TOLERANCE = 1e-6
@@ -96,6 +97,8 @@ def trial(plant: Planted, time_limit: float, engine: Engine) -> Outcome:
 
 
 def _judge(plant: Planted, result: Result, seconds: float) -> Outcome:
+    if failures := [words for words in result.warnings if words.startswith(SEARCH_FAILED)]:
+        return Outcome(FAILED, failures[0], result.objective)
     if result.schedule is None:
         return Outcome(NO_SCHEDULE, result.status.name)
     verdict = batchloom.verify(plant.problem, result)

@@ -27,6 +27,7 @@ from batchloom.scheduler.runtime.jobs import Outcome
 from batchloom.scheduler.runtime.session import Session
 from batchloom.scheduler.search.state import beats
 
+SEARCH_FAILED = "part of the search failed"
 _REPORT_SECONDS = 0.5
 _FIRST_AND_LAST = 100
 _BOUND_NOISE = 1e-6
@@ -145,7 +146,7 @@ class Record:
         elif self.result is None and self.bound == -math.inf:
             status, reason = Status.INFEASIBLE, StopReason.PROVED_INFEASIBLE
         lines = (failure.strip().splitlines()[-1] for failure in self.session.failures)
-        failures = [f"part of the search failed: {line}" for line in lines]
+        failures = [f"{SEARCH_FAILED}: {line}" for line in lines]
         return replace(
             result,
             status=status,

@@ -36,7 +36,8 @@ _TINY_GRID, _SMALL_GRID = 100, 1_500
 class Shares(NamedTuple):
     """The priors of the moves on lots, and of those on a grid or time points.
 
-    Each move on lots may use `head_start` seconds before the others have their turn.
+    Each move on lots may use `head_start` seconds before the others have their turn. Where that
+    is negative, the others go first.
     """
 
     lots: float
@@ -72,7 +73,7 @@ def choose_moves(state: State, estimate: Estimate) -> list[Move]:
     if moves_in_lots(plant):
         shares = Shares(lots=1.0, linear=0.3 if gridded else 0.06)
     else:
-        shares = Shares(0.04, 1.0) if gridded else Shares(0.15, 1.0, head_start=0.5)
+        shares = Shares(0.04, 1.0, -0.06) if gridded else Shares(0.15, 1.0, 0.5)
     moves: list[Move] = [Repair(state), Merge(state, 1.0, state.quick_solver)]
     if can_dispatch(plant) and estimate.masses:
         moves.append(Dispatching(state, estimate.masses))

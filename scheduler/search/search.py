@@ -73,6 +73,9 @@ class Search:
         """The job of the move whose turn it is."""
         urgent = [move for move in self.moves if move.urgent]
         ready = [move for move in urgent[:1] or self.moves if move.available]
+        if self.state.best is None and not self.state.current.runs:
+            # With nothing to build on, a whole model soonest shows whether there is any plan.
+            ready = [move for move in ready if isinstance(move, Survey) and not move.uses] or ready
         if self._settled:
             ready = [move for move in self.moves if move.untried]
         if not ready:

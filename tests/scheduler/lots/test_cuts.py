@@ -4,7 +4,7 @@ from support.lots import lot_outcomes
 from support.replay import mode, plant, task
 from support.solving import close_to
 
-from batchloom.model.cuts import make_cut
+from batchloom.model.cuts import make_cut, overrated_runs
 from batchloom.model.plant import Plant
 from batchloom.scheduler.runtime.jobs import Outcome
 from batchloom.scheduler.search.state import State
@@ -31,3 +31,8 @@ def test_no_job_is_given_a_cut_that_its_own_plan_breaks():
     state = State(compiled, 0, 0, False)
     state.absorb("", Outcome(cut=make_cut(compiled, first.structure, [0], infeasible=True)))
     assert not any(state.cuts_for(first.structure) for _ in range(20))
+
+
+def test_a_plan_that_lost_a_batch_on_its_way_blames_no_run():
+    (first,) = lot_outcomes(PROBLEM, 1)
+    assert overrated_runs(first.structure, first.structure.only([])) == []
