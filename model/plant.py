@@ -235,6 +235,11 @@ class Plant:
         shares = [min(1.0, room / change) if change else 1.0 for change in changes]
         return (shares[0], shares[1]) if min(shares) > 0 else None
 
+    def vessel_target(self, store: Store, capacity: Expr, first: Expr) -> Expr:
+        """The content to which a vessel is restored: at its end temperature, or else its first."""
+        end = store.vessel.end_temperature
+        return first if end is None or self.cyclic else capacity * store.above_floor(end)
+
     def vessel_limit(self, store: Store, recipe: Recipe) -> float | None:
         """How far above its floor a vessel may be (hot batch) or must be (cold), if it can."""
         pin = recipe.pin

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from batchloom.model.recipes import SAME_TIME
+from batchloom.model.recipes import SAME_TIME, Recipe
 
 
 class Delivery(NamedTuple):
@@ -20,6 +20,16 @@ class Delivery(NamedTuple):
     material: str
     time: float
     amount: float
+
+
+def prompt_deliveries(
+    recipe: Recipe, start: float, end: float, size: float
+) -> tuple[Delivery, ...]:
+    """A batch's outputs, each delivered as soon as it is ready."""
+    return tuple(
+        Delivery(name, end if after is None else start + after, share * size)
+        for name, share, after in recipe.parts
+    )
 
 
 @dataclass(frozen=True)

@@ -113,9 +113,7 @@ def _vessel(
             limit = program.plant.vessel_limit(store, program.lots[place].recipe) or 0.0
             for value in (before, level) if len(shares) > 1 else (level,):
                 program.at_most((value - capacity * limit) * signs[place], 0.0)
-    target = first
-    if store.vessel.end_temperature is not None and not cyclic:
-        target = capacity * store.above_floor(store.vessel.end_temperature)
+    target = program.plant.vessel_target(store, capacity, first)
     if store.sealed or (cyclic and not reopened):
         program.equal(level, target)
     elif store.restored:

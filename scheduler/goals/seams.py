@@ -17,7 +17,7 @@ from batchloom.model.pins import frozen_recipe
 from batchloom.model.plant import Plant
 from batchloom.model.recipes import APART, SAME_TIME, Recipe
 from batchloom.model.schedules import to_schedule
-from batchloom.model.structure import Delivery, Run, Structure, VesselState
+from batchloom.model.structure import Run, Structure, VesselState, prompt_deliveries
 from batchloom.nlp.formulation import cycles_done
 from batchloom.plant.problem import Goal, MaxProfit, Problem, Receipt, Vessel
 from batchloom.plant.result import Campaign, Schedule
@@ -127,11 +127,10 @@ class Layout:
     def _repeat(self, repeat: int, place: int) -> Run:
         """A run of the cycle, with the deliveries of products, of which a cycle keeps no stock."""
         run, deliveries = self.cycle.runs[place], []
-        for name, share, after in self.plant.recipes[run.recipe].parts:
-            ready = Delivery(
-                name, run.end if after is None else run.start + after, share * run.size
-            )
-            deliveries += [d for d in run.deliveries if d.material == name] or [ready]
+        for ready in prompt_deliveries(
+            self.plant.recipes[run.recipe], run.start, run.end, run.size
+        ):
+            deliveries += [d for d in run.deliveries if d.material == ready.material] or [ready]
         run = replace(run, deliveries=tuple(deliveries))
         return run.shifted(self.begin + repeat * self.cycle.length)
 

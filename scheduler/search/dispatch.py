@@ -18,7 +18,7 @@ from batchloom.model.budget import Budget
 from batchloom.model.chains import tails_of
 from batchloom.model.plant import Plant
 from batchloom.model.recipes import SAME_TIME, Recipe
-from batchloom.model.structure import Delivery, Run, Structure
+from batchloom.model.structure import Run, Structure, prompt_deliveries
 from batchloom.scheduler.decomposition.checking import Refinement
 from batchloom.scheduler.runtime.jobs import Outcome
 
@@ -238,10 +238,7 @@ class _Floor:
         for name, share in recipe.inputs.items():
             self.stock[name] -= size * share
             self.promised[name] -= size * share
-        deliveries = tuple(
-            Delivery(name, end if after is None else now + after, size * share)
-            for name, share, after in recipe.parts
-        )
+        deliveries = prompt_deliveries(recipe, now, end, size)
         for material, ready, amount in deliveries:
             self.promised[material] += amount
             heapq.heappush(self.events, (ready, material, amount))

@@ -53,9 +53,7 @@ def add_vessel(frame: Frame, number: int, duties: list[Duty]) -> VesselModel:
         last = _follow(frame, store, capacity, first, connections)
     if not cyclic and store.connections == 1:
         _limit_final_content(frame, store, capacity, last, connections)
-    target = first
-    if vessel.end_temperature is not None and not cyclic:
-        target = capacity * store.above_floor(vessel.end_temperature)
+    target = frame.plant.vessel_target(store, capacity, first)
     if _closes_itself(frame, store):
         model.equal(last, target)
     elif store.restored:

@@ -149,9 +149,7 @@ def add_vessel(frame: Frame, number: int) -> VesselModel:
         first = _content(frame, store, capacity, state.content)
     _follow(frame, store, capacity, first, connections)
     last = first + total(c.energy * c.sign for c in connections)
-    target = first
-    if store.vessel.end_temperature is not None and not plant.cyclic:
-        target = capacity * store.above_floor(store.vessel.end_temperature)
+    target = plant.vessel_target(store, capacity, first)
     if store.sealed:
         model.equal(last, target)
     elif store.restored:

@@ -22,6 +22,7 @@ class Stocks:
 
     def __init__(self, frame: Frame) -> None:
         self.frame, self.model, self.plant = frame, frame.model, frame.plant
+        self._late_tick = frame.ticks.hours * lateness_weight(self.plant)
         self.accounts: dict[str, Account] = defaultdict(Account)
         self.lacking: dict[tuple[str, int], float] = defaultdict(float)
         for time, material, amount in frame.pegging.imbalances:
@@ -98,7 +99,7 @@ class Stocks:
         if order.late_cost is not None:
             frame.earnings.append((order.due - time * ticks.hours) * order.late_cost)
         else:
-            frame.shortfalls.append((time - due) * (ticks.hours * lateness_weight(self.plant)))
+            frame.shortfalls.append((time - due) * self._late_tick)
         amount = self._demanded(order.material, time, order.amount, -1)
         self.accounts[order.material].takes.append(Port(time, amount, open=not frame.offer.pegged))
         return time

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from batchloom.model.plant import Plant
 from batchloom.model.recipes import Recipe
 from batchloom.scheduler.bounds.counts import batch_counts
+from batchloom.scheduler.search.regions import unit_neighbours
 
 _MOST_COPIES = 4
 """How many batches of one task a lot may split into."""
@@ -49,6 +50,7 @@ class Catalogue:
     def __init__(self, plant: Plant, masses: Sequence[float]) -> None:
         self.plant = plant
         self.counts = batch_counts(plant)
+        self.neighbours = unit_neighbours(plant)
         self.recipes: dict[str, list[int]] = defaultdict(list)
         self.wanted: dict[str, float] = defaultdict(float)
         for number, recipe in enumerate(plant.modes.values()):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from batchloom.model.pegging import Peg, Pegging
 from batchloom.model.plant import Plant
-from batchloom.model.structure import Delivery, Run, Structure
+from batchloom.model.structure import Run, Structure, prompt_deliveries
 from batchloom.scheduler.masters.lots.offer import Candidate, Offer
 from batchloom.scheduler.search.lots.catalogue import Catalogue, NewBatch, NewLot
 
@@ -80,10 +80,7 @@ def with_fixed_batches(plant: Plant, draft: Structure) -> Structure:
     for number, recipe in enumerate(plant.recipes):
         if recipe.pin and number not in placed:
             start, end = recipe.pin.start, recipe.pin.start + recipe.duration
-            deliveries = tuple(
-                Delivery(name, end if after is None else start + after, share * recipe.max_size)
-                for name, share, after in recipe.parts
-            )
+            deliveries = prompt_deliveries(recipe, start, end, recipe.max_size)
             release = end + recipe.linger
             free = release + recipe.wash_hours
             runs.append(Run(number, start, end, recipe.max_size, deliveries, release, free))

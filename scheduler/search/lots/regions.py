@@ -11,7 +11,7 @@ from batchloom.model.structure import Structure
 from batchloom.scheduler.search.lots.catalogue import Catalogue, LotMaker
 from batchloom.scheduler.search.lots.offers import Region
 from batchloom.scheduler.search.lots.styles import Sizing, Style
-from batchloom.scheduler.search.regions import pick_period, pick_units, unit_neighbours
+from batchloom.scheduler.search.regions import pick_period, pick_units
 from batchloom.scheduler.search.state import State
 
 _ALL_MOVE = 150
@@ -45,7 +45,7 @@ class RegionPicker:
     ) -> None:
         self.state, self.plant, self.chance = state, state.plant, state.random
         self.catalogue, self.horizon, self.size = catalogue, horizon, size
-        self.neighbours = unit_neighbours(self.plant)
+        self.neighbours = catalogue.neighbours
         self._begin_with(base)
 
     def _begin_with(self, base: Structure) -> None:
