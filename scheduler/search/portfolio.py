@@ -31,6 +31,8 @@ _POINT_SOLVERS = {Solver.SCIP: 0.7, Solver.HIGHS: 0.7}
 _POINT_CPSAT = {Solver.CPSAT: 0.4}
 _TINY_GRID, _SMALL_GRID = 100, 1_500
 """The slots up to which a grid is best for any plant, and still of use for one of lots."""
+_PROVABLE = 100
+"""Beyond so many batches, one model of all seldom ends in a proof."""
 
 
 class Shares(NamedTuple):
@@ -90,7 +92,8 @@ def choose_moves(state: State, estimate: Estimate) -> list[Move]:
 def _lot_moves(state: State, catalogue: Catalogue, prior: float) -> Iterator[Move]:
     plant, styles = state.plant, Styles(state)
     if few_possible_batches(state, catalogue):
-        yield AllLots(state, 0.7, catalogue)
+        batches = sum(count.most for count in catalogue.counts.values())
+        yield AllLots(state, 0.7 * min(1.0, _PROVABLE / max(batches, 1)) ** 2, catalogue)
     yield Mending(state, prior, catalogue, styles)
     for focus in (Focus.LOTS, Focus.PERIOD, Focus.UNITS, Focus.ORDERS, Focus.RENEWAL):
         yield LotNeighbourhood(state, prior, catalogue, styles, focus)

@@ -79,13 +79,24 @@ def _batches(master: LotMaster) -> Expr:
 
 def _time_taken(master: LotMaster) -> Expr:
     """For how many ticks a unit is kept, in the mean: until it is done, and by its work."""
-    tick = master.ticks.hours
+    tick, weights = master.ticks.hours, _scarcity(master)
 
     def work(recipe: Recipe) -> tuple[float, float]:
-        return (recipe.duration + recipe.wash_hours) / tick, recipe.duration_per_mass / tick
+        scale = weights[recipe.unit] / tick
+        return (recipe.duration + recipe.wash_hours) * scale, recipe.duration_per_mass * scale
 
     worked = total(master.by_mode(booking, work) for booking in master.bookings if booking.open)
     return _unit_ends(master) + worked * (_WORK / max(len(master.uses), 1))
+
+
+def _scarcity(master: LotMaster) -> dict[str, float]:
+    """What an hour of each unit counts, around 1: the busiest units decide the makespan."""
+    plant, hours = master.plant, dict.fromkeys(master.plant.units, 0.0)
+    for run in master.offer.base.runs if plant.makespan else ():
+        hours[plant.recipes[run.recipe].unit] += run.free - run.start
+    most = max(hours.values()) or 1.0
+    weights = {unit: 0.1 + (busy / most) ** 2 for unit, busy in hours.items()}
+    return {unit: weight * len(weights) / sum(weights.values()) for unit, weight in weights.items()}
 
 
 def _unit_ends(master: LotMaster) -> Expr:

@@ -26,6 +26,8 @@ _TRIES = 3
 """How many vain jobs a move gets before a search without a proof may end."""
 _KICK = 20, 0.1
 """After so many jobs without a gain, and so many more for each batch, a change is forced."""
+_HARDER = 60
+"""After each so many jobs without a better plan, a forced change may be larger."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +77,9 @@ class LotNeighbourhood(Move):
         size = self.sizes[style.sizing] * state.random.uniform(0.7, 1.4)
         picker = RegionPicker(state, self.catalogue, base, horizon, size)
         region = picker.pick(self.focus, style, self.stuck)
-        patience = _SECONDS * (1 + min(state.since_best / 100, 2.0) + len(base.runs) / 120)
+        # Where all batches may move, the model takes longer to build, and so is worth more time.
+        batches = len(base.runs) / (50 if state.plant.makespan else 120)
+        patience = _SECONDS * (1 + min(state.since_best / 100, 2.0) + batches)
         period = f"hours {region.begin:.4g} to {region.end:.4g}"
         return StyledAttempt(
             plant,
@@ -97,12 +101,13 @@ class LotNeighbourhood(Move):
         assert isinstance(job, LotAttempt)
         offer, plant = job.offer, job.plant
         opened = [p for p in range(len(offer.base.runs)) if not offer.candidates[p].ordered]
-        places = self.state.random.sample(opened, min(len(opened), 1 + len(opened) // 8))
+        force = 1 + self.state.random.randrange(1 + min(self.state.since_best // _HARDER, 3))
+        places = self.state.random.sample(opened, min(len(opened), 1 + force * len(opened) // 8))
         cuts = tuple(
             replace(make_cut(plant, offer.base, [p], False), linked=(False,)) for p in places
         )
         if plant.makespan:
-            offer = replace(offer, horizon=min(plant.longest, 1.1 * offer.horizon))
+            offer = replace(offer, horizon=min(plant.longest, (1 + 0.1 * force) * offer.horizon))
         return replace(job, cuts=cuts, offer=offer, best=None, must_gain=False)
 
     def learn(self, job: Job, seconds: float, finished: bool, reward: float) -> None:

@@ -43,7 +43,8 @@ class Styles:
             Chooser(
                 {Sizing.HELD: 3.0, Sizing.ROUGH: 1.0 if sized else 0.3, Sizing.FREE: 0.6 * sized}
             ),
-            Chooser({False: 1.0, True: float(not plant.cyclic)}),
+            # Most changes leave a makespan as it is, and only packing tells them apart.
+            Chooser({False: 1.0, True: 8.0 if plant.makespan else float(not plant.cyclic)}),
             Chooser({False: 3.0, True: 1.0}),
             Chooser({False: 2.0, True: float(not plant.makespan)}),
             Chooser({False: 1.5, True: float(not plant.makespan)}),
