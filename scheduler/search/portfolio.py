@@ -72,7 +72,8 @@ def grid_suffices(state: State) -> bool:
 def choose_moves(state: State, estimate: Estimate) -> list[Move]:
     """Every master takes part. The plant's structure sets their shares, until gains do."""
     plant, gridded = state.plant, grid_suffices(state)
-    if moves_in_lots(plant):
+    state.lots_lead = moves_in_lots(plant)
+    if state.lots_lead:
         shares = Shares(lots=1.0, linear=0.3 if gridded else 0.06)
     else:
         shares = Shares(0.04, 1.0, -0.06) if gridded else Shares(0.15, 1.0, 0.5)

@@ -56,6 +56,7 @@ class State:
         self.current_score: float | None = None
         self.steps = ranked_steps(plant)
         self.reserved: list[tuple[float, float]] = []
+        self.lots_lead = False
         self.stalled = 0
         self.since_best = 0
         self.rewards = Rewards()

@@ -26,6 +26,8 @@ _TRIES = 3
 """How many vain jobs a move gets before a search without a proof may end."""
 _KICK = 20, 0.1
 """After so many jobs without a gain, and so many more for each batch, a change is forced."""
+_GRID_STALLS = 10
+"""In a long plan where the grid leads, lots wait until so many jobs in a row gain nothing."""
 _HARDER = 60
 """After each so many jobs without a better plan, a forced change may be larger."""
 
@@ -51,6 +53,8 @@ class LotNeighbourhood(Move):
     @property
     def available(self) -> bool:
         state = self.state
+        if state.excerpted and not state.lots_lead and state.stalled < _GRID_STALLS:
+            return False  # each job takes in the whole plan, where the grid's take an excerpt
         return bool(state.current.runs) or (self.focus == Focus.LOTS and state.best is not None)
 
     @property
@@ -166,7 +170,7 @@ class Mending(LotNeighbourhood):
         return (
             self.available
             and self.stuck < 2
-            and (self.prior >= 1 or self.state.plant.closed is None)
+            and (self.state.lots_lead or self.state.plant.closed is None)
         )
 
     def _style(self) -> Style:
@@ -181,7 +185,7 @@ class Linking(LotNeighbourhood):
 
     @property
     def available(self) -> bool:
-        return self.state.best is not None and bool(self.state.current.runs)
+        return self.state.best is not None and super().available
 
     @property
     def kicks(self) -> bool:
