@@ -23,9 +23,10 @@ _LARGEST = 2**61
 # Most of the presolve costs more than it saves on a model that is solved for a moment.
 _SETTINGS = (
     "cp_model_probing_level:0 symmetry_level:0 max_presolve_iterations:1 cut_level:0 "
-    "cp_model_use_sat_presolve:false use_sat_inprocessing:false find_big_linear_overlap:false "
-    "exploit_best_solution:true"
+    "cp_model_use_sat_presolve:false use_sat_inprocessing:false find_big_linear_overlap:false"
 )
+_NEAR_GUESS = "exploit_best_solution:true"
+_ANYWHERE = "use_dynamic_precedence_in_disjunctive:true"
 _RELAXED = "linearization_level:1 add_lp_constraints_lazily:false"
 _UNRELAXED = "linearization_level:0"
 
@@ -196,13 +197,15 @@ class IntervalModel(Model):
 class Effort:
     """How CP-SAT searches. Gains below `unit` are of no interest.
 
-    The linear relaxation guides choices of amounts, and only slows choices of order.
+    The linear relaxation guides choices of amounts, and only slows choices of order. A `wide`
+    search does not keep near its best solution, which pays when it has seconds.
     """
 
     seconds: float
     seed: int
     unit: float
     relaxation: bool
+    wide: bool = False
 
 
 def solve_intervals(model: IntervalModel, effort: Effort) -> Answer:
@@ -214,6 +217,7 @@ def solve_intervals(model: IntervalModel, effort: Effort) -> Answer:
     message = sat.CpModelProto()
     message.parse_text_format("\n".join(text.lines))
     settings = f"{_SETTINGS} {_RELAXED if effort.relaxation else _UNRELAXED}"
+    settings += f" {_ANYWHERE if effort.wide else _NEAR_GUESS}"
     response = run_cpsat(message, effort.seconds, effort.seed, settings)
     if response.status == sat.INFEASIBLE:
         return NO_SOLUTION

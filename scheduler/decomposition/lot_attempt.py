@@ -24,6 +24,7 @@ _ROUNDING = 2e-4
 """The share of the score that the master's rounding can explain."""
 _PROMISING = 0.02
 """A plan that is further behind than this share is not worth IPOPT's time."""
+_WIDE_SECONDS = 1.0
 _FEW_RUNS = 40
 """Up to so many batches, the continuous stage also tries other orders of stock movements."""
 
@@ -74,7 +75,10 @@ class _Rounds:
 
     def propose(self, seconds: float, best: float | None) -> Proposal:
         attempt, master = self.attempt, self.master
-        effort = Effort(seconds, attempt.scope.seed, self.unit, attempt.relaxation)
+        wide = seconds > _WIDE_SECONDS
+        effort = Effort(
+            seconds, attempt.scope.seed, self.unit, attempt.relaxation, wide and attempt.scope.proof
+        )
         answer = solve_intervals(master.model, effort)
         goal, draft = master.model.objective, None
         if answer.values is not None:

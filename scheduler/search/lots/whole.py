@@ -20,7 +20,8 @@ from batchloom.scheduler.search.surveys import Survey
 
 _MOST_BATCHES = 2_000
 _MOST_OPTIONAL = 12
-_LONGEST = 10.0
+_LONGEST = 15.0
+_STUCK, _MOST_STUCK = 8, 10.0
 _NO_LINKS = {"matches": False, "vessels": False, "water": False}
 
 
@@ -89,6 +90,11 @@ class AllLots(Survey):
         return False
 
     @property
+    def weight(self) -> float:
+        # Only a change to all of the order gets out of a deep local optimum.
+        return super().weight * (1 + min(self.state.since_best / _STUCK, _MOST_STUCK))
+
+    @property
     def available(self) -> bool:
         return super().available and (self.state.best is not None or self.state.stalled > 0)
 
@@ -113,7 +119,7 @@ class AllLots(Survey):
     def learn(self, job: Job, seconds: float, finished: bool, reward: float) -> None:
         patience = self.patience
         super().learn(job, seconds, finished, reward)
-        self.patience = patience if reward else min(self.patience, 1.6 * patience)
+        self.patience = patience if reward else min(self.patience, 2 * patience)
         self.exhausted = finished and not self.cramped()
 
     def _serial(self) -> float:
