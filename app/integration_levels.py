@@ -10,13 +10,12 @@ from functools import partial
 
 from batchloom.charts import wording
 from batchloom.plant.comparison import Comparison, ComparisonLevel
-from batchloom.plant.derived import describe
+from batchloom.plant.integration import is_integrated, on_utilities, with_direct, without_storage
 from batchloom.plant.operations import Operations
 from batchloom.plant.options import Progress, SolveOptions
 from batchloom.plant.problem import KG_PER_MASS, KJ_PER_ENERGY, Problem
-from batchloom.plant.result import Result, Status, StopReason, relative_gap
+from batchloom.plant.result import Result, Status, StopReason
 from batchloom.plant.validation import require_valid, require_valid_options
-from batchloom.plant.verifier import verify_schedule
 from batchloom.scheduler.solve import solve
 
 SHORTEST_SOLVE = 0.05  # s
@@ -28,7 +27,7 @@ def compare(
     on_progress: Callable[[str, Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Comparison:
-    """Solve each level from the one before. The levels share the time limit."""
+    """Solve each level from the one before, so that it is no worse. They share the time limit."""
     require_valid(problem)
     require_valid_options(options)
     deadline = time.monotonic() + options.time_limit
@@ -39,7 +38,6 @@ def compare(
         share = (deadline - time.monotonic()) / (len(plants) - len(levels))
         step = replace(options, time_limit=max(share, SHORTEST_SOLVE), warm_start=earlier)
         result = solve(plant, step, on_progress and partial(on_progress, name), stop)
-        result = no_worse_than(earlier, plant, result, options.gap)
         levels.append(compared_level(name, plant, result, levels[0] if levels else None))
         if result.schedule is not None:
             earlier = result
@@ -51,41 +49,14 @@ def compare(
 def integration_levels(problem: Problem) -> dict[str, Problem]:
     """The plant at each level that it has. Each level allows all that the one before does."""
     heat, water = problem.heat, problem.water
-    without_storage = replace(
-        problem,
-        heat=replace(heat, vessels=()),
-        water=replace(water, tanks=()),
-        fixed_batches=tuple(replace(fixed, partner_vessel="") for fixed in problem.fixed_batches),
-    )
-    levels = {"utilities": _with_direct(without_storage, allowed=False)}
-    if _allows_no_integration(problem):
-        levels["direct"] = _with_direct(problem, allowed=True)
+    levels = {"utilities": on_utilities(problem)}
+    if not is_integrated(problem):
+        levels["direct"] = with_direct(problem, allowed=True)
     elif heat.direct or water.reuse:
-        levels["direct"] = without_storage
+        levels["direct"] = without_storage(problem)
     if heat.vessels or water.tanks:
         levels["storage"] = problem
     return levels
-
-
-def no_worse_than(earlier: Result | None, problem: Problem, result: Result, gap: float) -> Result:
-    """The result, or the earlier level's schedule where that is valid here and better."""
-    if earlier is None or earlier.schedule is None:
-        return result
-    verdict = verify_schedule(problem, earlier.schedule, earlier.campaign)
-    if not verdict.valid or verdict.objective is None:
-        return result
-    if result.objective is not None and _lead(problem, result.objective, verdict.objective) >= 0:
-        return result
-    kept = describe(problem, earlier.schedule, earlier.campaign)
-    proved = result.bound is not None and relative_gap(verdict.objective, result.bound) <= gap
-    return replace(
-        kept,
-        status=Status.OPTIMAL if proved else Status.FEASIBLE,
-        bound=result.bound,
-        stop_reason=result.stop_reason,
-        iterations=result.iterations,
-        solve_seconds=result.solve_seconds,
-    )
 
 
 def compared_level(
@@ -107,20 +78,6 @@ def compared_level(
         products={product: made[product] - used[product] for product in _products(problem)},
         free_heat_value=gift,
         gain=None if reference is None else _lead(problem, earned, reference),
-    )
-
-
-def _allows_no_integration(problem: Problem) -> bool:
-    heat, water = problem.heat, problem.water
-    return not (heat.direct or heat.vessels or water.reuse or water.tanks)
-
-
-def _with_direct(problem: Problem, *, allowed: bool) -> Problem:
-    return replace(
-        problem,
-        heat=replace(problem.heat, direct=allowed),
-        water=replace(problem.water, reuse=allowed),
-        fixed_batches=tuple(replace(fixed, partner_batch="") for fixed in problem.fixed_batches),
     )
 
 
@@ -154,7 +111,7 @@ def _free_heat_value(problem: Problem, result: Result) -> float:
 
 
 def _notes(problem: Problem, levels: list[ComparisonLevel], planned: int) -> Iterator[str]:
-    if _allows_no_integration(problem):
+    if not is_integrated(problem):
         yield (
             "The problem allows no integration, so the direct level shows what switching on "
             "heat.direct and water.reuse would bring."

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from batchloom.plant import CycleGoal, Downtime, Goal, MaxProfit, Mode, Problem, Result, Tank
 from batchloom.plant.files import load_problem, load_result
+from batchloom.plant.integration import on_utilities
 from benchmarks.generator import generate
 from benchmarks.records import NEAR, Case
 
@@ -145,12 +146,7 @@ def replan() -> tuple[Trial, Trial]:
 def large() -> list[Trial]:
     """A week of a generated plant, with integration and on utilities only."""
     plant = generate(units=30, tasks=60, horizon=168, seed=0)
-    utilities = replace(
-        plant,
-        heat=replace(plant.heat, direct=False, vessels=()),
-        water=replace(plant.water, reuse=False, tanks=()),
-    )
-    return [_trial("large", plant, 120), _trial("large-utilities", utilities, 120)]
+    return [_trial("large", plant, 120), _trial("large-utilities", on_utilities(plant), 120)]
 
 
 def _trial(name: str, problem: Problem, time_limit: float, target: float | None = None) -> Trial:

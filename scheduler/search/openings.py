@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from batchloom.model.plant import Plant
+from batchloom.plant.integration import on_utilities
 from batchloom.scheduler.bounds.totals import estimate
 from batchloom.scheduler.runtime.jobs import Job
 from batchloom.scheduler.search.dispatch import Dispatch
@@ -21,7 +20,9 @@ class Dispatching(Move):
         hours = state.horizon / state.typical * len(state.plant.units)
         self.tiny = hours < 300
         if not self.tiny:
-            self.masses = _on_utilities(state.plant) or masses
+            # Dispatching recovers nothing, and the mix of its plan tends to stay.
+            plain = Plant(on_utilities(state.plant.problem))
+            self.masses = estimate(plain, 0.15, whole_batches=False).masses or masses
 
     @property
     def available(self) -> bool:
@@ -39,13 +40,3 @@ class Dispatching(Move):
         state, wanted = self.state, min(0.04 if self.tiny else 1.5, 0.2 * seconds)
         seed = state.random.randrange(2**30)
         return Dispatch(state.plant, state.empty(), self.masses, wanted, seconds, seed)
-
-
-def _on_utilities(plant: Plant) -> tuple[float, ...]:
-    """The best mix without recovery: dispatching recovers nothing, and its mix tends to stay."""
-    problem = plant.problem
-    heat = replace(problem.heat, direct=False, vessels=())
-    water = replace(problem.water, reuse=False, tanks=())
-    return estimate(
-        Plant(replace(problem, heat=heat, water=water)), 0.15, whole_batches=False
-    ).masses

@@ -8,7 +8,7 @@ import batchloom
 from batchloom import plant
 from batchloom.charts.side_by_side import comparison_table
 from batchloom.cli.main import main
-from batchloom.integration_levels import compare, compared_level, integration_levels, no_worse_than
+from batchloom.integration_levels import SHORTEST_SOLVE, compare, compared_level, integration_levels
 from batchloom.plant.options import SolveOptions
 
 ONE_PAIR = plant.Goal(max_profit=plant.MaxProfit(horizon=2.5))
@@ -83,12 +83,9 @@ def test_the_levels_of_the_thesis_plant_are_its_three_scenarios():
 
 @pytest.mark.parametrize("family", ["kondili-12h", "multi-cycle"])
 def test_a_level_is_never_worse_than_the_one_before(family):
-    problem, best = shown.reference(f"{family}-storage")
+    # A level is a warm start from the one before, and here has no time to find anything itself.
+    problem, _ = shown.reference(f"{family}-storage")
     _, direct = shown.reference(f"{family}-direct")
-    poor = shown.described(problem, shown.reference(f"{family}-utilities")[1].schedule)
-    nothing = plant.Result(status=plant.Status.NO_SCHEDULE_FOUND)
-    assert no_worse_than(direct, problem, best, 1e-4) is best
-    for found in (poor, nothing):
-        kept = no_worse_than(direct, problem, found, 1e-4)
-        assert (kept.objective, kept.status) == (direct.objective, plant.Status.FEASIBLE)
-        assert batchloom.verify(problem, kept).valid
+    kept = batchloom.solve(problem, time_limit=SHORTEST_SOLVE, warm_start=direct)
+    assert kept.objective >= direct.objective
+    assert batchloom.verify(problem, kept).valid
