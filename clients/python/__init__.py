@@ -2,6 +2,7 @@
 
 from batchloom.client.asynchronous import AsyncClient, AsyncJob
 from batchloom.client.blocking import Client, Job
+from batchloom.client.calls import ProblemCheck
 from batchloom.client.errors import (
     AuthenticationError,
     JobFailedError,
@@ -13,7 +14,6 @@ from batchloom.client.errors import (
     ServerUnavailableError,
 )
 from batchloom.client.job_info import JobInfo, JobState
-from batchloom.client.requests import ProblemCheck
 
 __all__ = [
     "AsyncClient",

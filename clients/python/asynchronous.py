@@ -4,69 +4,36 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-import math
-import time
 from collections.abc import AsyncGenerator, AsyncIterator, Callable, Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Self, TypeVar, Unpack
+from typing import TYPE_CHECKING, Self, Unpack
 
 import grpc
 
-from batchloom.client import requests
-from batchloom.client.channel import CALL_TIMEOUT, Endpoint, FilePath, Retries
+from batchloom.client import calls
+from batchloom.client.calls import Answer, Call, ProblemCheck, SolveKeywords
+from batchloom.client.channel import Endpoint, Retries
 from batchloom.client.errors import JobNotFoundError, ServerError
-from batchloom.client.job_info import JobInfo, JobState, job_info
-from batchloom.client.requests import ProblemCheck, SolveKeywords
-from batchloom.plant.addresses import DEFAULT_ADDRESS
+from batchloom.client.job_info import JobInfo, JobState
+from batchloom.client.watch import Watch
 from batchloom.plant.findings import Verdict
-from batchloom.plant.messages import from_message
 from batchloom.plant.options import Progress
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Result
-from batchloom.v1 import service_pb2, service_pb2_grpc
+from batchloom.v1 import service_pb2_grpc
 
 if TYPE_CHECKING:
     from batchloom.v1.service_pb2_grpc import SchedulerServiceAsyncStub
 
-Request = TypeVar("Request")
-Response = TypeVar("Response")
 
-
-class AsyncClient:
+class AsyncClient(Endpoint):
     """A connection to a server, for one event loop. It takes the arguments of `Client`."""
-
-    def __init__(
-        self,
-        address: str = DEFAULT_ADDRESS,
-        *,
-        token: str | None = None,
-        tls: bool = False,
-        tls_ca: FilePath | None = None,
-        tls_cert: FilePath | None = None,
-        tls_key: FilePath | None = None,
-        insecure: bool = False,
-        connect_timeout: float = 5.0,
-        retry_for: float = 120.0,
-    ) -> None:
-        self._endpoint = Endpoint(
-            address,
-            token=token,
-            tls=tls,
-            tls_ca=tls_ca,
-            tls_cert=tls_cert,
-            tls_key=tls_key,
-            insecure=insecure,
-            connect_timeout=connect_timeout,
-            retry_for=retry_for,
-        )
 
     @cached_property
     def _channel(self) -> grpc.aio.Channel:
         # Opened by the first call, because a channel belongs to the loop that is running then.
-        endpoint = self._endpoint
-        if endpoint.credentials is None:
-            return grpc.aio.insecure_channel(endpoint.address, endpoint.options)
-        return grpc.aio.secure_channel(endpoint.address, endpoint.credentials, endpoint.options)
+        channel: grpc.aio.Channel = self._open(grpc.aio)
+        return channel
 
     @cached_property
     def _stub(self) -> SchedulerServiceAsyncStub:
@@ -91,14 +58,12 @@ class AsyncClient:
     ) -> Result:
         """Solve on the server. Cancelling the task stops the solve."""
         if on_progress is None:
-            request = requests.solve_request(problem, options)
-            response = await self._call(self._stub.Solve, request, timeout=None)
-            return from_message(response.result, Result)
+            return await self._call(calls.solve(problem, options))
         job = await self.submit(problem, **options)
         try:
             async with contextlib.aclosing(job.watch()) as changes:
                 async for info in changes:
-                    on_progress(requests.progress_of(info))
+                    on_progress(calls.progress_of(info))
         except ServerError:
             raise
         except (Exception, asyncio.CancelledError):
@@ -107,18 +72,15 @@ class AsyncClient:
             raise
         with contextlib.suppress(ServerError):  # the result matters more, and the job will expire
             await job.delete()
-        return requests.result_of(info)
+        return calls.result_of(info)
 
     async def check(self, problem: Problem) -> ProblemCheck:
         """List the faults of a problem, without solving it."""
-        response = await self._call(self._stub.CheckProblem, requests.check_request(problem))
-        return from_message(response, ProblemCheck)
+        return await self._call(calls.check(problem))
 
     async def verify(self, problem: Problem, result: Result) -> Verdict:
         """Replay a result against the rules."""
-        request = requests.verify_request(problem, result)
-        response = await self._call(self._stub.VerifySchedule, request)
-        return from_message(response.verdict, Verdict)
+        return await self._call(calls.verify(problem, result))
 
     async def submit(
         self,
@@ -129,9 +91,7 @@ class AsyncClient:
         **options: Unpack[SolveKeywords],
     ) -> AsyncJob:
         """Queue a job. The same `request_id` with the same request returns the same job."""
-        request = requests.submit_request(problem, options, labels, request_id)
-        response = await self._call(self._stub.SubmitJob, request)
-        return AsyncJob(self, response.job.id)
+        return self.job(await self._call(calls.submit(problem, options, labels, request_id)))
 
     async def submit_batch(
         self,
@@ -142,9 +102,8 @@ class AsyncClient:
         **options: Unpack[SolveKeywords],
     ) -> list[AsyncJob]:
         """Queue a job for each problem, in order: all of them, or none."""
-        request = requests.batch_request(problems, options, labels, request_id)
-        response = await self._call(self._stub.SubmitBatch, request)
-        return [AsyncJob(self, job.id) for job in response.jobs]
+        ids = await self._call(calls.submit_batch(problems, options, labels, request_id))
+        return [self.job(job_id) for job_id in ids]
 
     def job(self, job_id: str) -> AsyncJob:
         """The handle of a job that was submitted earlier."""
@@ -158,30 +117,20 @@ class AsyncClient:
         labels: Mapping[str, str] | None = None,
     ) -> AsyncIterator[JobInfo]:
         """The jobs that pass all the filters, newest first and without their results."""
-        request = requests.list_request(states, batch_id, labels)
-        while True:
-            page = await self._call(self._stub.ListJobs, request)
-            for job in page.jobs:
-                yield job_info(job)
-            if not page.next_page_token:
-                return
-            request.page_token = page.next_page_token
+        for page in calls.pages(states, batch_id, labels):
+            for info in await self._call(page):
+                yield info
 
-    async def _call(
-        self,
-        method: grpc.aio.UnaryUnaryMultiCallable[Request, Response],
-        request: Request,
-        timeout: float | None = CALL_TIMEOUT,
-    ) -> Response:
-        retries = Retries(self._endpoint)
+    async def _call(self, call: Call[Answer]) -> Answer:
+        method, retries = getattr(self._stub, call.method), Retries(self)
         while True:
             try:
-                response = await method(request, timeout=timeout, metadata=self._endpoint.metadata)
+                response = await method(call.request, timeout=call.timeout, metadata=self._metadata)
             except grpc.RpcError as error:
                 await asyncio.sleep(retries.pause_after(error))
             else:
                 retries.answered()
-                return response
+                return call.read(response)
 
 
 class AsyncJob:
@@ -196,57 +145,41 @@ class AsyncJob:
 
     async def info(self, *, omit_result: bool = False) -> JobInfo:
         """The job as it is now, with its best result so far."""
-        request = service_pb2.GetJobRequest(job_id=self.id, omit_result=omit_result)
-        response = await self._client._call(self._client._stub.GetJob, request)
-        return job_info(response.job)
+        return await self._client._call(calls.info(self.id, omit_result))
 
     async def problem(self) -> Problem:
         """What the job solves."""
-        request = service_pb2.GetJobRequest(job_id=self.id, omit_result=True, include_problem=True)
-        return requests.problem_of(await self._client._call(self._client._stub.GetJob, request))
+        return await self._client._call(calls.problem_of(self.id))
 
     def watch(self) -> AsyncGenerator[JobInfo, None]:
         """The job now and after each change, until it has finished, also across a restart."""
-        return self._follow(service_pb2.WatchJobRequest(job_id=self.id), math.inf)
+        return self._follow(Watch(self._client, self.id, interim=True))
 
     async def wait(self, timeout: float | None = None) -> Result:
         """The result, once the job has finished. Raises JobFailedError or TimeoutError."""
-        request = service_pb2.WatchJobRequest(job_id=self.id, omit_interim_results=True)
-        deadline = math.inf if timeout is None else time.monotonic() + timeout
-        [last] = [info async for info in self._follow(request, deadline) if info.finished]
-        return requests.result_of(last)
+        watch = Watch(self._client, self.id, interim=False, timeout=timeout)
+        [last] = [info async for info in self._follow(watch) if info.finished]
+        return calls.result_of(last)
 
     async def cancel(self) -> JobInfo:
         """Stop the job, and return it with its best result so far."""
-        request = service_pb2.CancelJobRequest(job_id=self.id)
-        response = await self._client._call(self._client._stub.CancelJob, request)
-        return job_info(response.job)
+        return await self._client._call(calls.cancel(self.id))
 
     async def delete(self) -> None:
         """Remove the finished job and its result from the server."""
         await self.info(omit_result=True)
-        request = service_pb2.DeleteJobRequest(job_id=self.id)
         with contextlib.suppress(JobNotFoundError):  # it was there, so a retry has found it gone
-            await self._client._call(self._client._stub.DeleteJob, request)
+            await self._client._call(calls.delete(self.id))
 
-    async def _follow(
-        self, request: service_pb2.WatchJobRequest, deadline: float
-    ) -> AsyncGenerator[JobInfo, None]:
-        stub, endpoint = self._client._stub, self._client._endpoint
-        retries, seen = Retries(endpoint), requests.SeenResults()
+    async def _follow(self, watch: Watch) -> AsyncGenerator[JobInfo, None]:
         while True:
-            timeout = requests.seconds_until(deadline)
-            stream = stub.WatchJob(request, timeout=timeout, metadata=endpoint.metadata)
+            stream = watch.join(self._client._stub)
             try:
                 async for response in stream:
-                    retries.answered()
-                    info = seen.news(response.job)
-                    yield info
+                    yield (info := watch.news(response.job))
                     if info.finished:
                         return
             except grpc.RpcError as error:
-                if time.monotonic() >= deadline:
-                    raise TimeoutError(f"job {self.id} has not finished") from None
-                await asyncio.sleep(retries.pause_after(error))
+                await asyncio.sleep(watch.pause_after(error))
             finally:
                 stream.cancel()

@@ -6,14 +6,14 @@ import os
 import random
 import time
 from pathlib import Path
+from typing import Any
 
 import grpc
 
 from batchloom.client.errors import ServerUnavailableError, translate
-from batchloom.plant.addresses import TOKEN_VARIABLE, fits_header, is_loopback
+from batchloom.plant.addresses import DEFAULT_ADDRESS, TOKEN_VARIABLE, fits_header, is_loopback
 from batchloom.plant.findings import Fault, InputError
 
-CALL_TIMEOUT = 60.0
 FilePath = str | os.PathLike[str]
 
 _CHANNEL_OPTIONS = (
@@ -30,35 +30,48 @@ _TRANSIENT = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.DEADLINE_EXCEEDED)
 
 
 class Endpoint:
-    """A server's address, the credentials for it, and the patience to have with it."""
+    """A server's address, the credentials for it, and the patience to have with it.
+
+    Both clients are built on it, and so take the same arguments.
+    """
 
     def __init__(
         self,
-        address: str,
+        address: str = DEFAULT_ADDRESS,
         *,
-        token: str | None,
-        tls: bool,
-        tls_ca: FilePath | None,
-        tls_cert: FilePath | None,
-        tls_key: FilePath | None,
-        insecure: bool,
-        connect_timeout: float,
-        retry_for: float,
+        token: str | None = None,
+        tls: bool = False,
+        tls_ca: FilePath | None = None,
+        tls_cert: FilePath | None = None,
+        tls_key: FilePath | None = None,
+        insecure: bool = False,
+        connect_timeout: float = 5.0,
+        retry_for: float = 120.0,
     ) -> None:
-        self.address = address
-        self.credentials = _credentials(tls, tls_ca, tls_cert, tls_key)
-        private = self.credentials is not None or is_loopback(address)
-        self.metadata = _metadata(token, may_send=private or insecure)
-        self.options = list(_CHANNEL_OPTIONS)
+        self._address = address
+        self._credentials = _credentials(tls, tls_ca, tls_cert, tls_key)
+        private = self._credentials is not None or is_loopback(address)
+        self._metadata = _metadata(token, may_send=private or insecure)
+        self._options = list(_CHANNEL_OPTIONS)
         if is_loopback(address):
-            self.options.append(("grpc.enable_http_proxy", 0))
+            self._options.append(("grpc.enable_http_proxy", 0))
         self._connect_timeout = connect_timeout
         self._retry_for = retry_for
-        self.has_answered = False
+        self._has_answered = False
+        self._prepare()
 
-    def patience(self) -> float:
+    def _prepare(self) -> None:
+        """What a client does once it knows its server."""
+
+    def _open(self, library: Any) -> Any:
+        """A channel of `grpc` or of `grpc.aio`."""
+        if self._credentials is None:
+            return library.insecure_channel(self._address, self._options)
+        return library.secure_channel(self._address, self._credentials, self._options)
+
+    def _patience(self) -> float:
         """How long to retry (s). A server that never answered is more likely a wrong address."""
-        return self._retry_for if self.has_answered else self._connect_timeout
+        return self._retry_for if self._has_answered else self._connect_timeout
 
 
 class Retries:
@@ -71,7 +84,7 @@ class Retries:
 
     def answered(self) -> None:
         """Note an answer, which renews the patience."""
-        self._endpoint.has_answered = True
+        self._endpoint._has_answered = True
         self._failing_since = None
 
     def pause_after(self, error: grpc.RpcError) -> float:
@@ -80,8 +93,8 @@ class Retries:
             raise translate(error) from None
         if self._failing_since is None:
             self._failing_since, self._pause = time.monotonic(), 0.05
-        if time.monotonic() - self._failing_since >= self._endpoint.patience():
-            message = f"cannot reach the server at {self._endpoint.address}: {error.details()}"
+        if time.monotonic() - self._failing_since >= self._endpoint._patience():
+            message = f"cannot reach the server at {self._endpoint._address}: {error.details()}"
             raise ServerUnavailableError(message) from None
         self._pause = min(1.5 * self._pause, 1.0)
         return self._pause * random.uniform(0.7, 1.0)

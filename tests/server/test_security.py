@@ -140,15 +140,11 @@ def test_unusable_tls_files_are_named(pems):
 
 def test_a_client_keeps_its_token_off_an_unencrypted_network():
     def endpoint(insecure):  # opens no channel
-        files = dict.fromkeys(["tls_ca", "tls_cert", "tls_key"])
-        patience = {"connect_timeout": 0, "retry_for": 0}
-        return Endpoint(
-            "192.0.2.1:1", token=TOKEN, tls=False, insecure=insecure, **files, **patience
-        )
+        return Endpoint("192.0.2.1:1", token=TOKEN, insecure=insecure)
 
     with pytest.raises(InputError, match="unencrypted"):
         endpoint(insecure=False)
-    assert endpoint(insecure=True).metadata == (("authorization", f"Bearer {TOKEN}"),)
+    assert endpoint(insecure=True)._metadata == (("authorization", f"Bearer {TOKEN}"),)
 
 
 def test_a_token_from_the_environment_guards_all_but_health(tmp_path):

@@ -1,23 +1,26 @@
-"""Requests and answers, as both clients write and read them."""
+"""Each call's request and answer. The two clients differ only in how they wait for it."""
 
 from __future__ import annotations
 
 import dataclasses
-import math
-import time
 import uuid
-from collections.abc import Iterable, Mapping
-from typing import Any, TypedDict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, Generic, TypedDict, TypeVar
+
+from google.protobuf.message import Message
 
 from batchloom.client.errors import JobFailedError
 from batchloom.client.job_info import JobInfo, JobState, job_info
-from batchloom.plant.findings import Fault
+from batchloom.plant.findings import Fault, Verdict
 from batchloom.plant.messages import from_message, to_message
 from batchloom.plant.options import Engine, Progress, SolveOptions, engine_named
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Explanation, Result
 from batchloom.plant.validation import require_valid, require_valid_options
 from batchloom.v1 import options_pb2, problem_pb2, result_pb2, service_pb2
+
+CALL_TIMEOUT = 60.0
+Answer = TypeVar("Answer")
 
 
 class SolveKeywords(TypedDict, total=False):
@@ -40,58 +43,104 @@ class ProblemCheck:
     conflict: Explanation | None = None
 
 
-def solve_request(problem: Problem, options: SolveKeywords) -> service_pb2.SolveRequest:
-    """The request for a solve within the call."""
-    return service_pb2.SolveRequest(problem=_problem(problem), options=_options(options))
+@dataclasses.dataclass(frozen=True)
+class Call(Generic[Answer]):
+    """A request to one of the service's methods, and how to read its response."""
+
+    method: str
+    request: Message
+    read: Callable[[Any], Answer]
+    timeout: float | None = CALL_TIMEOUT
 
 
-def check_request(problem: Problem) -> service_pb2.CheckProblemRequest:
-    """The request for a problem's faults."""
-    return service_pb2.CheckProblemRequest(problem=_problem(problem))
+def solve(problem: Problem, options: SolveKeywords) -> Call[Result]:
+    """A solve within the call."""
+    request = service_pb2.SolveRequest(problem=_problem(problem), options=_options(options))
+    return Call("Solve", request, lambda response: from_message(response.result, Result), None)
 
 
-def verify_request(problem: Problem, result: Result) -> service_pb2.VerifyScheduleRequest:
-    """The request for a verdict."""
-    return service_pb2.VerifyScheduleRequest(
+def check(problem: Problem) -> Call[ProblemCheck]:
+    """A problem's faults."""
+    request = service_pb2.CheckProblemRequest(problem=_problem(problem))
+    return Call("CheckProblem", request, lambda response: from_message(response, ProblemCheck))
+
+
+def verify(problem: Problem, result: Result) -> Call[Verdict]:
+    """A result's verdict."""
+    request = service_pb2.VerifyScheduleRequest(
         problem=_problem(problem), result=to_message(result, result_pb2.Result())
     )
+    return Call("VerifySchedule", request, lambda response: from_message(response.verdict, Verdict))
 
 
-def submit_request(
+def submit(
     problem: Problem, options: SolveKeywords, labels: Mapping[str, str] | None, request_id: str
-) -> service_pb2.SubmitJobRequest:
-    """The request for a job. It always has an id, so that a retry makes no second job."""
-    return service_pb2.SubmitJobRequest(
+) -> Call[str]:
+    """A new job's id. The request always has an id too, so that a retry makes no second job."""
+    request = service_pb2.SubmitJobRequest(
         problem=_problem(problem),
         options=_options(options),
         labels=labels,
         request_id=request_id or str(uuid.uuid4()),
     )
+    return Call("SubmitJob", request, lambda response: response.job.id)
 
 
-def batch_request(
+def submit_batch(
     problems: Iterable[Problem],
     options: SolveKeywords,
     labels: Mapping[str, str] | None,
     request_id: str,
-) -> service_pb2.SubmitBatchRequest:
-    """The request for a job for each problem."""
+) -> Call[list[str]]:
+    """The id of a new job for each problem."""
     shared = _options(options)
     entries = [
         service_pb2.BatchEntry(problem=_problem(problem), options=shared, labels=labels)
         for problem in problems
     ]
-    return service_pb2.SubmitBatchRequest(
+    request = service_pb2.SubmitBatchRequest(
         entries=entries, request_id=request_id or str(uuid.uuid4())
     )
+    return Call("SubmitBatch", request, lambda response: [job.id for job in response.jobs])
 
 
-def list_request(
+def pages(
     states: Iterable[JobState], batch_id: str, labels: Mapping[str, str] | None
-) -> service_pb2.ListJobsRequest:
-    """The request for the first page of jobs."""
+) -> Iterator[Call[list[JobInfo]]]:
+    """The call for each page of jobs. Each must be made before the next is asked for."""
     numbers = [service_pb2.JobState.ValueType(state.value) for state in states]
-    return service_pb2.ListJobsRequest(states=numbers, batch_id=batch_id, labels=labels)
+    request = service_pb2.ListJobsRequest(states=numbers, batch_id=batch_id, labels=labels)
+
+    def read(page: service_pb2.ListJobsResponse) -> list[JobInfo]:
+        request.page_token = page.next_page_token
+        return [job_info(job) for job in page.jobs]
+
+    yield Call("ListJobs", request, read)
+    while request.page_token:
+        yield Call("ListJobs", request, read)
+
+
+def info(job_id: str, omit_result: bool) -> Call[JobInfo]:
+    """A job as it is now."""
+    request = service_pb2.GetJobRequest(job_id=job_id, omit_result=omit_result)
+    return Call("GetJob", request, lambda response: job_info(response.job))
+
+
+def problem_of(job_id: str) -> Call[Problem]:
+    """What a job solves."""
+    request = service_pb2.GetJobRequest(job_id=job_id, omit_result=True, include_problem=True)
+    return Call("GetJob", request, lambda response: from_message(response.problem, Problem))
+
+
+def cancel(job_id: str) -> Call[JobInfo]:
+    """A job, once it is stopped."""
+    request = service_pb2.CancelJobRequest(job_id=job_id)
+    return Call("CancelJob", request, lambda response: job_info(response.job))
+
+
+def delete(job_id: str) -> Call[None]:
+    """The removal of a job."""
+    return Call("DeleteJob", service_pb2.DeleteJobRequest(job_id=job_id), lambda response: None)
 
 
 def result_of(info: JobInfo) -> Result:
@@ -105,31 +154,6 @@ def progress_of(info: JobInfo) -> Progress:
     """A watched job as a local solve would report it."""
     has_schedule = info.result is not None and info.result.schedule is not None
     return dataclasses.replace(info.progress, result=info.result if has_schedule else None)
-
-
-def problem_of(response: service_pb2.GetJobResponse) -> Problem:
-    """The problem that came with a job."""
-    return from_message(response.problem, Problem)
-
-
-def seconds_until(deadline: float) -> float | None:
-    """The timeout of a watch. It always leaves a moment for a finished job's one answer."""
-    return None if deadline == math.inf else max(deadline - time.monotonic(), 0.1)
-
-
-class SeenResults:
-    """Keeps a watch that has joined again from bringing the same schedule twice."""
-
-    def __init__(self) -> None:
-        self._improvements = 0
-
-    def news(self, job: service_pb2.Job) -> JobInfo:
-        """The job, with its result only where that is final or new."""
-        if job.HasField("result") and not job.HasField("end_time"):
-            if job.improvements == self._improvements:
-                job.ClearField("result")
-            self._improvements = job.improvements
-        return job_info(job)
 
 
 def _problem(problem: Problem) -> problem_pb2.Problem:
