@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import importlib
 import io
 import os
 import pickle
@@ -30,8 +31,11 @@ class _Unpickler(pickle.Unpickler):
         return self.plants[place]
 
 
-def main() -> None:
-    """Serve until standard input closes, which also ends a job that is running."""
+def main(preloaded: str) -> None:
+    """Serve until standard input closes, which also ends a job that is running.
+
+    The module `preloaded` is imported before the first job comes.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # native solvers print at will
@@ -49,7 +53,7 @@ def main() -> None:
         replies.flush()
 
     threading.Thread(target=listen, daemon=True).start()
-    import batchloom.scheduler.search.portfolio  # noqa: F401  (ready before the first job comes)
+    importlib.import_module(preloaded)
 
     # Models are many small objects without cycles, which the collector would scan in vain.
     gc.freeze()

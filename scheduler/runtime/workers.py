@@ -17,7 +17,8 @@ from batchloom.scheduler.runtime.jobs import KEPT_PLANTS, Job, Outcome
 
 _PROGRAM = (
     "import sys; sys.path[:] = sys.argv[1:]; "
-    "from batchloom.scheduler.runtime.worker import main; main()"
+    "from batchloom.scheduler.runtime.worker import main; "
+    "main('batchloom.scheduler.search.portfolio')"
 )
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
