@@ -17,7 +17,7 @@ import batchloom
 from batchloom.plant.findings import BatchloomError
 from batchloom.server import security
 from batchloom.server.attempt import Runner
-from batchloom.server.gate import Gate
+from batchloom.server.interceptor import Gate
 from batchloom.server.jobs import Jobs
 from batchloom.server.local import LocalRunner
 from batchloom.server.logs import log, start_logging

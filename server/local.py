@@ -12,7 +12,7 @@ from multiprocessing.process import BaseProcess
 from batchloom.plant.findings import BatchloomError
 from batchloom.server import solve_process
 from batchloom.server.attempt import Attempt, Outcome, Report, crashed
-from batchloom.server.family import Family
+from batchloom.server.process_tree import Family
 from batchloom.server.settings import MIB, usable_cores
 from batchloom.v1 import service_pb2
 

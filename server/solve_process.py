@@ -16,7 +16,7 @@ from batchloom.plant.messages import from_message, to_message
 from batchloom.plant.options import Progress, SolveOptions
 from batchloom.plant.problem import Problem
 from batchloom.server.attempt import Attempt, Outcome
-from batchloom.server.family import found_family
+from batchloom.server.process_tree import found_family
 from batchloom.v1 import options_pb2, result_pb2, service_pb2
 
 _NICENESS = 10

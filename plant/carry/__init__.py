@@ -9,8 +9,8 @@ from __future__ import annotations
 from datetime import datetime
 from math import inf
 
-from batchloom.plant.carry.cut import Cut
 from batchloom.plant.carry.plan import rest_of
+from batchloom.plant.carry.snapshot import Cut
 from batchloom.plant.carry.state import problem_at
 from batchloom.plant.clock import to_hours
 from batchloom.plant.findings import Fault, InputError

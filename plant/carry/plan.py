@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from batchloom.plant.carry.cut import Cut
+from batchloom.plant.carry.snapshot import Cut
 from batchloom.plant.result import (
     Batch,
     Exchange,

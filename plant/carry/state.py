@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, timedelta
 
-from batchloom.plant.carry.cut import Cut, tidy
+from batchloom.plant.carry.snapshot import Cut, tidy
 from batchloom.plant.problem import (
     FixedBatch,
     Goal,

@@ -13,7 +13,7 @@ from batchloom.model.schedules import to_schedule
 from batchloom.model.structure import Structure
 from batchloom.nlp.refine import Refiner, conflicting_runs
 from batchloom.plant.verifier import verify_schedule
-from batchloom.scheduler.runtime.jobs import Outcome
+from batchloom.scheduler.runtime.trials import Outcome
 
 _log = logging.getLogger(__name__)
 MET = 1e-6

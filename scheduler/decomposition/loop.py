@@ -11,7 +11,7 @@ from batchloom.model.budget import Budget
 from batchloom.model.cuts import Cut
 from batchloom.model.structure import Structure
 from batchloom.scheduler.decomposition.checking import ContinuousStage
-from batchloom.scheduler.runtime.jobs import Outcome
+from batchloom.scheduler.runtime.trials import Outcome
 
 _SAME = 1e-6
 

@@ -16,11 +16,11 @@ from batchloom.scheduler.bounds.totals import estimate
 from batchloom.scheduler.goals.cycles import CycleSearch
 from batchloom.scheduler.goals.ends import Ends
 from batchloom.scheduler.goals.joint import JointCycle, placements
-from batchloom.scheduler.goals.layouts import Pace, Planner
+from batchloom.scheduler.goals.planner import Pace, Planner
 from batchloom.scheduler.goals.record import Record
 from batchloom.scheduler.goals.steps import start_search
-from batchloom.scheduler.runtime.jobs import Outcome
 from batchloom.scheduler.runtime.session import Session, Task
+from batchloom.scheduler.runtime.trials import Outcome
 
 # The shares of the time for each part of a first campaign, for the best cycles, and for cycles
 # that are chosen together with their ends.

@@ -16,9 +16,9 @@ from batchloom.plant.result import CycleOption
 from batchloom.scheduler.decomposition.checking import Refinement
 from batchloom.scheduler.goals.record import Record
 from batchloom.scheduler.goals.steps import follow, start_search, tidy_up, warm_up
-from batchloom.scheduler.runtime.jobs import Outcome
 from batchloom.scheduler.runtime.session import Session, Task
-from batchloom.scheduler.search.lanes import Lane, Lanes
+from batchloom.scheduler.runtime.trials import Outcome
+from batchloom.scheduler.search.contest import Lane, Lanes
 from batchloom.scheduler.search.portfolio import moves_in_lots
 from batchloom.scheduler.search.state import Listener, State, beats
 

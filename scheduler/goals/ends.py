@@ -10,12 +10,12 @@ from functools import partial
 from batchloom.model.structure import Structure
 from batchloom.plant.result import Campaign, Schedule
 from batchloom.scheduler.bounds.totals import estimate
+from batchloom.scheduler.goals.arrangement import Layout
 from batchloom.scheduler.goals.record import Record
-from batchloom.scheduler.goals.seams import Layout
 from batchloom.scheduler.goals.steps import start_search, tidy_up
-from batchloom.scheduler.runtime.jobs import Outcome
 from batchloom.scheduler.runtime.session import Session, Task
-from batchloom.scheduler.search.lanes import FIRST_JOBS, Lane, Lanes
+from batchloom.scheduler.runtime.trials import Outcome
+from batchloom.scheduler.search.contest import FIRST_JOBS, Lane, Lanes
 from batchloom.scheduler.search.state import State, beats
 
 _LANES = 3

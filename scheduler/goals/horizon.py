@@ -10,11 +10,11 @@ from batchloom.plant.problem import Goal, MaxProfit
 from batchloom.scheduler.decomposition.checking import checked
 from batchloom.scheduler.goals.campaigns import CampaignSearch
 from batchloom.scheduler.goals.ends import Ends
-from batchloom.scheduler.goals.layouts import Planner, cycles_worth_trying
+from batchloom.scheduler.goals.planner import Planner, cycles_worth_trying
 from batchloom.scheduler.goals.record import Record
 from batchloom.scheduler.goals.steps import follow, offer, start_search, tidy_up, warm_up
-from batchloom.scheduler.runtime.jobs import Outcome
 from batchloom.scheduler.runtime.session import Session
+from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.search.state import State
 
 _MOST_RUNS = 6_000

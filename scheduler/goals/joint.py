@@ -17,7 +17,7 @@ from batchloom.scheduler.decomposition.checking import checked
 from batchloom.scheduler.masters.grid.slots import GridPlan, lay_grid
 from batchloom.scheduler.masters.linear.model import Master
 from batchloom.scheduler.masters.scope import Scope
-from batchloom.scheduler.runtime.jobs import Outcome
+from batchloom.scheduler.runtime.trials import Outcome
 
 _MOST_PLACEMENTS = 30
 

@@ -23,8 +23,8 @@ from batchloom.plant.result import (
     relative_gap,
 )
 from batchloom.plant.verifier import verify, verify_schedule
-from batchloom.scheduler.runtime.jobs import Outcome
 from batchloom.scheduler.runtime.session import Session
+from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.search.state import beats
 
 SEARCH_FAILED = "part of the search failed"

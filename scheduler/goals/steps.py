@@ -10,8 +10,8 @@ from batchloom.model.structure import Run, Structure
 from batchloom.scheduler.bounds.totals import estimate
 from batchloom.scheduler.decomposition.checking import Refinement
 from batchloom.scheduler.goals.record import Record
-from batchloom.scheduler.runtime.jobs import Outcome
 from batchloom.scheduler.runtime.session import Session
+from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.search.search import Search
 from batchloom.scheduler.search.state import Listener, State
 from batchloom.scheduler.search.tidy import Tidy

@@ -12,7 +12,7 @@ from typing import Protocol
 from batchloom.model.budget import Budget
 from batchloom.plant.findings import BatchloomError
 from batchloom.plant.options import Engine, SolveOptions
-from batchloom.scheduler.runtime.jobs import Job, Outcome
+from batchloom.scheduler.runtime.trials import Job, Outcome
 from batchloom.scheduler.runtime.workers import Report, Worker, usable_cores
 
 _log = logging.getLogger(__name__)

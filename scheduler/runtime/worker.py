@@ -14,7 +14,7 @@ import threading
 import traceback
 from typing import Any
 
-from batchloom.scheduler.runtime.jobs import KEPT_PLANTS
+from batchloom.scheduler.runtime.trials import KEPT_PLANTS
 
 
 class _Unpickler(pickle.Unpickler):

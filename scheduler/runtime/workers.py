@@ -13,7 +13,7 @@ import threading
 from dataclasses import dataclass
 
 from batchloom.model.plant import Plant
-from batchloom.scheduler.runtime.jobs import KEPT_PLANTS, Job, Outcome
+from batchloom.scheduler.runtime.trials import KEPT_PLANTS, Job, Outcome
 
 _PROGRAM = (
     "import sys; sys.path[:] = sys.argv[1:]; "

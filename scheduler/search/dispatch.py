@@ -20,7 +20,7 @@ from batchloom.model.plant import Plant
 from batchloom.model.recipes import SAME_TIME, Recipe
 from batchloom.model.structure import Run, Structure, prompt_deliveries
 from batchloom.scheduler.decomposition.checking import Refinement
-from batchloom.scheduler.runtime.jobs import Outcome
+from batchloom.scheduler.runtime.trials import Outcome
 
 _MOST_TRIES = 60
 

@@ -9,7 +9,7 @@ from batchloom.model.structure import Run, Structure
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.linear.focus import Focus
 from batchloom.scheduler.masters.linear.timeline import Role
-from batchloom.scheduler.runtime.jobs import Job
+from batchloom.scheduler.runtime.trials import Job
 from batchloom.scheduler.search.moves import Move
 
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 
-from batchloom.scheduler.decomposition.attempt import Attempt
+from batchloom.scheduler.decomposition.linear_trial import Attempt
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.linear.focus import Focus
 from batchloom.scheduler.masters.points.slots import PointPlan
 from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver
-from batchloom.scheduler.runtime.jobs import Job, Outcome
+from batchloom.scheduler.runtime.trials import Job, Outcome
 from batchloom.scheduler.search.rewards import Yield
 from batchloom.scheduler.search.state import State
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 from enum import Enum
 
 from batchloom.model.stages import Staging
-from batchloom.scheduler.decomposition.attempt import Attempt
 from batchloom.scheduler.decomposition.checking import checked
+from batchloom.scheduler.decomposition.linear_trial import Attempt
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.points.slots import PointPlan
 from batchloom.scheduler.masters.solvers import Solver
-from batchloom.scheduler.runtime.jobs import Job, Outcome
+from batchloom.scheduler.runtime.trials import Job, Outcome
 from batchloom.scheduler.search.excerpt import Excerpt
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.regions import (

@@ -12,6 +12,7 @@ from batchloom.model.resolution import exact_step, fixed_durations
 from batchloom.scheduler.bounds.totals import Estimate
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.search.dispatch import can_dispatch
+from batchloom.scheduler.search.dispatching import Dispatching
 from batchloom.scheduler.search.lots.catalogue import Catalogue
 from batchloom.scheduler.search.lots.moves import Linking, LotNeighbourhood, Mending
 from batchloom.scheduler.search.lots.regions import Focus
@@ -20,9 +21,8 @@ from batchloom.scheduler.search.lots.whole import AllLots, Repair, few_possible_
 from batchloom.scheduler.search.merging import Merge
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.neighbourhoods import Dive, Neighbourhood, Shape
-from batchloom.scheduler.search.openings import Dispatching
 from batchloom.scheduler.search.state import State
-from batchloom.scheduler.search.surveys import GridSurvey, PointSurvey, Proof
+from batchloom.scheduler.search.whole import GridSurvey, PointSurvey, Proof
 
 _SHAPES = {Shape.PERIOD: 0.7, Shape.UNITS: 0.7, Shape.SHIFTS: 0.3}
 _GRID_SOLVERS = {Solver.SCIP: 1.0, Solver.ROUGH_CPSAT: 0.1}

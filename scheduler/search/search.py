@@ -10,14 +10,14 @@ from dataclasses import replace
 from batchloom.plant.result import relative_gap
 from batchloom.scheduler.bounds.totals import Estimate
 from batchloom.scheduler.decomposition.checking import MET
-from batchloom.scheduler.runtime.jobs import Outcome
 from batchloom.scheduler.runtime.session import Task
+from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.search.merging import Merge
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.neighbourhoods import Dive
 from batchloom.scheduler.search.portfolio import choose_moves, grid_suffices
 from batchloom.scheduler.search.state import State, beats
-from batchloom.scheduler.search.surveys import GridSurvey, Survey
+from batchloom.scheduler.search.whole import GridSurvey, Survey
 
 _log = logging.getLogger(__name__)
 _RESTART = 8

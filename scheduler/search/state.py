@@ -16,7 +16,7 @@ from batchloom.model.structure import Structure, TankState, VesselState
 from batchloom.plant.result import relative_gap
 from batchloom.scheduler.decomposition.checking import MET
 from batchloom.scheduler.masters.solvers import Solver
-from batchloom.scheduler.runtime.jobs import Outcome
+from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.search.rewards import Rewards
 
 SAME = 1e-7

@@ -18,14 +18,14 @@ from batchloom.model.structure import Run, Structure
 from batchloom.nlp.formulation import Formulation
 from batchloom.nlp.program import Freedom
 from batchloom.nlp.refine import Refiner, early_starts
-from batchloom.scheduler.decomposition.attempt import Attempt
 from batchloom.scheduler.decomposition.checking import checked
+from batchloom.scheduler.decomposition.linear_trial import Attempt
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.linear.focus import Focus
 from batchloom.scheduler.masters.linear.timeline import Role
 from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver
-from batchloom.scheduler.runtime.jobs import Outcome
+from batchloom.scheduler.runtime.trials import Outcome
 
 _KEPT_WITHIN = 5e-7
 _MOST_RUNS_REBUILT = 150

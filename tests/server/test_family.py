@@ -8,14 +8,14 @@ import psutil
 import pytest
 from support.service import PATIENCE, all_gone, eventually
 
-from batchloom.server.family import Family
+from batchloom.server.process_tree import Family
 
 HEAVY = "import time; ballast = b'x' * 200 * 2**20; print(flush=True); time.sleep(600)"
 
 # Sleeps as native code may: without letting any other thread of the interpreter run.
 LEADER = """
 import ctypes, subprocess, sys
-from batchloom.server.family import found_family
+from batchloom.server.process_tree import found_family
 found_family(sys.stdin)
 subprocess.Popen([sys.executable, "-c", {child!r}], start_new_session={leaves})
 ctypes.PyDLL(None).sleep(600)

@@ -1,7 +1,7 @@
 """The master of lots by itself, with no search around it."""
 
 from batchloom.model.plant import Plant
-from batchloom.scheduler.decomposition.lot_attempt import LotAttempt
+from batchloom.scheduler.decomposition.lot_trial import LotAttempt
 from batchloom.scheduler.masters.lots.offer import Candidate, Offer
 from batchloom.scheduler.search.lots.offers import with_fixed_batches
 from batchloom.scheduler.search.state import State

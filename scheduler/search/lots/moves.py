@@ -7,11 +7,11 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 
 from batchloom.model.cuts import make_cut
-from batchloom.scheduler.decomposition.lot_attempt import LotAttempt
+from batchloom.scheduler.decomposition.lot_trial import LotAttempt
 from batchloom.scheduler.masters.lots.objective import Aim
 from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver
-from batchloom.scheduler.runtime.jobs import Job
+from batchloom.scheduler.runtime.trials import Job
 from batchloom.scheduler.search.lots.catalogue import Catalogue
 from batchloom.scheduler.search.lots.offers import make_offer, with_fixed_batches
 from batchloom.scheduler.search.lots.regions import Focus, RegionPicker

@@ -6,17 +6,17 @@ from collections import Counter
 
 from batchloom.model.structure import Structure
 from batchloom.scheduler.decomposition.checking import Refinement
-from batchloom.scheduler.decomposition.lot_attempt import LotAttempt
+from batchloom.scheduler.decomposition.lot_trial import LotAttempt
 from batchloom.scheduler.masters.lots.objective import Aim
 from batchloom.scheduler.masters.lots.offer import Candidate, Offer
 from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver
-from batchloom.scheduler.runtime.jobs import Job
+from batchloom.scheduler.runtime.trials import Job
 from batchloom.scheduler.search.lots.catalogue import Catalogue
 from batchloom.scheduler.search.lots.offers import with_fixed_batches
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.state import State
-from batchloom.scheduler.search.surveys import Survey
+from batchloom.scheduler.search.whole import Survey
 
 _MOST_BATCHES = 2_000
 _MOST_OPTIONAL = 12

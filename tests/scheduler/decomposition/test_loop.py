@@ -9,7 +9,7 @@ from support.tiny_plants import FIRST_RINSE, FROM_MID, INTO_MID, water
 
 from batchloom.model.plant import Plant
 from batchloom.plant import Contaminant, Material, Order, Tank, Wash
-from batchloom.scheduler.decomposition.attempt import Attempt
+from batchloom.scheduler.decomposition.linear_trial import Attempt
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver

@@ -6,7 +6,7 @@ from support.solving import close_to
 
 from batchloom.model.cuts import make_cut, overrated_runs
 from batchloom.model.plant import Plant
-from batchloom.scheduler.runtime.jobs import Outcome
+from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.search.state import State
 
 # There is time for one batch: Best earns 100, and Next 90.

@@ -14,8 +14,8 @@ from batchloom.model.stages import Staging
 from batchloom.plant import Downtime, Goal, MaxProfit, Order, StopReason, Unit
 from batchloom.plant.options import SolveOptions
 from batchloom.scheduler.bounds.totals import estimate
-from batchloom.scheduler.decomposition.attempt import Attempt
 from batchloom.scheduler.decomposition.checking import Refinement, checked
+from batchloom.scheduler.decomposition.linear_trial import Attempt
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.search.dispatch import Dispatch

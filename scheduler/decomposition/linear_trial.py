@@ -23,7 +23,7 @@ from batchloom.scheduler.masters.linear.timeline import Role
 from batchloom.scheduler.masters.points.slots import PointPlan, lay_points
 from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver, dive, solve_master
-from batchloom.scheduler.runtime.jobs import Outcome
+from batchloom.scheduler.runtime.trials import Outcome
 
 _SAME = 1e-6
 _CPSAT_STEP = 3e-4

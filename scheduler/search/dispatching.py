@@ -5,7 +5,7 @@ from __future__ import annotations
 from batchloom.model.plant import Plant
 from batchloom.plant.integration import on_utilities
 from batchloom.scheduler.bounds.totals import estimate
-from batchloom.scheduler.runtime.jobs import Job
+from batchloom.scheduler.runtime.trials import Job
 from batchloom.scheduler.search.dispatch import Dispatch
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.state import State

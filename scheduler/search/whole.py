@@ -7,11 +7,11 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 
 from batchloom.model.resolution import exact_step, slots_per_hour
-from batchloom.scheduler.decomposition.attempt import Attempt
+from batchloom.scheduler.decomposition.linear_trial import Attempt
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.points.slots import PointPlan
 from batchloom.scheduler.masters.solvers import Solver
-from batchloom.scheduler.runtime.jobs import Job
+from batchloom.scheduler.runtime.trials import Job
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.state import State
 

@@ -17,7 +17,7 @@ from batchloom.scheduler.masters.lots.model import LotMaster
 from batchloom.scheduler.masters.lots.objective import Aim, objective
 from batchloom.scheduler.masters.lots.offer import Offer
 from batchloom.scheduler.masters.scope import Scope
-from batchloom.scheduler.runtime.jobs import Outcome
+from batchloom.scheduler.runtime.trials import Outcome
 
 _ROUNDS = 3
 _ROUNDING = 2e-4

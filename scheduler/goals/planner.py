@@ -13,7 +13,7 @@ from batchloom.model.recipes import SAME_TIME
 from batchloom.model.resolution import exact_step, slots_per_hour
 from batchloom.model.structure import Structure
 from batchloom.plant.problem import CycleGoal, Goal
-from batchloom.scheduler.goals.seams import Layout, net_output
+from batchloom.scheduler.goals.arrangement import Layout, net_output
 
 Pace = dict[str, tuple[float, float]]
 
