@@ -25,7 +25,7 @@ from batchloom.plant import (
 )
 from batchloom.plant.derived import describe
 from batchloom.plant.problem import KG_PER_MASS
-from benchmarks.baseline_model import GridModel, Start, Store
+from benchmarks.baseline_model import GridModel, Start, VesselData
 
 NEGLIGIBLE = 1e-6
 # A row of the search log: source, nodes, queue, leaves, explored %, best bound, best solution.
@@ -175,7 +175,7 @@ def _carries(start: Start, energy: float) -> bool:
     return energy > 2 * NEGLIGIBLE * start.most_duty
 
 
-def _vessel_use(model: GridModel, store: Store, values: dict[int, float]) -> VesselUse:
+def _vessel_use(model: GridModel, store: VesselData, values: dict[int, float]) -> VesselUse:
     vessel, capacity = store.vessel, max(0.0, values[store.capacity])
     start = vessel.start_temperature
     if start is None or model.cyclic:

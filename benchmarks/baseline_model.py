@@ -34,7 +34,7 @@ class Start:
 
 
 @dataclass
-class Store:
+class VesselData:
     """A vessel's variables: its heat capacity, its content at each step, and its exchanges."""
 
     vessel: Vessel
@@ -164,11 +164,11 @@ class GridModel:
             self.milp.earn([(energy, 1)], self._utility_price(start))
         return linked, energy
 
-    def _vessel(self, vessel: Vessel) -> Store:
+    def _vessel(self, vessel: Vessel) -> VesselData:
         per_mass = vessel.cp * self.energy_per_kj
         span = vessel.max_temperature - vessel.min_temperature
         capacity = self.milp.variable(vessel.min_mass * per_mass, vessel.max_mass * per_mass)
-        store = Store(vessel, capacity, [self.milp.variable() for _ in range(self.steps + 1)])
+        store = VesselData(vessel, capacity, [self.milp.variable() for _ in range(self.steps + 1)])
         flows: list[Terms] = [[] for _ in range(self.steps)]
         connected: list[Terms] = [[] for _ in range(self.steps)]
         for start in self.starts:
@@ -189,7 +189,7 @@ class GridModel:
         self._vessel_ends(store)
         return store
 
-    def _approach(self, store: Store, start: Start, linked: int) -> None:
+    def _approach(self, store: VesselData, start: Start, linked: int) -> None:
         """With one connection the temperature moves one way, so only the end can bind."""
         vessel, side = store.vessel, start.task.cooling or start.task.heating
         assert side
@@ -207,7 +207,7 @@ class GridModel:
             level = (store.capacity, -sign * (limit - vessel.min_temperature))
             self.milp.require([(store.contents[point], sign), level, (linked, slack)], upper=slack)
 
-    def _vessel_ends(self, store: Store) -> None:
+    def _vessel_ends(self, store: VesselData) -> None:
         vessel, first, last = store.vessel, store.contents[0], store.contents[-1]
         if self.cyclic or (vessel.start_temperature is None and not vessel.free_start):
             steam, cooling = self.milp.variable(), self.milp.variable()

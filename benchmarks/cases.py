@@ -24,7 +24,7 @@ RATE = 126.0
 
 
 @dataclass(frozen=True)
-class Trial:
+class Experiment:
     """A case to solve. With `--stop-at-target`, the solve ends once it has reached `target`."""
 
     case: Case
@@ -34,14 +34,14 @@ class Trial:
     warm_start: Result | None = None
 
 
-def listed(folder: Path | None = None) -> list[Trial]:
+def listed(folder: Path | None = None) -> list[Experiment]:
     """The examples, or the cases of a folder that has its own targets.csv."""
     targets = TARGETS if folder is None else folder / "targets.csv"
     with targets.open(encoding="utf-8-sig", newline="") as file:
         return [_listed(row, folder) for row in csv.DictReader(file)]
 
 
-def _listed(row: dict[str, str], folder: Path | None) -> Trial:
+def _listed(row: dict[str, str], folder: Path | None) -> Experiment:
     problem = load_problem((folder or EXAMPLES) / f"{row['case']}.yaml")
     case = Case(
         name=row["case"],
@@ -57,7 +57,7 @@ def _listed(row: dict[str, str], folder: Path | None) -> Trial:
     time_limit = 120.0 if problem.goal.campaign else 60.0
     earlier = (folder or EXAMPLES) / f"{case.name}.earlier.json"
     warm_start = load_result(earlier) if earlier.exists() else None
-    return Trial(
+    return Experiment(
         case, problem, time_limit, None if case.name in MUST_BE_PROVED else target, warm_start
     )
 
@@ -67,18 +67,18 @@ def _least_printed_as(text: str) -> float:
     return float(printed - Decimal(5).scaleb(int(printed.as_tuple().exponent) - 1))
 
 
-def plants() -> list[Trial]:
+def plants() -> list[Experiment]:
     """Plants with shifts and dated orders; the brewery with reuse, and the dairy for four weeks."""
-    trials = listed(PLANTS)
-    problems = {trial.case.name: trial.problem for trial in trials}
+    experiments = listed(PLANTS)
+    problems = {experiment.case.name: experiment.problem for experiment in experiments}
     brewery, rinsed = problems["brewery"], _with_clean_rinses(problems["brewery"])
     reuse = replace(brewery.water, reuse=True, tanks=(Tank(name="Rinse tank", capacity=5),))
     return [
-        *trials,
-        _trial("brewery-reuse", replace(brewery, water=reuse), 60),
-        _trial("brewery-rinses", rinsed, 60),
-        _trial("brewery-rinses-reuse", replace(rinsed, water=reuse), 60),
-        _trial("dairy-4-weeks", weekly(problems["dairy"], 4), 60),
+        *experiments,
+        _experiment("brewery-reuse", replace(brewery, water=reuse), 60),
+        _experiment("brewery-rinses", rinsed, 60),
+        _experiment("brewery-rinses-reuse", replace(rinsed, water=reuse), 60),
+        _experiment("dairy-4-weeks", weekly(problems["dairy"], 4), 60),
     ]
 
 
@@ -110,7 +110,7 @@ def weekly(week: Problem, weeks: int) -> Problem:
     return replace(week, orders=tuple(orders), receipts=tuple(receipts), goal=goal)
 
 
-def long_horizons() -> list[Trial]:
+def long_horizons() -> list[Experiment]:
     """Weeks, a year, a cycle with and without water reuse, and the hardest case given longer."""
     campaign = _example("multi-campaign-direct")
     assert campaign.goal.campaign
@@ -123,35 +123,44 @@ def long_horizons() -> list[Trial]:
     reusing = replace(_example("kondili-12h-storage"), goal=cycle)
     fresh_only = replace(reusing, water=replace(reusing.water, reuse=False, tanks=()))
     return [
-        _trial("multi-campaign-direct-168h", week, 120, WEEK_PROFIT),
-        _trial("multi-campaign-direct-8760h", year, 150, YEAR_PROFIT),
-        _trial("multi-direct-168h", rolled, 120, WEEK_PROFIT),
-        _trial("kondili-cycle-reuse", reusing, 60),
-        _trial("kondili-cycle-fresh-water", fresh_only, 60),
-        _trial("kondili-rate-180s", _example("kondili-rate"), 180, RATE),
+        _experiment("multi-campaign-direct-168h", week, 120, WEEK_PROFIT),
+        _experiment("multi-campaign-direct-8760h", year, 150, YEAR_PROFIT),
+        _experiment("multi-direct-168h", rolled, 120, WEEK_PROFIT),
+        _experiment("kondili-cycle-reuse", reusing, 60),
+        _experiment("kondili-cycle-fresh-water", fresh_only, 60),
+        _experiment("kondili-rate-180s", _example("kondili-rate"), 180, RATE),
     ]
 
 
-def replan() -> tuple[Trial, Trial]:
+def replan() -> tuple[Experiment, Experiment]:
     """A plan, and the same plant with Reactor1 down from hour 10 to 14."""
-    (before,) = (trial for trial in listed() if trial.case.name == "multi-24h-direct")
+    (before,) = (
+        experiment for experiment in listed() if experiment.case.name == "multi-24h-direct"
+    )
     down = (Downtime(start=10, end=14),)
     units = tuple(
         replace(unit, downtime=down) if unit.name == "Reactor1" else unit
         for unit in before.problem.units
     )
-    return before, _trial("multi-24h-direct-replanned", replace(before.problem, units=units), 10)
+    return before, _experiment(
+        "multi-24h-direct-replanned", replace(before.problem, units=units), 10
+    )
 
 
-def large() -> list[Trial]:
+def large() -> list[Experiment]:
     """A week of a generated plant, with integration and on utilities only."""
     plant = generate(units=30, tasks=60, horizon=168, seed=0)
-    return [_trial("large", plant, 120), _trial("large-utilities", on_utilities(plant), 120)]
+    return [
+        _experiment("large", plant, 120),
+        _experiment("large-utilities", on_utilities(plant), 120),
+    ]
 
 
-def _trial(name: str, problem: Problem, time_limit: float, target: float | None = None) -> Trial:
+def _experiment(
+    name: str, problem: Problem, time_limit: float, target: float | None = None
+) -> Experiment:
     case = Case(name=name, goal=_goal_name(problem), reference=target)
-    return Trial(case, problem, time_limit, target)
+    return Experiment(case, problem, time_limit, target)
 
 
 def _example(name: str) -> Problem:

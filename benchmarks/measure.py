@@ -17,7 +17,7 @@ from batchloom.plant import Problem, Result, Totals
 from batchloom.plant.files import load_result, save_problem, save_result
 from batchloom.plant.verifier import verify
 from batchloom.scheduler.goals.record import SEARCH_FAILED
-from benchmarks.cases import Trial
+from benchmarks.cases import Experiment
 from benchmarks.child import Request
 from benchmarks.records import Solve
 
@@ -80,47 +80,49 @@ def _resident_bytes(process: psutil.Popen) -> int:
     return total
 
 
-def measure(section: str, trial: Trial, solver: str, seed: int) -> tuple[Solve, Result | None]:
-    """Solve a trial once."""
+def measure(
+    section: str, experiment: Experiment, solver: str, seed: int
+) -> tuple[Solve, Result | None]:
+    """Solve an experiment once."""
     with TemporaryDirectory() as folder:
         problem, output, earlier = (
             f"{folder}/{name}.json" for name in ("plant", "plan", "earlier")
         )
-        save_problem(trial.problem, problem)
-        if trial.warm_start:
-            save_result(trial.warm_start, earlier)
+        save_problem(experiment.problem, problem)
+        if experiment.warm_start:
+            save_result(experiment.warm_start, earlier)
         request = Request(
             problem=problem,
             output=output,
             solver=solver,
             seed=seed,
-            time_limit=trial.time_limit,
-            target=trial.target,
-            warm_start=earlier if trial.warm_start else None,
+            time_limit=experiment.time_limit,
+            target=experiment.target,
+            warm_start=earlier if experiment.warm_start else None,
             launched=time.monotonic(),
         )
-        messages = [json.dumps(asdict(message)) for message in (request, trial.case)]
-        finished = run_python(["-m", "benchmarks.child", *messages], trial.time_limit)
+        messages = [json.dumps(asdict(message)) for message in (request, experiment.case)]
+        finished = run_python(["-m", "benchmarks.child", *messages], experiment.time_limit)
         result = None if finished.fault else load_result(output)
     events = [json.loads(line) for line in finished.output.splitlines() if line.startswith('{"at"')]
     trace = [(event["at"], event["objective"]) for event in events if "objective" in event]
     solve = Solve(
         section=section,
-        case=trial.case,
+        case=experiment.case,
         solver=solver,
         seed=seed,
-        time_limit=trial.time_limit,
+        time_limit=experiment.time_limit,
         seconds=finished.seconds,
         megabytes=finished.megabytes,
         status=result.status.name if result else "KILLED" if finished.killed else "FAILED",
         first_product=next((event["at"] for event in events if event.get("product")), None),
         trace=trace,
-        stopped_at_target=trial.target is not None
-        and any(trial.case.as_good(objective, trial.target) for _, objective in trace),
+        stopped_at_target=experiment.target is not None
+        and any(experiment.case.as_good(objective, experiment.target) for _, objective in trace),
         fault=finished.fault,
         write_seconds=sum(event.get("write_seconds", 0.0) for event in events),
     )
-    return (with_verdict(solve, trial.problem, result) if result else solve), result
+    return (with_verdict(solve, experiment.problem, result) if result else solve), result
 
 
 def with_verdict(solve: Solve, problem: Problem, result: Result) -> Solve:

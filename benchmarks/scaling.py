@@ -30,14 +30,16 @@ def measure_builds() -> Iterator[Build]:
 
 def build(units: int, horizon: float) -> Build:
     """Build the whole master, on the finest grid, in this process."""
-    from batchloom.model.plant import Plant
+    from batchloom.model.plant import CompiledPlant
     from batchloom.scheduler.masters.grid.slots import GridPlan, lay_grid
-    from batchloom.scheduler.masters.linear.model import Master
+    from batchloom.scheduler.masters.linear.model import LinearMaster
     from batchloom.scheduler.masters.scope import Scope
 
     problem, process = generate(units, 2 * units, horizon, seed=0), psutil.Process()
     resident, started = process.memory_info().rss, time.monotonic()
-    master = Master(lay_grid(Plant(problem), horizon, GridPlan(STEP), None, 0), Scope())
+    master = LinearMaster(
+        lay_grid(CompiledPlant(problem), horizon, GridPlan(STEP), None, 0), Scope()
+    )
     seconds = time.monotonic() - started
     return Build(
         units=units,

@@ -8,7 +8,7 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 from benchmarks import baseline, cases
-from benchmarks.cases import Trial
+from benchmarks.cases import Experiment
 from benchmarks.commands import measure_commands
 from benchmarks.measure import measure
 from benchmarks.records import BASELINE, Record, Solve
@@ -50,45 +50,45 @@ def run(section: str, settings: Settings) -> Iterator[Record]:
     return measure_builds()
 
 
-def _solves(section: str, trials: list[Trial], settings: Settings) -> Iterator[Solve]:
-    for trial in trials:
-        if any(fnmatch(trial.case.name, pattern) for pattern in settings.patterns):
-            for solver in _solvers(section, trial, settings):
+def _solves(section: str, experiments: list[Experiment], settings: Settings) -> Iterator[Solve]:
+    for experiment in experiments:
+        if any(fnmatch(experiment.case.name, pattern) for pattern in settings.patterns):
+            for solver in _solvers(section, experiment, settings):
                 for seed in settings.seeds:
-                    yield measure(section, _as_asked(trial, solver, settings), solver, seed)[0]
+                    yield measure(section, _as_asked(experiment, solver, settings), solver, seed)[0]
 
 
-def _solvers(section: str, trial: Trial, settings: Settings) -> Iterator[str]:
+def _solvers(section: str, experiment: Experiment, settings: Settings) -> Iterator[str]:
     if settings.baseline != "only":
         yield settings.engine
-    compared = section == "cases" or trial.case.name == "large"
-    if settings.baseline != "no" and compared and baseline.applies_to(trial.problem):
+    compared = section == "cases" or experiment.case.name == "large"
+    if settings.baseline != "no" and compared and baseline.applies_to(experiment.problem):
         yield BASELINE
 
 
-def _as_asked(trial: Trial, solver: str, settings: Settings) -> Trial:
+def _as_asked(experiment: Experiment, solver: str, settings: Settings) -> Experiment:
     usual = (
-        max(trial.time_limit, CPSAT_LIMIT)
-        if solver == "cpsat" and trial.case.own and trial.case.reference
-        else trial.time_limit
+        max(experiment.time_limit, CPSAT_LIMIT)
+        if solver == "cpsat" and experiment.case.own and experiment.case.reference
+        else experiment.time_limit
     )
-    target = trial.target if settings.stop_at_target else None
+    target = experiment.target if settings.stop_at_target else None
     if (
         target is not None
         and solver == "cpsat"
-        and trial.case.goal == "max_profit"
-        and trial.case.own
+        and experiment.case.goal == "max_profit"
+        and experiment.case.own
     ):
-        target = trial.case.share(CPSAT_SHARE)
+        target = experiment.case.share(CPSAT_SHARE)
     elif target is not None and solver == "cpsat":
-        target = trial.case.thesis or target
-    return replace(trial, time_limit=settings.time_limit or usual, target=target)
+        target = experiment.case.thesis or target
+    return replace(experiment, time_limit=settings.time_limit or usual, target=target)
 
 
 def _replans(settings: Settings) -> Iterator[Solve]:
     before, after = (
-        replace(trial, time_limit=settings.time_limit or trial.time_limit)
-        for trial in cases.replan()
+        replace(experiment, time_limit=settings.time_limit or experiment.time_limit)
+        for experiment in cases.replan()
     )
     planned, earlier = measure("replan", before, settings.engine, settings.seeds[0])
     if not planned.verified:

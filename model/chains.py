@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 
 
-def earliest_starts(plant: Plant) -> list[float]:
+def earliest_starts(plant: CompiledPlant) -> list[float]:
     """A time before which each recipe cannot have all its inputs."""
     if plant.cyclic:
         return [0.0] * len(plant.recipes)
@@ -27,7 +27,7 @@ def earliest_starts(plant: Plant) -> list[float]:
             return starts
 
 
-def tails_of(plant: Plant) -> dict[str, float]:
+def tails_of(plant: CompiledPlant) -> dict[str, float]:
     """How long it takes at least, after each task, to turn its output into something wanted."""
     prices = {material.name: material.price for material in plant.problem.materials}
     used = {name for recipe in plant.recipes for name in recipe.inputs}
@@ -45,12 +45,17 @@ def tails_of(plant: Plant) -> dict[str, float]:
     return {task: tail if tail < math.inf else 0.0 for task, tail in tails.items()}
 
 
-def idle_ends(plant: Plant) -> dict[str, tuple[float, float]]:
+def idle_ends(plant: CompiledPlant) -> dict[str, tuple[float, float]]:
     """For a fixed horizon: how long each unit has nothing to do at its start, and at its end.
 
     Only a task that can do nothing but feed others is thought idle at the end.
     """
-    if plant.elastic or plant.cyclic or any(recipe.pin for recipe in plant.recipes) or plant.period:
+    if (
+        plant.free_length
+        or plant.cyclic
+        or any(recipe.pin for recipe in plant.recipes)
+        or plant.period
+    ):
         return {}
     tails = tails_of(plant)
     ends: dict[str, tuple[float, float]] = {}

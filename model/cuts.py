@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import SAME_TIME
 from batchloom.model.structure import Run, Structure
 
@@ -41,7 +41,7 @@ def leeway(run: Run) -> float:
     return (run.end - run.start) / 4
 
 
-def make_cut(plant: Plant, draft: Structure, places: list[int], infeasible: bool) -> Cut:
+def make_cut(plant: CompiledPlant, draft: Structure, places: list[int], infeasible: bool) -> Cut:
     """The cut of some runs of a draft."""
     runs = tuple(draft.runs[place] for place in places)
     piped = {place for transfer in draft.transfers for place in transfer[:2]}

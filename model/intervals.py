@@ -194,7 +194,7 @@ class IntervalModel(Model):
 
 
 @dataclass(frozen=True)
-class Effort:
+class SearchSettings:
     """How CP-SAT searches. Gains below `unit` are of no interest.
 
     The linear relaxation guides choices of amounts, and only slows choices of order. A `wide`
@@ -208,23 +208,23 @@ class Effort:
     wide: bool = False
 
 
-def solve_intervals(model: IntervalModel, effort: Effort) -> Answer:
+def solve_intervals(model: IntervalModel, search: SearchSettings) -> Answer:
     """The best solution found. Its bound holds to within `unit`, for the model as rounded."""
     if model.contradicted:
         return NO_SOLUTION
     text = _Text(model)
-    zero = text.add_objective(effort.unit)
+    zero = text.add_objective(search.unit)
     message = sat.CpModelProto()
     message.parse_text_format("\n".join(text.lines))
-    settings = f"{_SETTINGS} {_RELAXED if effort.relaxation else _UNRELAXED}"
-    settings += f" {_ANYWHERE if effort.wide else _NEAR_GUESS}"
-    response = run_cpsat(message, effort.seconds, effort.seed, settings)
+    settings = f"{_SETTINGS} {_RELAXED if search.relaxation else _UNRELAXED}"
+    settings += f" {_ANYWHERE if search.wide else _NEAR_GUESS}"
+    response = run_cpsat(message, search.seconds, search.seed, settings)
     if response.status == sat.INFEASIBLE:
         return NO_SOLUTION
     if response.status not in (sat.OPTIMAL, sat.FEASIBLE):
         return Answer(None, False)
     values = [value * step for value, step in zip(response.solution, text.steps, strict=False)]
-    bound = zero - response.best_objective_bound * effort.unit
+    bound = zero - response.best_objective_bound * search.unit
     return Answer(values, response.status == sat.OPTIMAL, bound)
 
 

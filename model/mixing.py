@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Cleaning
 from batchloom.model.structure import Structure, TankState, Transfer, instants, lap_of
 
@@ -23,7 +23,7 @@ class Junction:
     takers: list[int] = field(default_factory=list)
 
 
-def junctions(plant: Plant, structure: Structure) -> list[Junction]:
+def junctions(plant: CompiledPlant, structure: Structure) -> list[Junction]:
     """The instants at which water can move, in order."""
     events = []
     for place, run in enumerate(structure.runs):
@@ -56,7 +56,7 @@ def _mix(streams: Iterable[tuple[float, Quality]]) -> tuple[float, dict[str, flo
 class Mixing:
     """The water in each wash with its outlet, and each tank after each junction."""
 
-    def __init__(self, plant: Plant, structure: Structure) -> None:
+    def __init__(self, plant: CompiledPlant, structure: Structure) -> None:
         self.plant, self.structure = plant, structure
         self.junctions = junctions(plant, structure)
         self.water: dict[int, float] = {}

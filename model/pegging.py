@@ -6,7 +6,7 @@ from collections import defaultdict, deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import SAME_TIME
 from batchloom.model.structure import Structure, instants, lap_of, lowest_level
 
@@ -52,7 +52,7 @@ class Pegging:
     final: dict[str, float] = field(default_factory=dict)
 
 
-def peg(plant: Plant, structure: Structure) -> Pegging:
+def peg(plant: CompiledPlant, structure: Structure) -> Pegging:
     """Follow every stock through a structure. Its imbalances come in time order."""
     pegging = Pegging()
     moves = _moves(plant, structure)
@@ -75,7 +75,7 @@ def peg(plant: Plant, structure: Structure) -> Pegging:
     return pegging
 
 
-def _moves(plant: Plant, structure: Structure) -> dict[str, list[_Move]]:
+def _moves(plant: CompiledPlant, structure: Structure) -> dict[str, list[_Move]]:
     moves: dict[str, list[_Move]] = defaultdict(list)
     for place, run in enumerate(structure.runs):
         for name, share in plant.recipes[run.recipe].inputs.items():
@@ -92,7 +92,12 @@ def _moves(plant: Plant, structure: Structure) -> dict[str, list[_Move]]:
 
 
 def _follow(
-    plant: Plant, name: str, moves: list[_Move], queue: deque[_Move], crumb: float, into: Pegging
+    plant: CompiledPlant,
+    name: str,
+    moves: list[_Move],
+    queue: deque[_Move],
+    crumb: float,
+    into: Pegging,
 ) -> float:
     stock = plant.stocks[name]
     level = sum(give.change for give in queue)

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import SAME_TIME, Part, Pin, Recipe, pinned
 from batchloom.model.structure import Run
 
 
-def frozen_recipe(plant: Plant, run: Run, name: str, partner: str) -> Recipe:
+def frozen_recipe(plant: CompiledPlant, run: Run, name: str, partner: str) -> Recipe:
     """Just this run: its start, size, deliveries, wash time, and the heat that it exchanges.
 
     `partner` is the name given to the run that it is matched with, if that is frozen too.
     """
     recipe = plant.recipes[run.recipe]
-    vessel = "" if run.vessel is None else plant.stores[run.vessel].vessel.name
+    vessel = "" if run.vessel is None else plant.vessels[run.vessel].given.name
     energy = run.energy if vessel or partner else 0.0
     # No user's id has this character.
     pin = Pin(f"\0{name}", run.start, None, True, partner and f"\0{partner}", vessel, energy)

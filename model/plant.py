@@ -28,15 +28,15 @@ class Stock:
 
 
 @dataclass(frozen=True)
-class Store:
-    """A heat storage vessel in linear terms.
+class CompiledVessel:
+    """A heat storage vessel in linear terms. `given` is how the problem states it.
 
     Its variables are the heat capacity C and the content E = C × (T − min_temperature), so that
     balances and temperature limits are both linear. One that is `restored` must end at a set
     content, and if it is `sealed` it must get there without utilities.
     """
 
-    vessel: Vessel
+    given: Vessel
     per_mass: float
     connections: int
     restored: bool
@@ -45,24 +45,24 @@ class Store:
     @property
     def span(self) -> float:
         """The range of its temperature."""
-        return self.vessel.max_temperature - self.vessel.min_temperature
+        return self.given.max_temperature - self.given.min_temperature
 
     @property
     def least(self) -> float:
         """The smallest heat capacity."""
-        return self.vessel.min_mass * self.per_mass
+        return self.given.min_mass * self.per_mass
 
     @property
     def most(self) -> float:
         """The largest heat capacity."""
-        return self.vessel.max_mass * self.per_mass
+        return self.given.max_mass * self.per_mass
 
     def above_floor(self, temperature: float) -> float:
         """A temperature counted from the vessel's lowest."""
-        return temperature - self.vessel.min_temperature
+        return temperature - self.given.min_temperature
 
 
-class Plant:
+class CompiledPlant:
     """Everything that the two stages need to know of a problem.
 
     A campaign's ends add the `pins` of its repeats, and keep other batches from starting in
@@ -99,7 +99,7 @@ class Plant:
         )
         self.recipes = [*self.modes.values(), *fixed, *pins]
         self.units = {unit.name: unit for unit in problem.units}
-        self.stores = [self._store(vessel) for vessel in problem.heat.vessels]
+        self.vessels = [self._compile_vessel(vessel) for vessel in problem.heat.vessels]
         self.changeovers: dict[str, dict[tuple[str, str], Changeover]] = {
             unit.name: {(rule.from_task, rule.to_task): rule for rule in unit.changeovers}
             for unit in problem.units
@@ -114,18 +114,18 @@ class Plant:
         period: tuple[float, float],
         pins: list[Recipe],
         stocks: dict[str, Stock],
-        stores: list[Store],
-    ) -> Plant:
+        vessels: list[CompiledVessel],
+    ) -> CompiledPlant:
         """The plant of an excerpt: all batches but the pinned ones lie within the period."""
         part = copy.copy(self)
         for derived in ("due_orders", "water_at_start", "dirtiest"):
             vars(part).pop(derived, None)
-        part.problem, part.period, part.stocks, part.stores = problem, period, stocks, stores
+        part.problem, part.period, part.stocks, part.vessels = problem, period, stocks, vessels
         part.recipes = [*self.modes.values(), *pins]
         return part
 
     @property
-    def elastic(self) -> bool:
+    def free_length(self) -> bool:
         """Whether the schedule's length is a decision."""
         return self.shortest < self.longest
 
@@ -235,20 +235,20 @@ class Plant:
         shares = [min(1.0, room / change) if change else 1.0 for change in changes]
         return (shares[0], shares[1]) if min(shares) > 0 else None
 
-    def vessel_target(self, store: Store, capacity: Expr, first: Expr) -> Expr:
+    def vessel_target(self, vessel: CompiledVessel, capacity: Expr, first: Expr) -> Expr:
         """The content to which a vessel is restored: at its end temperature, or else its first."""
-        end = store.vessel.end_temperature
-        return first if end is None or self.cyclic else capacity * store.above_floor(end)
+        end = vessel.given.end_temperature
+        return first if end is None or self.cyclic else capacity * vessel.above_floor(end)
 
-    def vessel_limit(self, store: Store, recipe: Recipe) -> float | None:
+    def vessel_limit(self, vessel: CompiledVessel, recipe: Recipe) -> float | None:
         """How far above its floor a vessel may be (hot batch) or must be (cold), if it can."""
         pin = recipe.pin
-        if pin and pin.partners_fixed and pin.vessel != store.vessel.name:
+        if pin and pin.partners_fixed and pin.vessel != vessel.given.name:
             return None
         approach = self.problem.heat.min_approach
-        if recipe.hot and (limit := store.above_floor(recipe.outlet - approach)) >= 0:
-            return min(limit, store.span)
-        if recipe.cold and (limit := store.above_floor(recipe.outlet + approach)) <= store.span:
+        if recipe.hot and (limit := vessel.above_floor(recipe.outlet - approach)) >= 0:
+            return min(limit, vessel.span)
+        if recipe.cold and (limit := vessel.above_floor(recipe.outlet + approach)) <= vessel.span:
             return max(limit, 0.0)
         return None
 
@@ -277,11 +277,11 @@ class Plant:
         """The objective that a score stands for."""
         return abs(score) if self.makespan else score
 
-    def _store(self, vessel: Vessel) -> Store:
-        given = vessel.start_temperature is not None or vessel.free_start
-        restored = self.cyclic or not given or vessel.end_temperature is not None
-        per_mass = vessel.cp * energy_per_kj_kg(self.problem)
-        return Store(vessel, per_mass, vessel.connections or 1, restored, self.self_closing)
+    def _compile_vessel(self, given: Vessel) -> CompiledVessel:
+        has_start = given.start_temperature is not None or given.free_start
+        restored = self.cyclic or not has_start or given.end_temperature is not None
+        per_mass = given.cp * energy_per_kj_kg(self.problem)
+        return CompiledVessel(given, per_mass, given.connections or 1, restored, self.self_closing)
 
 
 def _length_range(problem: Problem) -> tuple[float, float]:

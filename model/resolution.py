@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
 
 MOST_BANDS = 3
@@ -27,7 +27,7 @@ def common_step(hours: Iterable[float]) -> float | None:
     return numerator / denominator if numerator else None
 
 
-def durations(plant: Plant, pins: bool = True) -> list[float]:
+def durations(plant: CompiledPlant, pins: bool = True) -> list[float]:
     """Every span of time in the recipes, with batches at their largest."""
     hours = [rule.duration for rules in plant.changeovers.values() for rule in rules.values()]
     for recipe in (recipe for recipe in plant.recipes if pins or not recipe.pin):
@@ -36,12 +36,12 @@ def durations(plant: Plant, pins: bool = True) -> list[float]:
     return [value for value in hours if value > 0]
 
 
-def fixed_durations(plant: Plant) -> bool:
+def fixed_durations(plant: CompiledPlant) -> bool:
     """Whether no batch's duration is a decision."""
     return all(not r.duration_per_mass or r.min_size == r.max_size for r in plant.recipes)
 
 
-def exact_step(plant: Plant, horizon: float, also: Iterable[float] = ()) -> float | None:
+def exact_step(plant: CompiledPlant, horizon: float, also: Iterable[float] = ()) -> float | None:
     """The step of a grid that loses nothing: rounding any schedule's times down keeps it valid."""
     if not fixed_durations(plant):
         return None
@@ -60,7 +60,7 @@ def slots_per_hour(recipes: Sequence[Recipe], step: float) -> float:
     return sum(_bands(recipe, step) / (step * stride(recipe, step)) for recipe in recipes)
 
 
-def ranked_steps(plant: Plant) -> list[float]:
+def ranked_steps(plant: CompiledPlant) -> list[float]:
     """Useful steps from coarse to fine, each of which loses less time than those before it."""
     recipes, hours = list(plant.modes.values()), durations(plant, pins=False)
     if not recipes:
@@ -84,7 +84,7 @@ def _bands(recipe: Recipe, step: float) -> int:
     return min(MOST_BANDS, 1 + int(spread / step))
 
 
-def _loss(plant: Plant, recipes: list[Recipe], step: float) -> float:
+def _loss(plant: CompiledPlant, recipes: list[Recipe], step: float) -> float:
     """The mean share of a unit's time that rounding up wastes."""
 
     def waste(hours: float) -> float:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import SAME_TIME
 from batchloom.model.structure import Run, Structure, lap_of, lowest_level
 from batchloom.plant.problem import order_ids
@@ -24,7 +24,7 @@ from batchloom.plant.result import (
 )
 
 
-def to_schedule(plant: Plant, structure: Structure) -> Schedule:
+def to_schedule(plant: CompiledPlant, structure: Structure) -> Schedule:
     """The decisions of an exact structure, with its batches in order of their starts."""
     runs, recipes, problem = structure.runs, plant.recipes, plant.problem
     units = {name: place for place, name in enumerate(plant.units)}
@@ -71,7 +71,7 @@ def to_schedule(plant: Plant, structure: Structure) -> Schedule:
     )
 
 
-def start_stocks(plant: Plant, cycle: Structure) -> dict[str, float]:
+def start_stocks(plant: CompiledPlant, cycle: Structure) -> dict[str, float]:
     """The least stocks from which a cycle can start."""
     moves: dict[str, list[tuple[float, float]]] = defaultdict(list)
     for run in cycle.runs:
@@ -95,14 +95,14 @@ def _amount(value: float) -> float:
     return max(0.0, float(f"{value:.10g}"))
 
 
-def _ids(plant: Plant, structure: Structure, order: list[int]) -> dict[int | None, str]:
+def _ids(plant: CompiledPlant, structure: Structure, order: list[int]) -> dict[int | None, str]:
     taken = {batch.id for batch in plant.problem.fixed_batches}
     unused = (name for number in count(1) if (name := f"b{number}") not in taken)
     pins = {place: plant.recipes[structure.runs[place].recipe].pin for place in order}
     return {place: pin.id if pin else next(unused) for place, pin in pins.items()}
 
 
-def _batch(plant: Plant, run: Run, name: str, waiting: set[str]) -> Batch:
+def _batch(plant: CompiledPlant, run: Run, name: str, waiting: set[str]) -> Batch:
     recipe = plant.recipes[run.recipe]
     past = recipe.pin.past if recipe.pin else None
     start = past.start if past else run.start
@@ -124,7 +124,7 @@ def _batch(plant: Plant, run: Run, name: str, waiting: set[str]) -> Batch:
     )
 
 
-def _wash(plant: Plant, run: Run, batch: str) -> WashRun:
+def _wash(plant: CompiledPlant, run: Run, batch: str) -> WashRun:
     recipe = plant.recipes[run.recipe]
     past = recipe.pin.past if recipe.pin else None
     start = past.wash.start if past and past.wash else run.release
@@ -134,22 +134,22 @@ def _wash(plant: Plant, run: Run, batch: str) -> WashRun:
 
 
 def _vessels(
-    plant: Plant, structure: Structure, order: list[int], ids: dict[int | None, str]
+    plant: CompiledPlant, structure: Structure, order: list[int], ids: dict[int | None, str]
 ) -> Iterator[VesselUse]:
-    for number, (store, state) in enumerate(zip(plant.stores, structure.vessels, strict=True)):
-        vessel = store.vessel
+    for number, (vessel, state) in enumerate(zip(plant.vessels, structure.vessels, strict=True)):
+        given = vessel.given
         exchanges = tuple(
             Exchange(batch=ids[place], energy=_amount(structure.runs[place].energy))
             for place in order
             if structure.runs[place].vessel == number
         )
-        if not exchanges and (vessel.end_temperature is None or plant.cyclic):
+        if not exchanges and (given.end_temperature is None or plant.cyclic):
             continue
-        temperature = None if plant.cyclic else vessel.start_temperature
+        temperature = None if plant.cyclic else given.start_temperature
         if temperature is None:
-            rise = state.content / state.capacity if state.capacity > SAME_TIME * store.most else 0
-            temperature = round(vessel.min_temperature + min(max(rise, 0.0), store.span), 8)
-        mass = min(max(_amount(state.capacity / store.per_mass), vessel.min_mass), vessel.max_mass)
+            rise = state.content / state.capacity if state.capacity > SAME_TIME * vessel.most else 0
+            temperature = round(given.min_temperature + min(max(rise, 0.0), vessel.span), 8)
+        mass = min(max(_amount(state.capacity / vessel.per_mass), given.min_mass), given.max_mass)
         yield VesselUse(
-            name=vessel.name, mass=mass, start_temperature=temperature, exchanges=exchanges
+            name=given.name, mass=mass, start_temperature=temperature, exchanges=exchanges
         )

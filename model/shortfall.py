@@ -4,10 +4,10 @@ Each order, receipt and fixed batch counts with the share of its amount that doe
 firm order also with how late it is.
 """
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 
 
-def lateness_weight(plant: Plant) -> float:
+def lateness_weight(plant: CompiledPlant) -> float:
     """The shortfall for each hour by which a firm order is late."""
     latest = max((due for _, _, due in plant.due_orders), default=0.0)
     return 1 / max(latest, *(recipe.longest_occupation for recipe in plant.recipes), 1e-3)

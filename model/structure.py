@@ -37,7 +37,7 @@ class Run:
     """One batch. At `release` its wash starts, and at `free` its unit is free again.
 
     `recipe`, `partner` and `vessel` are positions in the plant's recipes, the structure's runs
-    and the plant's stores.
+    and the plant's vessels.
     """
 
     recipe: int

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from batchloom.model.algebra import ZERO, total
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import SAME_TIME
 from batchloom.model.structure import (
     Delivery,
@@ -16,7 +16,7 @@ from batchloom.model.structure import (
     lap_of,
 )
 from batchloom.nlp.heat import VesselVariables, add_heat
-from batchloom.nlp.program import Freedom, Lot, Program
+from batchloom.nlp.program import BatchVariables, Freedom, Program
 from batchloom.nlp.stocks import add_resources, add_stocks
 from batchloom.nlp.timing import add_timing
 from batchloom.nlp.water import add_water
@@ -28,7 +28,7 @@ _TRACE = 1e-7
 class Formulation(Program):
     """One program serves every goal and every time model."""
 
-    def __init__(self, plant: Plant, structure: Structure, freedom: Freedom) -> None:
+    def __init__(self, plant: CompiledPlant, structure: Structure, freedom: Freedom) -> None:
         super().__init__(plant, structure, freedom)
         add_timing(self)
         add_resources(self)
@@ -41,7 +41,7 @@ class Formulation(Program):
     def read(self, values: Sequence[float]) -> Structure:
         """The structure with the solution's numbers, less the links that carry nothing."""
         length = self.length.at(values)
-        runs = [self._run(place, lot, values) for place, lot in enumerate(self.lots)]
+        runs = [self._run(place, batch, values) for place, batch in enumerate(self.batches)]
         if self.plant.cyclic:
             runs = [run.shifted(-lap_of(run.start, length) * length) for run in runs]
         vessels = [
@@ -57,11 +57,11 @@ class Formulation(Program):
         )
         return self.water.read(self, values, structure)
 
-    def _run(self, place: int, lot: Lot, values: Sequence[float]) -> Run:
-        recipe, size = lot.recipe, lot.size.at(values)
+    def _run(self, place: int, batch: BatchVariables, values: Sequence[float]) -> Run:
+        recipe, size = batch.recipe, batch.size.at(values)
         deliveries = [
             Delivery(outflow.material, outflow.event.time.at(values), outflow.amount.at(values))
-            for outflow in lot.outflows
+            for outflow in batch.outflows
         ]
         deliveries = [
             delivery
@@ -69,12 +69,12 @@ class Formulation(Program):
             if delivery.material not in recipe.waiting
             or delivery.amount >= 0.01 * _TRACE * size * recipe.outputs[delivery.material]
         ]
-        end, release = lot.end.time.at(values), lot.release.time.at(values)
+        end, release = batch.end.time.at(values), batch.release.time.at(values)
         if not recipe.wash:
             release = max([end, *(delivery.time for delivery in deliveries)])
         run = replace(
-            lot.run,
-            start=lot.start.time.at(values),
+            batch.run,
+            start=batch.start.time.at(values),
             end=end,
             size=size,
             deliveries=tuple(deliveries),
@@ -82,7 +82,7 @@ class Formulation(Program):
             free=release + recipe.wash_hours,
             energy=self.energies.get(place, ZERO).at(values),
         )
-        partner = recipe if run.partner is None else self.lots[run.partner].recipe
+        partner = recipe if run.partner is None else self.batches[run.partner].recipe
         if run.energy <= _TRACE * min(r.heat(r.max_size) for r in (recipe, partner)):
             return replace(run, partner=None, vessel=None, energy=0.0)
         return run
@@ -102,7 +102,7 @@ class Formulation(Program):
 class WaterOnly(Program):
     """The water network of batches that stay as they are: a much smaller program."""
 
-    def __init__(self, plant: Plant, structure: Structure) -> None:
+    def __init__(self, plant: CompiledPlant, structure: Structure) -> None:
         super().__init__(plant, structure, Freedom(exact=True, water_only=True))
         self.water = add_water(self)
         self.objective = total(self.earnings)

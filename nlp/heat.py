@@ -7,10 +7,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from batchloom.model.algebra import ZERO, Expr, total
-from batchloom.model.plant import Store
+from batchloom.model.plant import CompiledVessel
 from batchloom.model.recipes import SAME_TIME
 from batchloom.model.structure import VesselState, instants
-from batchloom.nlp.program import Event, Lot, Program
+from batchloom.nlp.program import BatchVariables, Event, Program
 
 
 @dataclass(frozen=True)
@@ -27,36 +27,36 @@ class _Switch(NamedTuple):
     """A batch being connected to a vessel or taken off it, or a cycle's boundary."""
 
     event: Event
-    lot: int | None
+    batch: int | None
     on: bool
 
 
 def add_heat(program: Program) -> tuple[dict[int, Expr], list[VesselVariables]]:
     """Returns the heat that each connected run exchanges, and the vessels."""
     energies: dict[int, Expr] = {}
-    for place, lot in enumerate(program.lots):
-        if lot.run.partner is not None and lot.recipe.hot:
-            energy = _match(program, lot, program.lots[lot.run.partner])
-            energies[place] = energies[lot.run.partner] = energy
-        elif lot.run.vessel is not None:
-            energies[place] = _energy(program, lot)
-            program.at_most(energies[place], lot.duty)
+    for place, batch in enumerate(program.batches):
+        if batch.run.partner is not None and batch.recipe.hot:
+            energy = _match(program, batch, program.batches[batch.run.partner])
+            energies[place] = energies[batch.run.partner] = energy
+        elif batch.run.vessel is not None:
+            energies[place] = _energy(program, batch)
+            program.at_most(energies[place], batch.duty)
     for place, energy in energies.items():
-        program.earnings.append(energy * program.plant.utility_price(program.lots[place].recipe))
+        program.earnings.append(energy * program.plant.utility_price(program.batches[place].recipe))
     vessels = []
-    for number, store in enumerate(program.plant.stores):
-        own = {p: e for p, e in energies.items() if program.lots[p].run.vessel == number}
-        vessels.append(_vessel(program, store, program.structure.vessels[number], own))
+    for number, vessel in enumerate(program.plant.vessels):
+        own = {p: e for p, e in energies.items() if program.batches[p].run.vessel == number}
+        vessels.append(_vessel(program, vessel, program.structure.vessels[number], own))
     return energies, vessels
 
 
-def _energy(program: Program, lot: Lot) -> Expr:
-    if lot.recipe.pin and lot.recipe.pin.energy is not None:
-        return Expr(lot.recipe.pin.energy)
-    return program.near(lot.run.energy, 0.0, lot.recipe.heat(lot.recipe.max_size))
+def _energy(program: Program, batch: BatchVariables) -> Expr:
+    if batch.recipe.pin and batch.recipe.pin.energy is not None:
+        return Expr(batch.recipe.pin.energy)
+    return program.near(batch.run.energy, 0.0, batch.recipe.heat(batch.recipe.max_size))
 
 
-def _match(program: Program, hot: Lot, cold: Lot) -> Expr:
+def _match(program: Program, hot: BatchVariables, cold: BatchVariables) -> Expr:
     """Two batches start together, and exchange what temperatures and rates allow (3.24–3.33)."""
     energy = _energy(program, hot)
     program.equal(program.wrapped(hot.start).time, program.wrapped(cold.start).time)
@@ -76,62 +76,62 @@ def _match(program: Program, hot: Lot, cold: Lot) -> Expr:
 
 
 def _vessel(
-    program: Program, store: Store, state: VesselState, energies: dict[int, Expr]
+    program: Program, vessel: CompiledVessel, state: VesselState, energies: dict[int, Expr]
 ) -> VesselVariables:
     # Heat can pass straight through a vessel of any size, but not through one of none.
-    least = max(store.least, 1e-4 * store.most) if energies else store.least
-    capacity = program.near(state.capacity, least, store.most)
-    flows = [program.lots[p].recipe.heat(program.lots[p].recipe.max_size) for p in energies]
-    scale = min(store.most * store.span, max(flows, default=store.most * store.span)) or 1.0
+    least = max(vessel.least, 1e-4 * vessel.most) if energies else vessel.least
+    capacity = program.near(state.capacity, least, vessel.most)
+    flows = [program.batches[p].recipe.heat(program.batches[p].recipe.max_size) for p in energies]
+    scale = min(vessel.most * vessel.span, max(flows, default=vessel.most * vessel.span)) or 1.0
 
     def content(guess: float) -> Expr:
-        variable = program.near(guess, 0.0, store.most * store.span, scale)
-        program.at_most(variable, capacity * store.span)
+        variable = program.near(guess, 0.0, vessel.most * vessel.span, scale)
+        program.at_most(variable, capacity * vessel.span)
         return variable
 
-    cyclic, given = program.plant.cyclic, store.vessel.start_temperature
+    cyclic, given = program.plant.cyclic, vessel.given.start_temperature
     first = content(state.content)
     if given is not None and not cyclic:
-        program.equal(first, capacity * store.above_floor(given))
-    reopened = cyclic and not store.sealed and abs(state.restoring) > 1e-6 * scale
+        program.equal(first, capacity * vessel.above_floor(given))
+    reopened = cyclic and not vessel.sealed and abs(state.restoring) > 1e-6 * scale
     switches = _switches(program, list(energies), reopened)
-    connected = {p for p in energies if _wraps(program, program.lots[p])}
+    connected = {p for p in energies if _wraps(program, program.batches[p])}
     level, guess = first, state.content
     for switch, following in pairwise(switches):
         program.at_most(switch.event.time, following.event.time)
-        if switch.lot is not None:
-            (connected.add if switch.on else connected.discard)(switch.lot)
+        if switch.batch is not None:
+            (connected.add if switch.on else connected.discard)(switch.batch)
         if not connected:
             continue
         shares = {p: _share(program, p, switch, following) for p in sorted(connected)}
-        signs = {p: 1.0 if program.lots[p].recipe.hot else -1.0 for p in shares}
-        guess += sum(signs[p] * shares[p][1] * program.lots[p].run.energy for p in shares)
+        signs = {p: 1.0 if program.batches[p].recipe.hot else -1.0 for p in shares}
+        guess += sum(signs[p] * shares[p][1] * program.batches[p].run.energy for p in shares)
         before, level = level, content(guess)
         heat = total(program.times(shares[p][0], energies[p]) * signs[p] for p in shares)
         program.equal(level, before + heat)
         for place in shares:
-            limit = program.plant.vessel_limit(store, program.lots[place].recipe) or 0.0
+            limit = program.plant.vessel_limit(vessel, program.batches[place].recipe) or 0.0
             for value in (before, level) if len(shares) > 1 else (level,):
                 program.at_most((value - capacity * limit) * signs[place], 0.0)
-    target = program.plant.vessel_target(store, capacity, first)
-    if store.sealed or (cyclic and not reopened):
+    target = program.plant.vessel_target(vessel, capacity, first)
+    if vessel.sealed or (cyclic and not reopened):
         program.equal(level, target)
-    elif store.restored:
-        _restore(program, store, target - level, scale)
+    elif vessel.restored:
+        _restore(program, vessel, target - level, scale)
     since = switches[0].event.time if cyclic and switches else ZERO
-    return VesselVariables(capacity, first, since, target - level if store.restored else ZERO)
+    return VesselVariables(capacity, first, since, target - level if vessel.restored else ZERO)
 
 
-def _wraps(program: Program, lot: Lot) -> bool:
-    return program.wrapped(lot.end).at < lot.end.at
+def _wraps(program: Program, batch: BatchVariables) -> bool:
+    return program.wrapped(batch.end).at < batch.end.at
 
 
 def _switches(program: Program, places: list[int], boundary: bool) -> list[_Switch]:
     """The connections and disconnections in order; in a cycle, up to the first one's return."""
     found = []
     for place in places:
-        found.append(_Switch(program.wrapped(program.lots[place].end), place, False))
-        found.append(_Switch(program.wrapped(program.lots[place].start), place, True))
+        found.append(_Switch(program.wrapped(program.batches[place].end), place, False))
+        found.append(_Switch(program.wrapped(program.batches[place].start), place, True))
     switches = [_Switch(Event(0.0, ZERO), None, False)] if boundary else []
     for group in instants([switch.event.at for switch in found]):
         switches += sorted((found[place] for place in group), key=lambda switch: switch.on)
@@ -144,19 +144,19 @@ def _switches(program: Program, places: list[int], boundary: bool) -> list[_Swit
 
 def _share(program: Program, place: int, switch: _Switch, following: _Switch) -> tuple[Expr, float]:
     """The part of a batch that lies between two switches, and its present value."""
-    if switch.lot == following.lot == place:
+    if switch.batch == following.batch == place:
         return Expr(1.0), 1.0
-    lot = program.lots[place]
+    batch = program.batches[place]
     hours = following.event.at - switch.event.at
-    value = hours / (lot.end.at - lot.start.at) if hours > SAME_TIME else 0.0
+    value = hours / (batch.end.at - batch.start.at) if hours > SAME_TIME else 0.0
     share = program.share(value)
-    program.equal(program.times(share, lot.duration), following.event.time - switch.event.time)
+    program.equal(program.times(share, batch.duration), following.event.time - switch.event.time)
     return share, value
 
 
-def _restore(program: Program, store: Store, lacking: Expr, scale: float) -> None:
+def _restore(program: Program, vessel: CompiledVessel, lacking: Expr, scale: float) -> None:
     """Steam or cooling water brings the vessel back (4.50–4.85)."""
-    heat, most = program.plant.problem.heat, store.most * store.span
+    heat, most = program.plant.problem.heat, vessel.most * vessel.span
     steam, cooling = program.near(0.0, 0.0, most, scale), program.near(0.0, 0.0, most, scale)
     program.equal(steam - cooling, lacking)
     program.earnings.append(steam * -heat.steam_price - cooling * heat.cooling_price)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from batchloom.model.algebra import INF, ZERO, Expr, Model
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import APART, SAME_TIME, Recipe
 from batchloom.model.structure import Run, Structure, lap_of
 
@@ -19,13 +19,13 @@ class Freedom:
     values, which leaves a linear program whose solutions are still valid.
     `loose`: stock movements keep only the order that the present sizes need.
     `water_only`: batches are as they are, and water may take every link that their times allow.
-    `relief`: demands may go unmet, which counts as shortfall.
+    `soft_demands`: demands may go unmet, which counts as shortfall.
     """
 
     exact: bool = False
     loose: bool = False
     water_only: bool = False
-    relief: bool = False
+    soft_demands: bool = False
 
 
 class Event(NamedTuple):
@@ -45,7 +45,7 @@ class Outflow(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Lot:
+class BatchVariables:
     """The variables of one run. Times are unwrapped."""
 
     run: Run
@@ -113,7 +113,7 @@ class Bilinear(Model):
 class Program(Bilinear):
     """The variables of a structure. Each product has one of the `factors` as a side."""
 
-    def __init__(self, plant: Plant, structure: Structure, freedom: Freedom) -> None:
+    def __init__(self, plant: CompiledPlant, structure: Structure, freedom: Freedom) -> None:
         super().__init__()
         self.plant = plant
         self.structure = structure
@@ -127,12 +127,12 @@ class Program(Bilinear):
         self.length = self.near(structure.length, max(plant.shortest, 0.0), longest, 1.0)
         if freedom.water_only:
             self.length = Expr(structure.length)
-        self.lots = [self._lot(run) for run in structure.runs]
-        self.owned = [[lot.size, lot.start.time] for lot in self.lots]
+        self.batches = [self._batch(run) for run in structure.runs]
+        self.owned = [[batch.size, batch.start.time] for batch in self.batches]
 
     def let_off(self, scale: float) -> Expr:
-        """What may be missing of a demand of some size: nothing, unless under `relief`."""
-        if not self.freedom.relief or scale <= 0:
+        """What may be missing of a demand of some size: nothing, unless under `soft_demands`."""
+        if not self.freedom.soft_demands or scale <= 0:
             return ZERO
         missing = self.near(0.0, 0.0, INF, scale)
         self.shortfalls.append(missing * (1 / scale))
@@ -166,12 +166,12 @@ class Program(Bilinear):
         self.at_least(event.time, 0.0)
         self.at_most(event.time, self.length - min(APART, self.structure.length - event.at))
 
-    def _lot(self, run: Run) -> Lot:
+    def _batch(self, run: Run) -> BatchVariables:
         recipe = self.plant.recipes[run.recipe]
         if self.freedom.water_only:
             times = (Event(t, Expr(t)) for t in (run.start, run.end, run.release, run.free))
             start, end, release, free = times
-            return Lot(
+            return BatchVariables(
                 run, recipe, Expr(run.size), end.time - start.time, start, end, release, free, []
             )
         size = self.near(run.size, recipe.min_size, recipe.max_size)
@@ -181,7 +181,7 @@ class Program(Bilinear):
         outflows = self._outflows(run, recipe, size, start, end)
         release = Event(run.release, self._release(run, recipe, end, outflows))
         free = Event(run.free, release.time + recipe.wash_hours)
-        return Lot(run, recipe, size, duration, start, end, release, free, outflows)
+        return BatchVariables(run, recipe, size, duration, start, end, release, free, outflows)
 
     def _outflows(
         self, run: Run, recipe: Recipe, size: Expr, start: Event, end: Event

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from batchloom.model.algebra import INF, ZERO, Expr, Model, total
 from batchloom.model.budget import Budget
 from batchloom.model.mathopt import solve_linear
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Structure
 from batchloom.nlp.formulation import Formulation, WaterOnly
 from batchloom.nlp.program import Freedom, Program
@@ -19,13 +19,13 @@ _IPOPT_SECONDS = 2.0
 _EMPTY = 0.05
 """The share of its largest size below which a draft's batch counts as empty."""
 
-Taste = Callable[[Formulation], Expr]
+TieBreak = Callable[[Formulation], Expr]
 """What to minimise among equally good plans, in units of about an hour of one batch."""
 
 
 def early_starts(program: Formulation) -> Expr:
     """Prefer to start early."""
-    return total(lot.start.time for lot in program.lots)
+    return total(batch.start.time for batch in program.batches)
 
 
 def late_starts(program: Formulation) -> Expr:
@@ -44,15 +44,15 @@ class Refiner:
 
     def __init__(
         self,
-        plant: Plant,
+        plant: CompiledPlant,
         budget: Budget,
-        taste: Taste = early_starts,
+        tie_break: TieBreak = early_starts,
         period: tuple[float, float] = (-INF, INF),
     ) -> None:
         self.period = period
         self.plant = plant
         self.budget = budget
-        self.taste = taste
+        self.tie_break = tie_break
         self._shares_held = False
 
     def refine(
@@ -90,8 +90,8 @@ class Refiner:
         return lean if lean and lean.shortfall <= found.shortfall * (1 + _EMPTY) + 1e-9 else found
 
     def _least_short(self, draft: Structure) -> Structure | None:
-        program = Formulation(self.plant, draft, Freedom(relief=True))
-        sizes = total(lot.size * (1 / lot.recipe.max_size) for lot in program.lots)
+        program = Formulation(self.plant, draft, Freedom(soft_demands=True))
+        sizes = total(batch.size * (1 / batch.recipe.max_size) for batch in program.batches)
         times = total([early_starts(program), program.length, *program.shipments.values()])
         program.objective = program.shortfall * -1e6 - sizes - times * (0.1 / (draft.length or 1.0))
         values = solve_linear(program, self.budget.left).values
@@ -139,12 +139,12 @@ class Refiner:
         return values
 
     def _nudge(self, program: Formulation) -> Expr:
-        """The taste, at a weight that is too small to cost profit."""
+        """The tie-break, at a weight that is too small to cost profit."""
         if program.freedom.exact:
             return ZERO
         terms = program.profit.terms.items()
         largest = max((abs(w) * program.scale[i] for i, w in terms), default=0.0) or 1.0
-        return self.taste(program) * (-1e-8 * largest)
+        return self.tie_break(program) * (-1e-8 * largest)
 
     def _exact(self, structure: Structure) -> Structure | None:
         """Sizes, times, heat and water together."""
@@ -163,9 +163,9 @@ class Refiner:
             return None
         from batchloom.nlp.ipopt import solve_nonlinear  # CasADi takes a while to import
 
-        if len(program.lots) <= _MOST_RUNS_AT_ONCE:
+        if len(program.batches) <= _MOST_RUNS_AT_ONCE:
             return solve_nonlinear(program, min(_IPOPT_SECONDS, 0.6 * self.budget.left))
-        seconds = _IPOPT_SECONDS * len(program.lots) / _MOST_RUNS_AT_ONCE
+        seconds = _IPOPT_SECONDS * len(program.batches) / _MOST_RUNS_AT_ONCE
         budget = Budget(min(seconds, 0.6 * self.budget.left))
         return solve_in_windows(program, solve_nonlinear, budget, self.period)
 
@@ -178,7 +178,7 @@ class Refiner:
         return found if new > old + 1e-8 * abs(old) else best
 
 
-def conflicting_runs(plant: Plant, structure: Structure, seconds: float) -> list[int]:
+def conflicting_runs(plant: CompiledPlant, structure: Structure, seconds: float) -> list[int]:
     """The runs behind a structure's infeasibility: those in the rows that resist most slack."""
     program = Formulation(plant, structure, Freedom())
     soft = Model()
@@ -197,6 +197,6 @@ def conflicting_runs(plant: Plant, structure: Structure, seconds: float) -> list
     }
     return [
         place
-        for place, lot in enumerate(program.lots)
-        if not blamed.isdisjoint([*lot.size.terms, *lot.start.time.terms])
+        for place, batch in enumerate(program.batches)
+        if not blamed.isdisjoint([*batch.size.terms, *batch.start.time.terms])
     ]

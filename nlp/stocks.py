@@ -18,7 +18,7 @@ from batchloom.model.structure import lowest_level
 from batchloom.nlp.program import Event, Program
 
 
-class Move(NamedTuple):
+class Movement(NamedTuple):
     """An amount that enters or leaves an account, with its present value and its range."""
 
     event: Event
@@ -30,24 +30,24 @@ class Move(NamedTuple):
 
 def add_stocks(program: Program) -> dict[int, Expr]:
     """Keep every stock within its limits. Returns the time of each shipment."""
-    gives: dict[str, list[Move]] = defaultdict(list)
-    takes: dict[str, list[Move]] = defaultdict(list)
-    for lot in program.lots:
-        recipe, start = lot.recipe, program.wrapped(lot.start)
+    gives: dict[str, list[Movement]] = defaultdict(list)
+    takes: dict[str, list[Movement]] = defaultdict(list)
+    for batch in program.batches:
+        recipe, start = batch.recipe, program.wrapped(batch.start)
         for name, share in recipe.inputs.items():
-            sizes = lot.run.size * share, recipe.min_size * share, recipe.max_size * share
-            move = Move(start, lot.size * share, *sizes)
+            sizes = batch.run.size * share, recipe.min_size * share, recipe.max_size * share
+            move = Movement(start, batch.size * share, *sizes)
             takes[name].append(_demanded(program, move) if recipe.pin else move)
-        for name, event, amount, estimate in lot.outflows:
+        for name, event, amount, estimate in batch.outflows:
             most = recipe.max_size * recipe.outputs[name] if amount.terms else estimate
             least = 0.0 if amount.terms else estimate
-            move = Move(program.wrapped(event), amount, estimate, least, most)
+            move = Movement(program.wrapped(event), amount, estimate, least, most)
             gives[name].append(_demanded(program, move) if recipe.pin else move)
     _add_receipts(program, gives, takes)
     shipments = _add_shipments(program, takes)
     for name, stock in program.plant.stocks.items():
         _balance(program, stock, gives[name], takes[name])
-    batches = ((lot.recipe, lot.size) for lot in program.lots)
+    batches = ((batch.recipe, batch.size) for batch in program.batches)
     for margin in program.plant.pace_rows(batches, program.length):
         program.at_least(margin, -program.let_off(max(program.magnitude(margin), 1e-9)))
     return shipments
@@ -57,20 +57,20 @@ def add_resources(program: Program) -> None:
     """A resource is a stock that batches draw at their start and return at their end."""
     for resource in program.plant.problem.resources:
         gives, takes, idle = [], [], resource.capacity
-        for lot in program.lots:
-            if amount := lot.recipe.uses.get(resource.name):
-                end = program.wrapped(lot.end)
-                takes.append(_constant(program.wrapped(lot.start), amount))
+        for batch in program.batches:
+            if amount := batch.recipe.uses.get(resource.name):
+                end = program.wrapped(batch.end)
+                takes.append(_constant(program.wrapped(batch.start), amount))
                 gives.append(_constant(end, amount))
-                idle -= amount if end.at < lot.end.at else 0.0
+                idle -= amount if end.at < batch.end.at else 0.0
         _cover(program, takes, gives, Expr(idle), idle)
 
 
-def _constant(event: Event, amount: float) -> Move:
-    return Move(event, Expr(amount), amount, amount, amount)
+def _constant(event: Event, amount: float) -> Movement:
+    return Movement(event, Expr(amount), amount, amount, amount)
 
 
-def _demanded(program: Program, move: Move) -> Move:
+def _demanded(program: Program, move: Movement) -> Movement:
     """A move that the problem sets, less what is let off."""
     missing = program.let_off(move.most)
     if not missing.terms:
@@ -80,7 +80,7 @@ def _demanded(program: Program, move: Move) -> Move:
 
 
 def _add_receipts(
-    program: Program, gives: dict[str, list[Move]], takes: dict[str, list[Move]]
+    program: Program, gives: dict[str, list[Movement]], takes: dict[str, list[Movement]]
 ) -> None:
     for receipt in program.plant.problem.receipts:
         if receipt.time > program.structure.length + SAME_TIME:
@@ -91,7 +91,7 @@ def _add_receipts(
         (gives if receipt.amount >= 0 else takes)[receipt.material].append(_demanded(program, move))
 
 
-def _add_shipments(program: Program, takes: dict[str, list[Move]]) -> dict[int, Expr]:
+def _add_shipments(program: Program, takes: dict[str, list[Movement]]) -> dict[int, Expr]:
     times = {}
     for place, order, due in program.plant.due_orders:
         at = program.structure.shipments[place]
@@ -99,7 +99,7 @@ def _add_shipments(program: Program, takes: dict[str, list[Move]]) -> dict[int, 
         if order.late_cost is not None:
             time = program.near(at, max(due, 0.0), program.latest, 1.0)
             program.earnings.append((due - time) * order.late_cost)
-        elif program.freedom.relief and at > due + SAME_TIME:
+        elif program.freedom.soft_demands and at > due + SAME_TIME:
             time += program.let_off(1 / lateness_weight(program.plant))
         program.at_most(time, program.length)
         takes[order.material].append(_demanded(program, _constant(Event(at, time), order.amount)))
@@ -107,7 +107,7 @@ def _add_shipments(program: Program, takes: dict[str, list[Move]]) -> dict[int, 
     return times
 
 
-def _balance(program: Program, stock: Stock, gives: list[Move], takes: list[Move]) -> None:
+def _balance(program: Program, stock: Stock, gives: list[Movement], takes: list[Movement]) -> None:
     net = total(move.amount for move in gives) - total(move.amount for move in takes)
     initial, estimate = Expr(stock.initial), stock.initial
     if not program.plant.cyclic:
@@ -126,12 +126,12 @@ def _balance(program: Program, stock: Stock, gives: list[Move], takes: list[Move
         _cover(program, gives, takes, stock.capacity - initial, stock.capacity - estimate)
 
 
-def _scale(moves: list[Move]) -> float:
-    return max((move.most for move in moves), default=0.0) or 1.0
+def _scale(movements: list[Movement]) -> float:
+    return max((move.most for move in movements), default=0.0) or 1.0
 
 
 def _cover(
-    program: Program, takes: list[Move], gives: list[Move], level: Expr, estimate: float
+    program: Program, takes: list[Movement], gives: list[Movement], level: Expr, estimate: float
 ) -> None:
     """Keep a level from going below zero, whatever order is left open.
 

@@ -90,7 +90,7 @@ class _Network:
         """A variable for each of the links that may be used."""
         for link in links:
             if self.program.freedom.water_only or link in self.planned:
-                washes = (self.program.lots[p].recipe.wash for p in link[:2] if p is not None)
+                washes = (self.program.batches[p].recipe.wash for p in link[:2] if p is not None)
                 most = min(wash.max_water for wash in washes if wash)
                 flow = self.program.near(self.planned.get(link, 0.0), 0.0, most)
                 self.made.flows[link] = flow
@@ -104,7 +104,7 @@ class _Network:
 
     def _outlet(self, place: int) -> _Limits:
         if place not in self.outlets:
-            wash, quality = self.program.lots[place].recipe.wash, self.mixing.outlets[place]
+            wash, quality = self.program.batches[place].recipe.wash, self.mixing.outlets[place]
             if wash and wash.outlet is not None:
                 self.outlets[place] = {name: Expr(value) for name, value in quality.items()}
             else:
@@ -115,10 +115,10 @@ class _Network:
         return total(self.program.times(flow, limits.get(name, ZERO)) for flow, limits in streams)
 
     def _gives(self, place: int) -> Event:
-        return self.program.wrapped(self.program.lots[place].free)
+        return self.program.wrapped(self.program.batches[place].free)
 
     def _takes(self, place: int) -> Event:
-        return self.program.wrapped(self.program.lots[place].release)
+        return self.program.wrapped(self.program.batches[place].release)
 
     def _direct_links(self, junction: Junction) -> None:
         links: list[Link] = [(g, t, None) for g in junction.givers for t in junction.takers]
@@ -128,13 +128,13 @@ class _Network:
             self.program.equal(self._gives(giver).time, self._takes(taker).time)
 
     def _wash(self, place: int) -> None:
-        program, lot = self.program, self.program.lots[place]
-        wash, streams = lot.recipe.wash, self.inflows[place]
+        program, batch = self.program, self.program.batches[place]
+        wash, streams = batch.recipe.wash, self.inflows[place]
         assert wash is not None
         if wash.outlet is not None:
             program.at_most(total(self.outflows[place]), wash.max_water)
             return
-        fresh = self.made.fresh[place] = program.near(lot.run.fresh, 0.0, wash.max_water)
+        fresh = self.made.fresh[place] = program.near(batch.run.fresh, 0.0, wash.max_water)
         program.owned[place].append(fresh)
         water = fresh + total(flow for flow, _ in streams)
         program.at_most(water, wash.max_water)
@@ -144,7 +144,7 @@ class _Network:
             if soil := wash.soils.get(name):
                 if load.terms:
                     program.at_most(load, water * soil.max_inlet)
-                load += lot.size * soil.load_per_mass + soil.load
+                load += batch.size * soil.load_per_mass + soil.load
                 program.at_most(load, water * soil.max_outlet)
             if place in self.outlets:
                 program.at_most(load, program.times(water, self.outlets[place][name]))

@@ -38,7 +38,7 @@ def solve_in_windows(
         for index in row:
             rows_of[index].append(number)
     ranks = _ranks(program, rows_of)
-    begin, end = (sum(lot.start.at < time for lot in program.lots) for time in period)
+    begin, end = (sum(batch.start.at < time for batch in program.batches) for time in period)
     firsts = range(begin, max(begin + 1, end - WINDOW_RUNS // 2), WINDOW_RUNS // 2)
     for done, first in enumerate(firsts):
         free = [index for index, rank in ranks.items() if first <= rank < first + WINDOW_RUNS]
@@ -64,7 +64,7 @@ def _held(program: Program) -> Model:
 def _ranks(program: Program, rows_of: dict[int, list[int]]) -> dict[int, int]:
     """For each variable, its nearest batch's place in the order of starts."""
     ranks: dict[int, int] = {}
-    order = sorted(range(len(program.lots)), key=lambda place: program.lots[place].start.at)
+    order = sorted(range(len(program.batches)), key=lambda place: program.batches[place].start.at)
     for rank, place in enumerate(order):
         ranks |= {index: rank for own in program.owned[place] for index in own.terms}
     partners = defaultdict(list)

@@ -39,7 +39,7 @@ class Flow:
 
 
 @dataclass(frozen=True)
-class Part:
+class CampaignPart:
     """One of a campaign's three periods."""
 
     name: str
@@ -130,7 +130,7 @@ def flows_by_batch(flows: Iterator[Flow]) -> dict[str, list[tuple[str, Place, fl
     return found
 
 
-def campaign_parts(result: Result) -> list[Part]:
+def campaign_parts(result: Result) -> list[CampaignPart]:
     """Start-up, repeats and shut-down. Empty for any other goal."""
     campaign = result.campaign
     if campaign is None or result.schedule is None:
@@ -138,7 +138,7 @@ def campaign_parts(result: Result) -> list[Part]:
     first = campaign.first_cycle_start
     last = first + campaign.repeats * campaign.cycle.length
     return [
-        Part("Start-up", 0.0, first),
-        Part(f"{campaign.repeats:,} × cycle of {campaign.cycle.length:.4g} h", first, last),
-        Part("Shut-down", last, result.schedule.length),
+        CampaignPart("Start-up", 0.0, first),
+        CampaignPart(f"{campaign.repeats:,} × cycle of {campaign.cycle.length:.4g} h", first, last),
+        CampaignPart("Shut-down", last, result.schedule.length),
     ]

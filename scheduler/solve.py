@@ -6,7 +6,7 @@ import math
 import threading
 from collections.abc import Callable
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.plant.causes import evident_conflict
 from batchloom.plant.options import Progress, SolveOptions
 from batchloom.plant.problem import Problem
@@ -33,7 +33,7 @@ def solve(
     require_valid_options(options)
     session = Session(options, stop)
     warnings = [str(fault) for fault in require_valid(problem)]
-    record = Record(Plant(problem), session, on_progress, warnings)
+    record = Record(CompiledPlant(problem), session, on_progress, warnings)
     session.on_tick = record.tick
     reason = StopReason.TIME_LIMIT
     try:
@@ -61,14 +61,14 @@ def preload() -> None:
     casadi.has_nlpsol("ipopt")
 
 
-def _search(plant: Plant, session: Session, record: Record) -> bool:
+def _search(plant: CompiledPlant, session: Session, record: Record) -> bool:
     """Fill the record. True if the search was exhausted."""
     problem, earlier = plant.problem, session.options.warm_start
     if conflict := evident_conflict(problem):
         record.bound, record.explanation = -math.inf, conflict
         return True
     if len(plant.modes) > _TINY:
-        session.warm_up()
+        session.start_workers()
     if earlier and earlier.schedule and hours_since(plant, earlier) == 0:
         record.resume(earlier.schedule, earlier.campaign if problem.goal.campaign else None)
     goal = (

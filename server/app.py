@@ -17,14 +17,14 @@ import batchloom
 from batchloom.plant.findings import BatchloomError
 from batchloom.server import security
 from batchloom.server.attempt import Runner
-from batchloom.server.interceptor import Gate
+from batchloom.server.interceptor import Interceptor
 from batchloom.server.jobs import Jobs
 from batchloom.server.local import LocalRunner
 from batchloom.server.logs import log, start_logging
 from batchloom.server.metrics import serve_metrics
 from batchloom.server.service import SchedulerService
 from batchloom.server.settings import MIB, Settings
-from batchloom.server.store import Store
+from batchloom.server.store import JobStore
 from batchloom.server.workers import Workers
 from batchloom.v1 import service_pb2, service_pb2_grpc
 
@@ -42,7 +42,7 @@ def serve(settings: Settings, on_listening: Callable[[str], None]) -> None:
     for exposure in security.exposures(settings):
         log("insecure", logging.WARNING, reason=str(exposure))
     with (
-        contextlib.closing(Store(settings.data, settings.min_free_disk_mib * MIB)) as store,
+        contextlib.closing(JobStore(settings.data, settings.min_free_disk_mib * MIB)) as store,
         contextlib.closing(_runner(settings)) as runner,
     ):
         asyncio.run(_serve(settings, credentials, store, runner, on_listening))
@@ -52,7 +52,7 @@ def serve(settings: Settings, on_listening: Callable[[str], None]) -> None:
 async def _serve(
     settings: Settings,
     credentials: grpc.ServerCredentials | None,
-    store: Store,
+    store: JobStore,
     runner: Runner,
     on_listening: Callable[[str], None],
 ) -> None:
@@ -114,7 +114,9 @@ def _grpc_server(settings: Settings) -> grpc.aio.Server:
         ("grpc.http2.max_pings_without_data", 0),
         ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
     ]
-    return grpc.aio.server(interceptors=[Gate(security.Tokens(settings.tokens))], options=options)
+    return grpc.aio.server(
+        interceptors=[Interceptor(security.Tokens(settings.tokens))], options=options
+    )
 
 
 async def _add_standard_services(server: grpc.aio.Server) -> health.aio.HealthServicer:

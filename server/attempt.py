@@ -11,7 +11,7 @@ from batchloom.plant.findings import Fault
 from batchloom.v1 import service_pb2
 
 # Takes a serialized Progress.
-Report = Callable[[bytes], object]
+ProgressSink = Callable[[bytes], object]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +24,7 @@ class Attempt:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outcome:
+class AttemptEnd:
     """How an attempt ended: with a serialized Result, with a failure, or cut short with neither."""
 
     result: bytes | None = None
@@ -34,9 +34,9 @@ class Outcome:
     traceback: str = ""
 
 
-def crashed(message: str) -> Outcome:
-    """The outcome after which another attempt may do better."""
-    return Outcome(failure=service_pb2.FAILURE_REASON_CRASHED, message=message)
+def crashed(message: str) -> AttemptEnd:
+    """The end after which another attempt may do better."""
+    return AttemptEnd(failure=service_pb2.FAILURE_REASON_CRASHED, message=message)
 
 
 class Runner(Protocol):
@@ -45,7 +45,7 @@ class Runner(Protocol):
     def capacity(self) -> int:
         """How many attempts can run at once, now."""
 
-    def run(self, attempt: Attempt, report: Report, stop: threading.Event) -> Outcome:
+    def run(self, attempt: Attempt, report: ProgressSink, stop: threading.Event) -> AttemptEnd:
         """Block until the attempt has ended, which is soon after `stop` is set."""
 
     def close(self) -> None:

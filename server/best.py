@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from batchloom.server.attempt import Outcome
+from batchloom.server.attempt import AttemptEnd
 from batchloom.v1 import result_pb2
 from batchloom.v1.options_pb2 import Progress
 from batchloom.v1.problem_pb2 import Problem
@@ -32,10 +32,10 @@ class Best:
         self.progress = progress
         return improved
 
-    def final(self, outcome: Outcome, reason: StopReason.ValueType) -> Result:
+    def final(self, ending: AttemptEnd, reason: StopReason.ValueType) -> Result:
         """The solver's own result, unless it is missing (for this reason) or worse."""
-        if outcome.result is not None:
-            own = Result.FromString(outcome.result)
+        if ending.result is not None:
+            own = Result.FromString(ending.result)
             if self._earlier is None or own.status == result_pb2.STATUS_OPTIMAL:
                 return own
             if own.HasField("schedule") and self._lead(own) >= -_SAME:

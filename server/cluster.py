@@ -11,7 +11,7 @@ from typing import Any
 import distributed
 
 from batchloom.plant.findings import BatchloomError
-from batchloom.server.attempt import Attempt, Outcome, Report, crashed
+from batchloom.server.attempt import Attempt, AttemptEnd, ProgressSink, crashed
 from batchloom.server.local import run_in_process
 from batchloom.server.logs import log
 
@@ -41,7 +41,7 @@ class DaskRunner:
         """One attempt for each worker thread that the cluster has now."""
         return min(self._threads, self._most or self._threads)
 
-    def run(self, attempt: Attempt, report: Report, stop: threading.Event) -> Outcome:
+    def run(self, attempt: Attempt, report: ProgressSink, stop: threading.Event) -> AttemptEnd:
         """Block until the attempt has ended. Cancelling its task ends the remote process."""
         key = f"batchloom-solve-{uuid.uuid4().hex}"
         try:
@@ -85,7 +85,7 @@ class DaskRunner:
                 log("cluster_changed", workers=self._threads)
 
 
-def _follow(future: Any, reports: Any, report: Report, stop: threading.Event) -> Outcome:
+def _follow(future: Any, reports: Any, report: ProgressSink, stop: threading.Event) -> AttemptEnd:
     starts = 0
     while True:
         done = future.done()  # asked first, so that no report is left behind
@@ -98,13 +98,13 @@ def _follow(future: Any, reports: Any, report: Report, stop: threading.Event) ->
             # Dask has begun the task anew. The server's own retry starts from the best schedule.
             return crashed("the solve's Dask worker died")
         if done:
-            outcome: Outcome = future.result(_CONNECT_TIMEOUT)
-            return outcome
+            ending: AttemptEnd = future.result(_CONNECT_TIMEOUT)
+            return ending
         if stop.wait(_TICK):
-            return Outcome()
+            return AttemptEnd()
 
 
-def solve_on_worker(attempt: Attempt, key: str) -> Outcome:
+def solve_on_worker(attempt: Attempt, key: str) -> AttemptEnd:
     """The Dask task."""
     worker = distributed.get_worker()
     reports = distributed.Queue(key, distributed.get_client())

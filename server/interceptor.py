@@ -22,7 +22,7 @@ _HEALTH = "/grpc.health.v1.Health/"  # open to probes, which carry no token
 _SCHEDULER = "/batchloom.v1.SchedulerService/"
 
 
-class Gate(grpc.aio.ServerInterceptor):
+class Interceptor(grpc.aio.ServerInterceptor):
     """Stands before the handlers of all services."""
 
     def __init__(self, tokens: Tokens) -> None:

@@ -18,7 +18,7 @@ from batchloom.server.logs import log
 from batchloom.server.pages import Page
 from batchloom.server.refusals import Refusal, no_such_job, stopping
 from batchloom.server.settings import Settings
-from batchloom.server.store import Store, StoreError
+from batchloom.server.store import JobStore, StoreError
 from batchloom.server.workers import Workers
 from batchloom.v1 import service_pb2
 from batchloom.v1.problem_pb2 import Problem
@@ -30,7 +30,7 @@ _SECONDS_A_DAY = 86_400
 class Jobs:
     """What the calls on jobs do."""
 
-    def __init__(self, store: Store, workers: Workers, settings: Settings) -> None:
+    def __init__(self, store: JobStore, workers: Workers, settings: Settings) -> None:
         self._store = store
         self._workers = workers
         self._settings = settings

@@ -6,12 +6,12 @@ import asyncio
 import logging
 
 from batchloom.server import metrics
-from batchloom.server.attempt import Outcome, crashed
+from batchloom.server.attempt import AttemptEnd, crashed
 from batchloom.server.best import Best, best_so_far
 from batchloom.server.logs import log
 from batchloom.server.refusals import exhausted, stopping
 from batchloom.server.settings import MAX_CRASHES
-from batchloom.server.store import Store, StoreError
+from batchloom.server.store import JobStore, StoreError
 from batchloom.server.workers import Workers
 from batchloom.v1 import result_pb2, service_pb2
 from batchloom.v1.result_pb2 import Result
@@ -23,7 +23,7 @@ _STORE_AGAIN_AFTER = 1.0  # s
 class LiveJob:
     """An unfinished job. `job` and `result` are replaced, never changed, and only after storing."""
 
-    def __init__(self, stored: Job, store: Store, workers: Workers) -> None:
+    def __init__(self, stored: Job, store: JobStore, workers: Workers) -> None:
         self.result = stored.result if stored.HasField("result") else None
         self.job = _changed(stored)
         self.job.ClearField("result")
@@ -57,7 +57,9 @@ class LiveJob:
             await self._solve()
         except Exception as error:  # such as a damaged row: it must not stay queued for ever
             message = f"the server could not run the job: {type(error).__name__}: {error}"
-            await self._fail(Outcome(failure=service_pb2.FAILURE_REASON_INTERNAL, message=message))
+            await self._fail(
+                AttemptEnd(failure=service_pb2.FAILURE_REASON_INTERNAL, message=message)
+            )
         finally:
             self._workers.interrupt(self._turn)
             self._workers.release(self._turn)
@@ -65,31 +67,31 @@ class LiveJob:
 
     async def _solve(self) -> None:
         for crashes in range(1, MAX_CRASHES + 1):
-            outcome, result = await self._attempt()
-            if not outcome.failure and result.stop_reason != result_pb2.STOP_REASON_CANCELLED:
+            ending, result = await self._attempt()
+            if not ending.failure and result.stop_reason != result_pb2.STOP_REASON_CANCELLED:
                 return await self._finish(service_pb2.JOB_STATE_SUCCEEDED, result)
             if self._cancelled:
                 return await self._finish(service_pb2.JOB_STATE_CANCELLED, result)
             if self._workers.draining:
                 return await self._requeue()
-            if outcome.failure != service_pb2.FAILURE_REASON_CRASHED or crashes == MAX_CRASHES:
-                return await self._fail(outcome)
-            log("job_crashed", logging.WARNING, job=self.job.id, error=outcome.message)
+            if ending.failure != service_pb2.FAILURE_REASON_CRASHED or crashes == MAX_CRASHES:
+                return await self._fail(ending)
+            log("job_crashed", logging.WARNING, job=self.job.id, error=ending.message)
             self._turn = self._workers.line_up(urgent=True)
             await self._requeue()
         return None
 
-    async def _attempt(self) -> tuple[Outcome, Result]:
+    async def _attempt(self) -> tuple[AttemptEnd, Result]:
         turn = self._turn
         try:
             if not await turn.granted or turn.stop.is_set():
                 reason = result_pb2.STOP_REASON_CANCELLED
-                return Outcome(), best_so_far(self.result, self.job.progress, reason)
+                return AttemptEnd(), best_so_far(self.result, self.job.progress, reason)
             return await self._run()
         finally:
             self._workers.release(turn)
 
-    async def _run(self) -> tuple[Outcome, Result]:
+    async def _run(self) -> tuple[AttemptEnd, Result]:
         request = await asyncio.to_thread(self._store.request, self.job.id)
         assert request is not None  # only finished jobs are deleted
         if self.result is not None:
@@ -108,16 +110,16 @@ class LiveJob:
                 self._try_to_store(latest, best.result)
             loop.call_soon_threadsafe(self._publish, latest, best.result)
 
-        outcome = await self._workers.run(self._turn, request, report)
+        ending = await self._workers.run(self._turn, request, report)
         reason = result_pb2.STOP_REASON_TIME_LIMIT
         if self._turn.stop.is_set():
             reason = result_pb2.STOP_REASON_CANCELLED
-        result = best.final(outcome, reason)
+        result = best.final(ending, reason)
         if result.stop_reason == result_pb2.STOP_REASON_SOLVER_FAILED:
             metrics.CRASHES.inc()
             result.stop_reason = reason
             return crashed("the solver's own processes kept failing"), result
-        return outcome, result
+        return ending, result
 
     async def _begin(self, *, warm: bool) -> Job:
         job = _changed(
@@ -136,8 +138,8 @@ class LiveJob:
             await asyncio.to_thread(self._try_to_store, job, self.result)
             self._publish(job, self.result)
 
-    async def _fail(self, outcome: Outcome) -> None:
-        failure = service_pb2.Failure(reason=outcome.failure, message=outcome.message)
+    async def _fail(self, ending: AttemptEnd) -> None:
+        failure = service_pb2.Failure(reason=ending.failure, message=ending.message)
         await self._finish(service_pb2.JOB_STATE_FAILED, self.result, failure)
 
     async def _finish(

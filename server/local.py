@@ -11,8 +11,8 @@ from multiprocessing.process import BaseProcess
 
 from batchloom.plant.findings import BatchloomError
 from batchloom.server import solve_process
-from batchloom.server.attempt import Attempt, Outcome, Report, crashed
-from batchloom.server.process_tree import Family
+from batchloom.server.attempt import Attempt, AttemptEnd, ProgressSink, crashed
+from batchloom.server.process_tree import ProcessTree
 from batchloom.server.settings import MIB, usable_cores
 from batchloom.v1 import service_pb2
 
@@ -38,7 +38,7 @@ class LocalRunner:
         """How many attempts can run at once."""
         return self._workers
 
-    def run(self, attempt: Attempt, report: Report, stop: threading.Event) -> Outcome:
+    def run(self, attempt: Attempt, report: ProgressSink, stop: threading.Event) -> AttemptEnd:
         """Block until the attempt has ended."""
         return run_in_process(attempt, report, stop, self._workers)
 
@@ -47,8 +47,8 @@ class LocalRunner:
 
 
 def run_in_process(
-    attempt: Attempt, report: Report, stop: threading.Event, neighbours: int
-) -> Outcome:
+    attempt: Attempt, report: ProgressSink, stop: threading.Event, neighbours: int
+) -> AttemptEnd:
     """Run an attempt, sharing the cores among so many, and leave no process of it behind."""
     threads = min(max(2, usable_cores() // neighbours), usable_cores(), 8)
     pipe, far_pipe = _context.Pipe()
@@ -62,26 +62,30 @@ def run_in_process(
         except (OSError, EOFError) as error:
             return crashed(f"the solve's process could not be started: {error}")
         assert process.pid is not None
-        family = Family(process.pid)
+        tree = ProcessTree(process.pid)
         try:
-            outcome = _supervise(attempt, pipe, family, report, stop)
+            ending = _supervise(attempt, pipe, tree, report, stop)
         finally:
-            family.kill()
+            tree.kill()
             exit_code = _reap(process)
-    return outcome or crashed(f"the solve's process {_describe_exit(exit_code)}")
+    return ending or crashed(f"the solve's process {_describe_exit(exit_code)}")
 
 
 def _supervise(
-    attempt: Attempt, pipe: Connection, family: Family, report: Report, stop: threading.Event
-) -> Outcome | None:
-    """Pass on the reports until the attempt has an outcome. None: the process has died."""
+    attempt: Attempt,
+    pipe: Connection,
+    tree: ProcessTree,
+    report: ProgressSink,
+    stop: threading.Event,
+) -> AttemptEnd | None:
+    """Pass on the reports until the attempt has ended. None: the process has died."""
     give_up = time.monotonic() + 1.1 * attempt.time_limit + _OVERRUN
     next_weighing = time.monotonic() + _WEIGH_EVERY
     asked_to_stop = False
     while (now := time.monotonic()) < give_up:
         if now >= next_weighing:
             next_weighing = now + _WEIGH_EVERY
-            if family.resident_bytes() > attempt.max_memory_bytes:
+            if tree.resident_bytes() > attempt.max_memory_bytes:
                 return _over_memory(attempt)
         try:
             if stop.is_set() and not asked_to_stop:
@@ -89,14 +93,14 @@ def _supervise(
                 pipe.send("stop")
             message = pipe.recv() if pipe.poll(_TICK) else None
         except BrokenPipeError:
-            continue  # it had already ended; its outcome may still be there to read
+            continue  # it had already ended; its last message may still be there to read
         except (EOFError, OSError):
             return None
-        if isinstance(message, Outcome):
+        if isinstance(message, AttemptEnd):
             return message
         if message is not None:
             report(message)
-    return Outcome()
+    return AttemptEnd()
 
 
 def _start(process: BaseProcess) -> None:
@@ -126,10 +130,10 @@ def _warm_up() -> None:
     _reap(process)
 
 
-def _over_memory(attempt: Attempt) -> Outcome:
+def _over_memory(attempt: Attempt) -> AttemptEnd:
     most = attempt.max_memory_bytes // MIB
     message = f"the solve needed more than the server's memory limit of {most} MiB"
-    return Outcome(failure=service_pb2.FAILURE_REASON_MEMORY_LIMIT, message=message)
+    return AttemptEnd(failure=service_pb2.FAILURE_REASON_MEMORY_LIMIT, message=message)
 
 
 def _describe_exit(code: int | None) -> str:

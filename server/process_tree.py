@@ -11,7 +11,7 @@ from multiprocessing.connection import Connection
 import psutil
 
 
-def found_family(lifeline: Connection) -> None:
+def lead_process_tree(lifeline: Connection) -> None:
     """Lead a new process group, which Linux ends when the lifeline's other end closes.
 
     The kernel sends the signal, so it also works amid native code that holds the interpreter.
@@ -22,7 +22,7 @@ def found_family(lifeline: Connection) -> None:
     fcntl.fcntl(lifeline, fcntl.F_SETFL, fcntl.fcntl(lifeline, fcntl.F_GETFL) | os.O_ASYNC)
 
 
-class Family:
+class ProcessTree:
     """The supervisor's view of a process and all its descendants."""
 
     def __init__(self, pid: int) -> None:

@@ -15,34 +15,34 @@ from batchloom.plant.findings import InputError
 from batchloom.plant.messages import from_message, to_message
 from batchloom.plant.options import Progress, SolveOptions
 from batchloom.plant.problem import Problem
-from batchloom.server.attempt import Attempt, Outcome
-from batchloom.server.process_tree import found_family
+from batchloom.server.attempt import Attempt, AttemptEnd
+from batchloom.server.process_tree import lead_process_tree
 from batchloom.v1 import options_pb2, result_pb2, service_pb2
 
 _NICENESS = 10
 
 
 def main(attempt: Attempt, threads: int, pipe: Connection, lifeline: Connection) -> None:
-    """Solve, and send each serialized Progress and then the Outcome. Any message means stop."""
-    found_family(lifeline)
+    """Solve, and send each serialized Progress and then the AttemptEnd. Any message means stop."""
+    lead_process_tree(lifeline)
     _give_way_to_the_server()
     stop = threading.Event()
     threading.Thread(target=_listen, args=(pipe, stop), daemon=True).start()
     try:
-        outcome = Outcome(result=_solve(attempt, threads, pipe, stop))
+        ending = AttemptEnd(result=_solve(attempt, threads, pipe, stop))
     except InputError as error:
         reason = service_pb2.FAILURE_REASON_INVALID_INPUT
-        outcome = Outcome(failure=reason, message=str(error), faults=error.faults)
+        ending = AttemptEnd(failure=reason, message=str(error), faults=error.faults)
     except MemoryError:
         reason = service_pb2.FAILURE_REASON_MEMORY_LIMIT
-        outcome = Outcome(failure=reason, message="the solve ran out of memory")
+        ending = AttemptEnd(failure=reason, message="the solve ran out of memory")
     except Exception as error:
-        outcome = Outcome(
+        ending = AttemptEnd(
             failure=service_pb2.FAILURE_REASON_INTERNAL,
             message=f"the solver failed: {type(error).__name__}: {error}",
             traceback=traceback.format_exc(),
         )
-    pipe.send(outcome)
+    pipe.send(ending)
 
 
 def _solve(attempt: Attempt, threads: int, pipe: Connection, stop: threading.Event) -> bytes:

@@ -25,7 +25,7 @@ class StoreError(BatchloomError):
     """A write could not be made, and changed nothing."""
 
 
-class Store:
+class JobStore:
     """The jobs of one data folder, which it holds alone."""
 
     def __init__(self, folder: Path, min_free_bytes: int) -> None:

@@ -8,7 +8,7 @@ import time
 import grpc
 
 from batchloom.server.admission import under
-from batchloom.server.attempt import Outcome
+from batchloom.server.attempt import AttemptEnd
 from batchloom.server.best import Best
 from batchloom.server.refusals import Refusal, bad_input, exhausted, stopping
 from batchloom.server.workers import Turn, Workers
@@ -36,7 +36,7 @@ async def solve_in_call(
         running = workers.run(turn, request, best.take)
         running.add_done_callback(lambda _: workers.release(turn))
         await asyncio.wait([running], timeout=answer_by - time.monotonic())
-        return _answer(running.result() if running.done() else Outcome(), best, turn)
+        return _answer(running.result() if running.done() else AttemptEnd(), best, turn)
     finally:  # also when the caller has gone away
         workers.interrupt(turn)
         if running is None:
@@ -51,16 +51,16 @@ async def _wait_for_worker(turn: Turn, until: float) -> None:
         raise stopping()
 
 
-def _answer(outcome: Outcome, best: Best, turn: Turn) -> result_pb2.Result:
-    if outcome.failure == service_pb2.FAILURE_REASON_INVALID_INPUT:
-        raise bad_input(under("problem", outcome.faults))
-    if outcome.failure == service_pb2.FAILURE_REASON_MEMORY_LIMIT:
-        raise exhausted(outcome.message)
-    if outcome.failure:
-        raise Refusal(grpc.StatusCode.INTERNAL, outcome.message)
+def _answer(ending: AttemptEnd, best: Best, turn: Turn) -> result_pb2.Result:
+    if ending.failure == service_pb2.FAILURE_REASON_INVALID_INPUT:
+        raise bad_input(under("problem", ending.faults))
+    if ending.failure == service_pb2.FAILURE_REASON_MEMORY_LIMIT:
+        raise exhausted(ending.message)
+    if ending.failure:
+        raise Refusal(grpc.StatusCode.INTERNAL, ending.message)
     if not turn.stop.is_set():
-        return best.final(outcome, result_pb2.STOP_REASON_TIME_LIMIT)
-    result = best.final(outcome, result_pb2.STOP_REASON_CANCELLED)
+        return best.final(ending, result_pb2.STOP_REASON_TIME_LIMIT)
+    result = best.final(ending, result_pb2.STOP_REASON_CANCELLED)
     if result.status == result_pb2.STATUS_NO_SCHEDULE_FOUND:
         raise stopping()
     return result

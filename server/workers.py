@@ -11,7 +11,7 @@ from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 
 from batchloom.server import metrics
-from batchloom.server.attempt import Attempt, Outcome, Report, Runner
+from batchloom.server.attempt import Attempt, AttemptEnd, ProgressSink, Runner
 from batchloom.server.logs import log
 from batchloom.server.refusals import exhausted, stopping
 from batchloom.server.settings import MIB, Settings
@@ -88,8 +88,8 @@ class Workers:
             turn.granted.set_result(True)
 
     def run(
-        self, turn: Turn, request: service_pb2.SolveRequest, report: Report
-    ) -> asyncio.Future[Outcome]:
+        self, turn: Turn, request: service_pb2.SolveRequest, report: ProgressSink
+    ) -> asyncio.Future[AttemptEnd]:
         """Solve on the turn's worker. `report` is called on another thread."""
         loop = asyncio.get_running_loop()
         return loop.run_in_executor(self._threads, self._run, request, report, turn.stop)
@@ -113,8 +113,8 @@ class Workers:
         return len(self._urgent) + len(self._ordinary)
 
     def _run(
-        self, request: service_pb2.SolveRequest, report: Report, stop: threading.Event
-    ) -> Outcome:
+        self, request: service_pb2.SolveRequest, report: ProgressSink, stop: threading.Event
+    ) -> AttemptEnd:
         attempt = Attempt(
             request=request.SerializeToString(),
             time_limit=request.options.time_limit,
@@ -122,16 +122,16 @@ class Workers:
         )
         began = time.monotonic()
         try:
-            outcome = self._runner.run(attempt, report, stop)
+            ending = self._runner.run(attempt, report, stop)
         except Exception as error:
-            outcome = Outcome(
+            ending = AttemptEnd(
                 failure=service_pb2.FAILURE_REASON_INTERNAL,
                 message=f"the solve could not be supervised: {type(error).__name__}: {error}",
                 traceback=traceback.format_exc(),
             )
         metrics.SOLVE_SECONDS.observe(time.monotonic() - began)
-        if outcome.failure == service_pb2.FAILURE_REASON_CRASHED:
+        if ending.failure == service_pb2.FAILURE_REASON_CRASHED:
             metrics.CRASHES.inc()
-        if outcome.traceback:
-            log("solver_error", logging.ERROR, error=outcome.message, traceback=outcome.traceback)
-        return outcome
+        if ending.traceback:
+            log("solver_error", logging.ERROR, error=ending.message, traceback=ending.traceback)
+        return ending

@@ -10,7 +10,7 @@ from typing import Any
 from batchloom.charts import style, wording
 from batchloom.charts.strips import Strip
 from batchloom.charts.timeline import Arrow, Bar, Timeline
-from batchloom.plant.operations import Part
+from batchloom.plant.operations import CampaignPart
 from batchloom.plant.printable import printable
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Result
@@ -24,7 +24,7 @@ AXIS_PIXELS = 44
 LIMIT_LINE = {"color": style.GREY, "width": 1, "dash": "dash"}
 
 
-def gantt_figure(timeline: Timeline, parts: Sequence[Part]) -> Json:
+def gantt_figure(timeline: Timeline, parts: Sequence[CampaignPart]) -> Json:
     """The Gantt chart. `page.js` makes traces of the bars and arrows that are in view."""
     bars, arrows = defaultdict(list), defaultdict(list)
     for bar in timeline.bars:
@@ -62,7 +62,7 @@ def gantt_figure(timeline: Timeline, parts: Sequence[Part]) -> Json:
     }
 
 
-def strips_figure(strips: Sequence[Strip], parts: Sequence[Part]) -> Json:
+def strips_figure(strips: Sequence[Strip], parts: Sequence[CampaignPart]) -> Json:
     """One small chart for each quantity, stacked over one time axis."""
     layout = _layout(len(strips) * STRIP_PIXELS, 6)
     layout |= {"shapes": _seams(parts), "annotations": [], "hovermode": "x"}
@@ -145,7 +145,7 @@ def _tank_row(row: int) -> Json:
     return {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, **band, **look}
 
 
-def _seams(parts: Sequence[Part]) -> list[Json]:
+def _seams(parts: Sequence[CampaignPart]) -> list[Json]:
     line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     look = {"color": style.INK, "width": 1.5}
     return [line | {"x0": part.start, "x1": part.start, "line": look} for part in parts[1:]]

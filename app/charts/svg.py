@@ -20,7 +20,7 @@ from matplotlib.ticker import MaxNLocator
 from batchloom.charts import style
 from batchloom.charts.timeline import Arrow, Bar, Timeline
 from batchloom.plant.clock import to_datetime, to_hours
-from batchloom.plant.operations import Part
+from batchloom.plant.operations import CampaignPart
 from batchloom.plant.printable import printable
 from batchloom.plant.problem import Problem
 
@@ -43,7 +43,7 @@ _SETTINGS: Any = {
 
 
 def gantt_svg(
-    problem: Problem, timeline: Timeline, parts: Sequence[Part], start: float, end: float
+    problem: Problem, timeline: Timeline, parts: Sequence[CampaignPart], start: float, end: float
 ) -> str:
     """The chart of the hours from `start` to `end`."""
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
@@ -102,7 +102,7 @@ def _label_with_dates(axes: Axes, problem: Problem, start: float, end: float) ->
     axes.set_xlabel(f"Time in {problem.time_zone or 'UTC'}")
 
 
-def _draw_parts(axes: Axes, parts: Sequence[Part], start: float, end: float) -> None:
+def _draw_parts(axes: Axes, parts: Sequence[CampaignPart], start: float, end: float) -> None:
     for part in parts[1:]:
         axes.axvline(part.start, color=style.INK, linewidth=1, zorder=0.8)
     for part in parts:

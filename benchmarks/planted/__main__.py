@@ -20,7 +20,7 @@ Engine = Literal["auto", "cpsat"]
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Finding:
     kind: str
     status: str
     found: float | None = None
@@ -62,12 +62,12 @@ def write(plant: Planted, folder: Path) -> None:
     batchloom.save_result(result, folder / f"{plant.problem.name}.json")
 
 
-def _report(seed: int, time_limit: float, engine: Engine) -> Outcome:
+def _report(seed: int, time_limit: float, engine: Engine) -> Finding:
     plant = planted(seed)
     try:
-        outcome = trial(plant, time_limit, engine)
+        outcome = experiment(plant, time_limit, engine)
     except Exception as error:
-        outcome = Outcome(FAILED, f"{type(error).__name__}: {error}")
+        outcome = Finding(FAILED, f"{type(error).__name__}: {error}")
     if outcome.kind != AS_GOOD:
         found = "none" if outcome.found is None else f"{outcome.found:.8g}"
         print(
@@ -78,7 +78,7 @@ def _report(seed: int, time_limit: float, engine: Engine) -> Outcome:
     return outcome
 
 
-def trial(plant: Planted, time_limit: float, engine: Engine) -> Outcome:
+def experiment(plant: Planted, time_limit: float, engine: Engine) -> Finding:
     solve = batchloom.solve  # loaded on first use, which is not to be timed
     began = time.perf_counter()
     reached: list[float] = []
@@ -96,16 +96,16 @@ def trial(plant: Planted, time_limit: float, engine: Engine) -> Outcome:
     return _judge(plant, result, reached[0] if reached else time.perf_counter() - began)
 
 
-def _judge(plant: Planted, result: Result, seconds: float) -> Outcome:
+def _judge(plant: Planted, result: Result, seconds: float) -> Finding:
     if failures := [words for words in result.warnings if words.startswith(SEARCH_FAILED)]:
-        return Outcome(FAILED, failures[0], result.objective)
+        return Finding(FAILED, failures[0], result.objective)
     if result.schedule is None:
-        return Outcome(NO_SCHEDULE, result.status.name)
+        return Finding(NO_SCHEDULE, result.status.name)
     verdict = batchloom.verify(plant.problem, result)
     if verdict.violations:
-        return Outcome(FAILED, f"invalid: {verdict.violations[0].message}", result.objective)
+        return Finding(FAILED, f"invalid: {verdict.violations[0].message}", result.objective)
     kind = AS_GOOD if as_good(plant, verdict.objective) else WORSE
-    return Outcome(kind, result.status.name, verdict.objective, seconds)
+    return Finding(kind, result.status.name, verdict.objective, seconds)
 
 
 def as_good(plant: Planted, objective: float | None) -> bool:
@@ -115,7 +115,7 @@ def as_good(plant: Planted, objective: float | None) -> bool:
     return sign * (objective - plant.objective) >= -TOLERANCE * abs(plant.objective)
 
 
-def summary(outcomes: list[Outcome]) -> str:
+def summary(outcomes: list[Finding]) -> str:
     counts = Counter(each.kind for each in outcomes)
     text = " / ".join(f"{counts[kind]} {kind}" for kind in KINDS)
     if seconds := [each.seconds for each in outcomes if each.kind == AS_GOOD]:

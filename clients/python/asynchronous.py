@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Self, Unpack
 import grpc
 
 from batchloom.client import calls
-from batchloom.client.calls import Answer, Call, ProblemCheck, SolveKeywords
+from batchloom.client.calls import Call, ProblemCheck, SolveKeywords, Value
 from batchloom.client.channel import Endpoint, Retries
 from batchloom.client.errors import JobNotFoundError, ServerError
 from batchloom.client.job_info import JobInfo, JobState
@@ -121,7 +121,7 @@ class AsyncClient(Endpoint):
             for info in await self._call(page):
                 yield info
 
-    async def _call(self, call: Call[Answer]) -> Answer:
+    async def _call(self, call: Call[Value]) -> Value:
         method, retries = getattr(self._stub, call.method), Retries(self)
         while True:
             try:

@@ -10,7 +10,7 @@ from typing import Self, Unpack
 import grpc
 
 from batchloom.client import calls
-from batchloom.client.calls import Answer, Call, ProblemCheck, SolveKeywords
+from batchloom.client.calls import Call, ProblemCheck, SolveKeywords, Value
 from batchloom.client.channel import Endpoint, Retries
 from batchloom.client.errors import JobNotFoundError, ServerError
 from batchloom.client.job_info import JobInfo, JobState
@@ -121,7 +121,7 @@ class Client(Endpoint):
         for page in calls.pages(states, batch_id, labels):
             yield from self._call(page)
 
-    def _call(self, call: Call[Answer]) -> Answer:
+    def _call(self, call: Call[Value]) -> Value:
         method, retries = getattr(self._stub, call.method), Retries(self)
         while True:
             try:

@@ -20,7 +20,7 @@ from batchloom.plant.validation import require_valid, require_valid_options
 from batchloom.v1 import options_pb2, problem_pb2, result_pb2, service_pb2
 
 CALL_TIMEOUT = 60.0
-Answer = TypeVar("Answer")
+Value = TypeVar("Value")
 
 
 class SolveKeywords(TypedDict, total=False):
@@ -44,12 +44,12 @@ class ProblemCheck:
 
 
 @dataclasses.dataclass(frozen=True)
-class Call(Generic[Answer]):
+class Call(Generic[Value]):
     """A request to one of the service's methods, and how to read its response."""
 
     method: str
     request: Message
-    read: Callable[[Any], Answer]
+    read: Callable[[Any], Value]
     timeout: float | None = CALL_TIMEOUT
 
 

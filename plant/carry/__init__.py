@@ -10,7 +10,7 @@ from datetime import datetime
 from math import inf
 
 from batchloom.plant.carry.plan import rest_of
-from batchloom.plant.carry.snapshot import Cut
+from batchloom.plant.carry.snapshot import Snapshot
 from batchloom.plant.carry.state import problem_at
 from batchloom.plant.clock import to_hours
 from batchloom.plant.findings import Fault, InputError
@@ -33,15 +33,15 @@ def advance(problem: Problem, result: Result, time: float | datetime) -> Problem
     `time` is in hours, or a date and time (on the plant's clock unless it has an offset). It
     becomes time 0. Raises InputError for a cycle, a broken schedule, or a time outside it.
     """
-    return problem_at(_cut(problem, result, time))
+    return problem_at(_snapshot(problem, result, time))
 
 
 def remaining_schedule(problem: Problem, result: Result, time: float | datetime) -> Schedule:
     """The rest of the result's schedule, as a schedule for the problem that `advance` gives."""
-    return rest_of(_cut(problem, result, time))
+    return rest_of(_snapshot(problem, result, time))
 
 
-def _cut(problem: Problem, result: Result, time: float | datetime) -> Cut:
+def _snapshot(problem: Problem, result: Result, time: float | datetime) -> Snapshot:
     require_valid(problem)
     if problem.goal.cycle:
         message = "a cycle repeats for ever and has no later state; use max_profit or campaign"
@@ -54,7 +54,7 @@ def _cut(problem: Problem, result: Result, time: float | datetime) -> Cut:
             Fault(path="schedule", message=f"breaks rule {each.rule}: {each.message}")
             for each in violations[:_MOST_VIOLATIONS]
         )
-    return Cut(replay_schedule(problem, result.schedule), hours)
+    return Snapshot(replay_schedule(problem, result.schedule), hours)
 
 
 def _hours(problem: Problem, time: object, length: float) -> float:

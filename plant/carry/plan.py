@@ -1,11 +1,11 @@
-"""The rest of a schedule after a cut, on the new clock."""
+"""The rest of a schedule after a snapshot, on the new clock."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
 
-from batchloom.plant.carry.snapshot import Cut
+from batchloom.plant.carry.snapshot import Snapshot
 from batchloom.plant.result import (
     Batch,
     Exchange,
@@ -18,89 +18,93 @@ from batchloom.plant.result import (
 from batchloom.plant.verifier.state import Run
 
 
-def rest_of(cut: Cut) -> Schedule:
+def rest_of(snapshot: Snapshot) -> Schedule:
     """The decisions that are still to be carried out. Batches keep their ids."""
-    schedule = cut.replay.schedule
+    schedule = snapshot.replay.schedule
     left = [
-        run for run in cut.replay.runs.values() if cut.is_under_way(run) or not cut.has_started(run)
+        run
+        for run in snapshot.replay.runs.values()
+        if snapshot.is_under_way(run) or not snapshot.has_started(run)
     ]
     return Schedule(
-        length=cut.shifted(schedule.length),
-        batches=tuple(_batch(cut, run) for run in left),
-        heat_matches=tuple(_matches(cut)),
-        vessels=tuple(_vessels(cut)),
-        washes=tuple(_wash(cut, run, run.wash) for run in left if run.wash),
-        water_transfers=tuple(t for t in schedule.water_transfers if _is_coming(cut, t)),
+        length=snapshot.shifted(schedule.length),
+        batches=tuple(_batch(snapshot, run) for run in left),
+        heat_matches=tuple(_matches(snapshot)),
+        vessels=tuple(_vessels(snapshot)),
+        washes=tuple(_wash(snapshot, run, run.wash) for run in left if run.wash),
+        water_transfers=tuple(t for t in schedule.water_transfers if _is_coming(snapshot, t)),
         shipments=tuple(
-            replace(shipment, time=cut.upcoming(shipment.time))
+            replace(shipment, time=snapshot.upcoming(shipment.time))
             for shipment in schedule.shipments
-            if not cut.is_past(shipment.time)
+            if not snapshot.is_past(shipment.time)
         ),
     )
 
 
-def _batch(cut: Cut, run: Run) -> Batch:
-    batch, held = run.batch, cut.held(run)
+def _batch(snapshot: Snapshot, run: Run) -> Batch:
+    batch, held = run.batch, snapshot.held(run)
     discharges = (
-        replace(part, time=cut.upcoming(part.time))
+        replace(part, time=snapshot.upcoming(part.time))
         for part in batch.discharges
-        if not cut.is_ready(run, part.material)
-        or (part.material in held and not cut.is_past(part.time))
+        if not snapshot.is_ready(run, part.material)
+        or (part.material in held and not snapshot.is_past(part.time))
     )
     return Batch(
         id=batch.id,
         task=batch.task,
         unit=batch.unit,
-        start=cut.shifted(batch.start) if cut.has_started(run) else cut.upcoming(batch.start),
-        end=cut.shifted(batch.end),
+        start=snapshot.shifted(batch.start)
+        if snapshot.has_started(run)
+        else snapshot.upcoming(batch.start),
+        end=snapshot.shifted(batch.end),
         size=batch.size,
         discharges=tuple(discharges),
     )
 
 
-def _share_left(cut: Cut, run: Run) -> float:
+def _share_left(snapshot: Snapshot, run: Run) -> float:
     """How much of an exchange that is spread evenly over this batch is still to come."""
-    return min(1.0, (run.batch.end - cut.time) / (run.batch.end - run.begin))
+    return min(1.0, (run.batch.end - snapshot.time) / (run.batch.end - run.begin))
 
 
-def _matches(cut: Cut) -> Iterator[HeatMatch]:
-    for match in cut.replay.schedule.heat_matches:
-        hot, cold = cut.replay.runs[match.hot], cut.replay.runs[match.cold]
-        if cut.is_matched(hot):
-            share = min(_share_left(cut, hot), _share_left(cut, cold))
+def _matches(snapshot: Snapshot) -> Iterator[HeatMatch]:
+    for match in snapshot.replay.schedule.heat_matches:
+        hot, cold = snapshot.replay.runs[match.hot], snapshot.replay.runs[match.cold]
+        if snapshot.is_matched(hot):
+            share = min(_share_left(snapshot, hot), _share_left(snapshot, cold))
             yield replace(match, energy=match.energy * share)
-        elif not (cut.has_started(hot) or cut.has_started(cold)):
+        elif not (snapshot.has_started(hot) or snapshot.has_started(cold)):
             yield match
 
 
-def _vessels(cut: Cut) -> Iterator[VesselUse]:
-    vessels = {vessel.name: vessel for vessel in cut.replay.problem.heat.vessels}
-    for use in cut.replay.vessels:
+def _vessels(snapshot: Snapshot) -> Iterator[VesselUse]:
+    vessels = {vessel.name: vessel for vessel in snapshot.replay.problem.heat.vessels}
+    for use in snapshot.replay.vessels:
         yield VesselUse(
             name=use.name,
             mass=use.mass,
-            start_temperature=cut.temperature(vessels[use.name]),
-            exchanges=tuple(_exchanges(cut, use)),
+            start_temperature=snapshot.temperature(vessels[use.name]),
+            exchanges=tuple(_exchanges(snapshot, use)),
         )
 
 
-def _exchanges(cut: Cut, use: VesselUse) -> Iterator[Exchange]:
+def _exchanges(snapshot: Snapshot, use: VesselUse) -> Iterator[Exchange]:
     for exchange in use.exchanges:
-        run = cut.replay.runs[exchange.batch]
-        if cut.is_running(run):
-            yield replace(exchange, energy=exchange.energy * _share_left(cut, run))
-        elif not cut.has_started(run):
+        run = snapshot.replay.runs[exchange.batch]
+        if snapshot.is_running(run):
+            yield replace(exchange, energy=exchange.energy * _share_left(snapshot, run))
+        elif not snapshot.has_started(run):
             yield exchange
 
 
-def _wash(cut: Cut, run: Run, wash: WashRun) -> WashRun:
-    end = cut.upcoming(wash.end)
-    if cut.wash_has_started(run):
-        return WashRun(batch=wash.batch, start=cut.shifted(wash.start), end=end)
-    return WashRun(batch=wash.batch, start=cut.upcoming(wash.start), end=end, fresh=wash.fresh)
+def _wash(snapshot: Snapshot, run: Run, wash: WashRun) -> WashRun:
+    end = snapshot.upcoming(wash.end)
+    if snapshot.wash_has_started(run):
+        return WashRun(batch=wash.batch, start=snapshot.shifted(wash.start), end=end)
+    return WashRun(batch=wash.batch, start=snapshot.upcoming(wash.start), end=end, fresh=wash.fresh)
 
 
-def _is_coming(cut: Cut, transfer: WaterTransfer) -> bool:
-    giver, taker = map(cut.replay.washes.get, (transfer.from_wash, transfer.to_wash))
-    given = giver is not None and cut.is_past(giver.wash.end)
-    return not given and not (taker and cut.wash_has_started(taker.run))
+def _is_coming(snapshot: Snapshot, transfer: WaterTransfer) -> bool:
+    giver, taker = map(snapshot.replay.washes.get, (transfer.from_wash, transfer.to_wash))
+    given = giver is not None and snapshot.is_past(giver.wash.end)
+    return not given and not (taker and snapshot.wash_has_started(taker.run))

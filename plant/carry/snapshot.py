@@ -20,8 +20,8 @@ def tidy(value: float) -> float:
 
 
 @dataclass(frozen=True)
-class Cut:
-    """A valid schedule, cut at `time`."""
+class Snapshot:
+    """A valid schedule, as it stands at `time`."""
 
     replay: Replay
     time: float
@@ -35,7 +35,7 @@ class Cut:
         return max(0.0, self.shifted(time))
 
     def is_past(self, time: float) -> bool:
-        """Whether a time lies before the instant of the cut."""
+        """Whether a time lies before the instant of the snapshot."""
         return time < self.time - TIME
 
     def has_started(self, run: Run) -> bool:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from math import inf
 
 from batchloom.plant.causes.commitments import exceeds
-from batchloom.plant.causes.outlook import Option, Outlook
+from batchloom.plant.causes.outlook import FreeMode, Outlook
 from batchloom.plant.causes.prices import Effort, Row, shadow_prices
 from batchloom.plant.clock import Window, merged
 
@@ -36,7 +36,7 @@ class Limit:
     amount: float
     material: str = ""
     unit: str = ""
-    takes: dict[Option, float] = field(default_factory=dict)
+    takes: dict[FreeMode, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -74,9 +74,9 @@ def find_shortage(
     return _proof(priced, needs) if _no_option_gains(priced) else None
 
 
-def _contributing(outlook: Outlook, materials: list[str]) -> list[Option]:
+def _contributing(outlook: Outlook, materials: list[str]) -> list[FreeMode]:
     """The options that lead to any of the materials."""
-    found: dict[Option, None] = {}
+    found: dict[FreeMode, None] = {}
     seen = set(outlook.unlimited)
     while materials:
         if (name := materials.pop()) not in seen:
@@ -88,7 +88,7 @@ def _contributing(outlook: Outlook, materials: list[str]) -> list[Option]:
 
 
 def _stocks(
-    outlook: Outlook, wanted: dict[str, float], options: list[Option], deadline: float
+    outlook: Outlook, wanted: dict[str, float], options: list[FreeMode], deadline: float
 ) -> list[Limit]:
     supply = outlook.supply(deadline)
     names = {*wanted, *(name for option in options for name in option.task.inputs)}
@@ -102,9 +102,9 @@ def _stocks(
     return list(stocks.values())
 
 
-def _unit_times(spans: dict[Option, list[Window]]) -> list[Limit]:
+def _unit_times(spans: dict[FreeMode, list[Window]]) -> list[Limit]:
     limits = []
-    by_unit: dict[str, list[Option]] = defaultdict(list)
+    by_unit: dict[str, list[FreeMode]] = defaultdict(list)
     for option, periods in spans.items():
         by_unit[option.mode.unit].append(option)
         limits.append(Limit(option.most_mass(periods), unit=option.mode.unit, takes={option: 1.0}))
@@ -118,7 +118,7 @@ def _unit_times(spans: dict[Option, list[Window]]) -> list[Limit]:
 
 
 def _prices(
-    limits: list[Limit], wanted: dict[str, float], options: list[Option], effort: Effort
+    limits: list[Limit], wanted: dict[str, float], options: list[FreeMode], effort: Effort
 ) -> list[float] | None:
     """Variable 0 is the share of the needs that is met; the others are masses processed."""
     scale = max(wanted.values())
@@ -133,7 +133,7 @@ def _prices(
 
 
 def _no_option_gains(priced: list[tuple[Limit, float]]) -> bool:
-    terms: dict[Option, list[float]] = defaultdict(list)
+    terms: dict[FreeMode, list[float]] = defaultdict(list)
     for limit, price in priced:
         for option, amount in limit.takes.items():
             terms[option].append(price * amount)

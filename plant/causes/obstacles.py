@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from math import inf
 
 from batchloom.plant.causes.commitments import TIME_MARGIN
-from batchloom.plant.causes.outlook import Option, Outlook
+from batchloom.plant.causes.outlook import FreeMode, Outlook
 from batchloom.plant.causes.words import Words, number
 from batchloom.plant.result import Requirement
 
@@ -56,7 +56,7 @@ class Obstacles:
         self.conflict.append(self.words.initial(names.index(material)))
         self.alternatives.append(f"Supply {material}: a stock, a receipt, or a task that makes it.")
 
-    def _trace_option(self, option: Option, material: str) -> None:
+    def _trace_option(self, option: FreeMode, material: str) -> None:
         task, what = option.task, f"{option.task.name} in {option.mode.unit}"
         there = self.outlook.first_there
         if missing := [name for name, share in task.inputs.items() if share and name not in there]:
@@ -78,7 +78,7 @@ class Obstacles:
         else:
             self._trace_time(option, material, what)
 
-    def _trace_time(self, option: Option, material: str, what: str) -> None:
+    def _trace_time(self, option: FreeMode, material: str, what: str) -> None:
         unit, hours = option.mode.unit, number(option.shortest)
         takes = f"{what} takes at least {hours} h{' with its wash' if option.mode.wash else ''}"
         self.conflict.append(Requirement(path=option.path, description=takes))

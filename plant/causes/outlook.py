@@ -26,7 +26,7 @@ _CLOCK_CHANGE = 2.0  # h
 
 
 @dataclass(eq=False)
-class Option:
+class FreeMode:
     """A mode, for batches that are not fixed."""
 
     path: str
@@ -90,7 +90,7 @@ class Outlook:
             for t, task in enumerate(problem.tasks)
             for m, mode in enumerate(task.modes)
         ]
-        self.makers: dict[str, list[Option]] = defaultdict(list)
+        self.makers: dict[str, list[FreeMode]] = defaultdict(list)
         for option in self.options:
             for name in filter(option.task.outputs.get, option.task.outputs):
                 self.makers[name].append(option)
@@ -121,7 +121,7 @@ class Outlook:
             periods[unit.name] = list(zip(edges[::2], [*edges[1::2], inf], strict=True))
         return periods
 
-    def _option(self, path: str, task: Task, mode: Mode, unit: Unit) -> Option:
+    def _option(self, path: str, task: Task, mode: Mode, unit: Unit) -> FreeMode:
         size, measures = figures.smallest_batch(mode), self.problem.measures
         needed = occupation(mode, size) - TIME_MARGIN
         last = self._closed_for_good(unit, needed)
@@ -131,7 +131,7 @@ class Outlook:
             for place, resource in enumerate(self.problem.resources if mode.uses else ())
             if exceeds(mode.uses.get(resource.name, 0.0), resource.capacity)
         )
-        return Option(
+        return FreeMode(
             path=path,
             task=task,
             mode=mode,
@@ -161,7 +161,7 @@ class Outlook:
                 (0.0, name) for name, after in task.ready_after.items() if after <= TIME_MARGIN
             ]
         heapify(queue)
-        users: dict[str, list[Option]] = defaultdict(list)
+        users: dict[str, list[FreeMode]] = defaultdict(list)
         missing = {
             option: set(filter(option.task.inputs.get, option.task.inputs))
             for option in self.options
@@ -182,7 +182,7 @@ class Outlook:
                     _start(option, time, queue)
 
 
-def _start(option: Option, fed: float, queue: list[tuple[float, str]]) -> None:
+def _start(option: FreeMode, fed: float, queue: list[tuple[float, str]]) -> None:
     """Start a mode as soon as it can after it is fed, and queue its outputs."""
     if option.lacks_resource is not None or option.lacks_water:
         return

@@ -26,7 +26,7 @@ class _Arrival:
 
 
 @dataclass
-class _Store:
+class _Storage:
     """One material, and everything that can move it."""
 
     place: int
@@ -59,58 +59,60 @@ class _Store:
 def storage_conflicts(problem: Problem) -> Iterator[Explanation]:
     """Each way in which a stock must leave its limits."""
     words = Words(problem)
-    for store in _stores(words):
-        yield from _final_stock_too_large(words, store)
-        yield from _shipment_too_large(words, store)
-        yield from _overflow(words, store)
-        yield from _exact_order_overshot(words, store)
+    for storage in _storages(words):
+        yield from _final_stock_too_large(words, storage)
+        yield from _shipment_too_large(words, storage)
+        yield from _overflow(words, storage)
+        yield from _exact_order_overshot(words, storage)
 
 
-def _stores(words: Words) -> list[_Store]:
+def _storages(words: Words) -> list[_Storage]:
     problem = words.problem
-    stores = {each.name: _Store(place, each) for place, each in enumerate(problem.materials)}
+    storages = {each.name: _Storage(place, each) for place, each in enumerate(problem.materials)}
     for place, order in enumerate(problem.orders):
-        stores[order.material].orders[place] = order
-    _add_batches(problem, stores)
+        storages[order.material].orders[place] = order
+    _add_batches(problem, storages)
     shortest, longest = length_range(problem.goal)
     for place, receipt in enumerate(problem.receipts):
         if receipt.time <= longest + TIME_MARGIN:
-            store, cause = stores[receipt.material], partial(words.receipt, place)
+            storage, cause = storages[receipt.material], partial(words.receipt, place)
             certain = receipt.time <= shortest
-            store.arrivals.append(_Arrival(receipt.time, receipt.amount, certain, cause))
-            store.received += receipt.amount
+            storage.arrivals.append(_Arrival(receipt.time, receipt.amount, certain, cause))
+            storage.received += receipt.amount
     for fixed in fixed_batches(problem):
         for ready, name, amount in fixed.outputs():
-            store, cause = stores[name], partial(words.fixed, fixed.place)
-            waits = store.material.may_wait_in_unit
-            store.arrivals.append(_Arrival(longest if waits else ready, amount, True, cause, waits))
-    return [store for store in stores.values() if not store.material.unlimited]
+            storage, cause = storages[name], partial(words.fixed, fixed.place)
+            waits = storage.material.may_wait_in_unit
+            storage.arrivals.append(
+                _Arrival(longest if waits else ready, amount, True, cause, waits)
+            )
+    return [storage for storage in storages.values() if not storage.material.unlimited]
 
 
-def _add_batches(problem: Problem, stores: dict[str, _Store]) -> None:
+def _add_batches(problem: Problem, storages: dict[str, _Storage]) -> None:
     for task in problem.tasks:
         for mode in task.modes:
             for name, fraction in task.inputs.items():
-                takes = stores[name].takes
+                takes = storages[name].takes
                 takes[mode.unit] = max(takes.get(mode.unit, 0.0), fraction * mode.max_batch)
             for name, fraction in task.outputs.items():
-                store, most = stores[name], fraction * mode.max_batch
+                storage, most = storages[name], fraction * mode.max_batch
                 # An output that is ready at once can arrive together with the previous batch's.
                 at_once = task.ready_after.get(name, inf) <= TIME_MARGIN
                 giver = f"{mode.unit}\0at once" if at_once else mode.unit
-                store.gives[giver] = max(store.gives.get(giver, 0.0), most)
+                storage.gives[giver] = max(storage.gives.get(giver, 0.0), most)
                 least = fraction * figures.smallest_batch(mode)
-                store.smallest_output = min(store.smallest_output, least)
+                storage.smallest_output = min(storage.smallest_output, least)
 
 
-def _final_stock_too_large(words: Words, store: _Store) -> Iterator[Explanation]:
-    ordered = sum(order.amount for order in store.final_orders.values())
-    if store.exceeds(ordered, store.capacity):
-        name, capacity = store.material.name, words.mass(store.capacity)
+def _final_stock_too_large(words: Words, storage: _Storage) -> Iterator[Explanation]:
+    ordered = sum(order.amount for order in storage.final_orders.values())
+    if storage.exceeds(ordered, storage.capacity):
+        name, capacity = storage.material.name, words.mass(storage.capacity)
         yield explanation(
             f"The final stock must cover orders for {words.mass(ordered)} of {name}, "
             f"but its storage holds {capacity}.",
-            [*map(words.order, store.final_orders), words.capacity(store.place)],
+            [*map(words.order, storage.final_orders), words.capacity(storage.place)],
             [
                 f"Give due dates to the orders for {name} beyond {capacity}, "
                 "so that they leave the storage when they are shipped.",
@@ -119,19 +121,19 @@ def _final_stock_too_large(words: Words, store: _Store) -> Iterator[Explanation]
         )
 
 
-def _shipment_too_large(words: Words, store: _Store) -> Iterator[Explanation]:
-    most = store.capacity + sum(store.gives.values()) + store.received
+def _shipment_too_large(words: Words, storage: _Storage) -> Iterator[Explanation]:
+    most = storage.capacity + sum(storage.gives.values()) + storage.received
     together: dict[tuple[float, int | None], list[int]] = defaultdict(list)
-    for place, order in store.orders.items():
+    for place, order in storage.orders.items():
         if order.due is not None:
             together[order.due, None if order.late_cost is None else place].append(place)
     for places in together.values():
-        amount, name = sum(store.orders[place].amount for place in places), store.material.name
-        if store.exceeds(amount, most):
+        amount, name = sum(storage.orders[place].amount for place in places), storage.material.name
+        if storage.exceeds(amount, most):
             yield explanation(
                 f"{words.mass(amount)} of {name} must leave at one time, but its storage and all "
                 f"that can arrive at that instant come to {words.mass(most)}.",
-                [*map(words.order, places), words.capacity(store.place)],
+                [*map(words.order, places), words.capacity(storage.place)],
                 [
                     f"Split it into orders of at most {words.mass(most)} with different due dates.",
                     f"Raise the capacity for {name} by at least {words.mass(amount - most)}.",
@@ -139,54 +141,56 @@ def _shipment_too_large(words: Words, store: _Store) -> Iterator[Explanation]:
             )
 
 
-def _overflow(words: Words, store: _Store) -> Iterator[Explanation]:
+def _overflow(words: Words, storage: _Storage) -> Iterator[Explanation]:
     """Follows the lowest level that the stock can have, with each order shipped when due."""
-    if store.capacity == inf:
+    if storage.capacity == inf:
         return
-    dues = sorted((o.due, o.amount) for o in store.orders.values() if o.due is not None)[::-1]
-    arrivals = sorted((each for each in store.arrivals if each.certain), key=lambda each: each.time)
-    kept, shipped, drawn = store.material.initial, 0.0, sum(store.takes.values())
+    dues = sorted((o.due, o.amount) for o in storage.orders.values() if o.due is not None)[::-1]
+    arrivals = sorted(
+        (each for each in storage.arrivals if each.certain), key=lambda each: each.time
+    )
+    kept, shipped, drawn = storage.material.initial, 0.0, sum(storage.takes.values())
     for count, arrival in enumerate(arrivals, 1):
         while dues and dues[-1][0] <= arrival.time + TIME_MARGIN:
             shipped += dues.pop()[1]
-        if store.takes and arrival.in_parts:
+        if storage.takes and arrival.in_parts:
             continue
         # Batches may have used up all that came earlier.
-        kept = arrival.amount - drawn if store.takes else kept + arrival.amount
-        if store.exceeds(kept - shipped, store.capacity):
-            causes = [arrival] if store.takes else arrivals[:count]
-            name, level = store.material.name, words.mass(kept - shipped)
+        kept = arrival.amount - drawn if storage.takes else kept + arrival.amount
+        if storage.exceeds(kept - shipped, storage.capacity):
+            causes = [arrival] if storage.takes else arrivals[:count]
+            name, level = storage.material.name, words.mass(kept - shipped)
             when = "the end" if arrival.time == inf else words.time(arrival.time)
             yield explanation(
                 f"At {when}, at least {level} of {name} must be stored, "
-                f"but its storage holds {words.mass(store.capacity)}.",
-                [*(each.cause() for each in causes), words.capacity(store.place)],
+                f"but its storage holds {words.mass(storage.capacity)}.",
+                [*(each.cause() for each in causes), words.capacity(storage.place)],
                 [f"Raise the capacity for {name} to at least {level}, or let less arrive."],
             )
 
 
-def _exact_order_overshot(words: Words, store: _Store) -> Iterator[Explanation]:
-    if store.takes or not any(order.exact for order in store.final_orders.values()):
+def _exact_order_overshot(words: Words, storage: _Storage) -> Iterator[Explanation]:
+    if storage.takes or not any(order.exact for order in storage.final_orders.values()):
         return
-    name, ordered = store.material.name, sum(order.amount for order in store.orders.values())
-    certain = [each for each in store.arrivals if each.certain]
-    there = store.material.initial + sum(each.amount for each in certain)
-    if store.exceeds(there, ordered):
+    name, ordered = storage.material.name, sum(order.amount for order in storage.orders.values())
+    certain = [each for each in storage.arrivals if each.certain]
+    there = storage.material.initial + sum(each.amount for each in certain)
+    if storage.exceeds(there, ordered):
         least, reason = there, "no task uses it up"
     elif (
-        len(certain) == len(store.arrivals)
-        and store.gives
-        and store.exceeds(ordered, there)
-        and store.exceeds(there + store.smallest_output, ordered)
+        len(certain) == len(storage.arrivals)
+        and storage.gives
+        and storage.exceeds(ordered, there)
+        and storage.exceeds(there + storage.smallest_output, ordered)
     ):
-        least = there + store.smallest_output
-        reason = f"the smallest batch makes {words.mass(store.smallest_output)}"
+        least = there + storage.smallest_output
+        reason = f"the smallest batch makes {words.mass(storage.smallest_output)}"
     else:
         return
-    stock = [words.initial(store.place)] if store.material.initial else []
+    stock = [words.initial(storage.place)] if storage.material.initial else []
     yield explanation(
         f"Exactly {words.mass(ordered)} of {name} is ordered, "
         f"but there will be at least {words.mass(least)}: {reason}.",
-        [*map(words.order, store.orders), *stock, *(each.cause() for each in certain)],
+        [*map(words.order, storage.orders), *stock, *(each.cause() for each in certain)],
         [f"Order {words.mass(least)} of {name} in all, or drop `exact`."],
     )

@@ -35,7 +35,7 @@ class Sheet:
 
 
 @dataclass(frozen=True)
-class Record:
+class NamedRow:
     """The cells of a row that are not empty, by their column's name."""
 
     place: str
@@ -77,7 +77,7 @@ def report_stranger(sheet: Sheet, log: Log) -> None:
         log.warn("", f"there is no table {quoted(sheet.name)}, so it was passed over", sheet.place)
 
 
-def records(sheet: Sheet, table: Table, log: Log) -> Iterator[Record]:
+def records(sheet: Sheet, table: Table, log: Log) -> Iterator[NamedRow]:
     """The rows under the header. Whatever stands above the header is a title."""
     if not sheet.rows:
         return
@@ -93,7 +93,7 @@ def records(sheet: Sheet, table: Table, log: Log) -> Iterator[Record]:
             message = f"{quoted(str(stray.content))} stands in a column that has no header"
             log.fault(table.name, message, stray.place)
         if cells := {columns[at]: cell for at, cell in row.cells.items() if at in columns}:
-            yield Record(row.place, cells)
+            yield NamedRow(row.place, cells)
 
 
 def _best_header(rows: Sequence[Row], table: Table) -> tuple[tuple[int, int], int]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import TypeVar
 
 from batchloom.plant.files.scalars import read_text
-from batchloom.plant.files.sheets import Record, Sheet, records, report_stranger, table_named
+from batchloom.plant.files.sheets import NamedRow, Sheet, records, report_stranger, table_named
 from batchloom.plant.files.tables import OWNERS, SETTINGS, TABLES, Path, Table, settings
 from batchloom.plant.files.tree import Entries, Items, Unreadable, Value, folded, refuse
 from batchloom.plant.findings import InputError
@@ -48,7 +48,7 @@ class _Joiner:
         # By list and by the names of its owners: each entry under its own name.
         self._named: dict[tuple[str, ...], dict[str, Entries]] = {}
 
-    def add(self, table: Table, rows: Iterable[Record]) -> None:
+    def add(self, table: Table, rows: Iterable[NamedRow]) -> None:
         if table is SETTINGS:
             self._add_settings(rows)
             return
@@ -64,7 +64,7 @@ class _Joiner:
                     table, row, _descend(owner, table.path[last:-1], row.place), names
                 )
 
-    def _owner(self, table: Table, row: Record) -> tuple[Entries, list[str]] | None:
+    def _owner(self, table: Table, row: NamedRow) -> tuple[Entries, list[str]] | None:
         owner = self.root
         names: list[str] = []
         for step, column in zip(table.owners, table.owner_columns, strict=True):
@@ -82,7 +82,7 @@ class _Joiner:
             names.append(name)
         return owner, names
 
-    def _name(self, table: Table, row: Record, column: str) -> str | None:
+    def _name(self, table: Table, row: NamedRow, column: str) -> str | None:
         if column not in row.cells:
             self._log.fault(f"{table.name}.{column}", "is missing", row.place)
             return None
@@ -92,7 +92,7 @@ class _Joiner:
             self._log.fault(f"{table.name}.{column}", str(cause), row.cells[column].place)
             return None
 
-    def _add_to_list(self, table: Table, row: Record, holder: Entries, names: list[str]) -> None:
+    def _add_to_list(self, table: Table, row: NamedRow, holder: Entries, names: list[str]) -> None:
         entry = Entries(row.place)
         _branch(holder, table.path[-1], Items, row.place).nodes.append(entry)
         for column, path in table.value_columns.items():
@@ -104,7 +104,7 @@ class _Joiner:
             except Unreadable:
                 return  # reported when the entry is built
 
-    def _add_to_maps(self, table: Table, row: Record, holder: Entries) -> None:
+    def _add_to_maps(self, table: Table, row: NamedRow, holder: Entries) -> None:
         if (key := self._name(table, row, table.key)) is None:
             return
         for position, (column, name) in enumerate(table.maps.items()):
@@ -112,7 +112,7 @@ class _Joiner:
                 cell = row.cells.get(column, Value(None, row.place))
                 _branch(holder, name, Entries, row.place).add(key, cell, row.cells[table.key].place)
 
-    def _add_settings(self, rows: Iterable[Record]) -> None:
+    def _add_settings(self, rows: Iterable[NamedRow]) -> None:
         paths = settings()
         known = {folded(path[-1]): path for path in paths.values()}
         known |= {folded(name): path for name, path in paths.items()}

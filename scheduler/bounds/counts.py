@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
 
 _SLACK = 1e-4
@@ -20,7 +20,7 @@ class Count(NamedTuple):
     most: float
 
 
-def batch_counts(plant: Plant) -> dict[str, Count]:
+def batch_counts(plant: CompiledPlant) -> dict[str, Count]:
     """Limits that every schedule keeps, for each task."""
     modes: dict[str, list[Recipe]] = defaultdict(list)
     for recipe in plant.modes.values():
@@ -42,7 +42,7 @@ def batch_counts(plant: Plant) -> dict[str, Count]:
 class _Masses:
     """Each task's total mass, held between what the final stocks allow."""
 
-    def __init__(self, plant: Plant, recipes: dict[str, Recipe]) -> None:
+    def __init__(self, plant: CompiledPlant, recipes: dict[str, Recipe]) -> None:
         self.least, self.most = dict.fromkeys(recipes, 0.0), dict.fromkeys(recipes, math.inf)
         self.nets: dict[str, dict[str, float]] = defaultdict(dict)
         for task, recipe in recipes.items():
@@ -70,7 +70,7 @@ class _Masses:
         self.most[task] = max(0.0, min(self.most[task], high))
 
 
-def _net_limits(plant: Plant, material: str) -> tuple[float, float]:
+def _net_limits(plant: CompiledPlant, material: str) -> tuple[float, float]:
     """The least and the most that the free batches may make of a material, net."""
     stock = plant.stocks[material]
     sure = stock.initial - sum(o.amount for _, o, _ in plant.due_orders if o.material == material)

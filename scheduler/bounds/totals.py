@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from batchloom.model.algebra import INF, Answer, Expr, Model, total
 from batchloom.model.chains import earliest_starts
 from batchloom.model.mathopt import search_integer, solve_linear
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
 
 _FOREVER = 1e6
@@ -29,10 +29,10 @@ class Estimate:
     length: float = 0.0
 
 
-class Totals(Model):
+class MixModel(Model):
     """How many batches of each recipe run, and how much they make."""
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: CompiledPlant) -> None:
         super().__init__()
         self.plant = plant
         longest = min(plant.longest, _FOREVER)
@@ -74,7 +74,7 @@ class Totals(Model):
             first[recipe.unit] = min(first[recipe.unit], earliest)
         for unit, hours_of in busy.items():
             work, idle = total(hours_of), min(first[unit], longest)
-            if not self.plant.elastic:
+            if not self.plant.free_length:
                 down = self.plant.downtime(unit, longest)
                 idle += sum(max(0.0, min(end, longest) - max(start, idle)) for start, end in down)
             elif idle > 0:
@@ -93,7 +93,7 @@ class Totals(Model):
             for name, share in recipe.inputs.items():
                 net[name].append(mass * -share)
         for receipt in (r for r in plant.problem.receipts if r.time <= plant.longest + 1e-5):
-            arrived = self.variable(0.0, 1.0) if plant.elastic else Expr(1.0)
+            arrived = self.variable(0.0, 1.0) if plant.free_length else Expr(1.0)
             net[receipt.material].append(arrived * receipt.amount)
         for _, order, due in plant.due_orders:
             net[order.material].append(Expr(-order.amount))
@@ -116,17 +116,17 @@ class Totals(Model):
         hot, cold = [r for r in duties if r.hot], [r for r in duties if r.cold]
         pairs = [(h, c) for h in hot for c in cold if plant.match_shares(h, c)]
         recovered = []
-        stores = plant.stores
+        vessels = plant.vessels
         for recipes, side, price in ((hot, 0, heat.cooling_price), (cold, 1, heat.steam_price)):
             paired = {pair[side] for pair in pairs}
-            stored = {r for r in recipes for s in stores if plant.vessel_limit(s, r) is not None}
+            stored = {r for r in recipes for s in vessels if plant.vessel_limit(s, r) is not None}
             scale = max((recipe.heat(recipe.max_size) for recipe in recipes), default=0.0) or 1.0
             amount = self.variable(0.0, INF, scale)
             self.at_most(amount, total(duties[r] for r in recipes if r in paired | stored))
             recovered.append((amount, price))
-        free = sum(store.most * store.span for store in stores if not plant.cyclic)
+        free = sum(vessel.most * vessel.span for vessel in vessels if not plant.cyclic)
         self.between(-free, recovered[0][0] - recovered[1][0], free)
-        if plant.cyclic and stores:
+        if plant.cyclic and vessels:
             # Heat that only passes through a vessel to or from a utility saves nothing.
             return recovered[0][0] * (heat.cooling_price + heat.steam_price)
         return total(amount * price for amount, price in recovered)
@@ -150,9 +150,9 @@ class Totals(Model):
         return total(cost) + plant.water_at_start * plant.problem.water.effluent_price
 
 
-def estimate(plant: Plant, seconds: float, whole_batches: bool) -> Estimate:
+def estimate(plant: CompiledPlant, seconds: float, whole_batches: bool) -> Estimate:
     """The best bound that totals give in about the time, with or without counting batches whole."""
-    model = Totals(plant)
+    model = MixModel(plant)
     found = _optimum(model, lambda: solve_linear(model, max(seconds, 2.0)), 0.0)
     if whole_batches and found.bound > -INF:
         rate = found.bound if plant.per_hour and found.bound < INF else 0.0
@@ -163,7 +163,7 @@ def estimate(plant: Plant, seconds: float, whole_batches: bool) -> Estimate:
     return found
 
 
-def _optimum(model: Totals, solve: Callable[[], Answer], rate: float) -> Estimate:
+def _optimum(model: MixModel, solve: Callable[[], Answer], rate: float) -> Estimate:
     """For a ratio, Dinkelbach's method: it ends at the rate that no length can earn more than."""
     plant, found = model.plant, Estimate(INF)
     for _ in range(20):
@@ -185,7 +185,7 @@ def _optimum(model: Totals, solve: Callable[[], Answer], rate: float) -> Estimat
     return found
 
 
-def _never(model: Totals, seconds: float) -> bool:
+def _never(model: MixModel, seconds: float) -> bool:
     """Whether the materials cannot balance, however long it takes."""
     for index, whole in enumerate(model.integer):
         if whole and model.upper[index] > 1:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from batchloom.model.budget import Budget
 from batchloom.model.cuts import Cut, make_cut, overrated_runs
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.schedules import to_schedule
 from batchloom.model.structure import Structure
 from batchloom.nlp.refine import Refiner, conflicting_runs
@@ -20,7 +20,7 @@ MET = 1e-6
 """A shortfall below this is none."""
 
 
-def checked(plant: Plant, structure: Structure | None) -> Outcome:
+def checked(plant: CompiledPlant, structure: Structure | None) -> Outcome:
     """The structure with its score as the verifier finds it, or nothing where it breaks a rule."""
     if structure is None:
         return Outcome()
@@ -38,7 +38,7 @@ def checked(plant: Plant, structure: Structure | None) -> Outcome:
 class Refinement:
     """The continuous stage alone, for a structure that is already at hand."""
 
-    plant: Plant
+    plant: CompiledPlant
     structure: Structure
     label: str
     seconds: float
@@ -50,7 +50,7 @@ class Refinement:
         if self.thorough:
             yield checked(self.plant, refiner.refine(self.structure))
         else:
-            yield checked(self.plant, refiner.settle(self.structure, self.plant.elastic))
+            yield checked(self.plant, refiner.settle(self.structure, self.plant.free_length))
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ class ContinuousStage:
         return make_cut(plant, draft, places, infeasible=exact is None)
 
 
-def _unlinked(plant: Plant, structure: Structure) -> Structure:
+def _unlinked(plant: CompiledPlant, structure: Structure) -> Structure:
     runs = tuple(
         run
         if plant.recipes[run.recipe].pin

@@ -1,4 +1,4 @@
-"""The job that takes a linear master, on a grid or on time points, through the loop."""
+"""The trial that takes a linear master, on a grid or on time points, through the loop."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from batchloom.model.algebra import INF, Answer, total
 from batchloom.model.budget import Budget
 from batchloom.model.cuts import Cut
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.resolution import fixed_durations
 from batchloom.model.stages import Staging
 from batchloom.nlp.refine import Refiner, early_starts, late_starts
@@ -18,7 +18,7 @@ from batchloom.scheduler.decomposition.loop import Limits, Proposal, decompose
 from batchloom.scheduler.masters.grid.slots import GridPlan, lay_grid
 from batchloom.scheduler.masters.linear.cuts import add_cut, recall_cut
 from batchloom.scheduler.masters.linear.focus import Focus
-from batchloom.scheduler.masters.linear.model import Choice, Master
+from batchloom.scheduler.masters.linear.model import Choice, LinearMaster
 from batchloom.scheduler.masters.linear.timeline import Role
 from batchloom.scheduler.masters.points.slots import PointPlan, lay_points
 from batchloom.scheduler.masters.scope import Scope
@@ -31,14 +31,14 @@ _PROMISING = 0.02
 
 
 @dataclass(frozen=True)
-class Attempt:
+class LinearTrial:
     """One master, solved again after each cut until it has nothing better or time runs out.
 
     `best` is the score to beat, `money` the magnitude of the profit, and `reused` what water reuse
     adds to it. With `kick`, the batches in focus must change, for better or worse.
     """
 
-    plant: Plant
+    plant: CompiledPlant
     plan: GridPlan | PointPlan
     horizon: float
     seconds: float
@@ -67,19 +67,21 @@ class Attempt:
         words.append(f"hours {focus.begin:.4g} to {focus.end:.4g}" if focus else "whole schedule")
         return ", ".join(words) + (" in stages" if self.staging else "")
 
-    def build(self) -> Master:
+    def build(self) -> LinearMaster:
         """The master with its objective."""
         plant, seed = self.plant, self.scope.seed
         if isinstance(self.plan, GridPlan):
-            master = Master(lay_grid(plant, self.horizon, self.plan, self.focus, seed), self.scope)
+            master = LinearMaster(
+                lay_grid(plant, self.horizon, self.plan, self.focus, seed), self.scope
+            )
         else:
-            master = Master(
+            master = LinearMaster(
                 lay_points(plant, self.horizon, self.plan, self.focus, seed), self.scope
             )
         length = master.timeline.length
         goal = -length if plant.makespan else master.profit - length * self.rate
         goal -= total(option.on for option in master.options) * self._batch_penalty
-        if self.scope.relief:
+        if self.scope.soft_demands:
             goal -= master.shortfall * (100 * self._magnitude)
         master.model.objective = goal
         if self.kick:
@@ -94,9 +96,9 @@ class Attempt:
     def run(self) -> Iterator[Outcome]:
         """Report each structure that the master offers."""
         budget, plant = Budget(self.spare_seconds), self.plant
-        exact = isinstance(self.plan, GridPlan) and fixed_durations(plant) and not plant.elastic
-        # Packing now left and now right opens gaps in other places for the next attempt.
-        early = self.scope.seed % 2 or plant.elastic or plant.cyclic
+        exact = isinstance(self.plan, GridPlan) and fixed_durations(plant) and not plant.free_length
+        # Packing now left and now right opens gaps in other places for the next trial.
+        early = self.scope.seed % 2 or plant.free_length or plant.cyclic
         lead = _PROMISING + self.reused / self.money
         bar = -INF if self.best is None or self.kick else self.best - lead * abs(self.best)
         stage = ContinuousStage(
@@ -110,7 +112,7 @@ class Attempt:
         )
         return decompose(master, stage, self.best, limits)
 
-    def solve(self, master: Master, seconds: float, floor: float) -> Answer:
+    def solve(self, master: LinearMaster, seconds: float, floor: float) -> Answer:
         """Hand the master to the solver."""
         model = master.model
         # A ratio's objective is near zero, where a relative gap never closes.
@@ -137,7 +139,7 @@ class Attempt:
 
     def floor(self, best: float | None) -> float:
         """The master's objective below which nothing is of interest."""
-        if best is None or self.kick or self.scope.relief:
+        if best is None or self.kick or self.scope.soft_demands:
             return -INF
         plant, length = self.plant, self.focus.base.length if self.focus else self.horizon
         floor = (best - self.rate) * length if plant.per_hour else best
@@ -161,7 +163,7 @@ class Attempt:
             )
         if not plant.per_hour or not math.isfinite(answer.bound):
             return answer.bound
-        if not plant.elastic:
+        if not plant.free_length:
             return self.rate + answer.bound / self.horizon
         # Rounding times down shortens a schedule, which only helps one that earns something.
         assert isinstance(self.plan, GridPlan)
@@ -169,18 +171,18 @@ class Attempt:
 
 
 class _Rounds:
-    """An attempt's master, from round to round."""
+    """A trial's master, from round to round."""
 
-    def __init__(self, attempt: Attempt) -> None:
-        self.attempt, self.master = attempt, attempt.build()
+    def __init__(self, trial: LinearTrial) -> None:
+        self.trial, self.master = trial, trial.build()
         self.choice: Choice | None = None
-        for cut in attempt.cuts if not attempt.scope.proof else ():
+        for cut in trial.cuts if not trial.scope.proof else ():
             recall_cut(self.master, cut)
 
     def propose(self, seconds: float, best: float | None) -> Proposal:
-        attempt = self.attempt
-        answer = attempt.solve(self.master, seconds, attempt.floor(best))
-        bound = attempt.bound(answer) if self.choice is None else INF
+        trial = self.trial
+        answer = trial.solve(self.master, seconds, trial.floor(best))
+        bound = trial.bound(answer) if self.choice is None else INF
         if answer.values is None:
             return Proposal(None, answer.finished, bound)
         self.choice = self.master.read(answer.values)

@@ -1,4 +1,4 @@
-"""The job that takes a master of lots through the loop."""
+"""The trial that takes a master of lots through the loop."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from batchloom.model.algebra import INF
 from batchloom.model.budget import Budget
 from batchloom.model.cuts import Cut
-from batchloom.model.intervals import Effort, solve_intervals
-from batchloom.model.plant import Plant
+from batchloom.model.intervals import SearchSettings, solve_intervals
+from batchloom.model.plant import CompiledPlant
 from batchloom.nlp.refine import Refiner
 from batchloom.scheduler.decomposition.checking import ContinuousStage
 from batchloom.scheduler.decomposition.loop import Limits, Proposal, decompose
@@ -30,13 +30,13 @@ _FEW_RUNS = 40
 
 
 @dataclass(frozen=True)
-class LotAttempt:
+class LotTrial:
     """`best` is the score to beat. With `relaxation`, CP-SAT uses its linear relaxation.
 
     With `must_gain`, a draft that is no better than the offer's base is not worth reporting.
     """
 
-    plant: Plant
+    plant: CompiledPlant
     offer: Offer
     label: str
     seconds: float
@@ -63,27 +63,27 @@ class LotAttempt:
 
 
 class _Rounds:
-    """An attempt's master, from round to round."""
+    """A trial's master, from round to round."""
 
-    def __init__(self, attempt: LotAttempt) -> None:
-        self.attempt, self.plant = attempt, attempt.plant
-        self.master = LotMaster(attempt.plant, attempt.offer, attempt.scope)
-        self.cut = bool(attempt.cuts)
-        for cut in attempt.cuts:
+    def __init__(self, trial: LotTrial) -> None:
+        self.trial, self.plant = trial, trial.plant
+        self.master = LotMaster(trial.plant, trial.offer, trial.scope)
+        self.cut = bool(trial.cuts)
+        for cut in trial.cuts:
             self.master.forbid(cut)
-        self.master.model.objective, self.unit = objective(self.master, attempt.aim)
+        self.master.model.objective, self.unit = objective(self.master, trial.aim)
 
     def propose(self, seconds: float, best: float | None) -> Proposal:
-        attempt, master = self.attempt, self.master
+        trial, master = self.trial, self.master
         wide = seconds > _WIDE_SECONDS
-        effort = Effort(
-            seconds, attempt.scope.seed, self.unit, attempt.relaxation, wide and attempt.scope.proof
+        search = SearchSettings(
+            seconds, trial.scope.seed, self.unit, trial.relaxation, wide and trial.scope.proof
         )
-        answer = solve_intervals(master.model, effort)
+        answer = solve_intervals(master.model, search)
         goal, draft = master.model.objective, None
         if answer.values is not None:
             gain = goal.at(answer.values) - master.model.guess(goal)
-            if gain >= self.unit / 2 or not attempt.must_gain:
+            if gain >= self.unit / 2 or not trial.must_gain:
                 draft = master.read(answer.values)
         return Proposal(draft, answer.finished, self._bound(answer.bound))
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection
 from dataclasses import replace
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Structure
 from batchloom.plant.causes import evident_conflict
 from batchloom.plant.problem import Goal, MaxProfit, MinMakespan, Problem
@@ -32,7 +32,7 @@ def explain_infeasible(problem: Problem, session: Session) -> Explanation:
     ]
     while groups and session.left > until and not session.cancelled:
         group = groups.pop()
-        if _trial(without(problem, dropped + group), session, first=True).bound == -math.inf:
+        if _short_search(without(problem, dropped + group), session, first=True).bound == -math.inf:
             dropped += group
         elif len(group) > 1:
             groups += [group[: len(group) // 2], group[len(group) // 2 :]]
@@ -57,7 +57,7 @@ def explain_infeasible(problem: Problem, session: Session) -> Explanation:
     )
 
 
-def explain_not_found(plant: Plant, closest: Structure | None) -> Explanation:
+def explain_not_found(plant: CompiledPlant, closest: Structure | None) -> Explanation:
     """What the plan that came closest falls short of."""
     summary = "No schedule was found in the time, and none is proved impossible."
     problem, short = plant.problem, []
@@ -73,9 +73,9 @@ def explain_not_found(plant: Plant, closest: Structure | None) -> Explanation:
     return Explanation(summary=summary, alternatives=("A longer time limit may find one.",))
 
 
-def _trial(problem: Problem, session: Session, first: bool = False) -> State:
+def _short_search(problem: Problem, session: Session, first: bool = False) -> State:
     """A short search of a changed problem; with `first`, only until it has any schedule."""
-    search = start_search(Plant(problem), session)
+    search = start_search(CompiledPlant(problem), session)
     if evident_conflict(problem):
         search.state.bound = -math.inf
     seconds = min(_TRIAL_SECONDS, session.left / 3)
@@ -89,7 +89,7 @@ def _alternatives(problem: Problem, orders: Collection[int], session: Session) -
         found += _most_that_can_be_made(problem, place, session)
         found += _earliest_shipment(problem, place, session)
     if any(problem.orders[place].due is None for place in orders):
-        shortest = _trial(replace(problem, goal=Goal(min_makespan=MinMakespan())), session)
+        shortest = _short_search(replace(problem, goal=Goal(min_makespan=MinMakespan())), session)
         if shortest.best:
             when = moment(problem, shortest.best.length)
             found.append(f"All orders can be met by {when}{', at the earliest' * shortest.closed}.")
@@ -99,7 +99,7 @@ def _alternatives(problem: Problem, orders: Collection[int], session: Session) -
 def _most_that_can_be_made(problem: Problem, place: int, session: Session) -> list[str]:
     order = problem.orders[place]
     firm = order.due is not None and order.late_cost is None
-    until = min(Plant(problem).longest, order.due or 0.0 if firm else math.inf)
+    until = min(CompiledPlant(problem).longest, order.due or 0.0 if firm else math.inf)
     if not 0 < until < math.inf:
         return []
     others = [o for n, o in enumerate(problem.orders) if n != place]
@@ -116,7 +116,7 @@ def _most_that_can_be_made(problem: Problem, place: int, session: Session) -> li
         fixed_batches=tuple(b for b in problem.fixed_batches if b.start < until),
         goal=Goal(max_profit=MaxProfit(horizon=until)),
     )
-    state = _trial(variant, session)
+    state = _short_search(variant, session)
     if state.score is None:
         return []
     amount = state.score + state.plant.stocks[order.material].initial
@@ -132,7 +132,7 @@ def _most_that_can_be_made(problem: Problem, place: int, session: Session) -> li
 
 
 def _earliest_shipment(problem: Problem, place: int, session: Session) -> list[str]:
-    order, longest = problem.orders[place], Plant(problem).longest
+    order, longest = problem.orders[place], CompiledPlant(problem).longest
     if order.due is None:
         return []
     variant = _priced_only(problem, "")
@@ -141,7 +141,7 @@ def _earliest_shipment(problem: Problem, place: int, session: Session) -> list[s
     first = longest if longest < math.inf else 2 * abs(order.due) + 1
     for horizon in (first, 3 * first):
         goal = Goal(max_profit=MaxProfit(horizon=horizon))
-        state = _trial(replace(variant, orders=tuple(orders), goal=goal), session)
+        state = _short_search(replace(variant, orders=tuple(orders), goal=goal), session)
         if state.best:
             when = moment(problem, state.best.shipments[place])
             amount = f"{order.amount:g} {problem.measures.mass} of {order.material}"

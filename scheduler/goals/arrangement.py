@@ -1,7 +1,7 @@
 """A campaign's parts, and how they are joined.
 
 The start-up and the shut-down are found as one short schedule with a few repeats pinned between
-them, so that every rule holds across the seams. The repeats that are left out there are put back
+them, so that every rule holds across the joins. The repeats that are left out there are put back
 in the middle, where the plant is in its steady state.
 """
 
@@ -14,7 +14,7 @@ from itertools import product
 
 from batchloom.model.mixing import Mixing
 from batchloom.model.pins import frozen_recipe
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import APART, SAME_TIME, Recipe
 from batchloom.model.schedules import to_schedule
 from batchloom.model.structure import Run, Structure, VesselState, prompt_deliveries
@@ -26,11 +26,11 @@ _FEW_RUNS = 60
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class Arrangement:
     """A cycle of `cycle_plant`, repeated from `begin` on, in a schedule that works to `until`."""
 
-    plant: Plant
-    cycle_plant: Plant
+    plant: CompiledPlant
+    cycle_plant: CompiledPlant
     cycle: Structure
     begin: float
     repeats: int
@@ -57,16 +57,16 @@ class Layout:
         return self.hidden * self.cycle.profit
 
     @property
-    def cut(self) -> float:
+    def splice(self) -> float:
         """Where they are left out."""
         return self.begin + (self.shown - 1) * self.cycle.length
 
     @cached_property
-    def short_plant(self) -> Plant:
+    def short_plant(self) -> CompiledPlant:
         """The plant of the short schedule."""
         pins = [self._pin(*key) for key in product(range(self.shown), range(len(self.cycle.runs)))]
         repeating = self.begin, self.begin + self.shown * self.cycle.length
-        return Plant(self._short_problem(), pins, repeating)
+        return CompiledPlant(self._short_problem(), pins, repeating)
 
     def whole(self, short: Structure) -> Structure:
         """The whole horizon, from a short schedule."""
@@ -75,7 +75,7 @@ class Layout:
         runs = []
         for run in short.runs:
             if run.recipe < first_pin:
-                runs.append(self._around_cut(run))
+                runs.append(self._around_splice(run))
                 continue
             repeat, place = divmod(run.recipe - first_pin, size)
             repeat += self.hidden if repeat == self.shown - 1 else 0
@@ -135,14 +135,16 @@ class Layout:
         return run.shifted(self.begin + repeat * self.cycle.length)
 
     def _later(self, time: float) -> float:
-        return time + self.hidden * self.cycle.length if time > self.cut - SAME_TIME else time
+        return time + self.hidden * self.cycle.length if time > self.splice - SAME_TIME else time
 
     def _earlier(self, time: float) -> float:
-        return max(self.cut, time - self.hidden * self.cycle.length) if time > self.cut else time
+        return (
+            max(self.splice, time - self.hidden * self.cycle.length) if time > self.splice else time
+        )
 
-    def _around_cut(self, run: Run) -> Run:
+    def _around_splice(self, run: Run) -> Run:
         """A run of the ends. One from the start-up may wait in its unit all through the repeats."""
-        if run.start > self.cut - SAME_TIME:
+        if run.start > self.splice - SAME_TIME:
             return run.shifted(self.hidden * self.cycle.length)
         release = self._later(run.release)
         deliveries = tuple(d._replace(time=self._later(d.time)) for d in run.deliveries)
@@ -163,7 +165,7 @@ class Layout:
             if material not in self.cycle_plant.stocks or stock.surplus_sold:
                 amount = self.hidden * net_output(self.cycle_plant, self.cycle, material)
                 receipts += (
-                    [Receipt(material=material, time=self.cut, amount=amount)] if amount else []
+                    [Receipt(material=material, time=self.splice, amount=amount)] if amount else []
                 )
         units = (
             replace(
@@ -174,7 +176,7 @@ class Layout:
             )
             for unit in problem.units
         )
-        vessels = map(self._fitting_vessel, range(len(self.plant.stores)))
+        vessels = map(self._fitting_vessel, range(len(self.plant.vessels)))
         return replace(
             problem,
             goal=Goal(max_profit=MaxProfit(horizon=earlier(self.until))),
@@ -189,34 +191,38 @@ class Layout:
 
     def _limits(self, number: int) -> list[tuple[float, float, float]]:
         """For each switch of a vessel: the heat gained since clock 0, and the limits then."""
-        plant, length, store = self.cycle_plant, self.cycle.length, self.cycle_plant.stores[number]
+        plant, length, vessel = (
+            self.cycle_plant,
+            self.cycle.length,
+            self.cycle_plant.vessels[number],
+        )
         runs = [(run, plant.recipes[run.recipe]) for run in self.cycle.runs if run.vessel == number]
         limits = []
         for time in {0.0, *(time for run, _ in runs for time in (run.start, run.end))}:
-            heat, low, high = 0.0, 0.0, store.span
+            heat, low, high = 0.0, 0.0, vessel.span
             for run, recipe in runs:
                 done = cycles_done(run, time, length) - cycles_done(run, 0.0, length)
                 heat += run.energy * done * (1 if recipe.hot else -1)
                 if (time - run.start + SAME_TIME) % length <= run.end - run.start + 2 * SAME_TIME:
-                    limit = plant.vessel_limit(store, recipe) or 0.0
+                    limit = plant.vessel_limit(vessel, recipe) or 0.0
                     low, high = (low, min(high, limit)) if recipe.hot else (max(low, limit), high)
             limits.append((heat, low, high))
         return limits
 
     def _fitting_vessel(self, number: int) -> Vessel:
         """The vessel, with only those masses at which the cycle can run."""
-        store, own = self.plant.stores[number], self.cycle.vessels[number].capacity
-        least, most = store.least, store.most
+        vessel, own = self.plant.vessels[number], self.cycle.vessels[number].capacity
+        least, most = vessel.least, vessel.most
         for (heat, low, _), (other_heat, _, high) in product(self._limits(number), repeat=2):
             if high > low + 1e-9:
                 least = max(least, (other_heat - heat) / (high - low))
             elif high < low - 1e-9:
                 most = min(most, (other_heat - heat) / (high - low))
-        masses = min(least, own) / store.per_mass, max(most, own) / store.per_mass
-        return replace(store.vessel, min_mass=masses[0], max_mass=masses[1])
+        masses = min(least, own) / vessel.per_mass, max(most, own) / vessel.per_mass
+        return replace(vessel.given, min_mass=masses[0], max_mass=masses[1])
 
 
-def net_output(plant: Plant, cycle: Structure, material: str) -> float:
+def net_output(plant: CompiledPlant, cycle: Structure, material: str) -> float:
     """What one repeat makes of a material, less what it uses."""
     return sum(
         run.size * plant.net_share(plant.recipes[run.recipe], material) for run in cycle.runs

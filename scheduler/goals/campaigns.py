@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain, zip_longest
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.resolution import exact_step
 from batchloom.model.structure import Structure
 from batchloom.plant.problem import Goal, MaxProfit
@@ -19,7 +19,7 @@ from batchloom.scheduler.goals.joint import JointCycle, placements
 from batchloom.scheduler.goals.planner import Pace, Planner
 from batchloom.scheduler.goals.record import Record
 from batchloom.scheduler.goals.steps import start_search
-from batchloom.scheduler.runtime.session import Session, Task
+from batchloom.scheduler.runtime.session import Assignment, Session
 from batchloom.scheduler.runtime.trials import Outcome
 
 # The shares of the time for each part of a first campaign, for the best cycles, and for cycles
@@ -31,7 +31,7 @@ _MOST_JOINT_SLOTS = 120
 _WRITING_SECONDS = 3e-4  # for each batch: writing it out and verifying it, with a margin
 
 
-def solve_campaign(plant: Plant, session: Session, record: Record) -> bool:
+def solve_campaign(plant: CompiledPlant, session: Session, record: Record) -> bool:
     """Find the best campaign. True if the search was exhausted."""
     goal = plant.problem.goal.campaign
     assert goal is not None
@@ -72,7 +72,7 @@ class CampaignSearch:
             self._fit_jointly(_JOINT * (session.left - until))
         cycles, horizon = self.cycles(), self.planner.plant.longest
         batches = max((len(cycle.runs) * horizon / cycle.length for cycle in cycles), default=0.0)
-        ends.begin(self.planner.layouts(cycles))
+        ends.begin(self.planner.arrangements(cycles))
         session.run(ends, session.left - until - session.tidy_seconds - _WRITING_SECONDS * batches)
         exhausted = ends.done
         ends.tidy()
@@ -108,14 +108,16 @@ class CampaignSearch:
             self.record.log(f"{label}, per hour", outcome, False)
 
         session, ends = self.session, self.ends
-        plant = Plant(self.planner.cycle_plant.problem, self_closing=True, pace=pace)
+        plant = CompiledPlant(self.planner.cycle_plant.problem, self_closing=True, pace=pace)
         search = CycleSearch(plant, session, lambda state: listen)
         self.searches.insert(0, search)
         state = search.state
         session.run(search, seconds, until=lambda: bool(state.best and state.best.runs))
         session.run(search, min(seconds / 4, 1.0))
         if ends.best is None:
-            ends.begin(self.planner.layouts([cycle for cycle in search.ranked() if cycle.runs]))
+            ends.begin(
+                self.planner.arrangements([cycle for cycle in search.ranked() if cycle.runs])
+            )
             session.run(ends, seconds, until=lambda: ends.best is not None)
         return search
 
@@ -126,22 +128,24 @@ class CampaignSearch:
         if step is None or horizon / step * len(plant.modes) > _MOST_JOINT_SLOTS:
             return
         goal = Goal(max_profit=MaxProfit(horizon=horizon))
-        free = start_search(Plant(replace(plant.problem, goal=goal)), self.session)
+        free = start_search(CompiledPlant(replace(plant.problem, goal=goal)), self.session)
         self.session.run(free, seconds / 4)
         self.record.bound = min(self.record.bound, free.state.bound)
         places = placements(self.planner.cycle_plant, horizon, step)
-        self.ends.begin((), (partial(self._joint_task, step, *place) for place in places))
+        self.ends.begin((), (partial(self._joint_assignment, step, *place) for place in places))
         self.session.run(self.ends, 3 * seconds / 4)
 
-    def _joint_task(self, step: float, begin: float, length: float, seconds: float) -> Task:
+    def _joint_assignment(
+        self, step: float, begin: float, length: float, seconds: float
+    ) -> Assignment:
         planner, best = self.planner, self.ends.score
         floor = -math.inf if best is None else best + 1e-5 * abs(best)
-        job = JointCycle(
+        trial = JointCycle(
             planner.plant, planner.cycle_plant, step, begin, length, floor, min(1.0, seconds)
         )
 
         def on_outcome(outcome: Outcome) -> None:
             if outcome.structure:
-                self.ends.add_layout(planner.once(outcome.structure, begin))
+                self.ends.add_arrangement(planner.once(outcome.structure, begin))
 
-        return Task(job, on_outcome)
+        return Assignment(trial, on_outcome)

@@ -1,4 +1,4 @@
-"""The search for cycles: one lane for each round length, and one in which the length is free."""
+"""The search for cycles: one contender for each round length, and one with a free length."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.resolution import exact_step
 from batchloom.model.schedules import to_schedule
 from batchloom.model.structure import Structure
@@ -15,10 +15,10 @@ from batchloom.plant.problem import CycleGoal, Goal
 from batchloom.plant.result import CycleOption
 from batchloom.scheduler.decomposition.checking import Refinement
 from batchloom.scheduler.goals.record import Record
-from batchloom.scheduler.goals.steps import follow, start_search, tidy_up, warm_up
-from batchloom.scheduler.runtime.session import Session, Task
+from batchloom.scheduler.goals.steps import adopt_warm_start, follow, start_search, tidy_up
+from batchloom.scheduler.runtime.session import Assignment, Session
 from batchloom.scheduler.runtime.trials import Outcome
-from batchloom.scheduler.search.contest import Lane, Lanes
+from batchloom.scheduler.search.contest import Contender, Contest
 from batchloom.scheduler.search.portfolio import moves_in_lots
 from batchloom.scheduler.search.state import Listener, State, beats
 
@@ -27,10 +27,10 @@ _ROUND_HOURS = (0.1, 0.25, 0.5, 1, 2, 4, 6, 12, 24, 48, 168)
 _SHIFTS = (8.0, 12.0, 24.0)
 
 
-def solve_cycle(plant: Plant, session: Session, record: Record) -> bool:
+def solve_cycle(plant: CompiledPlant, session: Session, record: Record) -> bool:
     """Find the best cycle. True if the search was exhausted."""
     cycles = CycleSearch(plant, session, partial(follow, plant, record))
-    earlier = warm_up(cycles.state, session, record)
+    earlier = adopt_warm_start(cycles.state, session, record)
     record.options = cycles.options
     session.run(cycles, session.left - session.tidy_seconds)
     exhausted = cycles.done
@@ -39,45 +39,53 @@ def solve_cycle(plant: Plant, session: Session, record: Record) -> bool:
     return exhausted
 
 
-class CycleSearch(Lanes):
-    """Every lane's gains go to the free lane, whose state is that of the whole search."""
+class CycleSearch(Contest):
+    """Every contender's gains go to the free contender, whose state is that of the whole search."""
 
-    def __init__(self, plant: Plant, session: Session, listen: Callable[[State], Listener]) -> None:
+    def __init__(
+        self, plant: CompiledPlant, session: Session, listen: Callable[[State], Listener]
+    ) -> None:
         super().__init__()
         self.plant = plant
         self._tidied: list[Structure] = []
         free = start_search(plant, session)
         self.state = free.state
         self.state.listener = listen(self.state)
-        lengths = round_lengths(plant) if plant.elastic else []
+        lengths = round_lengths(plant) if plant.free_length else []
         share = 0.5 if exact_step(plant, plant.longest) else 3.0
         # The master of lots chooses the length itself.
-        self.add(Lane(free, share=2.0 * len(lengths) + 1 if moves_in_lots(plant) else share))
+        self.add(Contender(free, share=2.0 * len(lengths) + 1 if moves_in_lots(plant) else share))
         for length in lengths:
-            self.add(self._lane(session, (length, length), 1 / len(lengths), self._hear))
+            self.add(self._contender(session, (length, length), 1 / len(lengths), self._hear))
         # A long cycle of lots is hard to search, and is often best made of a short one.
         shortest = max((recipe.longest_occupation for recipe in plant.recipes), default=math.inf)
         if moves_in_lots(plant) and shortest < plant.shortest / 2:
-            lane = self._lane(session, (shortest, plant.shortest / 2), 0.2, self._hear_short)
-            self.add(replace(lane, share=self.lanes[0].share / 2, rival=False))
+            contender = self._contender(
+                session, (shortest, plant.shortest / 2), 0.2, self._hear_short
+            )
+            self.add(replace(contender, share=self.contenders[0].share / 2, competes=False))
 
-    def _lane(
+    def _contender(
         self, session: Session, lengths: tuple[float, float], effort: float, listener: Listener
-    ) -> Lane:
+    ) -> Contender:
         plant, goal = (
             self.plant,
             Goal(cycle=CycleGoal(min_length=lengths[0], max_length=lengths[1])),
         )
-        own = Plant(replace(plant.problem, goal=goal), (), None, plant.self_closing, plant.pace)
+        own = CompiledPlant(
+            replace(plant.problem, goal=goal), (), None, plant.self_closing, plant.pace
+        )
         search = start_search(own, session, effort)
         search.state.listener, search.state.provisional = listener, True
-        return Lane(search)
+        return Contender(search)
 
     def ranked(self) -> list[Structure]:
         """The best cycle of each length, best first; of equal ones, the shortest."""
         top = self.state.score or 0.0
         found: dict[float, tuple[float, Structure]] = {}
-        for state in (lane.search.state for lane in self.lanes if lane.rival):
+        for state in (
+            contender.search.state for contender in self.contenders if contender.competes
+        ):
             if state.best and state.score is not None:
                 score = state.score if beats(top, state.score) else top
                 key = round(state.best.length, 6)
@@ -105,11 +113,11 @@ class CycleSearch(Lanes):
         )
 
     def _hear(self, label: str, outcome: Outcome, improved: bool) -> None:
-        """A lane's bound holds for its length alone, and its draft is of no use to others."""
+        """A contender's bound holds for its length alone, and its draft is of no use to others."""
         cycle = outcome.structure if outcome.score is not None else None
         self.state.absorb(label, replace(outcome, structure=cycle, bound=math.inf))
         if improved and cycle and cycle.runs:
-            self.errands.append(partial(self._free_length, cycle))
+            self.errands.append(partial(self._with_free_length, cycle))
 
     def _hear_short(self, label: str, outcome: Outcome, improved: bool) -> None:
         """A cycle that is too short counts once it is repeated."""
@@ -118,18 +126,18 @@ class CycleSearch(Lanes):
                 math.ceil(self.plant.shortest / cycle.length),
                 int(self.plant.longest / cycle.length + 1e-9),
             )
-            self.errands.append(partial(self._free_length, _repeated(cycle, times)))
+            self.errands.append(partial(self._with_free_length, _repeated(cycle, times)))
 
-    def _free_length(self, cycle: Structure, seconds: float) -> Task:
-        job = Refinement(
+    def _with_free_length(self, cycle: Structure, seconds: float) -> Assignment:
+        trial = Refinement(
             self.plant, cycle, f"cycle of {cycle.length:.4g} h, length freed", min(seconds, 2.0)
         )
 
         def on_outcome(outcome: Outcome) -> None:
             if outcome.score is not None and beats(outcome.score, self.state.score):
-                self.state.absorb(job.label, outcome)
+                self.state.absorb(trial.label, outcome)
 
-        return Task(job, on_outcome, small=len(cycle.runs) < 30)
+        return Assignment(trial, on_outcome, small=len(cycle.runs) < 30)
 
 
 def _repeated(cycle: Structure, times: int) -> Structure:
@@ -151,7 +159,7 @@ def _repeated(cycle: Structure, times: int) -> Structure:
     )
 
 
-def round_lengths(plant: Plant) -> list[float]:
+def round_lengths(plant: CompiledPlant) -> list[float]:
     """The lengths to search at: those on the plant's own grid, or else round hours, and shifts."""
     low, high = plant.shortest, plant.longest
     exact = exact_step(plant, high)

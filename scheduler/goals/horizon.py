@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Structure
 from batchloom.plant.problem import Goal, MaxProfit
 from batchloom.scheduler.decomposition.checking import checked
@@ -12,7 +12,7 @@ from batchloom.scheduler.goals.campaigns import CampaignSearch
 from batchloom.scheduler.goals.ends import Ends
 from batchloom.scheduler.goals.planner import Planner, cycles_worth_trying
 from batchloom.scheduler.goals.record import Record
-from batchloom.scheduler.goals.steps import follow, offer, start_search, tidy_up, warm_up
+from batchloom.scheduler.goals.steps import adopt_warm_start, follow, offer, start_search, tidy_up
 from batchloom.scheduler.runtime.session import Session
 from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.search.state import State
@@ -21,12 +21,12 @@ _MOST_RUNS = 6_000
 """A plan with more batches is too large to improve as a whole."""
 
 
-def solve_horizon(plant: Plant, session: Session, record: Record) -> bool:
+def solve_horizon(plant: CompiledPlant, session: Session, record: Record) -> bool:
     """Find the best schedule. True if the search was exhausted."""
     search = start_search(plant, session)
     state = search.state
     state.listener = follow(plant, record, state)
-    earlier = warm_up(state, session, record)
+    earlier = adopt_warm_start(state, session, record)
     large = plant.longest / state.typical * len(plant.units) > _MOST_RUNS
     afresh = not state.closed and search.fills_time and (large or not state.earlier)
     if afresh and (lengths := cycles_worth_trying(plant, state.typical)):
@@ -36,7 +36,9 @@ def solve_horizon(plant: Plant, session: Session, record: Record) -> bool:
         if ends.best and large:
             return exhausted
         if ends.best:
-            state.absorb("repeated cycle", checked(plant, ends.best.layout.whole(ends.best.short)))
+            state.absorb(
+                "repeated cycle", checked(plant, ends.best.arrangement.whole(ends.best.short))
+            )
     for_profit = 0.15 * session.left if plant.makespan and _has_prices(plant) else 0.0
     session.run(search, session.left - session.tidy_seconds - for_profit)
     if state.best is None:
@@ -50,7 +52,7 @@ def solve_horizon(plant: Plant, session: Session, record: Record) -> bool:
     return exhausted
 
 
-def _has_prices(plant: Plant) -> bool:
+def _has_prices(plant: CompiledPlant) -> bool:
     problem = plant.problem
     costs = [rule.cost for rules in plant.changeovers.values() for rule in rules.values()]
     costs += [order.late_cost or 0.0 for order in problem.orders]
@@ -64,7 +66,7 @@ def _most_profit(shortest: State, best: Structure, session: Session, record: Rec
         return best
     plant = shortest.plant
     goal = Goal(max_profit=MaxProfit(horizon=best.length))
-    search = start_search(Plant(replace(plant.problem, goal=goal)), session)
+    search = start_search(CompiledPlant(replace(plant.problem, goal=goal)), session)
     state = search.state
     state.absorb("shortest plan", Outcome(best, best.profit))
 

@@ -12,17 +12,19 @@ from dataclasses import dataclass
 
 from batchloom.model.algebra import Expr, total
 from batchloom.model.mathopt import solve_integer
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.scheduler.decomposition.checking import checked
 from batchloom.scheduler.masters.grid.slots import GridPlan, lay_grid
-from batchloom.scheduler.masters.linear.model import Master
+from batchloom.scheduler.masters.linear.model import LinearMaster
 from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.runtime.trials import Outcome
 
 _MOST_PLACEMENTS = 30
 
 
-def placements(cycle_plant: Plant, horizon: float, step: float) -> list[tuple[float, float]]:
+def placements(
+    cycle_plant: CompiledPlant, horizon: float, step: float
+) -> list[tuple[float, float]]:
     """Where to try a single repeat: its begin and length, short and central ones first."""
     counts = range(
         math.ceil(cycle_plant.shortest / step - 1e-9), int(cycle_plant.longest / step + 1e-9) + 1
@@ -40,8 +42,8 @@ def placements(cycle_plant: Plant, horizon: float, step: float) -> list[tuple[fl
 class JointCycle:
     """The cycle of `length` that is best when it runs once, from `begin`, and beats `floor`."""
 
-    plant: Plant
-    cycle_plant: Plant
+    plant: CompiledPlant
+    cycle_plant: CompiledPlant
     step: float
     begin: float
     length: float
@@ -52,10 +54,10 @@ class JointCycle:
     def run(self) -> Iterator[Outcome]:
         """Report the cycle alone; its ends are then searched like those of any other."""
         plan, scope = GridPlan(self.step, complete=True), Scope(water=False)
-        whole = Master(lay_grid(self.plant, self.plant.longest, plan, None, 0), scope)
+        whole = LinearMaster(lay_grid(self.plant, self.plant.longest, plan, None, 0), scope)
         grid = lay_grid(self.cycle_plant, self.length, plan, None, 0)
         model = grid.model = whole.model
-        cycle = Master(grid, scope)
+        cycle = LinearMaster(grid, scope)
         steps = round(self.length / self.step)
         inner, outer = _decisions(cycle, 0.0, self.step), _decisions(whole, self.begin, self.step)
         for key in sorted(key for key in inner.keys() | outer.keys() if 0 <= key[0] < steps):
@@ -69,7 +71,9 @@ class JointCycle:
             yield checked(self.cycle_plant, cycle.read(answer.values).structure)
 
 
-def _decisions(master: Master, begin: float, step: float) -> dict[tuple[int, str], list[Expr]]:
+def _decisions(
+    master: LinearMaster, begin: float, step: float
+) -> dict[tuple[int, str], list[Expr]]:
     """What a repeat must share with its cycle, by the step at which it starts."""
     found: dict[tuple[int, str], list[Expr]] = defaultdict(list)
 

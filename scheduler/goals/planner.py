@@ -8,12 +8,12 @@ from dataclasses import replace
 from itertools import pairwise
 
 from batchloom.model.chains import earliest_starts
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import SAME_TIME
 from batchloom.model.resolution import exact_step, slots_per_hour
 from batchloom.model.structure import Structure
 from batchloom.plant.problem import CycleGoal, Goal
-from batchloom.scheduler.goals.arrangement import Layout, net_output
+from batchloom.scheduler.goals.arrangement import Arrangement, net_output
 
 Pace = dict[str, tuple[float, float]]
 
@@ -23,10 +23,10 @@ _MOST_CYCLE_SLOTS = 600
 _SHIFTS = range(-8, 9)
 
 
-def cycles_worth_trying(plant: Plant, typical: float) -> tuple[float, float] | None:
+def cycles_worth_trying(plant: CompiledPlant, typical: float) -> tuple[float, float] | None:
     """The lengths of cycles for a long `max_profit` horizon that does not break them."""
     recurring = (period.repeat_every for unit in plant.problem.units for period in unit.downtime)
-    if plant.elastic or not plant.modes or any(recurring):
+    if plant.free_length or not plant.modes or any(recurring):
         return None
     first, last = _quiet_period(plant)
     longest = max(r.longest_occupation for r in plant.modes.values())
@@ -38,9 +38,9 @@ def cycles_worth_trying(plant: Plant, typical: float) -> tuple[float, float] | N
 
 
 class Planner:
-    """What a horizon asks of its cycles, and the layouts for the cycles that were found."""
+    """What a horizon asks of its cycles, and the arrangements for the cycles that were found."""
 
-    def __init__(self, plant: Plant, lengths: tuple[float, float]) -> None:
+    def __init__(self, plant: CompiledPlant, lengths: tuple[float, float]) -> None:
         self.plant = plant
         problem = replace(
             plant.problem,
@@ -50,7 +50,7 @@ class Planner:
             receipts=(),
             fixed_batches=(),
         )
-        self.cycle_plant = Plant(problem, self_closing=True)
+        self.cycle_plant = CompiledPlant(problem, self_closing=True)
         chain = zip(earliest_starts(plant), plant.recipes, strict=True)
         ends = (start + r.hours(r.max_size) + r.wash_hours for start, r in chain)
         self._lead = max(filter(math.isfinite, ends), default=0.0)
@@ -71,17 +71,19 @@ class Planner:
             for name, (low, high) in self.pace(self.plant.longest).items()
         )
 
-    def once(self, cycle: Structure, begin: float) -> Layout:
-        """The layout with a single repeat."""
-        return Layout(self.plant, self.cycle_plant, cycle, begin, 1, self.plant.longest)
+    def once(self, cycle: Structure, begin: float) -> Arrangement:
+        """The arrangement with a single repeat."""
+        return Arrangement(self.plant, self.cycle_plant, cycle, begin, 1, self.plant.longest)
 
-    def layouts(self, cycles: list[Structure]) -> list[Layout]:
-        """Layouts from the first cycles and the likeliest starts outwards."""
+    def arrangements(self, cycles: list[Structure]) -> list[Arrangement]:
+        """Arrangements from the first cycles and the likeliest starts outwards."""
         ranked = []
         for rank, cycle in enumerate(cycles):
-            own = sorted(self._layouts_of(cycle), key=lambda entry: entry[0])
-            ranked += [(rank + place, rank, layout) for place, (_, layout) in enumerate(own)]
-        return [layout for _, _, layout in sorted(ranked, key=lambda entry: entry[:2])]
+            own = sorted(self._arrangements_of(cycle), key=lambda entry: entry[0])
+            ranked += [
+                (rank + place, rank, arrangement) for place, (_, arrangement) in enumerate(own)
+            ]
+        return [arrangement for _, _, arrangement in sorted(ranked, key=lambda entry: entry[:2])]
 
     def _net_limits(self) -> Iterator[tuple[str, tuple[float, float]]]:
         """The least and the most of each feed and product that the whole horizon may make, net."""
@@ -104,8 +106,8 @@ class Planner:
                 most = min(most, (high if net > 0 else low) / net + 1e-6)
         return most
 
-    def _layouts_of(self, cycle: Structure) -> Iterator[tuple[float, Layout]]:
-        """A cycle's layouts, each with how unlikely it is to be the best."""
+    def _arrangements_of(self, cycle: Structure) -> Iterator[tuple[float, Arrangement]]:
+        """A cycle's arrangements, each with how unlikely it is to be the best."""
         horizon, length, most = self.plant.longest, cycle.length, self._most_repeats(cycle)
         if most < 1:
             return
@@ -129,13 +131,15 @@ class Planner:
                     until = (
                         min(horizon, begin + repeats * length + 3 * end) if runs_out else horizon
                     )
-                    layout = Layout(self.plant, self.cycle_plant, cycle, begin, repeats, until)
+                    arrangement = Arrangement(
+                        self.plant, self.cycle_plant, cycle, begin, repeats, until
+                    )
                     # A start-up as long as whole repeats often continues the cycle's rhythm.
                     in_step = abs(math.remainder(begin, length)) < SAME_TIME
-                    yield abs(shift) / (1 + 5 * in_step) + 1.5 * order, layout
+                    yield abs(shift) / (1 + 5 * in_step) + 1.5 * order, arrangement
 
 
-def _quiet_period(plant: Plant) -> tuple[float, float]:
+def _quiet_period(plant: CompiledPlant) -> tuple[float, float]:
     """The longest period without a receipt, a due date, downtime or a fixed batch."""
     horizon = plant.longest
     down = [window for unit in plant.units for window in plant.downtime(unit, horizon)]

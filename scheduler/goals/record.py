@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Structure
 from batchloom.plant.derived import describe
 from batchloom.plant.options import Progress
@@ -44,7 +44,7 @@ class Record:
 
     def __init__(
         self,
-        plant: Plant,
+        plant: CompiledPlant,
         session: Session,
         on_progress: Callable[[Progress], None] | None,
         warnings: list[str],

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.schedules import to_schedule
 from batchloom.model.structure import Run, Structure
 from batchloom.scheduler.bounds.totals import estimate
@@ -21,7 +21,7 @@ _ESTIMATE_SECONDS = 0.15
 _TIDY_SLOTS = 1_500
 
 
-def start_search(plant: Plant, session: Session, effort: float = 1.0) -> Search:
+def start_search(plant: CompiledPlant, session: Session, effort: float = 1.0) -> Search:
     """A search with its first bound and, where doing nothing is allowed, that plan."""
     options = session.options
     state = State(plant, options.gap, options.seed, session.cpsat_only)
@@ -33,7 +33,7 @@ def start_search(plant: Plant, session: Session, effort: float = 1.0) -> Search:
     return search
 
 
-def follow(plant: Plant, record: Record, state: State) -> Listener:
+def follow(plant: CompiledPlant, record: Record, state: State) -> Listener:
     """The listener that passes a state's iterations, bound and better plans on to the record."""
 
     def listen(label: str, outcome: Outcome, improved: bool) -> None:
@@ -46,14 +46,14 @@ def follow(plant: Plant, record: Record, state: State) -> Listener:
     return listen
 
 
-def offer(plant: Plant, record: Record, plan: Structure | None, ties: bool = False) -> None:
+def offer(plant: CompiledPlant, record: Record, plan: Structure | None, ties: bool = False) -> None:
     """Put a plan up as the result."""
     if plan:
         score = plant.score(plan.profit, plan.length)
         record.offer(score, lambda: (to_schedule(plant, plan), None), ties)
 
 
-def warm_up(state: State, session: Session, record: Record) -> tuple[Run, ...]:
+def adopt_warm_start(state: State, session: Session, record: Record) -> tuple[Run, ...]:
     """Let a search begin with what is left of the warm start. Returns that plan's runs."""
     earlier, plant = session.options.warm_start, state.plant
     if earlier is None or earlier.schedule is None:
@@ -84,5 +84,5 @@ def tidy_up(
     seconds = min(0.8 * (session.left - record.writing_seconds), max(0.5, len(plan.runs) / 20))
     if plan.runs and (on_plan or not record.unchanged) and seconds > 0:
         step = state.step_for(list(range(len(plant.modes))), plan.length, _TIDY_SLOTS)
-        job = Tidy(plant, plan, step, seconds, state.quick_solver, earlier)
-        session.do(job, on_outcome, small=len(plan.runs) < 15)
+        trial = Tidy(plant, plan, step, seconds, state.quick_solver, earlier)
+        session.do(trial, on_outcome, small=len(plan.runs) < 15)

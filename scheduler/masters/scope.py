@@ -9,12 +9,12 @@ class Scope:
 
     `matches`, `vessels`, `water`: without them, it offers no new links of that kind.
     `proof`: what cannot be stated exactly is relaxed, so that the optimum is a bound.
-    `relief`: orders and other demands may go unmet, which counts as shortfall.
+    `soft_demands`: orders and other demands may go unmet, which counts as shortfall.
     """
 
     matches: bool = True
     vessels: bool = True
     water: bool = True
     proof: bool = False
-    relief: bool = False
+    soft_demands: bool = False
     seed: int = 0

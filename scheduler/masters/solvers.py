@@ -11,7 +11,7 @@ from batchloom.model.budget import Budget
 from batchloom.model.cpsat import solve_close, solve_rough
 from batchloom.model.mathopt import search_integer, solve_integer
 from batchloom.model.stages import Staging, solve_in_stages
-from batchloom.scheduler.masters.linear.model import Master
+from batchloom.scheduler.masters.linear.model import LinearMaster
 
 _ROUGH_STEPS = (24, 40, 100)
 _STAGE_GAP = 3e-4
@@ -31,7 +31,7 @@ class Solver(Enum):
         return self in (Solver.CPSAT, Solver.ROUGH_CPSAT)
 
 
-def add_counts(master: Master) -> dict[int, int]:
+def add_counts(master: LinearMaster) -> dict[int, int]:
     """Variables for how often each task and each recipe runs, with their branching priorities.
 
     A branch on one start only moves a batch by a step; a branch on a count changes the profit.
@@ -50,7 +50,7 @@ def add_counts(master: Master) -> dict[int, int]:
 
 
 def solve_master(
-    master: Master,
+    master: LinearMaster,
     solver: Solver,
     seconds: float,
     gap: float,
@@ -85,7 +85,7 @@ def solve_master(
     )
 
 
-def dive(master: Master, seconds: float, staging: Staging) -> Answer:
+def dive(master: LinearMaster, seconds: float, staging: Staging) -> Answer:
     """A good solution of a large master from SCIP, stage by stage."""
 
     def solve(stage: Model, left: float, share: float) -> Answer:

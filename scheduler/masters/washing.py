@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from batchloom.model.algebra import ZERO, Expr, Model, total
 from batchloom.model.mixing import Mixing, Quality
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Cleaning
 
 _KEEP_GRADE = 0.7
@@ -31,7 +31,7 @@ class Washing:
 
 
 def assume_qualities(
-    plant: Plant, washings: Sequence[Washing], mixing: Mixing | None, cleanest: bool = False
+    plant: CompiledPlant, washings: Sequence[Washing], mixing: Mixing | None, cleanest: bool = False
 ) -> None:
     """A source holds what it does in the plan being improved, or else its outlet on fresh water."""
     givers = {transfer.giver for transfer in mixing.structure.transfers} if mixing else set()
@@ -55,14 +55,14 @@ def usable(quality: Quality, wash: Cleaning) -> float:
     return min([1.0, *limits])
 
 
-def cleanest_grade(plant: Plant, tank: int, washings: Sequence[Washing]) -> Quality:
+def cleanest_grade(plant: CompiledPlant, tank: int, washings: Sequence[Washing]) -> Quality:
     """The cleanest that a tank could be."""
     qualities = [washing.quality for washing in washings] + _held(plant, tank)
     return {k: min((q.get(k, 0.0) for q in qualities), default=0.0) for k in plant.dirtiest}
 
 
 def pick_grade(
-    plant: Plant,
+    plant: CompiledPlant,
     tank: int,
     washings: Sequence[Washing],
     mixing: Mixing | None,
@@ -93,12 +93,12 @@ def pick_grade(
     return grade, {*clean, *(washing for washing in washings if washing.origin in fillers)}
 
 
-def _held(plant: Plant, number: int) -> list[Quality]:
+def _held(plant: CompiledPlant, number: int) -> list[Quality]:
     tank = plant.problem.water.tanks[number]
     return [tank.start_concentration] if tank.start_amount and not plant.cyclic else []
 
 
-def limit_wash(plant: Plant, model: Model, washing: Washing) -> dict[str, Expr]:
+def limit_wash(plant: CompiledPlant, model: Model, washing: Washing) -> dict[str, Expr]:
     """State a wash's limits. Returns what it picks up of each contaminant."""
     wash, on = washing.wash, washing.on
     if wash.outlet is not None:
@@ -121,7 +121,9 @@ def limit_wash(plant: Plant, model: Model, washing: Washing) -> dict[str, Expr]:
     return loads
 
 
-def _fresh_only(plant: Plant, model: Model, washing: Washing, loads: dict[str, Expr]) -> Expr:
+def _fresh_only(
+    plant: CompiledPlant, model: Model, washing: Washing, loads: dict[str, Expr]
+) -> Expr:
     """The water of a wash on its own; without a variable where one contaminant always decides."""
     wash, recipe = washing.wash, plant.recipes[washing.recipe]
     sizes = recipe.min_size, recipe.max_size

@@ -12,15 +12,15 @@ from typing import Protocol
 from batchloom.model.budget import Budget
 from batchloom.plant.findings import BatchloomError
 from batchloom.plant.options import Engine, SolveOptions
-from batchloom.scheduler.runtime.trials import Job, Outcome
-from batchloom.scheduler.runtime.workers import Report, Worker, usable_cores
+from batchloom.scheduler.runtime.trials import Outcome, Trial
+from batchloom.scheduler.runtime.workers import Reply, Worker, usable_cores
 
 _log = logging.getLogger(__name__)
 _MOST_WORKERS = 8
 _MOST_FAILURES = 3
 _POLL = 0.05
 _INLINE_SECONDS = 0.4
-"""For so long, small jobs run in this process: a tiny plant is done before a worker has started."""
+"""For so long, small trials run in this process: a tiny plant is done before a worker starts."""
 
 
 class SolverError(BatchloomError):
@@ -28,24 +28,24 @@ class SolverError(BatchloomError):
 
 
 @dataclass(frozen=True)
-class Task:
-    """A job, and who hears of its outcomes and of the seconds that it took."""
+class Assignment:
+    """A trial, and who hears of its outcomes and of the seconds that it took."""
 
-    job: Job
+    trial: Trial
     on_outcome: Callable[[Outcome], None]
     on_end: Callable[[float], None] = field(default=lambda seconds: None)
     small: bool = False
 
 
 class Searcher(Protocol):
-    """A source of tasks."""
+    """A source of assignments."""
 
     @property
     def done(self) -> bool:
         """Whether there is no point in going on."""
 
-    def next_task(self, seconds: float) -> Task | None:
-        """A task that fits in the time, or None until a running one has ended."""
+    def next_assignment(self, seconds: float) -> Assignment | None:
+        """An assignment that fits in the time, or None until a running one has ended."""
 
 
 class Session:
@@ -60,9 +60,9 @@ class Session:
         self._stop = stop or threading.Event()
         self._interrupted = False
         self._size = min(options.threads or _MOST_WORKERS, usable_cores())
-        self._reports: queue.SimpleQueue[Report] = queue.SimpleQueue()
+        self._replies: queue.SimpleQueue[Reply] = queue.SimpleQueue()
         self._idle: list[Worker] = []
-        self._running: dict[Worker, tuple[Task, float]] = {}
+        self._running: dict[Worker, tuple[Assignment, float]] = {}
         self._failures_in_a_row = 0
 
     @property
@@ -89,10 +89,10 @@ class Session:
         """Take Ctrl-C as a request for the best so far."""
         self._interrupted = True
 
-    def warm_up(self) -> None:
+    def start_workers(self) -> None:
         """Start the workers now, for a problem that is sure to need them."""
         while len(self._idle) + len(self._running) < self._size:
-            self._idle.append(Worker(self._reports))
+            self._idle.append(Worker(self._replies))
 
     def run(self, searcher: Searcher, seconds: float, until: Callable[[], bool] = bool) -> None:
         """Work on a search until it is done or `until` holds, and for at most so long."""
@@ -105,9 +105,9 @@ class Session:
             self.on_tick()
         self._abandon()
 
-    def do(self, job: Job, on_outcome: Callable[[Outcome], None], small: bool = False) -> None:
-        """Run one job."""
-        self.run(_Once(job, on_outcome, small), self.left)
+    def do(self, trial: Trial, on_outcome: Callable[[Outcome], None], small: bool = False) -> None:
+        """Run one trial."""
+        self.run(_Once(trial, on_outcome, small), self.left)
 
     def close(self) -> None:
         """End all workers."""
@@ -115,66 +115,66 @@ class Session:
             worker.end()
 
     def _abandon(self) -> None:
-        """Stop listening to running jobs, and end those that outlast a new worker's start."""
-        for worker, (task, began) in list(self._running.items()):
-            if began + task.job.seconds - self.elapsed > _INLINE_SECONDS:
+        """Stop listening to running trials, and end those that outlast a new worker's start."""
+        for worker, (assignment, began) in list(self._running.items()):
+            if began + assignment.trial.seconds - self.elapsed > _INLINE_SECONDS:
                 worker.end()
                 del self._running[worker]
             else:
-                self._running[worker] = Task(task.job, lambda outcome: None), began
+                self._running[worker] = Assignment(assignment.trial, lambda outcome: None), began
 
     def _dispatch(self, searcher: Searcher, seconds: float) -> bool:
         if len(self._running) >= self._size or seconds < _POLL:
             return False
-        if (task := searcher.next_task(seconds)) is None:
+        if (assignment := searcher.next_assignment(seconds)) is None:
             return False
         began = self.elapsed
-        if task.small and began < _INLINE_SECONDS and not self._running:
-            for outcome in task.job.run():
-                task.on_outcome(outcome)
-            task.on_end(self.elapsed - began)
+        if assignment.small and began < _INLINE_SECONDS and not self._running:
+            for outcome in assignment.trial.run():
+                assignment.on_outcome(outcome)
+            assignment.on_end(self.elapsed - began)
             if self.elapsed > _INLINE_SECONDS / 4 and not searcher.done:
-                self.warm_up()
+                self.start_workers()
             return True
-        worker = self._idle.pop() if self._idle else Worker(self._reports)
-        self._running[worker] = task, began
-        worker.start(task.job)
+        worker = self._idle.pop() if self._idle else Worker(self._replies)
+        self._running[worker] = assignment, began
+        worker.start(assignment.trial)
         return True
 
     def _receive(self, seconds: float) -> None:
         try:
-            report = self._reports.get(timeout=max(seconds, 0.0))
+            reply = self._replies.get(timeout=max(seconds, 0.0))
         except queue.Empty:
             return
-        worker = report.worker
+        worker = reply.worker
         if worker not in self._running:
             self._idle = [other for other in self._idle if other.alive]
             return
-        task, began = self._running[worker]
-        if report.outcome is not None:
-            task.on_outcome(report.outcome)
+        assignment, began = self._running[worker]
+        if reply.outcome is not None:
+            assignment.on_outcome(reply.outcome)
             return
         del self._running[worker]
         if worker.alive:
             self._idle.append(worker)
         else:
             worker.end()
-        task.on_end(self.elapsed - began)
-        self._failures_in_a_row = self._failures_in_a_row + 1 if report.failure else 0
-        if report.failure:
-            self.failures.append(report.failure)
-            _log.debug("a job failed: %s", report.failure)
+        assignment.on_end(self.elapsed - began)
+        self._failures_in_a_row = self._failures_in_a_row + 1 if reply.failure else 0
+        if reply.failure:
+            self.failures.append(reply.failure)
+            _log.debug("a trial failed: %s", reply.failure)
         if self._failures_in_a_row >= _MOST_FAILURES:
-            raise SolverError(f"the solver failed: {report.failure.strip().splitlines()[-1]}")
+            raise SolverError(f"the solver failed: {reply.failure.strip().splitlines()[-1]}")
 
 
 class _Once:
-    def __init__(self, job: Job, on_outcome: Callable[[Outcome], None], small: bool) -> None:
+    def __init__(self, trial: Trial, on_outcome: Callable[[Outcome], None], small: bool) -> None:
         self.done = False
-        self._tasks = [Task(job, on_outcome, self._end, small)]
+        self._assignments = [Assignment(trial, on_outcome, self._end, small)]
 
     def _end(self, seconds: float) -> None:
         self.done = True
 
-    def next_task(self, seconds: float) -> Task | None:
-        return self._tasks.pop() if self._tasks else None
+    def next_assignment(self, seconds: float) -> Assignment | None:
+        return self._assignments.pop() if self._assignments else None

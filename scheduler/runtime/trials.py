@@ -11,7 +11,7 @@ from batchloom.model.cuts import Cut
 from batchloom.model.structure import Structure
 
 KEPT_PLANTS = 16
-"""How many plants a worker remembers from earlier jobs."""
+"""How many plants a worker remembers from earlier trials."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Outcome:
     bound: float = math.inf
 
 
-class Job(Protocol):
+class Trial(Protocol):
     """Work that can be pickled, and that ends in about `seconds`."""
 
     @property

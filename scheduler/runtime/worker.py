@@ -1,4 +1,4 @@
-"""The program of a worker process: jobs in on standard input, outcomes out on standard output."""
+"""The program of a worker process: trials in on standard input, outcomes out on standard output."""
 
 from __future__ import annotations
 
@@ -20,8 +20,8 @@ from batchloom.scheduler.runtime.trials import KEPT_PLANTS
 class _Unpickler(pickle.Unpickler):
     """Keeps the same list of plants as the sender."""
 
-    def __init__(self, job: bytes, plants: list[object]) -> None:
-        super().__init__(io.BytesIO(job))
+    def __init__(self, trial: bytes, plants: list[object]) -> None:
+        super().__init__(io.BytesIO(trial))
         self.plants = plants
 
     def persistent_load(self, pid: tuple[int, bytes | None]) -> object:
@@ -32,19 +32,19 @@ class _Unpickler(pickle.Unpickler):
 
 
 def main(preloaded: str) -> None:
-    """Serve until standard input closes, which also ends a job that is running.
+    """Serve until standard input closes, which also ends a trial that is running.
 
-    The module `preloaded` is imported before the first job comes.
+    The module `preloaded` is imported before the first trial comes.
     """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # native solvers print at will
-    jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    trials: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:
         try:
             while True:
-                jobs.put(pickle.load(sys.stdin.buffer))
+                trials.put(pickle.load(sys.stdin.buffer))
         finally:
             os._exit(0)
 
@@ -61,7 +61,7 @@ def main(preloaded: str) -> None:
     plants: list[object] = []
     while True:
         try:
-            for outcome in _Unpickler(jobs.get(), plants).load().run():
+            for outcome in _Unpickler(trials.get(), plants).load().run():
                 reply(outcome)
             reply(None)
         except Exception:

@@ -12,8 +12,8 @@ import sys
 import threading
 from dataclasses import dataclass
 
-from batchloom.model.plant import Plant
-from batchloom.scheduler.runtime.trials import KEPT_PLANTS, Job, Outcome
+from batchloom.model.plant import CompiledPlant
+from batchloom.scheduler.runtime.trials import KEPT_PLANTS, Outcome, Trial
 
 _PROGRAM = (
     "import sys; sys.path[:] = sys.argv[1:]; "
@@ -24,8 +24,8 @@ _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 @dataclass(frozen=True)
-class Report:
-    """An outcome of a worker's job or, without one, its end. `failure` says what went wrong."""
+class Reply:
+    """An outcome of a worker's trial or, without one, its end. `failure` says what went wrong."""
 
     worker: Worker
     outcome: Outcome | None = None
@@ -33,14 +33,14 @@ class Report:
 
 
 class _Pickler(pickle.Pickler):
-    """Sends a plant only once, as a large one takes as long to send as a job takes to run."""
+    """Sends a plant only once, as a large one takes as long to send as a trial takes to run."""
 
-    def __init__(self, file: io.BytesIO, sent: list[Plant]) -> None:
+    def __init__(self, file: io.BytesIO, sent: list[CompiledPlant]) -> None:
         super().__init__(file)
         self.sent = sent
 
     def persistent_id(self, obj: object) -> tuple[int, bytes | None] | None:
-        if not isinstance(obj, Plant):
+        if not isinstance(obj, CompiledPlant):
             return None
         if obj in self.sent:
             return self.sent.index(obj), None
@@ -49,9 +49,9 @@ class _Pickler(pickle.Pickler):
 
 
 class Worker:
-    """One process, which does one job at a time and ends when this one does."""
+    """One process, which does one trial at a time and ends when this one does."""
 
-    def __init__(self, reports: queue.SimpleQueue[Report]) -> None:
+    def __init__(self, replies: queue.SimpleQueue[Reply]) -> None:
         self._process = subprocess.Popen(
             [sys.executable, "-c", _PROGRAM, *sys.path],
             stdin=subprocess.PIPE,
@@ -60,16 +60,16 @@ class Worker:
             env=os.environ | _ONE_THREAD,
         )
         self._jobs: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
-        self._reports = reports
-        self._plants: list[Plant] = []
+        self._replies = replies
+        self._plants: list[CompiledPlant] = []
         self.alive = True
         for target in (self._write, self._read):
             threading.Thread(target=target, daemon=True).start()
 
-    def start(self, job: Job) -> None:
-        """Hand over a job, without waiting."""
+    def start(self, trial: Trial) -> None:
+        """Hand over a trial, without waiting."""
         message = io.BytesIO()
-        _Pickler(message, self._plants).dump(job)
+        _Pickler(message, self._plants).dump(trial)
         self._jobs.put(message.getvalue())
 
     def end(self) -> None:
@@ -83,8 +83,8 @@ class Worker:
         pipe = self._process.stdin
         assert pipe is not None
         with contextlib.suppress(OSError), pipe:
-            while (job := self._jobs.get()) is not None:
-                pickle.dump(job, pipe)
+            while (trial := self._jobs.get()) is not None:
+                pickle.dump(trial, pipe)
                 pipe.flush()
 
     def _read(self) -> None:
@@ -94,10 +94,10 @@ class Worker:
             while True:
                 message = pickle.load(pipe)
                 failed = isinstance(message, str)
-                self._reports.put(Report(self, None, message) if failed else Report(self, message))
+                self._replies.put(Reply(self, None, message) if failed else Reply(self, message))
         self.alive = False
         status = self._process.wait()
-        self._reports.put(Report(self, None, f"a solver process ended with status {status}"))
+        self._replies.put(Reply(self, None, f"a solver process ended with status {status}"))
 
 
 def usable_cores() -> int:

@@ -7,23 +7,23 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from batchloom.scheduler.runtime.session import Task
+from batchloom.scheduler.runtime.session import Assignment
 from batchloom.scheduler.search.search import Search
 
-FIRST_JOBS = 4
+FIRST_TRIALS = 4
 _NEAR = 0.01
-"""A lane this far behind the leader gets about a third of the leader's time."""
+"""A contender this far behind the leader gets about a third of the leader's time."""
 
 
 @dataclass(eq=False)
-class Lane:
-    """A search whose scores count with `offset` added. One that is no `rival` only helps others."""
+class Contender:
+    """A search whose scores count with `offset` added. Unless it `competes`, it only helps."""
 
     search: Search
     offset: float = 0.0
     share: float = 1.0
-    rival: bool = True
-    jobs: int = 0
+    competes: bool = True
+    trials: int = 0
     running: int = 0
     turn: float = 0.0
 
@@ -34,82 +34,94 @@ class Lane:
         return -math.inf if score is None else score + self.offset
 
 
-class Lanes:
-    """`errands` are single tasks that go before all lanes."""
+class Contest:
+    """`errands` are single assignments that go before all contenders."""
 
     def __init__(self) -> None:
-        self.lanes: list[Lane] = []
-        self.errands: deque[Callable[[float], Task]] = deque()
+        self.contenders: list[Contender] = []
+        self.errands: deque[Callable[[float], Assignment]] = deque()
         self._errands_running = 0
 
     @property
     def leader(self) -> float:
         """The best score of all."""
-        return max((lane.score for lane in self.lanes if lane.rival), default=-math.inf)
+        return max(
+            (contender.score for contender in self.contenders if contender.competes),
+            default=-math.inf,
+        )
 
     @property
     def done(self) -> bool:
-        """Whether no lane can win any more."""
+        """Whether no contender can win any more."""
         return not (
-            self.errands or self._errands_running or any(lane.rival for lane in self.live())
+            self.errands
+            or self._errands_running
+            or any(contender.competes for contender in self.live())
         )
 
-    def add(self, lane: Lane) -> None:
-        """Let a lane join, level with the others."""
-        lane.turn = min((other.turn for other in self.live()), default=0.0)
-        self.lanes.append(lane)
+    def add(self, contender: Contender) -> None:
+        """Let a contender join, level with the others."""
+        contender.turn = min((other.turn for other in self.live()), default=0.0)
+        self.contenders.append(contender)
 
-    def live(self) -> list[Lane]:
-        """The lanes that may still win, or have yet to show what they can do."""
+    def live(self) -> list[Contender]:
+        """The contenders that may still win, or have yet to show what they can do."""
         leader = self.leader
         return [
-            lane for lane in self.lanes if not lane.search.done and not self._beaten(lane, leader)
+            contender
+            for contender in self.contenders
+            if not contender.search.done and not self._beaten(contender, leader)
         ]
 
-    def next_task(self, seconds: float) -> Task | None:
-        """The task of the lane whose turn it is."""
+    def next_assignment(self, seconds: float) -> Assignment | None:
+        """The assignment of the contender whose turn it is."""
         if self.errands:
             return self._errand(self.errands.popleft()(seconds))
-        for lane in sorted(
-            self.live(), key=lambda lane: lane.turn + 0.3 * lane.running / self._weight(lane)
+        for contender in sorted(
+            self.live(),
+            key=lambda contender: (
+                contender.turn + 0.3 * contender.running / self._weight(contender)
+            ),
         ):
-            lane.search.state.bar = self.leader - lane.offset
-            if task := lane.search.next_task(seconds):
-                return self._timed(lane, task)
+            contender.search.state.bar = self.leader - contender.offset
+            if assignment := contender.search.next_assignment(seconds):
+                return self._timed(contender, assignment)
         return None
 
-    def _beaten(self, lane: Lane, leader: float) -> bool:
-        state = lane.search.state
-        hope = state.bound + lane.offset
-        return lane.jobs >= FIRST_JOBS and hope <= leader + state.gap * abs(leader)
+    def _beaten(self, contender: Contender, leader: float) -> bool:
+        state = contender.search.state
+        hope = state.bound + contender.offset
+        return contender.trials >= FIRST_TRIALS and hope <= leader + state.gap * abs(leader)
 
-    def _weight(self, lane: Lane) -> float:
+    def _weight(self, contender: Contender) -> float:
         leader = self.leader
-        if lane.jobs < FIRST_JOBS or leader == -math.inf:
-            return lane.share
-        # A lane that is still improving is credited with some of the way to its bound.
-        hope = min(lane.search.state.bound + lane.offset, leader + _NEAR * abs(leader))
-        credit = 0.7 ** (lane.search.state.since_best / 4)
+        if contender.trials < FIRST_TRIALS or leader == -math.inf:
+            return contender.share
+        # A contender that is still improving is credited with some of the way to its bound.
+        hope = min(contender.search.state.bound + contender.offset, leader + _NEAR * abs(leader))
+        credit = 0.7 ** (contender.search.state.since_best / 4)
         expected = (
-            lane.score + credit * (hope - lane.score) if lane.score > -math.inf else -math.inf
+            contender.score + credit * (hope - contender.score)
+            if contender.score > -math.inf
+            else -math.inf
         )
         behind = max(0.0, leader - expected) / (abs(leader) or 1.0)
-        fresh = 1 / (1 + lane.search.state.since_best / 20)
-        return lane.share * (0.15 + math.exp(-min(behind / _NEAR, 50.0))) * fresh
+        fresh = 1 / (1 + contender.search.state.since_best / 20)
+        return contender.share * (0.15 + math.exp(-min(behind / _NEAR, 50.0))) * fresh
 
-    def _timed(self, lane: Lane, task: Task) -> Task:
+    def _timed(self, contender: Contender, assignment: Assignment) -> Assignment:
         def on_end(seconds: float) -> None:
-            task.on_end(seconds)
-            lane.running -= 1
-            lane.jobs += 1
-            lane.turn += (seconds + 0.01) / self._weight(lane)
+            assignment.on_end(seconds)
+            contender.running -= 1
+            contender.trials += 1
+            contender.turn += (seconds + 0.01) / self._weight(contender)
 
-        lane.running += 1
-        return replace(task, on_end=on_end)
+        contender.running += 1
+        return replace(assignment, on_end=on_end)
 
-    def _errand(self, task: Task) -> Task:
+    def _errand(self, assignment: Assignment) -> Assignment:
         def on_end(seconds: float) -> None:
             self._errands_running -= 1
 
         self._errands_running += 1
-        return replace(task, on_end=on_end)
+        return replace(assignment, on_end=on_end)

@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 
 from batchloom.model.budget import Budget
 from batchloom.model.chains import tails_of
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import SAME_TIME, Recipe
 from batchloom.model.structure import Run, Structure, prompt_deliveries
 from batchloom.scheduler.decomposition.checking import Refinement
@@ -25,7 +25,7 @@ from batchloom.scheduler.runtime.trials import Outcome
 _MOST_TRIES = 60
 
 
-def can_dispatch(plant: Plant) -> bool:
+def can_dispatch(plant: CompiledPlant) -> bool:
     """Whether the schedule runs forward from time 0, with storage and no repeats to meet."""
     stored = all(stock.capacity > 0 for stock in plant.stocks.values())
     return stored and not plant.cyclic and plant.closed is None
@@ -35,7 +35,7 @@ def can_dispatch(plant: Plant) -> bool:
 class Dispatch:
     """The best of several randomised runs. `masses` is what each recipe should make in all."""
 
-    plant: Plant
+    plant: CompiledPlant
     empty: Structure
     masses: tuple[float, ...]
     seconds: float
@@ -61,12 +61,12 @@ class Dispatch:
 class _Floor:
     """The plant, running forward in time."""
 
-    def __init__(self, job: Dispatch, chance: random.Random) -> None:
-        plant = self.plant = job.plant
-        self.job, self.chance, self.horizon = job, chance, job.empty.length
+    def __init__(self, trial: Dispatch, chance: random.Random) -> None:
+        plant = self.plant = trial.plant
+        self.trial, self.chance, self.horizon = trial, chance, trial.empty.length
         self.fullness = chance.uniform(0.3, 1.0)
         self.noise = chance.choice((0.0, 0.02, 0.1))
-        self.excess = 1.0 if plant.elastic else chance.choice((1.0, 1.1, 2.0))
+        self.excess = 1.0 if plant.free_length else chance.choice((1.0, 1.1, 2.0))
         self.mix_only = plant.makespan and chance.random() < 0.7
         self.haste = chance.choice((0.5, 2.0, 10.0))
         self.makers: dict[str, list[Recipe]] = defaultdict(list)
@@ -83,7 +83,7 @@ class _Floor:
         self.free = {name: unit.idle_since for name, unit in plant.units.items()}
         self.last = {name: plant.last_task(name) for name in plant.units}
         self.wanted: dict[str, float] = defaultdict(float)
-        for recipe, mass in zip(plant.recipes, job.masses, strict=True):
+        for recipe, mass in zip(plant.recipes, trial.masses, strict=True):
             self.wanted[recipe.task] += mass
         self.made: dict[str, float] = defaultdict(float)
         self.holding: list[tuple[float, Recipe]] = []
@@ -118,8 +118,8 @@ class _Floor:
         missing = (1 - self.promised[m] / s.least for m, s in plant.stocks.items() if s.least)
         ends = [*(run.free for run in self.runs), *self.shipments.values()]
         return replace(
-            self.job.empty,
-            length=max(ends, default=0.0) if plant.elastic else self.horizon,
+            self.trial.empty,
+            length=max(ends, default=0.0) if plant.free_length else self.horizon,
             shipments={place: self.horizon for _, place in self.owed} | self.shipments,
             runs=tuple(self.runs),
             profit=sum(fixed + per_mass * size for (fixed, per_mass), size in margins)
@@ -177,12 +177,12 @@ class _Floor:
             wanted = self.wanted[recipe.task]
             if (
                 wanted > 0
-                and (self.job.masses[number] > 0 or not self.mix_only)
+                and (self.trial.masses[number] > 0 or not self.mix_only)
                 and self.free[recipe.unit] <= now + SAME_TIME
                 and (size := self._size(recipe, now))
             ):
                 lag = 1 - self.made[recipe.task] / wanted + self.chance.gauss(0.0, self.noise)
-                suits = 0.05 * size / recipe.max_size + 0.1 * (self.job.masses[number] > 0)
+                suits = 0.05 * size / recipe.max_size + 0.1 * (self.trial.masses[number] > 0)
                 suits += per_tail * self.tails[recipe.task]
                 choices.append((lag + suits + self.haste * urgency[recipe.task], number, size))
         if choices:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.plant.integration import on_utilities
 from batchloom.scheduler.bounds.totals import estimate
-from batchloom.scheduler.runtime.trials import Job
+from batchloom.scheduler.runtime.trials import Trial
 from batchloom.scheduler.search.dispatch import Dispatch
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.state import State
@@ -21,7 +21,7 @@ class Dispatching(Move):
         self.tiny = hours < 300
         if not self.tiny:
             # Dispatching recovers nothing, and the mix of its plan tends to stay.
-            plain = Plant(on_utilities(state.plant.problem))
+            plain = CompiledPlant(on_utilities(state.plant.problem))
             self.masses = estimate(plain, 0.15, whole_batches=False).masses or masses
 
     @property
@@ -36,7 +36,7 @@ class Dispatching(Move):
     def small(self) -> bool:
         return self.tiny
 
-    def job(self, seconds: float) -> Job:
+    def trial(self, seconds: float) -> Trial:
         state, wanted = self.state, min(0.04 if self.tiny else 1.5, 0.2 * seconds)
         seed = state.random.randrange(2**30)
         return Dispatch(state.plant, state.empty(), self.masses, wanted, seconds, seed)

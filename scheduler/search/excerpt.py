@@ -13,7 +13,7 @@ from itertools import accumulate
 
 from batchloom.model.mixing import Mixing
 from batchloom.model.pins import frozen_recipe
-from batchloom.model.plant import Plant, Stock, Store
+from batchloom.model.plant import CompiledPlant, CompiledVessel, Stock
 from batchloom.model.recipes import SAME_TIME, Cleaning, Recipe
 from batchloom.model.structure import Run, Structure, TankState, VesselState, instants
 from batchloom.plant.problem import Receipt
@@ -27,7 +27,7 @@ class Excerpt:
     """`plant` and `structure` are those of the period: its `middle` and a margin."""
 
     def __init__(
-        self, whole: Plant, plan: Structure, middle: tuple[float, float], margin: float
+        self, whole: CompiledPlant, plan: Structure, middle: tuple[float, float], margin: float
     ) -> None:
         begin, end = max(0.0, middle[0] - margin), min(plan.length, middle[1] + margin)
         self.whole, self.middle, self.begin, self.end = whole, middle, begin, end
@@ -57,7 +57,7 @@ class Excerpt:
             )
             for number, run in enumerate(taken.runs[len(live) :])
         )
-        vessels = [self._vessel(plan, number) for number in range(len(whole.stores))]
+        vessels = [self._vessel(plan, number) for number in range(len(whole.vessels))]
         tanks = self._tanks(plan)
         self.structure = replace(
             taken,
@@ -82,7 +82,7 @@ class Excerpt:
             whole.problem, orders=(), receipts=tuple(receipts), fixed_batches=(), water=water
         )
         self.plant = whole.within(
-            problem, (begin, end), pins, stocks, [store for store, _ in vessels]
+            problem, (begin, end), pins, stocks, [vessel for vessel, _ in vessels]
         )
 
     def put_back(self, plan: Structure, part: Structure) -> Structure | None:
@@ -167,10 +167,10 @@ class Excerpt:
             stocks[name] = Stock(initial, stock.capacity, min(least, most), most, False)
         return stocks, receipts
 
-    def _vessel(self, plan: Structure, number: int) -> tuple[Store, VesselState]:
+    def _vessel(self, plan: Structure, number: int) -> tuple[CompiledVessel, VesselState]:
         """The vessel at its present mass, from its state before the period to that after it."""
-        store, state = self.whole.stores[number], plan.vessels[number]
-        vessel, before, during, later = store.vessel, [], [], False
+        vessel, state = self.whole.vessels[number], plan.vessels[number]
+        given, before, during, later = vessel.given, [], [], False
         for run in (run for run in plan.runs if run.vessel == number):
             heat = run.energy if self.whole.recipes[run.recipe].hot else -run.energy
             if run.free <= self.begin + SAME_TIME:
@@ -181,23 +181,21 @@ class Excerpt:
                 later = True
         if not (before or during or later) or state.capacity <= 0:
             self._fresh_starts.add(number)
-            return replace(store, vessel=replace(vessel, min_mass=vessel.max_mass)), state
+            return replace(vessel, given=replace(given, min_mass=given.max_mass)), state
         first = state.content + sum(before)
         start, end = (
-            vessel.min_temperature + e / state.capacity for e in (first, first + sum(during))
+            given.min_temperature + e / state.capacity for e in (first, first + sum(during))
         )
         start, end = (
-            min(max(t, vessel.min_temperature), vessel.max_temperature) for t in (start, end)
+            min(max(t, given.min_temperature), given.max_temperature) for t in (start, end)
         )
-        mass, owed = state.capacity / store.per_mass, later or store.restored
-        vessel = replace(
-            vessel, min_mass=mass, max_mass=mass, end_temperature=end if owed else None
-        )
-        if vessel.free_start and not before:
+        mass, owed = state.capacity / vessel.per_mass, later or vessel.restored
+        given = replace(given, min_mass=mass, max_mass=mass, end_temperature=end if owed else None)
+        if given.free_start and not before:
             self._fresh_starts.add(number)
         else:
-            vessel = replace(vessel, start_temperature=start)
-        return replace(store, vessel=vessel, restored=owed, sealed=owed), VesselState(
+            given = replace(given, start_temperature=start)
+        return replace(vessel, given=given, restored=owed, sealed=owed), VesselState(
             state.capacity, first
         )
 

@@ -9,7 +9,7 @@ from batchloom.model.structure import Run, Structure
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.linear.focus import Focus
 from batchloom.scheduler.masters.linear.timeline import Role
-from batchloom.scheduler.runtime.trials import Job
+from batchloom.scheduler.runtime.trials import Trial
 from batchloom.scheduler.search.moves import Move
 
 
@@ -28,7 +28,7 @@ class Merge(Move):
     def urgent(self) -> bool:
         return self.available
 
-    def job(self, seconds: float) -> Job:
+    def trial(self, seconds: float) -> Trial:
         state, base = self.state, self.state.current
         assert state.rival is not None
         rival, state.rival = state.rival, None
@@ -44,8 +44,8 @@ class Merge(Move):
         focus = Focus(
             base, roles, frozenset(offers), 0.0, base.length, dict(offers), only_offers=True
         )
-        attempt = self.attempt(GridPlan(state.steps[0]), focus, 0.3, seconds)
-        return replace(attempt, rounds=1)
+        trial = self.linear_trial(GridPlan(state.steps[0]), focus, 0.3, seconds)
+        return replace(trial, rounds=1)
 
 
 def _key(plan: Structure, run: Run) -> tuple[int, float, int | None, int | None]:

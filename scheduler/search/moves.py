@@ -1,16 +1,16 @@
-"""A move is a kind of job that learns from how its jobs went."""
+"""A move is a kind of trial that learns from how its trials went."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 
-from batchloom.scheduler.decomposition.linear_trial import Attempt
+from batchloom.scheduler.decomposition.linear_trial import LinearTrial
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.linear.focus import Focus
 from batchloom.scheduler.masters.points.slots import PointPlan
 from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver
-from batchloom.scheduler.runtime.trials import Job, Outcome
+from batchloom.scheduler.runtime.trials import Outcome, Trial
 from batchloom.scheduler.search.rewards import Yield
 from batchloom.scheduler.search.state import State
 
@@ -35,7 +35,7 @@ class Move(ABC):
 
     @property
     def available(self) -> bool:
-        """Whether it has a job to offer now."""
+        """Whether it has a trial to offer now."""
         return not self.exhausted
 
     @property
@@ -45,49 +45,49 @@ class Move(ABC):
 
     @property
     def untried(self) -> bool:
-        """Whether a search without a proof should give it another job before it ends."""
+        """Whether a search without a proof should give it another trial before it ends."""
         return False
 
     @property
     def small(self) -> bool:
-        """Whether its next job is sure to be short."""
+        """Whether its next trial is sure to be short."""
         return False
 
     @abstractmethod
-    def job(self, seconds: float) -> Job:
-        """Its next job, which must end within the seconds."""
+    def trial(self, seconds: float) -> Trial:
+        """Its next trial, which must end within the seconds."""
 
     @property
     def kicks(self) -> bool:
-        """Whether it can make a job that must change the plan."""
+        """Whether it can make a trial that must change the plan."""
         return False
 
-    def kick(self, job: Job) -> Job:
-        """One of its jobs, made to change the plan for better or worse."""
-        return job
+    def kick(self, trial: Trial) -> Trial:
+        """One of its trials, made to change the plan for better or worse."""
+        return trial
 
-    def adopt(self, job: Job, outcome: Outcome) -> Outcome:
-        """An outcome of one of its jobs, in terms of the whole plan."""
+    def adopt(self, trial: Trial, outcome: Outcome) -> Outcome:
+        """An outcome of one of its trials, in terms of the whole plan."""
         return outcome
 
-    def learn(self, job: Job, seconds: float, finished: bool, reward: float) -> None:
-        """Hear how a job went."""
+    def learn(self, trial: Trial, seconds: float, finished: bool, reward: float) -> None:
+        """Hear how a trial went."""
         self._yield.add(seconds, reward)
         self.turn += seconds / self.weight
 
-    def attempt(
+    def linear_trial(
         self, plan: GridPlan | PointPlan, focus: Focus | None, wanted: float, seconds: float
-    ) -> Attempt:
-        """An attempt to beat the plan being worked on or, without a focus, the best one."""
+    ) -> LinearTrial:
+        """A trial to beat the plan being worked on or, without a focus, the best one."""
         state, plant = self.state, self.state.plant
         score = state.current_score if focus else state.score
-        scope = Scope(relief=state.best is None, seed=state.random.randrange(2**30))
+        scope = Scope(soft_demands=state.best is None, seed=state.random.randrange(2**30))
         if focus is None and self.uses > 1 and score is not None:
             score = max(score, state.bar)
         rate = score if score is not None else 0.0
         transfers = state.best.transfers if state.best else ()
         reused = sum(transfer.amount for transfer in transfers if transfer.taker is not None)
-        return Attempt(
+        return LinearTrial(
             plant,
             plan,
             self.horizon(focus),
@@ -106,7 +106,7 @@ class Move(ABC):
     def horizon(self, focus: Focus | None) -> float:
         """How much time the master may use."""
         state, plant = self.state, self.state.plant
-        if not plant.elastic or state.best is None:
+        if not plant.free_length or state.best is None:
             return state.horizon
         length = state.current.length if focus else state.best.length
         if plant.cyclic:

@@ -7,11 +7,11 @@ from enum import Enum
 
 from batchloom.model.stages import Staging
 from batchloom.scheduler.decomposition.checking import checked
-from batchloom.scheduler.decomposition.linear_trial import Attempt
+from batchloom.scheduler.decomposition.linear_trial import LinearTrial
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.points.slots import PointPlan
 from batchloom.scheduler.masters.solvers import Solver
-from batchloom.scheduler.runtime.trials import Job, Outcome
+from batchloom.scheduler.runtime.trials import Outcome, Trial
 from batchloom.scheduler.search.excerpt import Excerpt
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.regions import (
@@ -56,7 +56,7 @@ class Neighbourhood(Move):
     def available(self) -> bool:
         return bool(self.state.current.runs) or not (self.points or self.shape == Shape.SHIFTS)
 
-    def job(self, seconds: float) -> Attempt:
+    def trial(self, seconds: float) -> LinearTrial:
         state, chance = self.state, self.state.random
         units = pick_units(self.neighbours, self._unit_count(), chance)
         hours = self._hours(len(units))
@@ -75,11 +75,11 @@ class Neighbourhood(Move):
             focus = shifts_only(plant, focus, step) if self.shape == Shape.SHIFTS else focus
         # Time points need longer, and so does a search that has taken all the easy gains.
         patience = _SECONDS * (1 + self.points) * (1 + min(state.since_best / 200, 3.0))
-        attempt = self.attempt(plan, focus, patience * (1 + len(base.runs) / 300), seconds)
+        trial = self.linear_trial(plan, focus, patience * (1 + len(base.runs) / 300), seconds)
         hurried = self.points or excerpt or (plant.cyclic and state.since_best < 5)
         water = chance.random() < (0.3 if hurried else 0.8)
-        scope = replace(attempt.scope, water=water, vessels=chance.random() < 0.7)
-        attempt = replace(attempt, rounds=2, scope=scope)
+        scope = replace(trial.scope, water=water, vessels=chance.random() < 0.7)
+        trial = replace(trial, rounds=2, scope=scope)
         if excerpt:
             # Links slow a master so much that a long plan gains more from seeking them apart.
             linking = self.shape == Shape.SHIFTS
@@ -90,21 +90,21 @@ class Neighbourhood(Move):
                 water=linking and chance.random() < 0.25,
             )
             money = state.money * len(base.runs) / len(state.current.runs)
-            attempt = replace(attempt, plant=plant, scope=scope, best=None, rounds=1, money=money)
-            self._excerpts[id(attempt)] = excerpt
+            trial = replace(trial, plant=plant, scope=scope, best=None, rounds=1, money=money)
+            self._excerpts[id(trial)] = excerpt
             state.reserved.append((excerpt.begin, excerpt.end))
-        return attempt
+        return trial
 
     @property
     def kicks(self) -> bool:
         return self.state.best is not None and not self.state.excerpted
 
-    def kick(self, job: Job) -> Job:
-        assert isinstance(job, Attempt)
-        return replace(job, kick=True, rounds=1)
+    def kick(self, trial: Trial) -> Trial:
+        assert isinstance(trial, LinearTrial)
+        return replace(trial, kick=True, rounds=1)
 
-    def adopt(self, job: Job, outcome: Outcome) -> Outcome:
-        excerpt = self._excerpts.get(id(job))
+    def adopt(self, trial: Trial, outcome: Outcome) -> Outcome:
+        excerpt = self._excerpts.get(id(trial))
         if excerpt is None:
             return outcome
         whole = Outcome()
@@ -115,12 +115,12 @@ class Neighbourhood(Move):
                 whole = replace(whole, estimate=whole.score + outcome.estimate - outcome.score)
         return replace(whole, finished=outcome.finished)
 
-    def learn(self, job: Job, seconds: float, finished: bool, reward: float) -> None:
-        super().learn(job, seconds, finished, reward)
-        if excerpt := self._excerpts.pop(id(job), None):
+    def learn(self, trial: Trial, seconds: float, finished: bool, reward: float) -> None:
+        super().learn(trial, seconds, finished, reward)
+        if excerpt := self._excerpts.pop(id(trial), None):
             self.state.reserved.remove((excerpt.begin, excerpt.end))
         whole = len(self.neighbours) * self.state.current.length / self.state.typical
-        growth = self._growth(seconds / job.seconds, finished, reward > 0)
+        growth = self._growth(seconds / trial.seconds, finished, reward > 0)
         self.size = max(2.0, min(self.size * growth, 1.5 * whole + 2))
 
     def _growth(self, time_used: float, finished: bool, gained: bool) -> float:
@@ -160,17 +160,17 @@ class Dive(Neighbourhood):
     def available(self) -> bool:
         return not self.running and not self.state.excerpted
 
-    def job(self, seconds: float) -> Attempt:
-        attempt, chance = super().job(seconds), self.state.random
+    def trial(self, seconds: float) -> LinearTrial:
+        trial, chance = super().trial(seconds), self.state.random
         backwards = self.uses > 1 and chance.random() < 0.3
         # Vessels and water slow every stage, and smaller neighbourhoods can add them later.
         stored = sum(run.vessel is not None for run in self.state.current.runs)
         share = 0.3 + 2 * stored / max(len(self.state.current.runs), 1)
         vessels, water = self.uses > 0 and chance.random() < share, chance.random() < 0.3
         return replace(
-            attempt,
+            trial,
             staging=Staging(round(self.width * chance.uniform(0.7, 1.4)), backwards),
-            scope=replace(attempt.scope, vessels=vessels, water=water),
+            scope=replace(trial.scope, vessels=vessels, water=water),
             seconds=min(_DIVE_SECONDS, 0.7 * seconds),
             rounds=1,
         )

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.resolution import exact_step, fixed_durations
 from batchloom.scheduler.bounds.totals import Estimate
 from batchloom.scheduler.masters.solvers import Solver
@@ -15,14 +15,14 @@ from batchloom.scheduler.search.dispatch import can_dispatch
 from batchloom.scheduler.search.dispatching import Dispatching
 from batchloom.scheduler.search.lots.catalogue import Catalogue
 from batchloom.scheduler.search.lots.moves import Linking, LotNeighbourhood, Mending
-from batchloom.scheduler.search.lots.regions import Focus
+from batchloom.scheduler.search.lots.regions import RegionKind
 from batchloom.scheduler.search.lots.styles import Styles
 from batchloom.scheduler.search.lots.whole import AllLots, Repair, few_possible_batches
 from batchloom.scheduler.search.merging import Merge
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.neighbourhoods import Dive, Neighbourhood, Shape
 from batchloom.scheduler.search.state import State
-from batchloom.scheduler.search.whole import GridSurvey, PointSurvey, Proof
+from batchloom.scheduler.search.whole import ExactGrid, WholeGrid, WholePoints
 
 _SHAPES = {Shape.PERIOD: 0.7, Shape.UNITS: 0.7, Shape.SHIFTS: 0.3}
 _GRID_SOLVERS = {Solver.SCIP: 1.0, Solver.ROUGH_CPSAT: 0.1}
@@ -47,7 +47,7 @@ class Shares(NamedTuple):
     head_start: float = 0.0
 
 
-def moves_in_lots(plant: Plant) -> bool:
+def moves_in_lots(plant: CompiledPlant) -> bool:
     """Whether material passes without storage, or dates and sequences rule the plant.
 
     One that is so small that its exact grid is tiny does not count.
@@ -64,7 +64,7 @@ def grid_suffices(state: State) -> bool:
     """Whether a grid of reasonable size loses nothing."""
     plant = state.plant
     step = exact_step(plant, state.horizon, [state.horizon] if plant.cyclic else [])
-    if step is None or (plant.cyclic and plant.elastic) or step < state.typical / 12:
+    if step is None or (plant.cyclic and plant.free_length) or step < state.typical / 12:
         return False
     return state.horizon / step * len(plant.modes) <= _SMALL_GRID or not moves_in_lots(plant)
 
@@ -96,42 +96,48 @@ def _lot_moves(state: State, catalogue: Catalogue, prior: float) -> Iterator[Mov
         batches = sum(count.most for count in catalogue.counts.values())
         yield AllLots(state, 0.7 * min(1.0, _PROVABLE / max(batches, 1)) ** 2, catalogue)
     yield Mending(state, prior, catalogue, styles)
-    for focus in (Focus.LOTS, Focus.PERIOD, Focus.UNITS, Focus.ORDERS, Focus.RENEWAL):
-        yield LotNeighbourhood(state, prior, catalogue, styles, focus)
-    if (plant.problem.heat.direct or plant.stores or plant.recycles_water) and not plant.makespan:
+    for kind in (
+        RegionKind.LOTS,
+        RegionKind.PERIOD,
+        RegionKind.UNITS,
+        RegionKind.ORDERS,
+        RegionKind.RENEWAL,
+    ):
+        yield LotNeighbourhood(state, prior, catalogue, styles, kind)
+    if (plant.problem.heat.direct or plant.vessels or plant.recycles_water) and not plant.makespan:
         yield Linking(state, prior / 2, catalogue, styles)
 
 
 def _linear_moves(state: State, estimate: Estimate, gridded: bool) -> Iterator[Move]:
     """A grid where that is exact, and otherwise also time points."""
     plant = state.plant
-    on_grid = 1.0 if fixed_durations(plant) and (gridded or not plant.elastic) else 0.3
-    if not (plant.cyclic and plant.elastic):
-        yield from _grid_surveys(state, on_grid, gridded)
+    on_grid = 1.0 if fixed_durations(plant) and (gridded or not plant.free_length) else 0.3
+    if not (plant.cyclic and plant.free_length):
+        yield from _whole_grids(state, on_grid, gridded)
     if not gridded:
         batches: dict[str, float] = defaultdict(float)
         for recipe, count in zip(plant.recipes, estimate.counts, strict=False):
             batches[recipe.unit] += count
         solver = Solver.CPSAT if state.cpsat_only else Solver.HIGHS
-        yield PointSurvey(state, 1.5, solver, max(batches.values(), default=0.0))
-    on_points = 0.0 if plant.cyclic else 1.0 if not gridded else 0.3 if plant.elastic else 0.0
+        yield WholePoints(state, 1.5, solver, max(batches.values(), default=0.0))
+    on_points = 0.0 if plant.cyclic else 1.0 if not gridded else 0.3 if plant.free_length else 0.0
     if plant.modes:
         yield from _neighbourhoods(state, on_grid, on_points)
 
 
-def _grid_surveys(state: State, on_grid: float, gridded: bool) -> Iterator[Move]:
+def _whole_grids(state: State, on_grid: float, gridded: bool) -> Iterator[Move]:
     plant = state.plant
     share = 4.0 if plant.cyclic else 0.4  # a cycle is short enough to solve whole
     # A proof relaxes water and shared vessels, so that its structures are a poor guide.
-    relaxed = plant.recycles_water or any(store.connections > 1 for store in plant.stores)
+    relaxed = plant.recycles_water or any(vessel.connections > 1 for vessel in plant.vessels)
     if relaxed or not gridded or state.cpsat_only:
-        yield GridSurvey(state, share * on_grid, state.quick_solver)
+        yield WholeGrid(state, share * on_grid, state.quick_solver)
     if state.cpsat_only:
-        yield GridSurvey(state, 3 * share * on_grid, Solver.ROUGH_CPSAT)
+        yield WholeGrid(state, 3 * share * on_grid, Solver.ROUGH_CPSAT)
         return
     if gridded:
-        yield Proof(state, 0.2 if relaxed else share, Solver.SCIP)
-    yield Proof(state, 0.5 if gridded and not relaxed else 0.1, Solver.HIGHS)
+        yield ExactGrid(state, 0.2 if relaxed else share, Solver.SCIP)
+    yield ExactGrid(state, 0.5 if gridded and not relaxed else 0.1, Solver.HIGHS)
 
 
 def _neighbourhoods(state: State, on_grid: float, on_points: float) -> Iterator[Move]:

@@ -6,7 +6,7 @@ import random
 from collections import defaultdict
 from dataclasses import replace
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import SAME_TIME
 from batchloom.model.structure import Structure
 from batchloom.scheduler.masters.linear.focus import Focus
@@ -18,7 +18,7 @@ _FLEXIBLE_RUNS = 120
 
 
 def focus_on(
-    plant: Plant, base: Structure, units: set[str], begin: float, end: float, optional: bool
+    plant: CompiledPlant, base: Structure, units: set[str], begin: float, end: float, optional: bool
 ) -> Focus:
     """Open what starts on those units in that period; with `optional`, others may be dropped."""
 
@@ -46,7 +46,7 @@ def focus_on(
     return Focus(base, tuple(roles), recipes, begin, end)
 
 
-def shifts_only(plant: Plant, focus: Focus, step: float) -> Focus:
+def shifts_only(plant: CompiledPlant, focus: Focus, step: float) -> Focus:
     """The focus in which each open batch may start a step or two away, or in a parallel unit."""
     offers: dict[int, list[float]] = defaultdict(list)
     for run, role in zip(focus.base.runs, focus.roles, strict=True):
@@ -58,7 +58,7 @@ def shifts_only(plant: Plant, focus: Focus, step: float) -> Focus:
     return replace(focus, offers={n: tuple(times) for n, times in offers.items()}, only_offers=True)
 
 
-def unit_neighbours(plant: Plant) -> dict[str, list[str]]:
+def unit_neighbours(plant: CompiledPlant) -> dict[str, list[str]]:
     """For each unit, those that it passes material to or from, or shares a task with."""
     users: dict[tuple[str, str], list[str]] = defaultdict(list)
     made = {name for recipe in plant.modes.values() for name in recipe.outputs}
@@ -95,4 +95,4 @@ def pick_period(state: State, hours: float) -> tuple[float, float]:
     if middle > closed[0]:
         first, last, middle = closed[1], length, middle + closed[1] - closed[0]
     begin = max(first, min(middle - hours / 2, last - hours))
-    return begin, min(begin + hours, last + (state.typical if plant.elastic else 0.0))
+    return begin, min(begin + hours, last + (state.typical if plant.free_length else 0.0))

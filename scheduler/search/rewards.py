@@ -7,13 +7,13 @@ from collections.abc import Mapping
 from typing import Generic, TypeVar
 
 _MEMORY = 0.9
-"""How much of its past each job leaves."""
+"""How much of its past each trial leaves."""
 
-Option = TypeVar("Option")
+Item = TypeVar("Item")
 
 
 class Yield:
-    """The recent rewards of some jobs, over their seconds."""
+    """The recent rewards of some trials, over their seconds."""
 
     def __init__(self) -> None:
         self._rewards = 0.0
@@ -25,19 +25,19 @@ class Yield:
         return 0.25 + 3 * self._rewards / (1.0 + self._seconds)
 
     def add(self, seconds: float, reward: float) -> None:
-        """Count a job."""
+        """Count a trial."""
         self._rewards = _MEMORY * self._rewards + reward
         self._seconds = _MEMORY * self._seconds + seconds
 
 
-class Chooser(Generic[Option]):
+class Chooser(Generic[Item]):
     """Picks among options, mostly those that have paid of late."""
 
-    def __init__(self, priors: Mapping[Option, float]) -> None:
+    def __init__(self, priors: Mapping[Item, float]) -> None:
         self.priors = priors
         self.yields = {option: Yield() for option in priors}
 
-    def pick(self, chance: random.Random) -> Option:
+    def pick(self, chance: random.Random) -> Item:
         """One of the options."""
         return chance.choices(
             list(self.yields), [p * (self.yields[o].weight + 0.5) for o, p in self.priors.items()]
@@ -51,6 +51,6 @@ class Rewards:
         self._recent = 0.0
 
     def of(self, gain: float) -> float:
-        """The reward for a job's gain."""
+        """The reward for a trial's gain."""
         self._recent = max(_MEMORY * self._recent, gain)
         return max(0.1, float((gain / self._recent) ** 0.5)) if gain > 0 else 0.0

@@ -10,19 +10,19 @@ from dataclasses import replace
 from batchloom.plant.result import relative_gap
 from batchloom.scheduler.bounds.totals import Estimate
 from batchloom.scheduler.decomposition.checking import MET
-from batchloom.scheduler.runtime.session import Task
+from batchloom.scheduler.runtime.session import Assignment
 from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.search.merging import Merge
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.neighbourhoods import Dive
 from batchloom.scheduler.search.portfolio import choose_moves, grid_suffices
 from batchloom.scheduler.search.state import State, beats
-from batchloom.scheduler.search.whole import GridSurvey, Survey
+from batchloom.scheduler.search.whole import WholeGrid, WholeMove
 
 _log = logging.getLogger(__name__)
 _RESTART = 8
 _KICK = 14
-"""After so many jobs without a gain, a dive's plan is taken up, or a part is changed by force."""
+"""After so many trials without a gain, a dive's plan is taken up, or a part is changed by force."""
 _RESTART_WITHIN = 0.04
 _LAST_TRIES = 12
 _USUAL_SECONDS = 0.3
@@ -61,21 +61,23 @@ class Search:
             1 + 2 * state.plant.recycles_water
         ):
             return False
-        surveys = (move for move in self.moves if isinstance(move, Survey) and move.solved_out)
-        return any(not isinstance(move, GridSurvey) or grid_suffices(state) for move in surveys)
+        whole = (move for move in self.moves if isinstance(move, WholeMove) and move.solved_out)
+        return any(not isinstance(move, WholeGrid) or grid_suffices(state) for move in whole)
 
     @property
     def done(self) -> bool:
         """Whether there is no point in going on."""
         return self.state.closed or self.exhausted
 
-    def next_task(self, seconds: float) -> Task | None:
-        """The job of the move whose turn it is."""
+    def next_assignment(self, seconds: float) -> Assignment | None:
+        """The trial of the move whose turn it is."""
         urgent = [move for move in self.moves if move.urgent]
         ready = [move for move in urgent[:1] or self.moves if move.available]
         if self.state.best is None and not self.state.current.runs:
             # With nothing to build on, a whole model soonest shows whether there is any plan.
-            ready = [move for move in ready if isinstance(move, Survey) and not move.uses] or ready
+            ready = [
+                move for move in ready if isinstance(move, WholeMove) and not move.uses
+            ] or ready
         if self._settled:
             ready = [move for move in self.moves if move.untried]
         if not ready:
@@ -83,20 +85,20 @@ class Search:
         move = min(ready, key=lambda move: move.turn + move.running * _USUAL_SECONDS / move.weight)
         small = move.small
         turn = _Turn(self.state, move, seconds)
-        return Task(turn.job, turn.on_outcome, turn.on_end, small)
+        return Assignment(turn.trial, turn.on_outcome, turn.on_end, small)
 
 
 class _Turn:
-    """One job of a move, from its making to what is learnt from it."""
+    """One trial of a move, from its making to what is learnt from it."""
 
     def __init__(self, state: State, move: Move, seconds: float) -> None:
         self.state, self.move = state, move
         self.kick = state.stalled >= _KICK and move.kicks
         if self.kick and state.random.random() < 0.6:
             state.return_to_best()
-        self.job = move.job(seconds)
+        self.trial = move.trial(seconds)
         if self.kick:
-            self.job, state.stalled = move.kick(self.job), 0
+            self.trial, state.stalled = move.kick(self.trial), 0
         self.base, self.base_score = state.current, state.current_score
         self.finished = self.gained = False
         self.gain = 0.0
@@ -104,11 +106,11 @@ class _Turn:
         move.uses += 1
 
     def on_outcome(self, reported: Outcome) -> None:
-        state, outcome = self.state, self.move.adopt(self.job, reported)
+        state, outcome = self.state, self.move.adopt(self.trial, reported)
         before, score = state.current, outcome.score
         on_its_base = score is not None and beats(score, self.base_score, 1e-5)
         force = self.kick or (score is not None and self._restarts(score))
-        self.gained |= state.absorb(self.job.label, outcome, force) or on_its_base
+        self.gained |= state.absorb(self.trial.label, outcome, force) or on_its_base
         self.finished = outcome.finished
         self.gain = max(self.gain, self._gain(outcome))
         self.gained |= self.gain > 0 and score is None
@@ -118,17 +120,17 @@ class _Turn:
 
     def on_end(self, seconds: float) -> None:
         state, move = self.state, self.move
-        facts = self.job.label, seconds, self.finished, self.gained, state.score
+        facts = self.trial.label, seconds, self.finished, self.gained, state.score
         _log.debug("%s: %.2f s, finished %d, gained %d, best %s", *facts)
         move.running -= 1
-        move.learn(self.job, seconds, self.finished, state.rewards.of(self.gain * self.gained))
+        move.learn(self.trial, seconds, self.finished, state.rewards.of(self.gain * self.gained))
         state.stalled += not self.gained
         state.since_best += 1
-        if state.best is None and (isinstance(move, Survey) or state.stalled >= _RESTART):
+        if state.best is None and (isinstance(move, WholeMove) or state.stalled >= _RESTART):
             state.horizon, state.stalled = min(state.plant.longest, 1.3 * state.horizon), 0
 
     def _gain(self, outcome: Outcome) -> float:
-        """By what share an outcome is better than the plan that its job began with."""
+        """By what share an outcome is better than the plan that its trial began with."""
         if outcome.structure is None:
             return 0.0
         if self.base_score is None:

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 from batchloom.model.cuts import Cut
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.resolution import ranked_steps, slots_per_hour
 from batchloom.model.structure import Structure, TankState, VesselState
 from batchloom.plant.result import relative_gap
@@ -26,7 +26,7 @@ _MOST_RUNS = 200
 _MOST_CUTS = 24
 
 Listener = Callable[[str, Outcome, bool], None]
-"""Hears of each outcome: its job's label, and whether it is the best so far."""
+"""Hears of each outcome: its trial's label, and whether it is the best so far."""
 
 
 def beats(score: float, other: float | None, margin: float = SAME) -> bool:
@@ -37,7 +37,7 @@ def beats(score: float, other: float | None, margin: float = SAME) -> bool:
 class State:
     """Until a plan meets all demands, `current` is the draft that falls least short."""
 
-    def __init__(self, plant: Plant, gap: float, seed: int, cpsat_only: bool) -> None:
+    def __init__(self, plant: CompiledPlant, gap: float, seed: int, cpsat_only: bool) -> None:
         self.plant = plant
         self.gap = gap
         self.cpsat_only = cpsat_only
@@ -87,7 +87,7 @@ class State:
     def excerpted(self) -> bool:
         """Whether the plan is so long that it is improved in excerpts."""
         plant = self.plant
-        fixed = not (plant.elastic or plant.cyclic) and self.best is not None
+        fixed = not (plant.free_length or plant.cyclic) and self.best is not None
         return fixed and len(self.current.runs) > _MOST_RUNS and self.horizon > 16 * self.typical
 
     def empty(self) -> Structure:
@@ -95,7 +95,7 @@ class State:
         plant = self.plant
         return Structure(
             length=self.horizon,
-            vessels=tuple(VesselState(store.least, 0.0) for store in plant.stores),
+            vessels=tuple(VesselState(vessel.least, 0.0) for vessel in plant.vessels),
             tanks=tuple(
                 TankState(0.0 if plant.cyclic else tank.start_amount, tank.start_concentration)
                 for tank in plant.problem.water.tanks
@@ -111,9 +111,9 @@ class State:
         return min(fitting, default=self.steps[0])
 
     def cuts_for(self, base: Structure) -> tuple[Cut, ...]:
-        """The cuts of earlier jobs that a job from a plan is to keep.
+        """The cuts of earlier trials that a trial from a plan is to keep.
 
-        A part that failed in one place may work in another, so some jobs go without its cut.
+        A part that failed in one place may work in another, so some trials go without its cut.
         """
         return tuple(
             cut

@@ -13,13 +13,13 @@ from dataclasses import dataclass
 
 from batchloom.model.algebra import INF, Expr, total
 from batchloom.model.budget import Budget
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Run, Structure
 from batchloom.nlp.formulation import Formulation
 from batchloom.nlp.program import Freedom
 from batchloom.nlp.refine import Refiner, early_starts
 from batchloom.scheduler.decomposition.checking import checked
-from batchloom.scheduler.decomposition.linear_trial import Attempt
+from batchloom.scheduler.decomposition.linear_trial import LinearTrial
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.linear.focus import Focus
 from batchloom.scheduler.masters.linear.timeline import Role
@@ -37,7 +37,7 @@ _AS_BEFORE = 3.0
 class Tidy:
     """Reports each tidier plan. `earlier` are the runs of a warm start."""
 
-    plant: Plant
+    plant: CompiledPlant
     structure: Structure
     step: float
     seconds: float
@@ -57,17 +57,17 @@ class Tidy:
 
 
 class _Tidier:
-    def __init__(self, job: Tidy, budget: Budget) -> None:
-        self.job, self.plant, self.budget = job, job.plant, budget
-        self.current = self.first = job.structure
+    def __init__(self, trial: Tidy, budget: Budget) -> None:
+        self.trial, self.plant, self.budget = trial, trial.plant, budget
+        self.current = self.first = trial.structure
         self.outcome = Outcome()
         self.planned: dict[int, list[Run]] = defaultdict(list)
-        for run in sorted(job.earlier, key=lambda run: run.start):
+        for run in sorted(trial.earlier, key=lambda run: run.start):
             self.planned[run.recipe].append(run)
 
     def accept(self, draft: Structure) -> bool:
         """Move on to the tidiest plan of a structure, if that is as good and no less tidy."""
-        refiner = Refiner(self.plant, self.budget, self._taste)
+        refiner = Refiner(self.plant, self.budget, self._tie_break)
         tight = refiner.linear(draft, Freedom())
         if tight is None or not self._as_good(tight):
             return False
@@ -120,12 +120,12 @@ class _Tidier:
         focus = Focus(
             base, (role,) * len(base.runs), recipes, 0.0, base.length, offers, role != Role.OPEN
         )
-        plan = GridPlan(self.job.step)
-        attempt = Attempt(
-            plant, plan, base.length, seconds, self.job.solver, focus, Scope(), gap=1e-3
+        plan = GridPlan(self.trial.step)
+        trial = LinearTrial(
+            plant, plan, base.length, seconds, self.trial.solver, focus, Scope(), gap=1e-3
         )
-        master = attempt.build()
-        rounding = 1e-4 if self.job.solver.rounds else 1e-7
+        master = trial.build()
+        rounding = 1e-4 if self.trial.solver.rounds else 1e-7
         master.model.at_least(master.profit, base.profit - rounding * abs(base.profit))
         stays = (self._stays(option.slot.recipe, option.start.hours) for option in master.options)
         costs = [
@@ -133,11 +133,11 @@ class _Tidier:
         ]
         costs += [
             v.capacity * (0.9 / s.most)
-            for v, s in zip(master.vessels, plant.stores, strict=True)
+            for v, s in zip(master.vessels, plant.vessels, strict=True)
             if s.most
         ]
         master.model.objective = -total(costs)
-        answer = attempt.solve(master, seconds, -INF)
+        answer = trial.solve(master, seconds, -INF)
         if answer.values is not None and self.accept(master.read(answer.values).structure):
             yield
 
@@ -160,26 +160,31 @@ class _Tidier:
         return before is not None and abs(before.start - start) < 1e-4
 
     def _clutter(self, found: Structure) -> float:
-        stores = zip(found.vessels, self.plant.stores, strict=True)
-        vessels = sum(0.9 * state.capacity / store.most for state, store in stores if store.most)
-        return vessels + sum(1 - _AS_BEFORE * self._stays(r.recipe, r.start) for r in found.runs)
+        vessels = zip(found.vessels, self.plant.vessels, strict=True)
+        masses = sum(0.9 * state.capacity / vessel.most for state, vessel in vessels if vessel.most)
+        return masses + sum(1 - _AS_BEFORE * self._stays(r.recipe, r.start) for r in found.runs)
 
-    def _taste(self, program: Formulation) -> Expr:
-        stores = zip(program.vessels, self.plant.stores, strict=True)
-        parts = [vessel.capacity * (100 / store.most) for vessel, store in stores if store.most]
+    def _tie_break(self, program: Formulation) -> Expr:
+        vessels = zip(program.vessels, self.plant.vessels, strict=True)
+        parts = [
+            variables.capacity * (100 / vessel.most) for variables, vessel in vessels if vessel.most
+        ]
         parts += [flow * (3 / program.scale[flow.index]) for flow in program.water.flows.values()]
         tanks = zip(program.water.tanks, self.plant.problem.water.tanks, strict=True)
         parts += [amount * (1 / tank.capacity) for (amount, _), tank in tanks]
-        for lot in program.lots:
-            parts += [lot.size * (1 / lot.recipe.max_size), lot.release.time - lot.end.time]
+        for batch in program.batches:
+            parts += [batch.size * (1 / batch.recipe.max_size), batch.release.time - batch.end.time]
             parts += [
-                out.event.time * 0.1 for out in lot.outflows if out.material in lot.recipe.waiting
+                out.event.time * 0.1
+                for out in batch.outflows
+                if out.material in batch.recipe.waiting
             ]
-            if before := self._nearest(lot.run.recipe, lot.run.start):
-                weight = 100 if self._stays(lot.run.recipe, lot.run.start) else 10
-                parts.append(_distance(program, lot.start.time - before.start) * weight)
+            if before := self._nearest(batch.run.recipe, batch.run.start):
+                weight = 100 if self._stays(batch.run.recipe, batch.run.start) else 10
+                parts.append(_distance(program, batch.start.time - before.start) * weight)
                 parts.append(
-                    _distance(program, (lot.size - before.size) * (1 / lot.recipe.max_size)) * 10
+                    _distance(program, (batch.size - before.size) * (1 / batch.recipe.max_size))
+                    * 10
                 )
         return total([early_starts(program), *parts, *program.shipments.values()])
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import SAME_TIME
 from batchloom.model.structure import Delivery, Run, Structure, TankState, Transfer, VesselState
 from batchloom.plant.problem import order_ids
 from batchloom.plant.result import Batch, Result, Schedule
 
 
-def hours_since(plant: Plant, earlier: Result) -> float:
+def hours_since(plant: CompiledPlant, earlier: Result) -> float:
     """How much later the problem's time 0 is than the earlier result's."""
     now, then = plant.problem.start_time, earlier.start_time
     if now is None or then is None or plant.cyclic:
@@ -21,7 +21,7 @@ def hours_since(plant: Plant, earlier: Result) -> float:
 
 
 def earlier_structure(
-    plant: Plant, schedule: Schedule, passed: float, empty: Structure
+    plant: CompiledPlant, schedule: Schedule, passed: float, empty: Structure
 ) -> Structure:
     """Those batches of a schedule that the plant can still run, with their links. A draft."""
     washes = {wash.batch: wash for wash in schedule.washes}
@@ -74,7 +74,7 @@ def _amount(value: float) -> float:
     return value if 0 < value < math.inf else 0.0
 
 
-def _run(plant: Plant, number: int, batch: Batch, passed: float, washed: float) -> Run:
+def _run(plant: CompiledPlant, number: int, batch: Batch, passed: float, washed: float) -> Run:
     recipe = plant.recipes[number]
     start = recipe.pin.start if recipe.pin else max(0.0, batch.start - passed)
     size = min(max(batch.size, recipe.min_size), recipe.max_size)
@@ -96,7 +96,11 @@ def _run(plant: Plant, number: int, batch: Batch, passed: float, washed: float) 
 
 
 def _link_heat(
-    plant: Plant, schedule: Schedule, places: dict[str, int], runs: list[Run], empty: Structure
+    plant: CompiledPlant,
+    schedule: Schedule,
+    places: dict[str, int],
+    runs: list[Run],
+    empty: Structure,
 ) -> tuple[VesselState, ...]:
     def unlinked(place: int) -> bool:
         return runs[place].partner is None and runs[place].vessel is None
@@ -114,16 +118,16 @@ def _link_heat(
             runs[hot] = replace(runs[hot], partner=cold, energy=_amount(match.energy))
             runs[cold] = replace(runs[cold], partner=hot, energy=_amount(match.energy))
     states, uses = list(empty.vessels), {use.name: use for use in schedule.vessels}
-    for number, store in enumerate(plant.stores):
-        if use := uses.get(store.vessel.name):
-            capacity = _amount(use.mass) * store.per_mass
-            content = capacity * _amount(store.above_floor(use.start_temperature))
+    for number, vessel in enumerate(plant.vessels):
+        if use := uses.get(vessel.given.name):
+            capacity = _amount(use.mass) * vessel.per_mass
+            content = capacity * _amount(vessel.above_floor(use.start_temperature))
             states[number] = VesselState(capacity, content, use.steam - use.cooling)
             for exchange in (e for e in use.exchanges if e.batch in places):
                 place = places[exchange.batch]
                 if (
                     unlinked(place)
-                    and plant.vessel_limit(store, plant.recipes[runs[place].recipe]) is not None
+                    and plant.vessel_limit(vessel, plant.recipes[runs[place].recipe]) is not None
                 ):
                     runs[place] = replace(
                         runs[place], vessel=number, energy=_amount(exchange.energy)
@@ -132,7 +136,7 @@ def _link_heat(
 
 
 def _transfers(
-    plant: Plant, schedule: Schedule, places: dict[str, int], runs: list[Run]
+    plant: CompiledPlant, schedule: Schedule, places: dict[str, int], runs: list[Run]
 ) -> tuple[Transfer, ...]:
     wet = {name: place for name, place in places.items() if plant.recipes[runs[place].recipe].wet}
     tanks = {tank.name: number for number, tank in enumerate(plant.problem.water.tanks)}

@@ -7,11 +7,11 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 
 from batchloom.model.resolution import exact_step, slots_per_hour
-from batchloom.scheduler.decomposition.linear_trial import Attempt
+from batchloom.scheduler.decomposition.linear_trial import LinearTrial
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.points.slots import PointPlan
 from batchloom.scheduler.masters.solvers import Solver
-from batchloom.scheduler.runtime.trials import Job
+from batchloom.scheduler.runtime.trials import Trial
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.state import State
 
@@ -23,8 +23,8 @@ _MOST_PROOF_SLOTS = 15_000
 _MOST_POINT_SLOTS = 600
 
 
-class Survey(Move):
-    """One job at a time, and longer ones after each that ran out of time."""
+class WholeMove(Move):
+    """One trial at a time, and longer ones after each that ran out of time."""
 
     def __init__(self, state: State, prior: float, solver: Solver) -> None:
         super().__init__(state, prior, solver)
@@ -40,8 +40,8 @@ class Survey(Move):
     def available(self) -> bool:
         return not self.exhausted and not self.running
 
-    def learn(self, job: Job, seconds: float, finished: bool, reward: float) -> None:
-        super().learn(job, seconds, finished, reward)
+    def learn(self, trial: Trial, seconds: float, finished: bool, reward: float) -> None:
+        super().learn(trial, seconds, finished, reward)
         if not finished:
             # CP-SAT gains more from another seed than from a longer run.
             self.patience = min(
@@ -57,7 +57,7 @@ class Survey(Move):
         return self.state.best is None and self.state.horizon < self.state.plant.longest
 
 
-class GridSurvey(Survey):
+class WholeGrid(WholeMove):
     """A grid that is refined whenever it has nothing better to offer."""
 
     def __init__(self, state: State, prior: float, solver: Solver) -> None:
@@ -73,19 +73,19 @@ class GridSurvey(Survey):
     def small(self) -> bool:
         return self.slots(self.step) <= _SMALL_SLOTS and self.patience <= _FIRST_SECONDS
 
-    def job(self, seconds: float) -> Job:
+    def trial(self, seconds: float) -> Trial:
         plant = self.state.plant
         # Water links slow a master badly, and a cycle's many lengths each have little time.
         water = self.water_next or not (plant.cyclic and plant.recycles_water)
         waits = water and self.uses > 0 and self.slots(self.step) < _FIRST_SLOTS
-        attempt = self.attempt(GridPlan(self.step, waits=waits), None, self.patience, seconds)
-        return replace(attempt, scope=replace(attempt.scope, water=water))
+        trial = self.linear_trial(GridPlan(self.step, waits=waits), None, self.patience, seconds)
+        return replace(trial, scope=replace(trial.scope, water=water))
 
-    def learn(self, job: Job, seconds: float, finished: bool, reward: float) -> None:
-        super().learn(job, seconds, finished, reward)
-        assert isinstance(job, Attempt)
-        self.water_next = finished and not job.scope.water
-        if finished and job.scope.water and not self.cramped():
+    def learn(self, trial: Trial, seconds: float, finished: bool, reward: float) -> None:
+        super().learn(trial, seconds, finished, reward)
+        assert isinstance(trial, LinearTrial)
+        self.water_next = finished and not trial.scope.water
+        if finished and trial.scope.water and not self.cramped():
             finer = [s for s in self.state.steps if s < self.step]
             self._solved_out = not finer and self.solver != Solver.ROUGH_CPSAT
             self.exhausted = not finer
@@ -93,7 +93,7 @@ class GridSurvey(Survey):
         self.exhausted |= self.slots(self.step) > _MOST_SLOTS
 
 
-class Proof(Survey):
+class ExactGrid(WholeMove):
     """The exact grid with continuous sizes, whose bound holds under the rules."""
 
     @property
@@ -108,30 +108,30 @@ class Proof(Survey):
     def horizon(self, focus: object) -> float:
         return super().horizon(None) if self.state.plant.makespan else self.state.plant.longest
 
-    def job(self, seconds: float) -> Job:
+    def trial(self, seconds: float) -> Trial:
         state = self.state
         plan = GridPlan(self._step() or math.nan, complete=True, waits=True)
         # A run that cannot be followed by a longer one may as well have all the time.
         wanted = self.patience if 3.5 * self.patience < seconds else seconds
-        attempt = self.attempt(plan, None, wanted, 1.15 * seconds)
+        trial = self.linear_trial(plan, None, wanted, 1.15 * seconds)
         # Water is the one part that the exact grid overrates; cutting that away is endless.
-        rounds = 1 if state.plant.recycles_water else attempt.rounds
+        rounds = 1 if state.plant.recycles_water else trial.rounds
         # In a cycle, a vessel's restoring may gain from an exchange that is off the grid.
-        proof = state.provisional or not (state.plant.cyclic and state.plant.stores)
-        scope = replace(attempt.scope, proof=proof, relief=False)
+        proof = state.provisional or not (state.plant.cyclic and state.plant.vessels)
+        scope = replace(trial.scope, proof=proof, soft_demands=False)
         return replace(
-            attempt, scope=scope, gap=0.9 * state.gap, rounds=rounds, spare_seconds=seconds
+            trial, scope=scope, gap=0.9 * state.gap, rounds=rounds, spare_seconds=seconds
         )
 
-    def learn(self, job: Job, seconds: float, finished: bool, reward: float) -> None:
-        super().learn(job, seconds, finished, reward)
+    def learn(self, trial: Trial, seconds: float, finished: bool, reward: float) -> None:
+        super().learn(trial, seconds, finished, reward)
         # For a rate, each gain changes the objective.
         settled = not self.cramped() and not (reward and self.state.plant.per_hour)
-        assert isinstance(job, Attempt)
-        spent = job.rounds == 1 and seconds < 0.5 * job.seconds
+        assert isinstance(trial, LinearTrial)
+        spent = trial.rounds == 1 and seconds < 0.5 * trial.seconds
         self.exhausted = (finished or spent) and settled
         self._solved_out = self.exhausted and all(
-            s.connections == 1 for s in self.state.plant.stores
+            s.connections == 1 for s in self.state.plant.vessels
         )
 
     def _step(self) -> float | None:
@@ -143,7 +143,7 @@ class Proof(Survey):
         return self.horizon(None) / step * len(self.state.plant.modes) if step else math.inf
 
 
-class PointSurvey(Survey):
+class WholePoints(WholeMove):
     """Time points. Plans near the best one's count take turns, and finished ones drop out."""
 
     def __init__(self, state: State, prior: float, solver: Solver, batches: float) -> None:
@@ -167,27 +167,27 @@ class PointSurvey(Survey):
         plan = self._next()
         return plan is not None and self._slots(plan) <= _SMALL_SLOTS / 5 and not self.spent[plan]
 
-    def job(self, seconds: float) -> Job:
+    def trial(self, seconds: float) -> Trial:
         plan, plant = self._next(), self.state.plant
         assert plan is not None
         patience = _FIRST_SECONDS if self.small else 1.0 + 2 * self.spent[plan]
-        attempt = self.attempt(plan, None, patience, seconds)
+        trial = self.linear_trial(plan, None, patience, seconds)
         if self.small:
-            attempt = replace(attempt, solver=self.state.quick_solver)
+            trial = replace(trial, solver=self.state.quick_solver)
         if self.state.best is None and plant.makespan:
             slowest = max(r.longest_occupation for r in plant.recipes)
-            horizon = min(plant.longest, attempt.horizon + plan.count * slowest)
-            attempt = replace(attempt, horizon=horizon)
+            horizon = min(plant.longest, trial.horizon + plan.count * slowest)
+            trial = replace(trial, horizon=horizon)
         # Water links need many binaries here, so larger models leave them to the other moves.
-        return replace(attempt, scope=replace(attempt.scope, water=self._slots(plan) < 60))
+        return replace(trial, scope=replace(trial.scope, water=self._slots(plan) < 60))
 
-    def learn(self, job: Job, seconds: float, finished: bool, reward: float) -> None:
-        super().learn(job, seconds, finished, reward)
-        assert isinstance(job, Attempt) and isinstance(job.plan, PointPlan)
+    def learn(self, trial: Trial, seconds: float, finished: bool, reward: float) -> None:
+        super().learn(trial, seconds, finished, reward)
+        assert isinstance(trial, LinearTrial) and isinstance(trial.plan, PointPlan)
         if not finished:
-            self.spent[job.plan] += seconds
+            self.spent[trial.plan] += seconds
         elif not (reward and self.state.plant.per_hour):  # a new rate is a new objective
-            self.finished.append(job.plan)
+            self.finished.append(trial.plan)
 
     def _next(self) -> PointPlan | None:
         """The open plan that has had least time, counting what larger ones must cost."""

@@ -51,7 +51,7 @@ def test_a_case_is_measured_beside_the_baseline_and_printed_again(tmp_path, caps
 
 
 def test_every_example_has_a_reference_and_the_thesis_keeps_its_printed_precision():
-    listed = {trial.case.name: trial for trial in cases.listed()}
+    listed = {experiment.case.name: experiment for experiment in cases.listed()}
     assert len(listed) == 39
     assert listed["kondili-12h-utilities"].case.thesis == 18536.5
     assert listed["kondili-12h-utilities"].target == 18536.5

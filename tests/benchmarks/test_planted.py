@@ -6,7 +6,7 @@ import pytest
 import batchloom
 from batchloom.plant.verifier import verify_schedule
 from benchmarks.planted import planted
-from benchmarks.planted.__main__ import Outcome, as_good, main, summary
+from benchmarks.planted.__main__ import Finding, as_good, main, summary
 
 
 @pytest.fixture(scope="module")
@@ -146,8 +146,8 @@ def test_only_a_makespan_is_better_when_lower(plants):
 
 
 def test_the_summary_counts_all_and_times_those_as_good():
-    outcomes = [Outcome("as good", "", 1, seconds) for seconds in (0.1, 0.2, 0.9)]
-    assert summary([*outcomes, Outcome("worse", "", 1, 3)]).splitlines() == [
+    outcomes = [Finding("as good", "", 1, seconds) for seconds in (0.1, 0.2, 0.9)]
+    assert summary([*outcomes, Finding("worse", "", 1, 3)]).splitlines() == [
         "3 as good / 1 worse / 0 no schedule / 0 failed",
         "seconds until as good: median 0.20, largest 0.90",
     ]

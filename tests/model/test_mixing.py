@@ -5,7 +5,7 @@ from support.replay import RINSE, mode, plant, task
 from support.tiny_plants import FIRST_RINSE, water
 
 from batchloom.model.mixing import Mixing
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Run, Structure, TankState, Transfer
 from batchloom.plant import Tank
 
@@ -18,7 +18,7 @@ def through_a_tank(transfers, capacity=500, start=TankState(0.0, {}), fresh=0.0)
         water=water(Tank(name="Tank", capacity=capacity)),
     )
     runs = Run(0, 0, 2, 100, (), 2, 3, fresh=100), Run(1, 2, 4, 100, (), 4, 5, fresh=fresh)
-    return Mixing(Plant(problem), Structure(10, runs, transfers, tanks=(start,)))
+    return Mixing(CompiledPlant(problem), Structure(10, runs, transfers, tanks=(start,)))
 
 
 def moved(structure):

@@ -4,14 +4,14 @@ from support.replay import batch, cycle, plan, plant
 from support.tiny_plants import two_stages
 
 from batchloom.model.pegging import Imbalance, Peg, peg
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.plant import Material
 from batchloom.scheduler.search.state import State
 from batchloom.scheduler.search.warm import earlier_structure
 
 
 def pegged(mixes, finishes, length=10, **fields):
-    compiled = Plant(plant(*two_stages(), **fields))
+    compiled = CompiledPlant(plant(*two_stages(), **fields))
     batches = [batch(f"M{at}", at, "Mix", "A", size=size) for at, size in mixes]
     batches += [batch(f"F{at}", at, "Finish", "B", size=size) for at, size in finishes]
     empty = State(compiled, 0, 0, False).empty()

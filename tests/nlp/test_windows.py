@@ -5,7 +5,7 @@ from support.replay import batch, plan, plant
 from support.tiny_plants import cold, heat, hot
 
 from batchloom.model.budget import Budget, using_clock
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.nlp.refine import Refiner
 from batchloom.plant import HeatMatch
 from batchloom.scheduler.decomposition.checking import checked
@@ -24,7 +24,7 @@ def matched_pairs():
         duration=1, duration_per_mass=0.01, cost_per_mass=0.3, flow={"outputs": {"Waste": 1}}
     )
     recovery = heat(direct=True, steam_price=0.8)
-    compiled = Plant(plant(burner, cold(duration=1), heat=recovery, horizon=2 * PAIRS))
+    compiled = CompiledPlant(plant(burner, cold(duration=1), heat=recovery, horizon=2 * PAIRS))
     batches, matches = [], []
     for n in range(PAIRS):
         batches += [batch(f"H{n}", 2 * n, "Hot", "A"), batch(f"C{n}", 2 * n, "Cold", "B", hours=1)]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from batchloom.server.attempt import Outcome
+from batchloom.server.attempt import AttemptEnd
 from batchloom.server.best import Best
 from batchloom.v1 import options_pb2, problem_pb2, result_pb2
 
@@ -39,11 +39,13 @@ def test_only_a_better_schedule_replaces_the_earlier_one(problem, worse, better)
     ],
 )
 def test_a_worse_end_gives_way_to_the_earlier_schedule(own):
-    outcome = Outcome(result=own.SerializeToString())
-    final = Best(PROFIT, result(8)).final(outcome, result_pb2.STOP_REASON_CANCELLED)
+    ending = AttemptEnd(result=own.SerializeToString())
+    final = Best(PROFIT, result(8)).final(ending, result_pb2.STOP_REASON_CANCELLED)
     assert final == result(8, stop_reason=TIME_LIMIT)
 
 
 def test_an_equal_end_is_preferred_for_its_tidiness():
     own = result(8 - 1e-9, warnings=["tidied"])
-    assert Best(PROFIT, result(8)).final(Outcome(result=own.SerializeToString()), TIME_LIMIT) == own
+    assert (
+        Best(PROFIT, result(8)).final(AttemptEnd(result=own.SerializeToString()), TIME_LIMIT) == own
+    )

@@ -47,8 +47,8 @@ class Cluster:
 
     def close(self):
         for process in self._processes:
-            family = psutil.Process(process.pid).children() if process.poll() is None else []
-            for member in (process, *family):
+            tree = psutil.Process(process.pid).children() if process.poll() is None else []
+            for member in (process, *tree):
                 with contextlib.suppress(psutil.NoSuchProcess):
                     member.kill()
             process.wait()
@@ -105,9 +105,9 @@ def test_a_job_survives_its_worker_and_a_solve_does_not_survive_its_server(clust
         assert server.solves() == []
         [busy] = [worker for worker in workers if solves_under(worker.pid)]
         [other] = [worker for worker in workers if worker is not busy]
-        family = psutil.Process(busy.pid).children(recursive=True)
+        tree = psutil.Process(busy.pid).children(recursive=True)
         busy.kill()
-        assert eventually(lambda: all_gone(family))
+        assert eventually(lambda: all_gone(tree))
         again = server.until(job, lambda state: state.attempts == 2)
         server.until(job, lambda state: state.progress.seconds != again.progress.seconds)
         assert [event["warm_start"] for event in server.events("job_started")][-1]

@@ -27,7 +27,7 @@ from support.service import (
 
 from batchloom.plant.findings import BatchloomError
 from batchloom.server.database import FILE_NAME
-from batchloom.server.store import Store
+from batchloom.server.store import JobStore
 from batchloom.v1 import options_pb2, result_pb2, service_pb2
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's process controls")
@@ -39,10 +39,10 @@ def test_kill_loses_nothing_and_leaves_no_orphan(tmp_path):
         done = server.finished(server.submit(kettle(3), request_id="done"))
         running = server.scheduled(server.submit_long())
         queued = server.submit(kettle(5))
-        family = psutil.Process(server.process.pid).children(recursive=True)
+        tree = psutil.Process(server.process.pid).children(recursive=True)
         server.restart()
 
-        assert eventually(lambda: all_gone(family))
+        assert eventually(lambda: all_gone(tree))
         assert server.get(done) == done
         assert server.submit(kettle(3), request_id="done").id == done.id
         assert server.get(running).result.objective >= running.result.objective
@@ -161,12 +161,12 @@ def test_a_newer_schema_is_refused_and_left_alone(tmp_path):
         database.execute("PRAGMA user_version = 99")
     before = (tmp_path / FILE_NAME).read_bytes()
     with pytest.raises(BatchloomError, match="newer Batchloom"):
-        Store(tmp_path, 0)
+        JobStore(tmp_path, 0)
     assert (tmp_path / FILE_NAME).read_bytes() == before
 
 
 def test_a_damaged_store_is_named_and_left_alone(tmp_path):
     (tmp_path / FILE_NAME).write_text("not a database " * 100)
     with pytest.raises(BatchloomError, match=f"cannot open the job store .*{FILE_NAME}"):
-        Store(tmp_path, 0)
+        JobStore(tmp_path, 0)
     assert (tmp_path / FILE_NAME).read_text() == "not a database " * 100

@@ -8,15 +8,15 @@ import psutil
 import pytest
 from support.service import PATIENCE, all_gone, eventually
 
-from batchloom.server.process_tree import Family
+from batchloom.server.process_tree import ProcessTree
 
 HEAVY = "import time; ballast = b'x' * 200 * 2**20; print(flush=True); time.sleep(600)"
 
 # Sleeps as native code may: without letting any other thread of the interpreter run.
 LEADER = """
 import ctypes, subprocess, sys
-from batchloom.server.process_tree import found_family
-found_family(sys.stdin)
+from batchloom.server.process_tree import lead_process_tree
+lead_process_tree(sys.stdin)
 subprocess.Popen([sys.executable, "-c", {child!r}], start_new_session={leaves})
 ctypes.PyDLL(None).sleep(600)
 """
@@ -35,9 +35,9 @@ def test_a_child_is_weighed_and_killed_with_its_parent(child_leaves):
         leader.stdout.readline()
         [child] = psutil.Process(leader.pid).children()
         assert (os.getpgid(child.pid) != leader.pid) == child_leaves
-        family = Family(leader.pid)
-        weight = family.resident_bytes()
-        family.kill()
+        tree = ProcessTree(leader.pid)
+        weight = tree.resident_bytes()
+        tree.kill()
         assert weight > 200 * 2**20
         assert leader.wait(PATIENCE) < 0
         assert eventually(lambda: all_gone([child]))

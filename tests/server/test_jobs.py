@@ -150,14 +150,14 @@ def test_a_solver_that_hangs_is_still_cancelled_with_its_best(server):
     seen = server.scheduled(job).result.objective
     [solve] = server.solves()
     os.killpg(solve.pid, signal.SIGSTOP)
-    family = [solve, *solve.children(recursive=True)]
+    tree = [solve, *solve.children(recursive=True)]
     result = server.cancel(job).result
     assert (result.status, result.stop_reason) == (
         result_pb2.STATUS_FEASIBLE,
         result_pb2.STOP_REASON_CANCELLED,
     )
     assert result.objective >= seen
-    assert eventually(lambda: all_gone(family))
+    assert eventually(lambda: all_gone(tree))
 
 
 def test_a_queued_job_is_cancelled_without_running(server):

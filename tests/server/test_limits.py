@@ -9,7 +9,7 @@ from support.service import Server, hard_plant, kettle, message, refusal, violat
 from batchloom.client import Client, JobFailedError, LimitError
 from batchloom.plant.messages import to_message
 from batchloom.plant.result import Batch, Result, Schedule, Status
-from batchloom.server.store import Store
+from batchloom.server.store import JobStore
 from batchloom.v1 import options_pb2, result_pb2, service_pb2
 
 
@@ -78,7 +78,7 @@ def test_a_result_as_long_as_a_busy_year_passes_both_ways(tmp_path):
     job.end_time.GetCurrentTime()
     stored = to_message(result, result_pb2.Result())
     assert stored.ByteSize() > 5 * 2**20
-    with contextlib.closing(Store(tmp_path, 0)) as store:
+    with contextlib.closing(JobStore(tmp_path, 0)) as store:
         store.add([(job, service_pb2.SolveRequest(problem=message(problem)))], b"")
         store.update(job, stored)
 

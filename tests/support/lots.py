@@ -1,7 +1,7 @@
 """The master of lots by itself, with no search around it."""
 
-from batchloom.model.plant import Plant
-from batchloom.scheduler.decomposition.lot_trial import LotAttempt
+from batchloom.model.plant import CompiledPlant
+from batchloom.scheduler.decomposition.lot_trial import LotTrial
 from batchloom.scheduler.masters.lots.offer import Candidate, Offer
 from batchloom.scheduler.search.lots.offers import with_fixed_batches
 from batchloom.scheduler.search.state import State
@@ -26,6 +26,6 @@ def free_offer(compiled, batches, horizon=None):
 
 def lot_outcomes(problem, batches, horizon=None, **fields):
     """All that the loop reports of a free offer, with time to spare."""
-    compiled = Plant(problem)
+    compiled = CompiledPlant(problem)
     offer = free_offer(compiled, batches, horizon)
-    return list(LotAttempt(compiled, offer, "", 120, spare_seconds=240, **fields).run())
+    return list(LotTrial(compiled, offer, "", 120, spare_seconds=240, **fields).run())

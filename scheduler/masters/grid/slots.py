@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import APART, SAME_TIME, Recipe
 from batchloom.model.resolution import MOST_BANDS, stride
 from batchloom.model.structure import Run
@@ -27,14 +27,16 @@ class GridPlan:
     waits: bool = False
 
 
-def lay_grid(plant: Plant, horizon: float, plan: GridPlan, focus: Focus | None, seed: int) -> Grid:
+def lay_grid(
+    plant: CompiledPlant, horizon: float, plan: GridPlan, focus: Focus | None, seed: int
+) -> Grid:
     """The grid, with its slots."""
     return _Layout(plant, horizon, plan, focus, seed).fill()
 
 
 class _Layout:
     def __init__(
-        self, plant: Plant, horizon: float, plan: GridPlan, focus: Focus | None, seed: int
+        self, plant: CompiledPlant, horizon: float, plan: GridPlan, focus: Focus | None, seed: int
     ) -> None:
         self.plant, self.plan, self.focus = plant, plan, focus
         self.random = random.Random(seed)

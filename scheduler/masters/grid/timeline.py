@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from batchloom.model.algebra import ONE, Expr, total
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import SAME_TIME
 from batchloom.model.structure import Structure, instants, lap_of
 from batchloom.scheduler.masters.linear.timeline import (
@@ -27,7 +27,7 @@ class Grid(Timeline):
     """Points at the given times, which need not be evenly spaced."""
 
     def __init__(
-        self, plant: Plant, horizon: float, times: Iterable[float], base: Structure | None
+        self, plant: CompiledPlant, horizon: float, times: Iterable[float], base: Structure | None
     ) -> None:
         if plant.cyclic:
             wanted = [0.0, *(max(0.0, t - lap_of(t, horizon) * horizon) for t in times)]
@@ -37,7 +37,7 @@ class Grid(Timeline):
         super().__init__(plant, len(self.times), horizon, base)
         self.length = Expr(horizon)
         self._alive: list[Expr] = []
-        if plant.elastic and not plant.cyclic:
+        if plant.free_length and not plant.cyclic:
             self._let_length_vary()
 
     def hours(self, point: int) -> float:
@@ -93,7 +93,7 @@ class Grid(Timeline):
     def order(self, gives: Points, takes: Points, finite: bool) -> dict[int, Expr]:
         return {}
 
-    def gate(self, amount: Expr, most: float) -> Expr:
+    def indicator(self, amount: Expr, most: float) -> Expr:
         return ONE
 
     def neighbours(self, point: int, after_wash: bool) -> Sequence[int]:

@@ -7,11 +7,11 @@ from collections import defaultdict
 from batchloom.model.algebra import Expr, total
 from batchloom.model.cuts import Cut
 from batchloom.model.recipes import SAME_TIME
-from batchloom.scheduler.masters.linear.model import Choice, Master
+from batchloom.scheduler.masters.linear.model import Choice, LinearMaster
 from batchloom.scheduler.masters.linear.timeline import Option
 
 
-def add_cut(master: Master, choice: Choice, part: tuple[int, ...]) -> None:
+def add_cut(master: LinearMaster, choice: Choice, part: tuple[int, ...]) -> None:
     """Forbid some runs together, or without any the whole structure, wherever it is shifted to."""
     at: dict[tuple[int, int, int], list[Expr]] = defaultdict(list)
     for option in master.options:
@@ -31,7 +31,7 @@ def add_cut(master: Master, choice: Choice, part: tuple[int, ...]) -> None:
             master.model.at_most(chosen + total(links) - others, len(keys) + len(links) - 1)
 
 
-def recall_cut(master: Master, cut: Cut) -> None:
+def recall_cut(master: LinearMaster, cut: Cut) -> None:
     """Forbid the runs of another master's cut, where a grid has their starts."""
     links: dict[Option, list[Expr]] = defaultdict(list)
     for match in master.matches:

@@ -44,8 +44,8 @@ class Frame:
         return on
 
     def demanded(self, amount: float) -> Expr:
-        """An amount that the problem sets, less what is let off under `relief`."""
-        if not self.scope.relief or amount == 0:
+        """An amount that the problem sets, less what is let off under `soft_demands`."""
+        if not self.scope.soft_demands or amount == 0:
             return Expr(amount)
         missing = self.model.variable(0.0, 1.0)
         self.shortfalls.append(missing)

@@ -38,7 +38,7 @@ class Choice:
     links: dict[int, Expr]
 
 
-class Master(Frame):
+class LinearMaster(Frame):
     """Every rule, on one timeline. The objective is left to the caller."""
 
     def __init__(self, timeline: Timeline, scope: Scope) -> None:
@@ -50,7 +50,7 @@ class Master(Frame):
         duties = collect_duties(self)
         self.matches = add_matches(self, duties)
         self.vessels = [
-            add_vessel(self, number, duties) for number in range(len(self.plant.stores))
+            add_vessel(self, number, duties) for number in range(len(self.plant.vessels))
         ]
         add_one_partner(self, duties)
         self.water = add_water(self, self.occupations.releases)

@@ -26,7 +26,7 @@ def add_stock(frame: Frame, occupations: Occupations) -> dict[int, Expr]:
             flows += [] if name in recipe.waiting else [(gives, name, share, ready)]
         for side, name, share, moment in flows:
             amount = option.size * share
-            if recipe.pin and frame.scope.relief:
+            if recipe.pin and frame.scope.soft_demands:
                 amount = _part_of(frame, frame.demanded(most * share), option.on, most * share)
             side[name].append(Flow(moment, amount, option.on, most * share, not repeated))
     for (_, name), discharges in occupations.discharges.items():
@@ -63,7 +63,7 @@ def _add_receipts(frame: Frame, gives: _Flows, takes: _Flows) -> None:
         if receipt.time > timeline.horizon:
             continue
         arrives = ONE
-        if frame.plant.elastic and receipt.time > 0:
+        if frame.plant.free_length and receipt.time > 0:
             arrives = frame.model.binary()
             before = receipt.time - (0.0 if frame.scope.proof else APART)
             frame.model.at_least(timeline.length, arrives * receipt.time)

@@ -15,7 +15,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from batchloom.model.algebra import ZERO, Expr, Model
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Structure
 
 
@@ -108,7 +108,9 @@ Points = dict[int, list[Flow]]
 class Timeline(ABC):
     """The slots on offer, and the meaning of their points. It serves one model."""
 
-    def __init__(self, plant: Plant, count: int, horizon: float, base: Structure | None) -> None:
+    def __init__(
+        self, plant: CompiledPlant, count: int, horizon: float, base: Structure | None
+    ) -> None:
         self.plant = plant
         self.count = count
         self.horizon = horizon
@@ -186,7 +188,7 @@ class Timeline(ABC):
         """
 
     @abstractmethod
-    def gate(self, amount: Expr, most: float) -> Expr:
+    def indicator(self, amount: Expr, most: float) -> Expr:
         """The `on` of a flow that may be zero."""
 
     @abstractmethod

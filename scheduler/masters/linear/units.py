@@ -110,7 +110,7 @@ def _held(frame: Frame, number: int, place: int, pending: dict[int, Expr]) -> li
     for point in pending:
         amount = frame.model.variable(0.0, most)
         moment = timeline.discharge(number, point)
-        flows.append(Flow(moment, amount, timeline.gate(amount, most), most, exclusive=False))
+        flows.append(Flow(moment, amount, timeline.indicator(amount, most), most, exclusive=False))
     changes = [(flow.moment.point, -flow.amount) for flow in flows]
     running = defaultdict(list)
     for option in frame.by_recipe[number]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from batchloom.model.algebra import ZERO, Expr, total
-from batchloom.model.plant import Store
+from batchloom.model.plant import CompiledVessel
 from batchloom.scheduler.masters.linear.frame import Frame
 from batchloom.scheduler.masters.linear.matches import Duty
 from batchloom.scheduler.masters.linear.timeline import Option, Role
@@ -37,45 +37,45 @@ class VesselModel:
 
 def add_vessel(frame: Frame, number: int, duties: list[Duty]) -> VesselModel:
     """Connect batches to a vessel within its temperature limits (3.5–3.23)."""
-    model, store = frame.model, frame.plant.stores[number]
-    vessel, cyclic = store.vessel, frame.plant.cyclic
+    model, vessel = frame.model, frame.plant.vessels[number]
+    given, cyclic = vessel.given, frame.plant.cyclic
     connections = _connections(frame, number, duties)
-    capacity = model.variable(store.least, store.most)
-    first = _content(frame, store, capacity)
-    if vessel.start_temperature is not None and not cyclic:
-        model.equal(first, capacity * store.above_floor(vessel.start_temperature))
-    if frame.scope.proof and store.connections > 1:
+    capacity = model.variable(vessel.least, vessel.most)
+    first = _content(frame, vessel, capacity)
+    if given.start_temperature is not None and not cyclic:
+        model.equal(first, capacity * vessel.above_floor(given.start_temperature))
+    if frame.scope.proof and vessel.connections > 1:
         # Overlapping exchanges may gain from times off the grid, so a bound ignores their timing.
-        last = _content(frame, store, capacity)
+        last = _content(frame, vessel, capacity)
         model.equal(last, first + total(c.energy * c.sign for c in connections))
     else:
-        share(frame, [(c.option, c.on, 1.0) for c in connections], store.connections)
-        last = _follow(frame, store, capacity, first, connections)
-    if not cyclic and store.connections == 1:
-        _limit_final_content(frame, store, capacity, last, connections)
-    target = frame.plant.vessel_target(store, capacity, first)
-    if _closes_itself(frame, store):
+        share(frame, [(c.option, c.on, 1.0) for c in connections], vessel.connections)
+        last = _follow(frame, vessel, capacity, first, connections)
+    if not cyclic and vessel.connections == 1:
+        _limit_final_content(frame, vessel, capacity, last, connections)
+    target = frame.plant.vessel_target(vessel, capacity, first)
+    if _closes_itself(frame, vessel):
         model.equal(last, target)
-    elif store.restored:
+    elif vessel.restored:
         heat = frame.plant.problem.heat
-        steam, cooling = (model.variable(0.0, store.most * store.span) for _ in range(2))
+        steam, cooling = (model.variable(0.0, vessel.most * vessel.span) for _ in range(2))
         model.equal(steam - cooling, target - last)
         frame.earnings.append(steam * -heat.steam_price - cooling * heat.cooling_price)
-    return VesselModel(capacity, first, target - last if store.restored else ZERO, connections)
+    return VesselModel(capacity, first, target - last if vessel.restored else ZERO, connections)
 
 
-def _closes_itself(frame: Frame, store: Store) -> bool:
+def _closes_itself(frame: Frame, vessel: CompiledVessel) -> bool:
     """Restoring happens at a cycle's clock 0, which only a grid can place."""
     fixed = frame.timeline.clock_hours(0) is not None
-    return store.sealed or (frame.plant.cyclic and not fixed)
+    return vessel.sealed or (frame.plant.cyclic and not fixed)
 
 
 def _connections(frame: Frame, number: int, duties: list[Duty]) -> list[Connection]:
     plant, base, found = frame.plant, frame.timeline.base, []
-    store = plant.stores[number]
+    vessel = plant.vessels[number]
     for duty in duties:
         recipe = duty.recipe
-        if (limit := plant.vessel_limit(store, recipe)) is None:
+        if (limit := plant.vessel_limit(vessel, recipe)) is None:
             continue
         sign = 1.0 if recipe.hot else -1.0
         for option in duty.options:
@@ -86,8 +86,8 @@ def _connections(frame: Frame, number: int, duties: list[Duty]) -> list[Connecti
                 and base.runs[slot.origin].vessel == number
             )
             most = recipe.heat(slot.most)
-            if store.connections == 1 and not plant.cyclic:
-                most = min(most, store.most * (limit if recipe.hot else store.span - limit))
+            if vessel.connections == 1 and not plant.cyclic:
+                most = min(most, vessel.most * (limit if recipe.hot else vessel.span - limit))
             if recipe.pin and recipe.pin.energy is not None:
                 on, energy = option.on, option.on * recipe.pin.energy
             elif most > 0 and (before or _may_connect(frame, option)):
@@ -116,18 +116,18 @@ def _may_connect(frame: Frame, option: Option) -> bool:
     )
 
 
-def _content(frame: Frame, store: Store, capacity: Expr) -> Expr:
-    content = frame.model.variable(0.0, store.most * store.span)
-    frame.model.at_most(content, capacity * store.span)
+def _content(frame: Frame, vessel: CompiledVessel, capacity: Expr) -> Expr:
+    content = frame.model.variable(0.0, vessel.most * vessel.span)
+    frame.model.at_most(content, capacity * vessel.span)
     return content
 
 
 def _follow(
-    frame: Frame, store: Store, capacity: Expr, first: Expr, connections: list[Connection]
+    frame: Frame, vessel: CompiledVessel, capacity: Expr, first: Expr, connections: list[Connection]
 ) -> Expr:
     """Track the content through the exchanges, and return the last."""
     timeline, cyclic = frame.timeline, frame.plant.cyclic
-    overlapping = store.connections > 1 or (cyclic and not _closes_itself(frame, store))
+    overlapping = vessel.connections > 1 or (cyclic and not _closes_itself(frame, vessel))
     gradual = overlapping and timeline.clock_hours(0) is not None
     marks = {0, timeline.count} if cyclic else set()
     for slot in (connection.option.slot for connection in connections):
@@ -144,37 +144,37 @@ def _follow(
         passed = (p for p in range(begin + 1, end) if mark_of(p) in marks) if gradual else ()
         points = [begin, *passed, end]
         hours = [timeline.clock_hours(p) or 0.0 for p in points] if gradual else [0.0, 1.0]
-        group = frame.recipe(c.option).unit if store.connections > 1 else ""
+        group = frame.recipe(c.option).unit if vessel.connections > 1 else ""
         for (earlier, later), (since, until) in zip(pairwise(points), pairwise(hours), strict=True):
             part = (until - since) / (hours[-1] - hours[0])
             heat[mark_of(later)].append(c.energy * (c.sign * part))
-            if later == end or store.connections > 1 or mark_of(later) == timeline.count:
+            if later == end or vessel.connections > 1 or mark_of(later) == timeline.count:
                 limits[mark_of(later), c.sign, c.limit, group].append(c.on)
-            if gradual and store.connections > 1:
+            if gradual and vessel.connections > 1:
                 limits[~timeline.wrap(earlier), c.sign, c.limit, group].append(c.on)
     level, levels = first, {0: first}
     for mark in sorted(marks | heat.keys()):
         if mark in heat:
-            before, level = level, _content(frame, store, capacity)
+            before, level = level, _content(frame, vessel, capacity)
             frame.model.equal(level, total([before, *heat[mark]]))
         levels[mark] = level
     for (mark, sign, limit, _), ons in limits.items():
         _keep_approach(
-            frame, store, levels[max(mark, ~mark)] - capacity * limit, sign, limit, total(ons)
+            frame, vessel, levels[max(mark, ~mark)] - capacity * limit, sign, limit, total(ons)
         )
     return level
 
 
 def _keep_approach(
-    frame: Frame, store: Store, excess: Expr, sign: float, limit: float, on: Expr
+    frame: Frame, vessel: CompiledVessel, excess: Expr, sign: float, limit: float, on: Expr
 ) -> None:
-    room = store.most * (store.span - limit if sign > 0 else limit)
+    room = vessel.most * (vessel.span - limit if sign > 0 else limit)
     if room > 0:
         frame.model.at_most(excess * sign, (1 - on) * room)
 
 
 def _limit_final_content(
-    frame: Frame, store: Store, capacity: Expr, last: Expr, connections: list[Connection]
+    frame: Frame, vessel: CompiledVessel, capacity: Expr, last: Expr, connections: list[Connection]
 ) -> None:
     """After its last draw a vessel only warms. Implied, but it tightens the relaxation."""
     draws = [c for c in connections if c.sign < 0]
@@ -182,4 +182,4 @@ def _limit_final_content(
         used, limit = frame.model.binary(), min(c.limit for c in draws)
         for connection in draws:
             frame.model.at_most(connection.on, used)
-        _keep_approach(frame, store, last - capacity * limit, -1.0, limit, used)
+        _keep_approach(frame, vessel, last - capacity * limit, -1.0, limit, used)

@@ -104,7 +104,7 @@ def _direct_links(frame: Frame, washings: list[TimedWashing]) -> Iterator[Pipe]:
     for washing in washings:
         for point in timeline.neighbours(washing.finish.point, after_wash=True):
             ending[point].append(washing)
-    gates: dict[tuple[Moment, Moment], list[Expr]] = defaultdict(list)
+    indicators: dict[tuple[Moment, Moment], list[Expr]] = defaultdict(list)
     for taker in washings:
         unit = frame.plant.recipes[taker.recipe].unit
         shares = {
@@ -119,11 +119,11 @@ def _direct_links(frame: Frame, washings: list[TimedWashing]) -> Iterator[Pipe]:
         for giver in dict.fromkeys(givers + before[taker]):
             most = min(giver.wash.max_water, taker.wash.max_water)
             flow = frame.model.variable(0.0, most)
-            gates[giver.finish, taker.begin].append(flow * (1 / most))
+            indicators[giver.finish, taker.begin].append(flow * (1 / most))
             taker.inflows.append((flow, giver.quality))
             yield giver, taker, None, flow
-    for (finish, begin), flows in gates.items():
-        timeline.coincide(finish, begin, timeline.gate(total(flows), 1.0))
+    for (finish, begin), flows in indicators.items():
+        timeline.coincide(finish, begin, timeline.indicator(total(flows), 1.0))
 
 
 def _tank(frame: Frame, number: int, made: WaterModel, mixing: Mixing | None) -> None:
@@ -139,11 +139,11 @@ def _tank(frame: Frame, number: int, made: WaterModel, mixing: Mixing | None) ->
         most = washing.wash.max_water
         if washing in admitted:
             flow = model.variable(0.0, most)
-            gives.append(Flow(washing.finish, flow, timeline.gate(flow, most), most, False))
+            gives.append(Flow(washing.finish, flow, timeline.indicator(flow, most), most, False))
             made.pipes.append((washing, None, number, flow))
         if usable(grade, washing.wash) > 0:
             flow = model.variable(0.0, most)
-            takes.append(Flow(washing.begin, flow, timeline.gate(flow, most), most, False))
+            takes.append(Flow(washing.begin, flow, timeline.indicator(flow, most), most, False))
             washing.inflows.append((flow, grade))
             made.pipes.append((None, washing, number, flow))
     if frame.plant.cyclic:

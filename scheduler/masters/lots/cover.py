@@ -65,7 +65,7 @@ class _Cover:
         self._starts_empty = False
         self._orders: dict[tuple[int, int], Expr] = {}
 
-    def _timed(self, moves: Sequence[Movement]) -> list[_Timed]:
+    def _timed(self, movements: Sequence[Movement]) -> list[_Timed]:
         model = self.model
         timed = (
             _Timed(
@@ -75,7 +75,7 @@ class _Cover:
                 bool(move.time.terms) and not (move.open or move.on.terms),
                 move,
             )
-            for move in moves
+            for move in movements
         )
         return sorted(timed, key=lambda each: each.guess)
 

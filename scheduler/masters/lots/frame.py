@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from batchloom.model.algebra import ZERO, Expr, total
 from batchloom.model.intervals import Interval, IntervalModel
 from batchloom.model.pegging import peg
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
 from batchloom.model.structure import Run
 from batchloom.scheduler.masters.lots.offer import Candidate, Offer
@@ -47,7 +47,7 @@ class Booking:
 class Frame:
     """The model, its batches, and the lists that the rules add to."""
 
-    def __init__(self, plant: Plant, offer: Offer, scope: Scope) -> None:
+    def __init__(self, plant: CompiledPlant, offer: Offer, scope: Scope) -> None:
         self.plant, self.offer, self.scope = plant, offer, scope
         self.model, self.ticks = IntervalModel(), Ticks(plant, offer.horizon)
         self.random = random.Random(scope.seed)
@@ -58,7 +58,7 @@ class Frame:
         ticks = self.ticks
         self.last = ticks.within(offer.horizon) if ticks.exact else ticks.at(offer.horizon)
         shortest = max(ticks.within(plant.shortest), int(plant.per_hour))
-        least = min(shortest, self.last) if plant.elastic else self.last
+        least = min(shortest, self.last) if plant.free_length else self.last
         self.length = self.model.whole(least, self.last, ticks.near(offer.base.length))
         self.bookings: list[Booking] = []
         self._wrapped: dict[int, tuple[Expr, Expr]] = {}

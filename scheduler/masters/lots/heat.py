@@ -8,10 +8,10 @@ from functools import cache
 from itertools import product
 
 from batchloom.model.algebra import INF, ONE, Expr, total
-from batchloom.model.plant import Store
+from batchloom.model.plant import CompiledVessel
 from batchloom.model.recipes import Recipe
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
-from batchloom.scheduler.masters.lots.sequence import Turn, successions
+from batchloom.scheduler.masters.lots.sequence import Visit, successions
 
 _PARTNERS = 6
 """How many new partners a cold batch is offered."""
@@ -137,36 +137,36 @@ def _exchange(
 def add_vessel(frame: Frame, number: int) -> VesselModel:
     """Connect batches to a vessel within its temperature limits, each checked as it ends."""
     plant, model = frame.plant, frame.model
-    store, state = plant.stores[number], frame.offer.base.vessels[number]
+    vessel, state = plant.vessels[number], frame.offer.base.vessels[number]
     connections = list(_connections(frame, number))
     uses = [(span, 1.0) for c in connections for span in frame.running(c.booking, c.on)]
-    if len(connections) > store.connections:
-        model.shared.append((uses, store.connections))
-    capacity = model.suggest(model.variable(store.least, store.most), state.capacity)
-    given = None if plant.cyclic else store.vessel.start_temperature
-    first = capacity * store.above_floor(given or 0.0)
+    if len(connections) > vessel.connections:
+        model.shared.append((uses, vessel.connections))
+    capacity = model.suggest(model.variable(vessel.least, vessel.most), state.capacity)
+    given = None if plant.cyclic else vessel.given.start_temperature
+    first = capacity * vessel.above_floor(given or 0.0)
     if given is None:
-        first = _content(frame, store, capacity, state.content)
-    _follow(frame, store, capacity, first, connections)
+        first = _content(frame, vessel, capacity, state.content)
+    _follow(frame, vessel, capacity, first, connections)
     last = first + total(c.energy * c.sign for c in connections)
-    target = plant.vessel_target(store, capacity, first)
-    if store.sealed:
+    target = plant.vessel_target(vessel, capacity, first)
+    if vessel.sealed:
         model.equal(last, target)
-    elif store.restored:
+    elif vessel.restored:
         heat, lacking = plant.problem.heat, model.guess(target - last)
-        steam, cooling = (model.amount(store.most * store.span, g) for g in (lacking, -lacking))
+        steam, cooling = (model.amount(vessel.most * vessel.span, g) for g in (lacking, -lacking))
         model.equal(steam - cooling, target - last)
         frame.earnings.append(steam * -heat.steam_price - cooling * heat.cooling_price)
-    return VesselModel(capacity, first, target - last if store.restored else Expr(), connections)
+    return VesselModel(capacity, first, target - last if vessel.restored else Expr(), connections)
 
 
 def _connections(frame: Frame, number: int) -> Iterator[Connection]:
-    plant, model, store = frame.plant, frame.model, frame.plant.stores[number]
+    plant, model, vessel = frame.plant, frame.model, frame.plant.vessels[number]
     for booking in frame.bookings:
         recipe, run = booking.recipe, booking.run
         old = run.energy if run and run.vessel == number else None
         offered = frame.scope.vessels and not booking.candidate.frozen
-        if (limit := plant.vessel_limit(store, recipe)) is None:
+        if (limit := plant.vessel_limit(vessel, recipe)) is None:
             continue
         if recipe.pin and recipe.pin.energy is not None:
             on, energy = ONE, Expr(recipe.pin.energy)
@@ -183,28 +183,28 @@ def _connections(frame: Frame, number: int) -> Iterator[Connection]:
         yield Connection(booking, on, energy, 1.0 if recipe.hot else -1.0, limit)
 
 
-def _content(frame: Frame, store: Store, capacity: Expr, guess: float) -> Expr:
-    content = frame.model.amount(store.most * store.span, guess)
-    frame.model.require((), 0.0, capacity * store.span - content, INF)
+def _content(frame: Frame, vessel: CompiledVessel, capacity: Expr, guess: float) -> Expr:
+    content = frame.model.amount(vessel.most * vessel.span, guess)
+    frame.model.require((), 0.0, capacity * vessel.span - content, INF)
     return content
 
 
 def _follow(
-    frame: Frame, store: Store, capacity: Expr, first: Expr, connections: list[Connection]
+    frame: Frame, vessel: CompiledVessel, capacity: Expr, first: Expr, connections: list[Connection]
 ) -> None:
     """Track the content from exchange to exchange."""
     model = frame.model
-    turns = [Turn(c.on, frame.wrap(c.booking.end), 0, not c.booking.open) for c in connections]
+    visits = [Visit(c.on, frame.wrap(c.booking.end), 0, not c.booking.open) for c in connections]
     guess, levels = model.guess(first), {}
-    for n in sorted(range(len(turns)), key=lambda n: model.guess(turns[n].time)):
+    for n in sorted(range(len(visits)), key=lambda n: model.guess(visits[n].time)):
         c = connections[n]
         guess += c.sign * model.guess(c.energy)
-        levels[n] = _content(frame, store, capacity, guess)
+        levels[n] = _content(frame, vessel, capacity, guess)
         model.require([c.on], 0.0, (capacity * c.limit - levels[n]) * c.sign, INF)
-    for earlier, later, on in successions(model, turns, lambda earlier, later: True):
+    for earlier, later, on in successions(model, visits, lambda earlier, later: True):
         if later is not None:
             before = first if earlier is None else levels[earlier]
             change = connections[later].energy * connections[later].sign
             model.coincide(levels[later], before + change, on)
             if earlier is not None:
-                model.precede(turns[earlier].time, turns[later].time, on)
+                model.precede(visits[earlier].time, visits[later].time, on)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from batchloom.model.algebra import ONE, Expr, total
 from batchloom.model.cuts import Cut, leeway
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Delivery, Run, Structure, Transfer, VesselState
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
 from batchloom.scheduler.masters.lots.heat import add_matches, add_one_partner, add_vessel
@@ -17,7 +17,7 @@ from batchloom.scheduler.masters.lots.sizes import add_batches
 from batchloom.scheduler.masters.lots.stocks import Stocks
 from batchloom.scheduler.masters.lots.times import add_times
 from batchloom.scheduler.masters.lots.units import add_changeovers, add_resources, add_units
-from batchloom.scheduler.masters.lots.water import Water
+from batchloom.scheduler.masters.lots.water import WaterModel
 from batchloom.scheduler.masters.scope import Scope
 
 _TRACE = 3e-4
@@ -27,7 +27,7 @@ _TRACE = 3e-4
 class LotMaster(Frame):
     """Every rule, for the candidates of an offer. The objective is left to the caller."""
 
-    def __init__(self, plant: Plant, offer: Offer, scope: Scope) -> None:
+    def __init__(self, plant: CompiledPlant, offer: Offer, scope: Scope) -> None:
         super().__init__(plant, offer, scope)
         add_batches(self)
         add_times(self)
@@ -36,9 +36,9 @@ class LotMaster(Frame):
         add_resources(self)
         self.stocks = Stocks(self)
         self.matches = add_matches(self)
-        self.vessels = [add_vessel(self, number) for number in range(len(plant.stores))]
+        self.vessels = [add_vessel(self, number) for number in range(len(plant.vessels))]
         add_one_partner(self)
-        self.water = Water(self)
+        self.water = WaterModel(self)
         self.profit = total(self.earnings)
         self.shortfall = total(self.shortfalls)
 
@@ -139,9 +139,9 @@ class LotMaster(Frame):
 
 def _departures(port: Port, values: Sequence[float]) -> list[tuple[float, float]]:
     """When the parts of an output leave their unit, and their shares of it."""
-    whole, moves = port.amount.at(values), [*port.direct, *filter(None, [port.stored])]
+    whole, movements = port.amount.at(values), [*port.direct, *filter(None, [port.stored])]
     parts: dict[float, float] = {}
-    for move in moves if port.waits else ():
+    for move in movements if port.waits else ():
         if (amount := move.amount.at(values)) > _TRACE * whole:
             parts[move.time.at(values)] = parts.get(move.time.at(values), 0.0) + amount
     shares = [(at, amount / sum(parts.values())) for at, amount in sorted(parts.items())]

@@ -22,7 +22,7 @@ _WORK = 5.0
 class Aim:
     """`rate` is what an hour is worth, where the goal is a ratio.
 
-    With `packs`, taking less of the units' time is a gain too, which later attempts can use. With
+    With `packs`, taking less of the units' time is a gain too, which later trials can use. With
     `keeps`, a draft keeps as many batches as it can, and not as few.
     """
 
@@ -40,7 +40,7 @@ class Objective(NamedTuple):
 
 def objective(master: LotMaster, aim: Aim) -> Objective:
     """The objective for the master's goal; while demands may go unmet, for meeting them."""
-    if master.scope.relief:
+    if master.scope.soft_demands:
         return _least_shortfall(master, aim)
     return _shortest(master, aim) if master.plant.makespan else _most_profit(master, aim)
 

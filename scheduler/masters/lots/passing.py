@@ -39,7 +39,7 @@ def hand_over(frame: Frame, name: str, account: Account, routes: list[tuple[int,
 
 def _soft(frame: Frame, port: Port) -> bool:
     """Whether a draft may be let off its amount."""
-    return frame.scope.relief and (not port.booking or port.booking.recipe.pin is not None)
+    return frame.scope.soft_demands and (not port.booking or port.booking.recipe.pin is not None)
 
 
 def _may_meet(frame: Frame, give: Port, take: Port) -> bool:
@@ -77,7 +77,7 @@ def _direct(frame: Frame, give: Port, take: Port, sole: Port | None, guess: floa
     take.direct.append(Movement(take.time, flow, on))
 
 
-def store(frame: Frame, stock: Stock, account: Account) -> None:
+def through_storage(frame: Frame, stock: Stock, account: Account) -> None:
     """What is not handed over goes through storage, which it enters as late as it can."""
     model, ports = frame.model, account.gives + account.takes
     scale = max((model.most(port.amount) for port in ports), default=0.0)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from batchloom.model.algebra import INF
 from batchloom.model.pegging import Pegging
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import SAME_TIME, Recipe
 from batchloom.scheduler.masters.lots.offer import Offer
 
@@ -32,20 +32,20 @@ class Member(NamedTuple):
     ratio: float
 
 
-def holds(plant: Plant, recipe: Recipe, material: str) -> bool:
+def holds(plant: CompiledPlant, recipe: Recipe, material: str) -> bool:
     """Whether an output may wait in its unit, and anything can be gained by that."""
     if material not in recipe.waiting:
         return False
     return plant.stocks[material].capacity < INF or (recipe.wet and plant.recycles_water)
 
 
-def handed_over(plant: Plant) -> set[str]:
+def handed_over(plant: CompiledPlant) -> set[str]:
     """The materials that can go straight from one batch into another."""
     held = {name for r in plant.recipes for name in r.waiting if holds(plant, r, name)}
     return held | {name for name, stock in plant.stocks.items() if stock.capacity == 0}
 
 
-def find_routes(plant: Plant, offer: Offer, pegging: Pegging) -> list[Route]:
+def find_routes(plant: CompiledPlant, offer: Offer, pegging: Pegging) -> list[Route]:
     """The routes of the plan being improved, and all within each pool."""
     materials = handed_over(plant) - offer.pegs.keys()
     routes = [
@@ -58,7 +58,7 @@ def find_routes(plant: Plant, offer: Offer, pegging: Pegging) -> list[Route]:
     return list(dict.fromkeys([*routes, *_pooled(plant, offer, materials)]))
 
 
-def _pooled(plant: Plant, offer: Offer, materials: set[str]) -> Iterator[Route]:
+def _pooled(plant: CompiledPlant, offer: Offer, materials: set[str]) -> Iterator[Route]:
     givers, takers = defaultdict(list), defaultdict(list)
     for number, candidate in enumerate(offer.candidates):
         if candidate.pool is not None:
@@ -74,7 +74,7 @@ def _pooled(plant: Plant, offer: Offer, materials: set[str]) -> Iterator[Route]:
                     yield Route(name, giver, taker)
 
 
-def _may_feed(plant: Plant, offer: Offer, material: str, giver: int, taker: int) -> bool:
+def _may_feed(plant: CompiledPlant, offer: Offer, material: str, giver: int, taker: int) -> bool:
     one, other = offer.candidates[giver], offer.candidates[taker]
     recipes = [plant.recipes[number] for number in one.recipes]
     # A fixed batch belongs to every pool, and so does whatever also passes through storage.
@@ -94,7 +94,7 @@ def _sizes(recipe: Recipe) -> tuple[float, float]:
     return recipe.min_size, recipe.max_size
 
 
-def form_lots(plant: Plant, offer: Offer, routes: list[Route]) -> list[Member]:
+def form_lots(plant: CompiledPlant, offer: Offer, routes: list[Route]) -> list[Member]:
     """Each candidate's place in its lot."""
     given = Counter((route.material, route.giver) for route in routes)
     taken = Counter((route.material, route.taker) for route in routes)

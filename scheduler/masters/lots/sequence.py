@@ -13,8 +13,8 @@ from batchloom.model.intervals import IntervalModel
 _FIRST, _LAST = 0, 1
 
 
-class Turn(NamedTuple):
-    """Something that takes its turn at `time` if `on` is 1, and leaves `gap` until the next."""
+class Visit(NamedTuple):
+    """Something that has its turn at `time` if `on` is 1, and leaves `gap` until the next."""
 
     on: Expr
     time: Expr
@@ -23,7 +23,7 @@ class Turn(NamedTuple):
 
 
 class Succession(NamedTuple):
-    """Where `on` is 1, one turn comes right after another. None is the begin or the end."""
+    """Where `on` is 1, one visit comes right after another. None is the begin or the end."""
 
     earlier: int | None
     later: int | None
@@ -33,23 +33,25 @@ class Succession(NamedTuple):
 Allowed = Callable[[int | None, int | None], bool]
 
 
-def successions(model: IntervalModel, turns: Sequence[Turn], allowed: Allowed) -> list[Succession]:
+def successions(
+    model: IntervalModel, visits: Sequence[Visit], allowed: Allowed
+) -> list[Succession]:
     """Literals for the successions that times and `allowed` leave possible. It ties no times."""
-    order = sorted(range(len(turns)), key=lambda n: model.guess(turns[n].time))
-    kept = [n for n in order if turns[n].ordered and not turns[n].on.terms]
-    guessed = set(pairwise([None, *(n for n in order if model.guess(turns[n].on) > 0.5), None]))
-    spans = [(model.least(turn.time), model.most(turn.time)) for turn in turns]
-    ranks = {n: rank for rank, n in enumerate(order) if turns[n].ordered}
+    order = sorted(range(len(visits)), key=lambda n: model.guess(visits[n].time))
+    kept = [n for n in order if visits[n].ordered and not visits[n].on.terms]
+    guessed = set(pairwise([None, *(n for n in order if model.guess(visits[n].on) > 0.5), None]))
+    spans = [(model.least(visit.time), model.most(visit.time)) for visit in visits]
+    ranks = {n: rank for rank, n in enumerate(order) if visits[n].ordered}
 
     def fits(earlier: int | None, later: int | None) -> bool:
         if earlier is None or later is None:
             return True
         in_order = earlier not in ranks or later not in ranks or ranks[earlier] < ranks[later]
-        return in_order and spans[earlier][0] + turns[earlier].gap <= spans[later][1]
+        return in_order and spans[earlier][0] + visits[earlier].gap <= spans[later][1]
 
     others = sorted(set(order) - set(kept))
     nodes = {n: 2 + place for place, n in enumerate(others)}
-    arcs = [(nodes[n], nodes[n], 1 - turns[n].on) for n in others] + [(_LAST, _FIRST, ONE)]
+    arcs = [(nodes[n], nodes[n], 1 - visits[n].on) for n in others] + [(_LAST, _FIRST, ONE)]
     found, together, node = [], defaultdict(bool), _FIRST
     gaps = [
         (before, after, [n for n in others if fits(before, n) and fits(n, after)])
@@ -64,7 +66,7 @@ def successions(model: IntervalModel, turns: Sequence[Turn], allowed: Allowed) -
 
     for place, (before, after, inside) in enumerate(gaps):
         if not inside:
-            # Turns that nothing can come between are one node.
+            # Visits that nothing can come between are one node.
             model.contradicted |= not allowed(before, after)
             found.append(Succession(before, after, ONE))
             continue

@@ -8,7 +8,7 @@ from batchloom.model.algebra import INF, ONE, Expr, total
 from batchloom.model.plant import Stock
 from batchloom.model.shortfall import lateness_weight
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
-from batchloom.scheduler.masters.lots.passing import hand_over, store, wash_when_empty
+from batchloom.scheduler.masters.lots.passing import hand_over, through_storage, wash_when_empty
 from batchloom.scheduler.masters.lots.ports import Account, Port, follow_pegs
 from batchloom.scheduler.masters.lots.routes import holds
 
@@ -39,7 +39,7 @@ class Stocks:
                 follow_pegs(frame, stock.capacity, account, frame.offer.pegs[name])
             else:
                 hand_over(frame, name, account, routes[name])
-                store(frame, stock, account)
+                through_storage(frame, stock, account)
             self._final_stock(stock, account)
         for booking, ports in zip(frame.bookings, self.outputs, strict=True):
             wash_when_empty(frame, booking, ports)
@@ -90,7 +90,7 @@ class Stocks:
         assert order.due is not None
         due, before = ticks.at(max(order.due, 0.0)), frame.offer.base.shipments[place]
         tolerated = frame.offer.lateness or ticks.at(before) > due
-        may_be_late = order.late_cost is not None or (frame.scope.relief and tolerated)
+        may_be_late = order.late_cost is not None or (frame.scope.soft_demands and tolerated)
         time = Expr(max(due, ticks.at(before)) if may_be_late else due)
         if may_be_late and order.due <= end and before >= begin:
             latest = min(frame.last, max(time.constant, ticks.near(end)))
@@ -110,7 +110,7 @@ class Stocks:
         excused = min(amount, max(0.0, -sign * self.lacking[key]))
         self.lacking[key] += sign * excused
         begin, end = map(frame.ticks.near, frame.offer.period)
-        if not frame.scope.relief or amount <= 0 or material in frame.offer.pegs:
+        if not frame.scope.soft_demands or amount <= 0 or material in frame.offer.pegs:
             return Expr(amount)
         if not (time.terms or begin <= time.constant <= end):
             frame.shortfalls.append(Expr(excused / amount))
@@ -141,7 +141,7 @@ class Stocks:
 
     def _at_least(self, value: Expr, wanted: float) -> None:
         demanded = Expr(wanted)
-        if self.frame.scope.relief and self.model.least(value) < wanted > 0:
+        if self.frame.scope.soft_demands and self.model.least(value) < wanted > 0:
             guess = 1 - self.model.guess(value) / wanted
             demanded = self._let_off(wanted, guess, roughly=False)
         self.model.require((), 0.0, value - demanded, INF)

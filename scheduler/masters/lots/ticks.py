@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.resolution import common_step, durations, exact_step
 
 _TICKS_IN_A_BATCH = 2_000
@@ -15,10 +15,10 @@ _MOST_TICKS = 1e9
 class Ticks:
     """Where `exact`, rounding any schedule's times down to ticks keeps it valid."""
 
-    def __init__(self, plant: Plant, horizon: float) -> None:
-        free_length = plant.cyclic and plant.elastic
-        step = exact_step(plant, horizon, [horizon] if plant.cyclic and not free_length else [])
-        self.exact = step is not None and not free_length and horizon / step < _MOST_TICKS
+    def __init__(self, plant: CompiledPlant, horizon: float) -> None:
+        free_cycle = plant.cyclic and plant.free_length
+        step = exact_step(plant, horizon, [horizon] if plant.cyclic and not free_cycle else [])
+        self.exact = step is not None and not free_cycle and horizon / step < _MOST_TICKS
         self.hours = step if step and self.exact else _fine_tick(plant, horizon)
         self._times: dict[int, float] = {}
         for time in plant.set_times(horizon):
@@ -47,7 +47,7 @@ class Ticks:
         return self._times.get(round(tick), round(tick) * self.hours)
 
 
-def _fine_tick(plant: Plant, horizon: float) -> float:
+def _fine_tick(plant: CompiledPlant, horizon: float) -> float:
     """A small tick that divides as many of the problem's own times as it can."""
     recipes = list(plant.modes.values())
     spans = [hours for r in recipes for hours in (r.duration, r.wash_hours) if hours]

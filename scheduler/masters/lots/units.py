@@ -10,7 +10,7 @@ from batchloom.model.algebra import ONE, Expr
 from batchloom.model.intervals import Interval
 from batchloom.plant.problem import Changeover
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
-from batchloom.scheduler.masters.lots.sequence import Succession, Turn, successions
+from batchloom.scheduler.masters.lots.sequence import Succession, Visit, successions
 
 
 class Use(NamedTuple):
@@ -104,8 +104,8 @@ class _Changeovers:
 
     def add(self) -> None:
         frame, model = self.frame, self.frame.model
-        turns = [Turn(u.on, u.booking.start, u.shortest, not u.booking.open) for u in self.uses]
-        found = successions(model, turns, self._allowed)
+        visits = [Visit(u.on, u.booking.start, u.shortest, not u.booking.open) for u in self.uses]
+        found = successions(model, visits, self._allowed)
         for earlier, later, on in (each for each in found if each.later is not None):
             assert later is not None
             rule, start = self._rule(earlier, later), self.uses[later].booking.start
@@ -144,7 +144,7 @@ class _Changeovers:
         rule = self._rule(earlier, later)
         # Fixed batches may need another between them, which a first draft does not have yet.
         fixed = other and other.recipe.pin and (one is None or one.recipe.pin)
-        return not (rule and rule.forbidden) or bool(fixed and self.frame.scope.relief)
+        return not (rule and rule.forbidden) or bool(fixed and self.frame.scope.soft_demands)
 
     def _round_the_cycle(self, found: list[Succession]) -> None:
         """The first batch of the next repeat follows the last of this one."""

@@ -41,7 +41,7 @@ class Pipe(NamedTuple):
     flow: Expr
 
 
-class Water:
+class WaterModel:
     """Without water in its scope, a master only values the links of the plan being improved."""
 
     def __init__(self, frame: Frame) -> None:
@@ -171,7 +171,7 @@ class Water:
     def _tank(self, number: int, mixing: Mixing) -> None:
         frame, model, tank = self.frame, self.model, self.plant.problem.water.tanks[number]
         grade, admitted = pick_grade(self.plant, number, self.washings, mixing, frame.random)
-        moves: dict[bool, list[Movement]] = defaultdict(list)
+        movements: dict[bool, list[Movement]] = defaultdict(list)
         for washing in self.washings:
             booking = washing.booking
             for fills, time in ((True, booking.free), (False, booking.release)):
@@ -181,11 +181,13 @@ class Water:
                 if possible and (guess or not booking.candidate.frozen):
                     on = model.choice(guess > 0) if time.terms else ONE
                     flow = self._pipe(giver, taker, number, guess, on)
-                    moves[fills].append(Movement(frame.wrap(time), flow, on, booking.open))
+                    movements[fills].append(Movement(frame.wrap(time), flow, on, booking.open))
                     washing.inflows += [] if fills else [(flow, grade)]
         first = self.tanks[number]
         if self.plant.cyclic:
             first = self.tanks[number] = model.amount(tank.capacity, first.constant)
-            model.equal(*(total(move.amount for move in moves[fills]) for fills in (True, False)))
-        cover(model, moves[False], [Movement(ZERO, first), *moves[True]])
-        cover(model, moves[True], [Movement(ZERO, tank.capacity - first), *moves[False]])
+            model.equal(
+                *(total(move.amount for move in movements[fills]) for fills in (True, False))
+            )
+        cover(model, movements[False], [Movement(ZERO, first), *movements[True]])
+        cover(model, movements[True], [Movement(ZERO, tank.capacity - first), *movements[False]])

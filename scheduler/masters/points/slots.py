@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Structure, instants
 from batchloom.scheduler.masters.linear.focus import Focus
 from batchloom.scheduler.masters.linear.timeline import Role, Slot
@@ -24,7 +24,7 @@ class PointPlan:
 
 
 def lay_points(
-    plant: Plant, horizon: float, plan: PointPlan, focus: Focus | None, seed: int
+    plant: CompiledPlant, horizon: float, plan: PointPlan, focus: Focus | None, seed: int
 ) -> TimePoints:
     """The time points, with their slots."""
     kept: list[Slot] = []
@@ -55,7 +55,9 @@ def lay_points(
     return timeline
 
 
-def _slots(plant: Plant, number: int, starts: range, span: int, count: int) -> Iterator[Slot]:
+def _slots(
+    plant: CompiledPlant, number: int, starts: range, span: int, count: int
+) -> Iterator[Slot]:
     recipe = plant.recipes[number]
     for first in starts:
         for last in range(first + 1, min(first + span, count + first * plant.cyclic) + 1):
@@ -67,7 +69,7 @@ def _slots(plant: Plant, number: int, starts: range, span: int, count: int) -> I
 
 
 def _around(
-    plant: Plant, focus: Focus, extra: int, chance: random.Random
+    plant: CompiledPlant, focus: Focus, extra: int, chance: random.Random
 ) -> tuple[list[Slot], range]:
     """The slots of the old batches, and the points at which new ones may start."""
     slots, runs = number_points(plant, focus.base), focus.base.runs
@@ -104,7 +106,7 @@ class _Event:
     point: int = 0
 
 
-def number_points(plant: Plant, structure: Structure) -> list[Slot]:
+def number_points(plant: CompiledPlant, structure: Structure) -> list[Slot]:
     """Slots for a structure's runs, on as few points as keep its events in order."""
     events = [_Event(r.time, gives=[r.material]) for r in plant.problem.receipts]
     orders = plant.problem.orders
@@ -157,7 +159,7 @@ def number_points(plant: Plant, structure: Structure) -> list[Slot]:
     return slots
 
 
-def _assign(plant: Plant, events: list[_Event]) -> None:
+def _assign(plant: CompiledPlant, events: list[_Event]) -> None:
     """Give each instant the earliest point that its accounts allow."""
     for_give: dict[object, int] = defaultdict(int)
     for_take: dict[object, int] = defaultdict(int)

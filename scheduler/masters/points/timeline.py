@@ -14,7 +14,7 @@ from itertools import pairwise
 
 from batchloom.model.algebra import ONE, Expr, total
 from batchloom.model.chains import idle_ends
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import APART, SAME_TIME, Recipe
 from batchloom.model.structure import Structure
 from batchloom.scheduler.masters.linear.timeline import (
@@ -45,7 +45,9 @@ class _Phase(IntEnum):
 class TimePoints(Timeline):
     """`count` points whose times the master chooses."""
 
-    def __init__(self, plant: Plant, count: int, horizon: float, base: Structure | None) -> None:
+    def __init__(
+        self, plant: CompiledPlant, count: int, horizon: float, base: Structure | None
+    ) -> None:
         super().__init__(plant, count, horizon, base)
         self.length = self.model.variable(min(plant.shortest, horizon), horizon, horizon, _TICKS)
         self._reach = 2 * horizon if plant.cyclic else horizon
@@ -125,7 +127,7 @@ class TimePoints(Timeline):
                 self._no_later(fences[number + 1], fences[number], together[point])
         return together
 
-    def gate(self, amount: Expr, most: float) -> Expr:
+    def indicator(self, amount: Expr, most: float) -> Expr:
         on = self.model.binary()
         self.model.at_most(amount, on * most)
         return on
@@ -290,7 +292,9 @@ def _washing(begin: Moment, recipe: Recipe) -> tuple[Moment, Moment, int]:
     return begin, finish, begin.point
 
 
-def _snapping(plant: Plant, structure: Structure, tolerance: float) -> Callable[[float], float]:
+def _snapping(
+    plant: CompiledPlant, structure: Structure, tolerance: float
+) -> Callable[[float], float]:
     """Maps each time to the first one seen near it, beginning with those that the problem sets."""
     cells: dict[int, float] = {}
     lap = structure.length if plant.cyclic else 0.0

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
 from batchloom.scheduler.bounds.counts import batch_counts
 from batchloom.scheduler.search.regions import unit_neighbours
@@ -47,7 +47,7 @@ class _Stage(NamedTuple):
 class Catalogue:
     """`masses` is what each recipe makes in the best mix, which guides the choice of tasks."""
 
-    def __init__(self, plant: Plant, masses: Sequence[float]) -> None:
+    def __init__(self, plant: CompiledPlant, masses: Sequence[float]) -> None:
         self.plant = plant
         self.counts = batch_counts(plant)
         self.neighbours = unit_neighbours(plant)

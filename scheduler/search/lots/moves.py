@@ -7,34 +7,34 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 
 from batchloom.model.cuts import make_cut
-from batchloom.scheduler.decomposition.lot_trial import LotAttempt
+from batchloom.scheduler.decomposition.lot_trial import LotTrial
 from batchloom.scheduler.masters.lots.objective import Aim
 from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver
-from batchloom.scheduler.runtime.trials import Job
+from batchloom.scheduler.runtime.trials import Trial
 from batchloom.scheduler.search.lots.catalogue import Catalogue
 from batchloom.scheduler.search.lots.offers import make_offer, with_fixed_batches
-from batchloom.scheduler.search.lots.regions import Focus, RegionPicker
+from batchloom.scheduler.search.lots.regions import RegionKind, RegionPicker
 from batchloom.scheduler.search.lots.styles import Sizing, Style, Styles
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.state import State
 
 _SECONDS = 0.06
-"""A job's time in a small plan. Many short jobs gain more than a few long ones."""
+"""A trial's time in a small plan. Many short trials gain more than a few long ones."""
 _FIRST_SIZE, _LEAST_SIZE = 14.0, 6.0
 _TRIES = 3
-"""How many vain jobs a move gets before a search without a proof may end."""
+"""How many vain trials a move gets before a search without a proof may end."""
 _KICK = 20, 0.1
-"""After so many jobs without a gain, and so many more for each batch, a change is forced."""
+"""After so many trials without a gain, and so many more for each batch, a change is forced."""
 _GRID_STALLS = 10
-"""In a long plan where the grid leads, lots wait until so many jobs in a row gain nothing."""
+"""In a long plan where the grid leads, lots wait until so many trials in a row gain nothing."""
 _HARDER = 60
-"""After each so many jobs without a better plan, a forced change may be larger."""
+"""After each so many trials without a better plan, a forced change may be larger."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class StyledAttempt(LotAttempt):
-    """An attempt, with the style that made it."""
+class StyledTrial(LotTrial):
+    """A trial, with the style that made it."""
 
     style: Style
 
@@ -43,10 +43,10 @@ class LotNeighbourhood(Move):
     """`sizes` is about how many batches it opens or offers, for each way to treat their sizes."""
 
     def __init__(
-        self, state: State, prior: float, catalogue: Catalogue, styles: Styles, focus: Focus
+        self, state: State, prior: float, catalogue: Catalogue, styles: Styles, kind: RegionKind
     ) -> None:
         super().__init__(state, prior, Solver.CPSAT)
-        self.catalogue, self.styles, self.focus = catalogue, styles, focus
+        self.catalogue, self.styles, self.kind = catalogue, styles, kind
         self.sizes: dict[Sizing, float] = defaultdict(lambda: _FIRST_SIZE)
         self.stuck = 0
 
@@ -54,8 +54,8 @@ class LotNeighbourhood(Move):
     def available(self) -> bool:
         state = self.state
         if state.excerpted and not state.lots_lead and state.stalled < _GRID_STALLS:
-            return False  # each job takes in the whole plan, where the grid's take an excerpt
-        return bool(state.current.runs) or (self.focus == Focus.LOTS and state.best is not None)
+            return False  # each trial takes in the whole plan, where the grid's take an excerpt
+        return bool(state.current.runs) or (self.kind == RegionKind.LOTS and state.best is not None)
 
     @property
     def small(self) -> bool:
@@ -75,20 +75,20 @@ class LotNeighbourhood(Move):
         first = self.state.best is None and self.state.plant.closed is None
         return super().weight / (self.prior if first else 1.0)
 
-    def job(self, seconds: float) -> StyledAttempt:
+    def trial(self, seconds: float) -> StyledTrial:
         state, plant, style = self.state, self.state.plant, self._style()
         base, horizon = with_fixed_batches(plant, state.current), self._horizon()
         size = self.sizes[style.sizing] * state.random.uniform(0.7, 1.4)
         picker = RegionPicker(state, self.catalogue, base, horizon, size)
-        region = picker.pick(self.focus, style, self.stuck)
+        region = picker.pick(self.kind, style, self.stuck)
         # Where all batches may move, the model takes longer to build, and so is worth more time.
         batches = len(base.runs) / (50 if state.plant.makespan else 120)
         patience = _SECONDS * (1 + min(state.since_best / 100, 2.0) + batches)
         period = f"hours {region.begin:.4g} to {region.end:.4g}"
-        return StyledAttempt(
+        return StyledTrial(
             plant,
             make_offer(self.catalogue, picker.base, picker.pegging, region, horizon),
-            f"CP-SAT, {self.focus.value}, {style.sizing.value}, {period}",
+            f"CP-SAT, {self.kind.value}, {style.sizing.value}, {period}",
             min(patience, 0.7 * seconds),
             self._scope(),
             state.current_score,
@@ -100,10 +100,10 @@ class LotNeighbourhood(Move):
             style=style,
         )
 
-    def kick(self, job: Job) -> Job:
+    def kick(self, trial: Trial) -> Trial:
         """Some of the open batches must go elsewhere."""
-        assert isinstance(job, LotAttempt)
-        offer, plant = job.offer, job.plant
+        assert isinstance(trial, LotTrial)
+        offer, plant = trial.offer, trial.plant
         opened = [p for p in range(len(offer.base.runs)) if not offer.candidates[p].ordered]
         force = 1 + self.state.random.randrange(1 + min(self.state.since_best // _HARDER, 3))
         places = self.state.random.sample(opened, min(len(opened), 1 + force * len(opened) // 8))
@@ -112,37 +112,37 @@ class LotNeighbourhood(Move):
         )
         if plant.makespan:
             offer = replace(offer, horizon=min(plant.longest, (1 + 0.1 * force) * offer.horizon))
-        return replace(job, cuts=cuts, offer=offer, best=None, must_gain=False)
+        return replace(trial, cuts=cuts, offer=offer, best=None, must_gain=False)
 
-    def learn(self, job: Job, seconds: float, finished: bool, reward: float) -> None:
-        super().learn(job, seconds, finished, reward)
-        assert isinstance(job, StyledAttempt)
-        self.styles.learn(job.style, seconds, reward)
+    def learn(self, trial: Trial, seconds: float, finished: bool, reward: float) -> None:
+        super().learn(trial, seconds, finished, reward)
+        assert isinstance(trial, StyledTrial)
+        self.styles.learn(trial.style, seconds, reward)
         self.stuck = 0 if reward else self.stuck + 1
         growth = (1.1 if reward else 1.15) if finished else (1.0 if reward else 0.87)
         whole = 2.0 * len(self.state.current.runs) + _FIRST_SIZE
-        self.sizes[job.style.sizing] = max(
-            _LEAST_SIZE, min(self.sizes[job.style.sizing] * growth, whole)
+        self.sizes[trial.style.sizing] = max(
+            _LEAST_SIZE, min(self.sizes[trial.style.sizing] * growth, whole)
         )
 
     def _style(self) -> Style:
         return self.styles.pick()
 
     def _scope(self) -> Scope:
-        """Links slow a master, so most jobs only keep those that there are."""
+        """Links slow a master, so most trials only keep those that there are."""
         state, chance = self.state, self.state.random
         linking = state.best is not None and not state.plant.makespan
         return Scope(
             matches=linking and chance.random() < 0.4,
             vessels=linking and chance.random() < 0.2,
             water=linking and chance.random() < 0.15,
-            relief=state.best is None,
+            soft_demands=state.best is None,
             seed=chance.randrange(2**30),
         )
 
     def _horizon(self) -> float:
         state, plant = self.state, self.state.plant
-        if plant.cyclic or not plant.elastic:
+        if plant.cyclic or not plant.free_length:
             return plant.longest
         length = state.current.length
         if state.best is not None:
@@ -159,7 +159,7 @@ class Mending(LotNeighbourhood):
     """Adds the lots that orders, receipts and fixed batches need, in time order."""
 
     def __init__(self, state: State, prior: float, catalogue: Catalogue, styles: Styles) -> None:
-        super().__init__(state, prior, catalogue, styles, Focus.SHORTFALL)
+        super().__init__(state, prior, catalogue, styles, RegionKind.SHORTFALL)
 
     @property
     def available(self) -> bool:
@@ -181,7 +181,7 @@ class Linking(LotNeighbourhood):
     """Shifts the batches of a period, in their order, for the sake of heat and water links."""
 
     def __init__(self, state: State, prior: float, catalogue: Catalogue, styles: Styles) -> None:
-        super().__init__(state, prior, catalogue, styles, Focus.LINKS)
+        super().__init__(state, prior, catalogue, styles, RegionKind.LINKS)
 
     @property
     def available(self) -> bool:

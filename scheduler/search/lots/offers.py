@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from batchloom.model.pegging import Peg, Pegging
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Run, Structure, prompt_deliveries
 from batchloom.scheduler.masters.lots.offer import Candidate, Offer
 from batchloom.scheduler.search.lots.catalogue import Catalogue, NewBatch, NewLot
@@ -74,7 +74,7 @@ def make_offer(
     return Offer(base, (*old, *new), horizon, period, pegs, region.lateness, region.pegged)
 
 
-def with_fixed_batches(plant: Plant, draft: Structure) -> Structure:
+def with_fixed_batches(plant: CompiledPlant, draft: Structure) -> Structure:
     """A draft with the fixed batches that it lacks."""
     placed, runs = {run.recipe for run in draft.runs}, list(draft.runs)
     for number, recipe in enumerate(plant.recipes):
@@ -96,11 +96,11 @@ def _sizes(catalogue: Catalogue, region: Region, task: str, wanted: float) -> tu
     return (wanted, *largest, *(share * max(largest) for share in region.menu))
 
 
-def _window(plant: Plant, start: float, hours: float) -> tuple[float, float]:
+def _window(plant: CompiledPlant, start: float, hours: float) -> tuple[float, float]:
     return (0.0, plant.longest) if plant.cyclic else (start - hours, start + hours)
 
 
-def _kept(plant: Plant, run: Run, region: Region, near: tuple[float, float]) -> Candidate:
+def _kept(plant: CompiledPlant, run: Run, region: Region, near: tuple[float, float]) -> Candidate:
     close = plant.cyclic or (run.free >= near[0] and run.start <= near[1])
     fixed = plant.recipes[run.recipe].pin is not None
     return Candidate(
@@ -140,7 +140,7 @@ def _new_candidates(
 
 
 def _new_window(
-    plant: Plant, region: Region, lot: NewLot, batch: NewBatch, horizon: float
+    plant: CompiledPlant, region: Region, lot: NewLot, batch: NewBatch, horizon: float
 ) -> tuple[float, float]:
     """The region's period, widened to where the lot can fit, and moved along with the batch."""
     if plant.cyclic:

@@ -22,7 +22,7 @@ _MOST_REGROUPED = 40
 _IDLE_TRIES = 3
 
 
-class Focus(Enum):
+class RegionKind(Enum):
     """What a region opens."""
 
     PERIOD = "batches of a period"
@@ -34,7 +34,7 @@ class Focus(Enum):
     SHORTFALL = "lots for what is lacking"
 
 
-_WHOLE_LOTS = Focus.LOTS, Focus.ORDERS, Focus.RENEWAL
+_WHOLE_LOTS = RegionKind.LOTS, RegionKind.ORDERS, RegionKind.RENEWAL
 
 
 class RegionPicker:
@@ -59,36 +59,36 @@ class RegionPicker:
             self.catalogue, present, {} if self.plant.cyclic else spare, self.chance
         )
 
-    def pick(self, focus: Focus, style: Style, stuck: int) -> Region:
+    def pick(self, kind: RegionKind, style: Style, stuck: int) -> Region:
         """The region. `stuck` counts the vain tries at a shortfall, where there is no schedule."""
         chance = self.chance
-        units = self._units(focus)
+        units = self._units(kind)
         expected = max(len(self.base.runs), sum(self.catalogue.wanted.values()), 1.0)
         hours = self.size * self.horizon / expected * len(self.neighbours) / len(units)
-        adding = focus == Focus.SHORTFALL and not stuck
+        adding = kind == RegionKind.SHORTFALL and not stuck
         lacking = self._lacking() if self.state.best is None else []
         if lacking and not adding:
             lacking = lacking[chance.randrange(len(lacking)) :]
         region = self._region(self._period(hours, style.idle), hours, lacking, adding)
         region.pegged = style.sizing == Sizing.HELD
-        if focus == Focus.LINKS:
+        if kind == RegionKind.LINKS:
             region.shift /= 2
             return region
         if not adding:
-            self._open(region, focus, units)
+            self._open(region, kind, units)
             region.everywhere |= len(self.base.runs) <= _ALL_MOVE and chance.random() < 0.5
             region.lateness = chance.random() < 0.4
-        self._supply(region, self._clear(region) if focus == Focus.RENEWAL else lacking, stuck)
-        if not adding and (focus in _WHOLE_LOTS or chance.random() < 0.6):
+        self._supply(region, self._clear(region) if kind == RegionKind.RENEWAL else lacking, stuck)
+        if not adding and (kind in _WHOLE_LOTS or chance.random() < 0.6):
             self._add_any(region)
         if not region.pegged:
             self._free_sizes(region, style.sizing)
         elif style.insists and self.state.best is not None:
-            self._insist(region, focus)
+            self._insist(region, kind)
         return region
 
-    def _units(self, focus: Focus) -> set[str]:
-        if focus != Focus.UNITS:
+    def _units(self, kind: RegionKind) -> set[str]:
+        if kind != RegionKind.UNITS:
             return set(self.neighbours)
         more = int(self.size * len(self.neighbours) / max(len(self.base.runs), 1))
         return pick_units(self.neighbours, self.chance.randint(2, 3 + more), self.chance)
@@ -113,9 +113,9 @@ class RegionPicker:
             chance.sample(near, min(len(near), int(self.size / 5)))
         )
 
-    def _insist(self, region: Region, focus: Focus) -> None:
+    def _insist(self, region: Region, kind: RegionKind) -> None:
         """CP-SAT fits in lots that must run far sooner than it finds that they pay."""
-        renewing = focus == Focus.RENEWAL
+        renewing = kind == RegionKind.RENEWAL
         region.needed = max(0, len(region.lots) - self.chance.randrange(2)) if renewing else 1
         del region.lots[region.needed + renewing :]
         region.needed = min(region.needed, len(region.lots))
@@ -149,7 +149,7 @@ class RegionPicker:
             min(end, horizon),
             reach=max(width, typical),
             shift=max(width / 2, typical),
-            everywhere=self.plant.elastic and not self.plant.cyclic,
+            everywhere=self.plant.free_length and not self.plant.cyclic,
         )
 
     def _nearest(self, region: Region) -> list[int]:
@@ -162,18 +162,18 @@ class RegionPicker:
 
         return sorted(range(len(base.runs)), key=distance)
 
-    def _open(self, region: Region, focus: Focus, units: set[str]) -> None:
+    def _open(self, region: Region, kind: RegionKind, units: set[str]) -> None:
         plant, runs, count = self.plant, self.base.runs, _OLD_SHARE * self.size
         places = [p for p in self._nearest(region) if plant.recipes[runs[p].recipe].unit in units]
         joined = defaultdict(list)
         for material, giver, taker, _, _ in self.pegging.pegs:
-            tied = focus != Focus.LOTS or plant.stocks[material].capacity == 0
+            tied = kind != RegionKind.LOTS or plant.stocks[material].capacity == 0
             if giver is not None and taker is not None and tied:
                 joined[giver].append(taker)
                 joined[taker].append(giver)
-        if focus in (Focus.PERIOD, Focus.UNITS):
+        if kind in (RegionKind.PERIOD, RegionKind.UNITS):
             joined.clear()
-        if focus == Focus.ORDERS:
+        if kind == RegionKind.ORDERS:
             places = places[: int(4 * count)]
             self.chance.shuffle(places)
             region.reach *= 3

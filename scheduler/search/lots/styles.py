@@ -1,4 +1,4 @@
-"""The ways in which a job on lots can go about its region, and which of them pay."""
+"""The ways in which a trial on lots can go about its region, and which of them pay."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ class Sizing(Enum):
 
 
 class Style(NamedTuple):
-    """Besides its sizing, whether a job:
+    """Besides its sizing, whether a trial:
 
     `packs`: counts it as a gain to take less of the units' time.
     `relaxation`: lets CP-SAT use its linear relaxation.
@@ -51,10 +51,10 @@ class Styles:
         ]
 
     def pick(self) -> Style:
-        """The style of the next job."""
+        """The style of the next trial."""
         return Style(*(chooser.pick(self.chance) for chooser in self.choosers))
 
     def learn(self, style: Style, seconds: float, reward: float) -> None:
-        """Hear how a job went."""
+        """Hear how a trial went."""
         for chooser, option in zip(self.choosers, style, strict=True):
             chooser.yields[option].add(seconds, reward)

@@ -6,17 +6,17 @@ from collections import Counter
 
 from batchloom.model.structure import Structure
 from batchloom.scheduler.decomposition.checking import Refinement
-from batchloom.scheduler.decomposition.lot_trial import LotAttempt
+from batchloom.scheduler.decomposition.lot_trial import LotTrial
 from batchloom.scheduler.masters.lots.objective import Aim
 from batchloom.scheduler.masters.lots.offer import Candidate, Offer
 from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver
-from batchloom.scheduler.runtime.trials import Job
+from batchloom.scheduler.runtime.trials import Trial
 from batchloom.scheduler.search.lots.catalogue import Catalogue
 from batchloom.scheduler.search.lots.offers import with_fixed_batches
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.state import State
-from batchloom.scheduler.search.whole import Survey
+from batchloom.scheduler.search.whole import WholeMove
 
 _MOST_BATCHES = 2_000
 _MOST_OPTIONAL = 12
@@ -43,7 +43,7 @@ class Repair(Move):
     def small(self) -> bool:
         return self.state.earlier is not None and len(self.state.earlier.runs) < 60
 
-    def job(self, seconds: float) -> Job:
+    def trial(self, seconds: float) -> Trial:
         state, plant = self.state, self.state.plant
         assert state.earlier is not None
         base = with_fixed_batches(plant, state.earlier)
@@ -60,12 +60,12 @@ class Repair(Move):
                     (run.recipe,), 0.0, horizon, not fixed, ordered=not fixed, sizes=(run.size,)
                 )
             )
-        return LotAttempt(
+        return LotTrial(
             plant,
             Offer(base, tuple(candidates), horizon, (0.0, horizon)),
             "CP-SAT, lots of the warm start in their order",
             min(0.3 + len(base.runs) / 200, 0.7 * seconds),
-            Scope(**_NO_LINKS, relief=state.best is None, seed=state.random.randrange(2**30)),
+            Scope(**_NO_LINKS, soft_demands=state.best is None, seed=state.random.randrange(2**30)),
             aim=Aim((state.score or 0.0) if plant.per_hour else 0.0, keeps=True),
             relaxation=False,
             spare_seconds=seconds,
@@ -78,7 +78,7 @@ def few_possible_batches(state: State, catalogue: Catalogue) -> bool:
     return state.plant.makespan and most <= min(least + _MOST_OPTIONAL, _MOST_BATCHES)
 
 
-class AllLots(Survey):
+class AllLots(WholeMove):
     """Every batch that a schedule could have, so that its bound holds under the rules."""
 
     def __init__(self, state: State, prior: float, catalogue: Catalogue) -> None:
@@ -98,13 +98,13 @@ class AllLots(Survey):
     def available(self) -> bool:
         return super().available and (self.state.best is not None or self.state.stalled > 0)
 
-    def job(self, seconds: float) -> Job:
+    def trial(self, seconds: float) -> Trial:
         state, plant = self.state, self.state.plant
         base = with_fixed_batches(plant, state.best or state.empty())
         horizon = (
             base.length if state.best else min(plant.longest, max(state.horizon, self._serial()))
         )
-        return LotAttempt(
+        return LotTrial(
             plant,
             Offer(base, tuple(self._candidates(base, horizon)), horizon, (0.0, horizon)),
             "CP-SAT, all lots",
@@ -116,9 +116,9 @@ class AllLots(Survey):
             must_gain=state.best is not None,
         )
 
-    def learn(self, job: Job, seconds: float, finished: bool, reward: float) -> None:
+    def learn(self, trial: Trial, seconds: float, finished: bool, reward: float) -> None:
         patience = self.patience
-        super().learn(job, seconds, finished, reward)
+        super().learn(trial, seconds, finished, reward)
         self.patience = patience if reward else min(self.patience, 2 * patience)
         self.exhausted = finished and not self.cramped()
 

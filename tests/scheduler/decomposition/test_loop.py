@@ -7,9 +7,9 @@ from support.replay import mode, plant, task
 from support.solving import close_to, reaches
 from support.tiny_plants import FIRST_RINSE, FROM_MID, INTO_MID, water
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.plant import Contaminant, Material, Order, Tank, Wash
-from batchloom.scheduler.decomposition.linear_trial import Attempt
+from batchloom.scheduler.decomposition.linear_trial import LinearTrial
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver
@@ -19,10 +19,10 @@ masters = pytest.mark.parametrize("solver", [Solver.CPSAT, Solver.SCIP, Solver.H
 
 def outcomes(problem, solver, step=1, seed=0):
     """All that one master on a grid reports, with time to spare."""
-    compiled = Plant(problem)
+    compiled = CompiledPlant(problem)
     scope = Scope(seed=seed)
     return list(
-        Attempt(
+        LinearTrial(
             compiled, GridPlan(step), compiled.longest, 120, solver, scope=scope, money=100
         ).run()
     )

@@ -1,11 +1,11 @@
-"""A cut is kept by the search, and binds the masters of later jobs."""
+"""A cut is kept by the search, and binds the masters of later trials."""
 
 from support.lots import lot_outcomes
 from support.replay import mode, plant, task
 from support.solving import close_to
 
 from batchloom.model.cuts import make_cut, overrated_runs
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.search.state import State
 
@@ -13,8 +13,8 @@ from batchloom.scheduler.search.state import State
 PROBLEM = plant(task("Best"), task("Next", mode(cost=10)), horizon=2)
 
 
-def test_a_later_job_keeps_the_cut_of_an_earlier_one():
-    compiled = Plant(PROBLEM)
+def test_a_later_trial_keeps_the_cut_of_an_earlier_one():
+    compiled = CompiledPlant(PROBLEM)
     (first,) = lot_outcomes(PROBLEM, 1)
     assert first.score == close_to(100)
     cut = make_cut(compiled, first.structure, [0], infeasible=True)
@@ -25,8 +25,8 @@ def test_a_later_job_keeps_the_cut_of_an_earlier_one():
     assert later.score == close_to(90)
 
 
-def test_no_job_is_given_a_cut_that_its_own_plan_breaks():
-    compiled = Plant(PROBLEM)
+def test_no_trial_is_given_a_cut_that_its_own_plan_breaks():
+    compiled = CompiledPlant(PROBLEM)
     (first,) = lot_outcomes(PROBLEM, 1)
     state = State(compiled, 0, 0, False)
     state.absorb("", Outcome(cut=make_cut(compiled, first.structure, [0], infeasible=True)))

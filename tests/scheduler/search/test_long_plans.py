@@ -9,13 +9,13 @@ from support.replay import reference
 from support.solving import close_to
 from support.tiny_plants import two_stages
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.stages import Staging
 from batchloom.plant import Downtime, Goal, MaxProfit, Order, StopReason, Unit
 from batchloom.plant.options import SolveOptions
 from batchloom.scheduler.bounds.totals import estimate
 from batchloom.scheduler.decomposition.checking import Refinement, checked
-from batchloom.scheduler.decomposition.linear_trial import Attempt
+from batchloom.scheduler.decomposition.linear_trial import LinearTrial
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.search.dispatch import Dispatch
@@ -32,7 +32,7 @@ def empty_plan(plant):
 
 def reference_plan(name):
     problem, result = reference(name)
-    plant = Plant(problem)
+    plant = CompiledPlant(problem)
     draft = earlier_structure(plant, result.schedule, 0.0, empty_plan(plant))
     return plant, next(Refinement(plant, draft, "", 120).run()).structure
 
@@ -49,7 +49,7 @@ def test_dispatching_keeps_to_downtime_and_due_dates():
         units=[Unit(name="B", downtime=(Downtime(start=4, end=6),))],
         orders=(Order(material="Product", amount=100, due=4),),
     )
-    outcome = dispatched(Plant(line))
+    outcome = dispatched(CompiledPlant(line))
     assert outcome.score == close_to(300)
     assert outcome.structure.shipments == {0: 4}
 
@@ -65,16 +65,16 @@ def test_an_excerpt_put_back_as_it_is_changes_nothing(name, middle):
 @pytest.mark.parametrize("name", ["multi-24h-storage", "kondili-12h-storage"])
 def test_improved_excerpts_go_back_into_a_valid_plan(name):
     problem = replace(reference(name)[0], goal=Goal(max_profit=MaxProfit(horizon=60)))
-    plant = Plant(problem)
+    plant = CompiledPlant(problem)
     first = dispatched(plant).structure
     plan = first
     for middle in ((40, 43), (10, 13)):
         excerpt = Excerpt(plant, plan, middle, margin=4)
         part = excerpt.plant
         focus = focus_on(part, excerpt.structure, {"Reactor1", "Reactor2"}, *middle, False)
-        attempt = Attempt(part, GridPlan(1), 60, 120, Solver.SCIP, focus, money=1e4, rounds=1)
-        attempt = replace(attempt, scope=replace(attempt.scope, vessels=False))
-        joined = checked(plant, excerpt.put_back(plan, next(attempt.run()).structure)).structure
+        trial = LinearTrial(part, GridPlan(1), 60, 120, Solver.SCIP, focus, money=1e4, rounds=1)
+        trial = replace(trial, scope=replace(trial.scope, vessels=False))
+        joined = checked(plant, excerpt.put_back(plan, next(trial.run()).structure)).structure
         assert joined.profit >= plan.profit * (1 - 1e-9)
         plan = joined
     assert plan.profit > first.profit
@@ -87,9 +87,9 @@ def test_an_excerpt_is_refused_once_its_batches_have_gone():
 
 
 def test_stages_reach_the_optimum_of_a_line():
-    plant = Plant(reference("line-24h-utilities")[0])
-    attempt = Attempt(plant, GridPlan(1.5), 24, 120, Solver.SCIP, money=300, staging=Staging(24))
-    assert next(attempt.run()).score == pytest.approx(322.933, abs=1e-3)
+    plant = CompiledPlant(reference("line-24h-utilities")[0])
+    trial = LinearTrial(plant, GridPlan(1.5), 24, 120, Solver.SCIP, money=300, staging=Staging(24))
+    assert next(trial.run()).score == pytest.approx(322.933, abs=1e-3)
 
 
 def test_a_plan_in_excerpts_improves_until_it_is_stopped():

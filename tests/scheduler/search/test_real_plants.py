@@ -12,16 +12,16 @@ from benchmarks import cases
 from benchmarks.planted import planted
 from benchmarks.planted.__main__ import as_good
 
-TRIALS = {trial.case.name: trial for trial in cases.plants()}
+EXPERIMENTS = {each.case.name: each for each in cases.plants()}
 
 
 def solved_to(name, share, **options):
-    trial = TRIALS[name]
-    least = trial.case.share(share)
+    experiment = EXPERIMENTS[name]
+    least = experiment.case.share(share)
     result = solved(
-        trial.problem,
+        experiment.problem,
         lambda progress: progress.objective is not None and progress.objective >= least,
-        warm_start=trial.warm_start,
+        warm_start=experiment.warm_start,
         **options,
     )
     assert result.objective >= least
@@ -29,10 +29,10 @@ def solved_to(name, share, **options):
 
 
 @both_engines
-@pytest.mark.parametrize("name", [name for name in TRIALS if TRIALS[name].case.reference])
+@pytest.mark.parametrize("name", [name for name in TRIALS if EXPERIMENTS[name].case.reference])
 def test_each_plant_gets_most_of_its_reference_with_no_firm_order_late(name, engine):
     schedule = solved_to(name, 0.8, engine=engine).schedule
-    firm = {o.id: o.due for o in TRIALS[name].problem.orders if o.due and o.late_cost is None}
+    firm = {o.id: o.due for o in EXPERIMENTS[name].problem.orders if o.due and o.late_cost is None}
     assert all(s.time <= firm[s.order] + 1e-6 for s in schedule.shipments if s.order in firm)
 
 
@@ -44,14 +44,14 @@ def test_a_plant_with_shifts_recovers_heat():
     def matched(progress):
         return progress.result is not None and progress.result.schedule.heat_matches
 
-    assert solved(TRIALS["resins"].problem, matched).schedule.heat_matches
+    assert solved(EXPERIMENTS["resins"].problem, matched).schedule.heat_matches
 
 
 def test_a_plant_with_shifts_reuses_water():
     def reused(progress):
         return progress.result is not None and progress.result.schedule.water_transfers
 
-    assert solved(TRIALS["brewery-rinses-reuse"].problem, reused).schedule.water_transfers
+    assert solved(EXPERIMENTS["brewery-rinses-reuse"].problem, reused).schedule.water_transfers
 
 
 def test_the_first_plan_makes_what_is_ordered_and_no_more():

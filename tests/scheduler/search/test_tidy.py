@@ -7,7 +7,7 @@ from support.replay import mode, plant, reference, task
 from support.solving import close_to, proves
 from support.tiny_plants import FROM_MID, INTO_MID, feed, starts
 
-from batchloom.model.plant import Plant
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.schedules import to_schedule
 from batchloom.scheduler.decomposition.checking import Refinement
 from batchloom.scheduler.masters.solvers import Solver
@@ -19,7 +19,7 @@ from batchloom.scheduler.search.warm import earlier_structure
 def test_a_reference_schedule_loses_batches_and_vessel_mass_but_no_profit():
     problem, result = reference("line-24h-storage")
     roomy = replace(result.schedule.vessels[0], mass=2.0)
-    compiled = Plant(problem)
+    compiled = CompiledPlant(problem)
     empty = State(compiled, 0.0, 0, False).empty()
     draft = earlier_structure(compiled, replace(result.schedule, vessels=(roomy,)), 0.0, empty)
     untidy = next(Refinement(compiled, draft, "", 120).run()).structure
