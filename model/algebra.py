@@ -10,6 +10,8 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
+from batchloom.model.tolerances import SOLVER_NOISE
+
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 INF = math.inf
@@ -121,7 +123,7 @@ class Model:
             self.row_lower.append(lower - expr.constant)
             self.row_upper.append(upper - expr.constant)
         else:
-            noise = 1e-7 * max(1.0, abs(expr.constant))
+            noise = SOLVER_NOISE * max(1.0, abs(expr.constant))
             self.contradicted |= not lower - noise <= expr.constant <= upper + noise
 
     def at_most(self, left: Expr, right: Expr | float) -> None:

@@ -16,6 +16,7 @@ from typing import Any
 from ortools.sat.python import cp_model_helper as sat
 
 from batchloom.model.algebra import INF, NO_SOLUTION, Answer, Model
+from batchloom.model.tolerances import ROUNDING, SOLVER_NOISE
 
 _STEPS = 2_000
 _LARGEST = 1_000  # for a variable without a bound, in multiples of its scale
@@ -107,12 +108,12 @@ class _Encoding:
     def row(self, row: Mapping[int, float], lower: float, upper: float) -> str:
         counts = self.counts
         weights = {index: weight * self.steps[index] for index, weight in row.items() if weight}
-        factor, give = 1.0, 1e-9
+        factor, give = 1.0, ROUNDING
         if not all(counts[i] == 1 and weight == round(weight) for i, weight in weights.items()):
             largest = max(abs(weight) * counts[i] for i, weight in weights.items())
             factor = _RESOLUTION * max(_STEPS, *(counts[i] for i in weights)) / largest
             small = (abs(w) for i, w in weights.items() if counts[i] > 1 and i not in self.rough)
-            give = self._give(small) + 1e-7 * largest
+            give = self._give(small) + SOLVER_NOISE * largest
         least = math.ceil(max((lower - give) * factor, -(2.0**61)))
         most = math.floor(min((upper + give) * factor, 2.0**61))
         coefficients = [round(weight * factor) for weight in weights.values()]

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.recipes import SAME_TIME
 from batchloom.model.structure import Run, Structure
+from batchloom.model.tolerances import ESTIMATE_NOISE, ROUNDING, SAME_TIME
 
 _NAMED = 4
 
@@ -55,14 +55,12 @@ def make_cut(plant: CompiledPlant, draft: Structure, places: list[int], infeasib
 
 def overrated_runs(estimate: Structure, exact: Structure) -> list[int]:
     """The runs whose heat or water the master overrated, with all that they are linked to."""
-    if len(exact.runs) != len(estimate.runs):  # it has lost empty batches, and so its places
-        return []
     places: set[int | None] = set()
     ends: set[tuple[str, int | None]] = set()
     for place, (hoped, got) in enumerate(zip(estimate.runs, exact.runs, strict=True)):
-        if got.energy < hoped.energy * (1 - 1e-4):
+        if got.energy < hoped.energy * (1 - ESTIMATE_NOISE):
             places |= {place, hoped.partner}
-        if got.fresh > hoped.fresh * (1 + 1e-4) + 1e-9:
+        if got.fresh > hoped.fresh * (1 + ESTIMATE_NOISE) + ROUNDING:
             ends.add(("wash", place))
     # What a wash may take also depends on where its own water goes.
     links = [

@@ -15,6 +15,7 @@ from ortools.sat.python import cp_model_helper as sat
 
 from batchloom.model.algebra import INF, NO_SOLUTION, ONE, Answer, Expr, Model, total
 from batchloom.model.cpsat import run_cpsat
+from batchloom.model.tolerances import ROUNDING, SAME_AMOUNT, steps_within
 
 STEPS = 10_000
 """How many steps a continuous variable has within its scale."""
@@ -68,7 +69,7 @@ class IntervalModel(Model):
         amount = self.suggest(self.variable(0.0, most), guess)
         if menu and amount.terms:
             self.menus[amount.index] = [
-                v for v in (0.0, self.guess(amount), *menu) if v <= most * (1 + 1e-9)
+                v for v in (0.0, self.guess(amount), *menu) if v <= most * (1 + ROUNDING)
             ]
         return amount
 
@@ -299,10 +300,10 @@ class _Text:
         steps, whole = self.steps, self.model.integer
         weights = {index: weight * steps[index] for index, weight in row.items() if weight}
         if all(whole[index] and weight == int(weight) for index, weight in weights.items()):
-            factor, give = 1.0, 1e-6
+            factor, give = 1.0, SAME_AMOUNT
         else:
             give = 0.5 * sum(abs(weight) for i, weight in weights.items() if not whole[i])
-            give = give or 1e-6 * max(map(abs, weights.values()))
+            give = give or SAME_AMOUNT * max(map(abs, weights.values()))
             factor = self._factor(weights, give)
             give *= 1.02
         least = math.ceil(max((lower - give) * factor, -_LARGEST))
@@ -331,7 +332,7 @@ class _Text:
         step = 1.0 if whole else max(amount for _, amount in uses) / _DEMAND_STEPS
         intervals = [self._interval(interval) for interval, _ in uses]
         demands = "".join(f"demands{{offset:{int(amount / step)}}}" for _, amount in uses)
-        limit = min(int(capacity / step + 1e-6), _LARGEST)
+        limit = min(steps_within(capacity, step), _LARGEST)
         self._add(f"cumulative{{capacity{{offset:{limit}}} intervals:{intervals} {demands}}}")
 
 

@@ -12,6 +12,7 @@ from ortools.math_opt.model_parameters_pb2 import ModelSolveParametersProto
 from ortools.math_opt.parameters_pb2 import SolveParametersProto
 
 from batchloom.model.algebra import INF, NO_SOLUTION, Answer, Matrix, Model, scaled
+from batchloom.model.tolerances import EXACT_NOISE, ROUNDING
 
 _EMPTY = (
     result_pb2.TERMINATION_REASON_INFEASIBLE,
@@ -22,8 +23,8 @@ _EMPTY = (
 def solve_linear(model: Model, seconds: float) -> Answer:
     """An optimal vertex from HiGHS, with whole-number variables relaxed."""
     parameters = _highs(seconds)
-    parameters.highs.double_options["primal_feasibility_tolerance"] = 1e-9
-    parameters.highs.double_options["dual_feasibility_tolerance"] = 1e-8
+    parameters.highs.double_options["primal_feasibility_tolerance"] = ROUNDING
+    parameters.highs.double_options["dual_feasibility_tolerance"] = EXACT_NOISE
     return _solve(model, scaled(model), parameters, integer=False)
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Cleaning
 from batchloom.model.structure import Structure, TankState, Transfer, instants, lap_of
+from batchloom.model.tolerances import EXACT_NOISE, ROUNDING
 
 Quality = Mapping[str, float]
 _MOST_LAPS = 200
@@ -94,7 +95,7 @@ class Mixing:
                 for place, outlet in self.outlets.items()
                 for name, value in outlet.items()
             )
-            if max(changes, default=0.0) < 1e-9:
+            if max(changes, default=0.0) < ROUNDING:
                 break
         return self
 
@@ -105,7 +106,7 @@ class Mixing:
             self._limit_to_supply(junction, tanks, pass_through=True)
             after = self._pass(junction, tanks, mend=True)
             limits = zip(after, self.plant.problem.water.tanks, strict=True)
-            if any(state.amount > tank.capacity * (1 + 1e-9) for state, tank in limits):
+            if any(state.amount > tank.capacity * (1 + ROUNDING) for state, tank in limits):
                 self._limit_to_supply(junction, tanks, pass_through=False)
                 after = self._pass(junction, tanks, mend=True)
             tanks = after
@@ -150,7 +151,7 @@ class Mixing:
         keep = 1.0
         for name, soil in wash.soils.items() if mend else ():
             allowed = max(0.0, min(soil.max_inlet, soil.max_outlet - own.get(name, 0.0))) * water
-            if loads.get(name, 0.0) > allowed + 1e-8 * soil.max_outlet * water:
+            if loads.get(name, 0.0) > allowed + EXACT_NOISE * soil.max_outlet * water:
                 keep = min(keep, allowed / loads[name])
         if keep < 1:
             self.inflows[place] = [t._replace(amount=t.amount * keep) for t in self.inflows[place]]

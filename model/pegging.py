@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections import defaultdict, deque
+from collections import deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.recipes import SAME_TIME
-from batchloom.model.structure import Structure, instants, lap_of, lowest_level
-
-_CRUMB = 1e-6
-"""The share of a material's largest movement that is only noise."""
+from batchloom.model.states import StockChange, least_start, stock_changes
+from batchloom.model.structure import Structure, instants
+from batchloom.model.tolerances import SAME_AMOUNT
 
 
 class Peg(NamedTuple):
@@ -35,13 +33,6 @@ class Imbalance(NamedTuple):
     lacking: float
 
 
-class _Move(NamedTuple):
-    time: float
-    change: float
-    run: int | None = None
-    lap: float = 0.0
-
-
 @dataclass
 class Pegging:
     """`left` is what nothing draws, and `final` each material's stock at the end."""
@@ -55,76 +46,60 @@ class Pegging:
 def peg(plant: CompiledPlant, structure: Structure) -> Pegging:
     """Follow every stock through a structure. Its imbalances come in time order."""
     pegging = Pegging()
-    moves = _moves(plant, structure)
+    changes = stock_changes(plant, structure)
     for name, stock in plant.stocks.items():
-        own = moves[name]
-        crumb = _CRUMB * max((abs(move.change) for move in own), default=0.0)
-        level = lowest_level([move[:2] for move in own]) if plant.cyclic else stock.initial
-        queue = deque([_Move(0.0, level)] if level > 0 else [])
+        own = changes[name]
+        noise = SAME_AMOUNT * max((abs(change.amount) for change in own), default=0.0)
+        level = least_start(own) if plant.cyclic else stock.initial
+        queue = deque([StockChange(0.0, level)] if level > 0 else [])
         if plant.cyclic:  # a first repeat shows whose output the start stock is
-            _follow(plant, name, own, queue, crumb, Pegging())
+            _follow(plant, name, own, queue, noise, Pegging())
             queue = deque(give._replace(lap=give.lap + structure.length) for give in queue)
-        level = _follow(plant, name, own, queue, crumb, pegging)
-        for give in (give for give in queue if give.change > crumb and not plant.cyclic):
-            pegging.left.append(Peg(name, give.run, None, give.change, structure.length))
+        level = _follow(plant, name, own, queue, noise, pegging)
+        for give in (give for give in queue if give.amount > noise and not plant.cyclic):
+            pegging.left.append(Peg(name, give.run, None, give.amount, structure.length))
         pegging.final[name] = level
-        if not plant.cyclic and not stock.least - crumb <= level <= stock.most + crumb:
+        if not plant.cyclic and not stock.least - noise <= level <= stock.most + noise:
             target = stock.least if level < stock.least else stock.most
             pegging.imbalances.append(Imbalance(structure.length, name, target - level))
     pegging.imbalances.sort()
     return pegging
 
 
-def _moves(plant: CompiledPlant, structure: Structure) -> dict[str, list[_Move]]:
-    moves: dict[str, list[_Move]] = defaultdict(list)
-    for place, run in enumerate(structure.runs):
-        for name, share in plant.recipes[run.recipe].inputs.items():
-            moves[name].append(_Move(run.start, -share * run.size, place))
-        for name, time, amount in run.deliveries:
-            lap = lap_of(time, structure.length) * structure.length if plant.cyclic else 0.0
-            moves[name].append(_Move(time - lap, amount, place, lap))
-    for receipt in plant.problem.receipts:
-        if receipt.time <= structure.length + SAME_TIME:
-            moves[receipt.material].append(_Move(receipt.time, receipt.amount))
-    for place, order, _ in plant.due_orders:
-        moves[order.material].append(_Move(structure.shipments[place], -order.amount))
-    return moves
-
-
 def _follow(
     plant: CompiledPlant,
     name: str,
-    moves: list[_Move],
-    queue: deque[_Move],
-    crumb: float,
+    changes: list[StockChange],
+    queue: deque[StockChange],
+    noise: float,
     into: Pegging,
 ) -> float:
     stock = plant.stocks[name]
-    level = sum(give.change for give in queue)
-    for group in instants([move.time for move in moves]):
-        now = [moves[place] for place in group]
-        queue += [move for move in now if move.change > 0]
-        for take in (move for move in now if move.change < 0):
-            for give in _draw(queue, -take.change):
-                if give.change > crumb:
+    level = sum(give.amount for give in queue)
+    for group in instants([change.time for change in changes]):
+        now = [changes[place] for place in group]
+        queue += [change for change in now if change.amount > 0]
+        for take in (change for change in now if change.amount < 0):
+            for give in _draw(queue, -take.amount):
+                if give.amount > noise:
                     drawn = take.time + give.lap
-                    into.pegs.append(Peg(name, give.run, take.run, give.change, drawn))
-        level += sum(move.change for move in now)
+                    into.pegs.append(Peg(name, give.run, take.run, give.amount, drawn))
+        level += sum(change.amount for change in now)
         kept = min(max(level, 0.0), stock.capacity)
-        if abs(kept - level) > crumb:
+        if abs(kept - level) > noise:
             into.imbalances.append(Imbalance(now[0].time, name, kept - level))
         _draw(queue, level - kept)
         level = kept
     return level
 
 
-def _draw(queue: deque[_Move], amount: float) -> list[_Move]:
+def _draw(queue: deque[StockChange], amount: float) -> list[StockChange]:
     """Take an amount from the front of a queue, as far as it reaches."""
     parts = []
     while queue and amount > 0:
         give = queue.popleft()
-        parts.append(give._replace(change=min(give.change, amount)))
-        if give.change > amount:
-            queue.appendleft(give._replace(change=give.change - amount))
-        amount -= give.change
+        parts.append(give._replace(amount=min(give.amount, amount)))
+        if give.amount > amount:
+            queue.appendleft(give._replace(amount=give.amount - amount))
+        amount -= give.amount
     return parts

@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.recipes import SAME_TIME, Part, Pin, Recipe, pinned
+from batchloom.model.recipes import Part, Pin, Recipe, pinned
 from batchloom.model.structure import Run
+from batchloom.model.tolerances import SAME_TIME
 
 
 def frozen_recipe(plant: CompiledPlant, run: Run, name: str, partner: str) -> Recipe:

@@ -10,6 +10,7 @@ from functools import cached_property
 
 from batchloom.model.algebra import Expr, total
 from batchloom.model.recipes import Recipe, energy_per_kj_kg, fixed_recipe, make_recipe
+from batchloom.model.tolerances import ROUNDING
 from batchloom.plant.clock import downtime_windows
 from batchloom.plant.problem import Changeover, Order, Problem, Vessel
 
@@ -222,7 +223,7 @@ class CompiledPlant:
         """The part of each duty that temperatures let two batches exchange, if they may."""
         heat = self.problem.heat
         room = hot.inlet - cold.inlet - heat.min_approach
-        if not heat.direct or room < -1e-9 or hot.unit == cold.unit:
+        if not heat.direct or room < -ROUNDING or hot.unit == cold.unit:
             return None
         if heat.steam_price + heat.cooling_price <= 0:
             return None
@@ -271,7 +272,7 @@ class CompiledPlant:
         """The objective, signed so that more is better."""
         if self.makespan:
             return -length
-        return profit / max(length, 1e-9) if self.per_hour else profit
+        return profit / max(length, ROUNDING) if self.per_hour else profit
 
     def objective(self, score: float) -> float:
         """The objective that a score stands for."""

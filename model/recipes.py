@@ -15,11 +15,7 @@ from batchloom.plant.problem import (
     Task,
     Wash,
 )
-
-SAME_TIME = 1e-6
-"""Two times closer than this, in hours, are one instant."""
-APART = 1e-3
-"""The gap, in hours, between two events that must not fall on one instant."""
+from batchloom.plant.tolerances import TIME
 
 
 @dataclass(frozen=True)
@@ -205,7 +201,7 @@ def fixed_recipe(problem: Problem, recipe: Recipe, batch: FixedBatch) -> Recipe:
     task = next(task for task in problem.tasks if task.name == batch.task)
     prices = {material.name: material.price for material in problem.materials}
     due = {name: batch.start + task.ready_after.get(name, whole) for name in task.outputs}
-    coming = {name: share for name, share in task.outputs.items() if due[name] > 10 * SAME_TIME}
+    coming = {name: share for name, share in task.outputs.items() if due[name] > TIME}
     held = {name: amount / batch.size for name, amount in batch.held.items() if amount}
     outputs = {name: share for name, share in (coming | held).items() if name in recipe.outputs}
     wash = recipe.wash

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
+from batchloom.model.tolerances import ROUNDING, steps_covering
 
 MOST_BANDS = 3
 """How many durations a grid offers for a batch whose duration depends on its size."""
@@ -22,7 +23,7 @@ def common_step(hours: Iterable[float]) -> float | None:
         fraction = Fraction(value).limit_denominator(_FINEST)
         denominator = math.lcm(denominator, fraction.denominator)
         numerator = math.gcd(numerator, fraction.numerator)
-        if abs(fraction - value) > 1e-9 or denominator > _FINEST:
+        if abs(fraction - value) > ROUNDING or denominator > _FINEST:
             return None
     return numerator / denominator if numerator else None
 
@@ -50,7 +51,7 @@ def exact_step(plant: CompiledPlant, horizon: float, also: Iterable[float] = ())
 
 def stride(recipe: Recipe, step: float) -> int:
     """At every how-manieth point a recipe may start, so that long ones do not swell a fine grid."""
-    steps = math.ceil((recipe.longest_occupation) / step - 1e-6)
+    steps = steps_covering(recipe.longest_occupation, step)
     most = max(1, steps // _STARTS_PER_BATCH)
     return next((m for m in range(most, most // 2, -1) if steps % m == 0), most)
 
@@ -88,7 +89,7 @@ def _loss(plant: CompiledPlant, recipes: list[Recipe], step: float) -> float:
     """The mean share of a unit's time that rounding up wastes."""
 
     def waste(hours: float) -> float:
-        return max(0.0, math.ceil(hours / step - 1e-6) * step - hours - 1e-9)
+        return max(0.0, steps_covering(hours, step) * step - hours - ROUNDING)
 
     loss = 0.0
     for recipe in recipes:

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from itertools import count
 
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.recipes import SAME_TIME
-from batchloom.model.structure import Run, Structure, lap_of, lowest_level
+from batchloom.model.states import least_start, stock_changes
+from batchloom.model.structure import Run, Structure
+from batchloom.model.tolerances import EXACT_NOISE, ROUNDING, SAME_AMOUNT
 from batchloom.plant.problem import order_ids
 from batchloom.plant.result import (
     Batch,
@@ -23,20 +24,23 @@ from batchloom.plant.result import (
     WaterTransfer,
 )
 
+_DECIMALS = 8
+
 
 def to_schedule(plant: CompiledPlant, structure: Structure) -> Schedule:
     """The decisions of an exact structure, with its batches in order of their starts."""
     runs, recipes, problem = structure.runs, plant.recipes, plant.problem
     units = {name: place for place, name in enumerate(plant.units)}
     order = sorted(
-        range(len(runs)), key=lambda p: (_time(runs[p].start), units[recipes[runs[p].recipe].unit])
+        range(len(runs)),
+        key=lambda p: (clean_time(runs[p].start), units[recipes[runs[p].recipe].unit]),
     )
     ids = _ids(plant, structure, order)
     tanks: dict[int | None, str] = {n: tank.name for n, tank in enumerate(problem.water.tanks)}
     waiting = {material.name for material in problem.materials if material.may_wait_in_unit}
     names = order_ids(problem)
     return Schedule(
-        length=_time(structure.length),
+        length=clean_time(structure.length),
         batches=tuple(_batch(plant, runs[p], ids[p], waiting) for p in order),
         heat_matches=tuple(
             HeatMatch(hot=ids[p], cold=ids[runs[p].partner], energy=_amount(runs[p].energy))
@@ -65,7 +69,7 @@ def to_schedule(plant: CompiledPlant, structure: Structure) -> Schedule:
             for number, state in enumerate(structure.tanks if plant.cyclic else ())
         ),
         shipments=tuple(
-            Shipment(order=names[place], time=_time(time))
+            Shipment(order=names[place], time=clean_time(time))
             for place, time in sorted(structure.shipments.items())
         ),
     )
@@ -73,22 +77,17 @@ def to_schedule(plant: CompiledPlant, structure: Structure) -> Schedule:
 
 def start_stocks(plant: CompiledPlant, cycle: Structure) -> dict[str, float]:
     """The least stocks from which a cycle can start."""
-    moves: dict[str, list[tuple[float, float]]] = defaultdict(list)
-    for run in cycle.runs:
-        for name, share in plant.recipes[run.recipe].inputs.items():
-            moves[name].append((run.start, -share * run.size))
-        for name, time, amount in run.deliveries:
-            moves[name].append((time - lap_of(time, cycle.length) * cycle.length, amount))
-    stocks = {}
+    changes, stocks = stock_changes(plant, cycle), {}
     for name, stock in plant.stocks.items():
-        largest = max((abs(change) for _, change in moves[name]), default=0.0)
-        needed = min(lowest_level(moves[name]), stock.capacity)
-        stocks[name] = _amount(needed) if needed > 1e-8 * largest else 0.0
+        largest = max((abs(change.amount) for change in changes[name]), default=0.0)
+        needed = min(least_start(changes[name]), stock.capacity)
+        stocks[name] = _amount(needed) if needed > EXACT_NOISE * largest else 0.0
     return stocks
 
 
-def _time(hours: float) -> float:
-    return round(hours, 8) + 0.0
+def clean_time(hours: float) -> float:
+    """A time without the noise of floating point."""
+    return round(hours, _DECIMALS) + 0.0
 
 
 def _amount(value: float) -> float:
@@ -109,13 +108,13 @@ def _batch(plant: CompiledPlant, run: Run, name: str, waiting: set[str]) -> Batc
     parts: dict[tuple[float, str], float] = defaultdict(float)
     for material, time, amount in run.deliveries:
         if material in waiting:
-            parts[_time(time), material] += amount
+            parts[clean_time(time), material] += amount
     return Batch(
         id=name,
         task=recipe.task,
         unit=recipe.unit,
-        start=_time(start),
-        end=_time(start + plant.modes[recipe.task, recipe.unit].hours(run.size)),
+        start=clean_time(start),
+        end=clean_time(start + plant.modes[recipe.task, recipe.unit].hours(run.size)),
         size=run.size if recipe.pin else _amount(run.size),
         discharges=tuple(
             Discharge(material=material, time=time, amount=_amount(amount))
@@ -129,8 +128,8 @@ def _wash(plant: CompiledPlant, run: Run, batch: str) -> WashRun:
     past = recipe.pin.past if recipe.pin else None
     start = past.wash.start if past and past.wash else run.release
     assert recipe.wash is not None
-    fresh = _amount(run.fresh) if run.fresh > 1e-9 * recipe.wash.max_water else 0.0
-    return WashRun(batch=batch, start=_time(start), end=_time(run.free), fresh=fresh)
+    fresh = _amount(run.fresh) if run.fresh > ROUNDING * recipe.wash.max_water else 0.0
+    return WashRun(batch=batch, start=clean_time(start), end=clean_time(run.free), fresh=fresh)
 
 
 def _vessels(
@@ -147,8 +146,10 @@ def _vessels(
             continue
         temperature = None if plant.cyclic else given.start_temperature
         if temperature is None:
-            rise = state.content / state.capacity if state.capacity > SAME_TIME * vessel.most else 0
-            temperature = round(given.min_temperature + min(max(rise, 0.0), vessel.span), 8)
+            rise = (
+                state.content / state.capacity if state.capacity > SAME_AMOUNT * vessel.most else 0
+            )
+            temperature = round(given.min_temperature + min(max(rise, 0.0), vessel.span), _DECIMALS)
         mass = min(max(_amount(state.capacity / vessel.per_mass), given.min_mass), given.max_mass)
         yield VesselUse(
             name=given.name, mass=mass, start_temperature=temperature, exchanges=exchanges

@@ -11,7 +11,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from batchloom.model.recipes import SAME_TIME, Recipe
+from batchloom.model.recipes import Recipe
+from batchloom.model.tolerances import SAME_TIME
 
 
 class Delivery(NamedTuple):
@@ -134,12 +135,3 @@ def instants(times: list[float]) -> list[list[int]]:
         groups[-1].append(place)
         last = times[place]
     return groups
-
-
-def lowest_level(moves: list[tuple[float, float]]) -> float:
-    """How far the (time, change) pairs take a stock below its start, netted by instant."""
-    level = lowest = 0.0
-    for group in instants([time for time, _ in moves]):
-        level += sum(moves[place][1] for place in group)
-        lowest = min(lowest, level)
-    return -lowest

@@ -7,22 +7,14 @@ from dataclasses import replace
 
 from batchloom.model.algebra import ZERO, total
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.recipes import SAME_TIME
-from batchloom.model.structure import (
-    Delivery,
-    Run,
-    Structure,
-    VesselState,
-    lap_of,
-)
+from batchloom.model.states import heat_stored_by
+from batchloom.model.structure import Delivery, Run, Structure, VesselState, lap_of
+from batchloom.model.tolerances import ROUNDING, SAME_TIME, SOLVER_NOISE
 from batchloom.nlp.heat import VesselVariables, add_heat
 from batchloom.nlp.program import BatchVariables, Freedom, Program
 from batchloom.nlp.stocks import add_resources, add_stocks
 from batchloom.nlp.timing import add_timing
 from batchloom.nlp.water import add_water
-
-_TRACE = 1e-7
-"""The share of its scale below which a flow is noise."""
 
 
 class Formulation(Program):
@@ -67,7 +59,7 @@ class Formulation(Program):
             delivery
             for delivery in deliveries
             if delivery.material not in recipe.waiting
-            or delivery.amount >= 0.01 * _TRACE * size * recipe.outputs[delivery.material]
+            or delivery.amount >= ROUNDING * size * recipe.outputs[delivery.material]
         ]
         end, release = batch.end.time.at(values), batch.release.time.at(values)
         if not recipe.wash:
@@ -83,7 +75,7 @@ class Formulation(Program):
             energy=self.energies.get(place, ZERO).at(values),
         )
         partner = recipe if run.partner is None else self.batches[run.partner].recipe
-        if run.energy <= _TRACE * min(r.heat(r.max_size) for r in (recipe, partner)):
+        if run.energy <= SOLVER_NOISE * min(r.heat(r.max_size) for r in (recipe, partner)):
             return replace(run, partner=None, vessel=None, energy=0.0)
         return run
 
@@ -92,10 +84,8 @@ class Formulation(Program):
     ) -> VesselState:
         content, since = vessel.content.at(values), vessel.since.at(values)
         if abs(since) > SAME_TIME:
-            length = self.length.at(values)
-            for run in (run for run in runs if run.vessel == number):
-                heat = run.energy if self.plant.recipes[run.recipe].hot else -run.energy
-                content -= heat * (cycles_done(run, since, length) - cycles_done(run, 0.0, length))
+            own = (run for run in runs if run.vessel == number)
+            content -= heat_stored_by(self.plant, own, since, self.length.at(values))
         return VesselState(vessel.capacity.at(values), content, vessel.restoring.at(values))
 
 
@@ -110,9 +100,3 @@ class WaterOnly(Program):
     def read(self, values: Sequence[float]) -> Structure:
         """The structure with the solution's water."""
         return self.water.read(self, values, self.structure)
-
-
-def cycles_done(run: Run, time: float, length: float) -> float:
-    """How many repeats of a cyclic batch are done by a time, counting parts."""
-    laps, into = divmod(time - run.start, length)
-    return laps + min(1.0, into / (run.end - run.start))

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from batchloom.model.algebra import ZERO, Expr, total
 from batchloom.model.plant import CompiledVessel
-from batchloom.model.recipes import SAME_TIME
 from batchloom.model.structure import VesselState, instants
+from batchloom.model.tolerances import SAME_AMOUNT, SAME_TIME
 from batchloom.nlp.program import BatchVariables, Event, Program
 
 
@@ -79,7 +79,7 @@ def _vessel(
     program: Program, vessel: CompiledVessel, state: VesselState, energies: dict[int, Expr]
 ) -> VesselVariables:
     # Heat can pass straight through a vessel of any size, but not through one of none.
-    least = max(vessel.least, 1e-4 * vessel.most) if energies else vessel.least
+    least = max(vessel.least, 0.0001 * vessel.most) if energies else vessel.least
     capacity = program.near(state.capacity, least, vessel.most)
     flows = [program.batches[p].recipe.heat(program.batches[p].recipe.max_size) for p in energies]
     scale = min(vessel.most * vessel.span, max(flows, default=vessel.most * vessel.span)) or 1.0
@@ -93,7 +93,7 @@ def _vessel(
     first = content(state.content)
     if given is not None and not cyclic:
         program.equal(first, capacity * vessel.above_floor(given))
-    reopened = cyclic and not vessel.sealed and abs(state.restoring) > 1e-6 * scale
+    reopened = cyclic and not vessel.sealed and abs(state.restoring) > SAME_AMOUNT * scale
     switches = _switches(program, list(energies), reopened)
     connected = {p for p in energies if _wraps(program, program.batches[p])}
     level, guess = first, state.content

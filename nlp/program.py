@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from batchloom.model.algebra import INF, ZERO, Expr, Model
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.recipes import APART, SAME_TIME, Recipe
+from batchloom.model.recipes import Recipe
 from batchloom.model.structure import Run, Structure, lap_of
+from batchloom.model.tolerances import APART, SAME_TIME
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from batchloom.model.budget import Budget
 from batchloom.model.mathopt import solve_linear
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Structure
+from batchloom.model.tolerances import ESTIMATE_NOISE, EXACT_NOISE, ROUNDING
 from batchloom.nlp.formulation import Formulation, WaterOnly
 from batchloom.nlp.program import Freedom, Program
 from batchloom.nlp.windows import solve_in_windows
@@ -87,7 +88,9 @@ class Refiner:
         pairs = enumerate(zip(found.runs, recipes, strict=True))
         full = [p for p, (run, r) in pairs if r.pin or run.size > _EMPTY * r.max_size]
         lean = self._least_short(found.only(full)) if len(full) < len(found.runs) else None
-        return lean if lean and lean.shortfall <= found.shortfall * (1 + _EMPTY) + 1e-9 else found
+        return (
+            lean if lean and lean.shortfall <= found.shortfall * (1 + _EMPTY) + ROUNDING else found
+        )
 
     def _least_short(self, draft: Structure) -> Structure | None:
         program = Formulation(self.plant, draft, Freedom(soft_demands=True))
@@ -124,17 +127,20 @@ class Refiner:
             values = solve()
             if values is None or program.freedom.exact:
                 return values
-            program.at_most(program.length, program.length.at(values) + 1e-9)
+            program.at_most(program.length, program.length.at(values) + ROUNDING)
             program.objective = program.profit + nudge
             return solve() or values
-        rate = structure.profit / max(structure.length, 1e-9) if self.plant.per_hour else 0.0
+        rate = structure.profit / max(structure.length, ROUNDING) if self.plant.per_hour else 0.0
         for _ in range(_ROUNDS if self.plant.per_hour and not program.freedom.exact else 1):
             program.objective = program.profit - program.length * rate + nudge
             values = solve()
             if values is None:
                 return None
-            before, rate = rate, program.profit.at(values) / max(program.length.at(values), 1e-9)
-            if abs(rate - before) <= 1e-9 * abs(rate):
+            before, rate = (
+                rate,
+                program.profit.at(values) / max(program.length.at(values), ROUNDING),
+            )
+            if abs(rate - before) <= ROUNDING * abs(rate):
                 break
         return values
 
@@ -144,7 +150,7 @@ class Refiner:
             return ZERO
         terms = program.profit.terms.items()
         largest = max((abs(w) * program.scale[i] for i, w in terms), default=0.0) or 1.0
-        return self.tie_break(program) * (-1e-8 * largest)
+        return self.tie_break(program) * (-EXACT_NOISE * largest)
 
     def _exact(self, structure: Structure) -> Structure | None:
         """Sizes, times, heat and water together."""
@@ -173,9 +179,9 @@ class Refiner:
         if found is None or best is None:
             return best or found
         new, old = (self.plant.score(plan.profit, plan.length) for plan in (found, best))
-        if self.plant.makespan and abs(new - old) <= 1e-8:
+        if self.plant.makespan and abs(new - old) <= EXACT_NOISE:
             new, old = found.profit, best.profit
-        return found if new > old + 1e-8 * abs(old) else best
+        return found if new > old + EXACT_NOISE * abs(old) else best
 
 
 def conflicting_runs(plant: CompiledPlant, structure: Structure, seconds: float) -> list[int]:
@@ -193,7 +199,10 @@ def conflicting_runs(plant: CompiledPlant, structure: Structure, seconds: float)
     soft.objective = -total(slacks)
     duals = solve_linear(soft, seconds).duals or []
     blamed = {
-        i for row, dual in zip(program.rows, duals, strict=False) if abs(dual) > 1e-4 for i in row
+        i
+        for row, dual in zip(program.rows, duals, strict=False)
+        if abs(dual) > ESTIMATE_NOISE
+        for i in row
     }
     return [
         place

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 from batchloom.model.algebra import INF, ZERO, Expr, total
 from batchloom.model.plant import Stock
-from batchloom.model.recipes import APART, SAME_TIME
 from batchloom.model.shortfall import lateness_weight
-from batchloom.model.structure import lowest_level
+from batchloom.model.states import StockChange, least_start
+from batchloom.model.tolerances import APART, ROUNDING, SAME_TIME, SOLVER_NOISE
 from batchloom.nlp.program import Event, Program
 
 
@@ -49,7 +49,7 @@ def add_stocks(program: Program) -> dict[int, Expr]:
         _balance(program, stock, gives[name], takes[name])
     batches = ((batch.recipe, batch.size) for batch in program.batches)
     for margin in program.plant.pace_rows(batches, program.length):
-        program.at_least(margin, -program.let_off(max(program.magnitude(margin), 1e-9)))
+        program.at_least(margin, -program.let_off(max(program.magnitude(margin), ROUNDING)))
     return shipments
 
 
@@ -115,8 +115,9 @@ def _balance(program: Program, stock: Stock, gives: list[Movement], takes: list[
         excess = program.let_off(stock.most or _scale(gives + takes)) if stock.most < INF else ZERO
         program.between(stock.least, initial + net + lacking - excess, stock.most)
     elif gives or takes:
-        changes = [(move.event.at, move.estimate) for move in gives]
-        estimate = lowest_level(changes + [(move.event.at, -move.estimate) for move in takes])
+        changes = [StockChange(move.event.at, move.estimate) for move in gives]
+        changes += [StockChange(move.event.at, -move.estimate) for move in takes]
+        estimate = least_start(changes)
         initial = program.near(estimate, 0.0, stock.capacity, _scale(gives + takes))
         program.between(0.0, net, INF if stock.surplus_sold else 0.0)
         for move in gives + takes if stock.surplus_sold else ():
@@ -152,7 +153,7 @@ def _cover(
         before, first = actual, counted
         actual -= take.estimate
         assumed -= take.estimate if loose else take.most
-        while counted < len(gives) and assumed < -1e-7 * scale:
+        while counted < len(gives) and assumed < -SOLVER_NOISE * scale:
             give = gives[counted]
             if give.event.at > take.event.at + SAME_TIME:
                 break

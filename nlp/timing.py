@@ -6,7 +6,7 @@ from collections import defaultdict
 from itertools import pairwise
 
 from batchloom.model.algebra import Expr
-from batchloom.model.recipes import APART, SAME_TIME
+from batchloom.model.tolerances import APART, SAME_TIME
 from batchloom.nlp.program import BatchVariables, Program
 
 

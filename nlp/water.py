@@ -14,9 +14,10 @@ from typing import NamedTuple
 
 from batchloom.model.algebra import ZERO, Expr, total
 from batchloom.model.mixing import Junction, Mixing, Quality
-from batchloom.model.recipes import APART
 from batchloom.model.structure import Structure, TankState, Transfer
+from batchloom.model.tolerances import APART, ROUNDING, SOLVER_NOISE
 from batchloom.nlp.program import Event, Program
+from batchloom.plant.tolerances import AMOUNT
 
 Link = tuple[int | None, int | None, int | None]
 """A giver, a taker and a tank, of which one is absent."""
@@ -33,7 +34,7 @@ class WaterVariables:
 
     def read(self, program: Program, values: Sequence[float], into: Structure) -> Structure:
         """A structure with the solution's water, less the links that carry only noise."""
-        trace = 1e-5 if program.freedom.exact else 1e-9
+        trace = AMOUNT if program.freedom.exact else ROUNDING
         transfers = (
             Transfer(*link, amount)
             for link, flow in self.flows.items()
@@ -194,5 +195,7 @@ class _Network:
         if self.plant.cyclic:
             program.equal(level, first_level)
             for name, limit in first.items():
-                program.at_most(limits[name], limit + 1e-7 * self.plant.dirtiest.get(name, 0.0))
+                program.at_most(
+                    limits[name], limit + SOLVER_NOISE * self.plant.dirtiest.get(name, 0.0)
+                )
         self.made.tanks.append((first_level, first))

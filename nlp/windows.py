@@ -13,6 +13,7 @@ from collections.abc import Callable
 from batchloom.model.algebra import Expr, Model, total
 from batchloom.model.budget import Budget
 from batchloom.model.mathopt import solve_linear
+from batchloom.model.tolerances import SAME_AMOUNT
 from batchloom.nlp.program import Bilinear, Program
 
 WINDOW_RUNS = 40
@@ -117,6 +118,6 @@ class _Window(Bilinear):
             start
         ):
             return
-        if self.violation(found) < 1e-6:
+        if self.violation(found) < SAME_AMOUNT:
             for index, expr in self.own.items():
                 self.values[index] = expr.at(found)

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from batchloom.plant.problem import Vessel
+from batchloom.plant.tolerances import TIME, slack
 from batchloom.plant.verifier.discharges import ready_time
 from batchloom.plant.verifier.state import Replay, Run
-from batchloom.plant.verifier.tolerances import TIME, slack
 from batchloom.plant.verifier.washes import running_wash
 
 

@@ -24,10 +24,10 @@ from batchloom.plant.problem import (
     Vessel,
     order_ids,
 )
+from batchloom.plant.tolerances import TIME, slack
 from batchloom.plant.validation.limits import MIN_POSITIVE
 from batchloom.plant.verifier.state import Run
 from batchloom.plant.verifier.stocks import movements
-from batchloom.plant.verifier.tolerances import TIME, slack
 
 
 def problem_at(snapshot: Snapshot) -> Problem:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from batchloom.plant.problem import FixedBatch, Measures, Mode, Problem, Task
+from batchloom.plant.tolerances import TIME
 from batchloom.plant.verifier import figures
-from batchloom.plant.verifier.tolerances import TIME
 
 # A proof must clear the rules' tolerances, which add up along a chain of batches.
 TIME_MARGIN = 10 * TIME

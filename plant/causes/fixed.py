@@ -20,10 +20,10 @@ from batchloom.plant.causes.words import Words, explanation, number
 from batchloom.plant.clock import merged, occurrences
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Explanation, Requirement
+from batchloom.plant.tolerances import slack
 from batchloom.plant.verifier import figures
 from batchloom.plant.verifier.goals import length_range
 from batchloom.plant.verifier.timeline import Timeline
-from batchloom.plant.verifier.tolerances import slack
 
 
 def fixed_conflicts(problem: Problem) -> Iterator[Explanation]:

@@ -17,9 +17,9 @@ from batchloom.plant.causes.commitments import (
 )
 from batchloom.plant.clock import Window, keeps_local_clock, merged, occurrences
 from batchloom.plant.problem import Mode, Problem, Task, Unit
+from batchloom.plant.tolerances import TIME
 from batchloom.plant.verifier import figures
 from batchloom.plant.verifier.goals import length_range
-from batchloom.plant.verifier.tolerances import TIME
 
 _MOST_OCCURRENCES = 5_000  # of all recurring downtime; leaving some out only weakens a proof
 _CLOCK_CHANGE = 2.0  # h

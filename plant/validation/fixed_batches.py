@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from batchloom.plant.problem import FixedBatch, Mode, Problem, RunningWash, Task
+from batchloom.plant.tolerances import AMOUNT
 from batchloom.plant.validation.integration import contaminant_names
 from batchloom.plant.validation.log import Log
 from batchloom.plant.validation.recipes import batch_duration, smallest_batch
@@ -12,7 +13,6 @@ from batchloom.plant.validation.wording import quoted
 
 # The rules' own tolerances, so that a verified schedule can be carried forward as it is.
 _TIME = 1e-5
-_AMOUNT = 1e-5
 _RUNNING_ONLY = ("partner_batch", "partner_vessel", "held", "wash")
 
 
@@ -67,7 +67,7 @@ def _with_modes(problem: Problem, log: Log) -> list[_Fixed]:
 
 def _size_fits_unit(fixed: _Fixed, log: Log) -> None:
     size, least, most = fixed.batch.size, smallest_batch(fixed.mode), fixed.mode.max_batch
-    if size < least - _AMOUNT * most or size > most * (1 + _AMOUNT):
+    if size < least - AMOUNT * most or size > most * (1 + AMOUNT):
         log.fault(
             f"{fixed.path}.size",
             f"{size:g} is outside the batch sizes of {quoted(fixed.task.name)} in "
@@ -95,7 +95,7 @@ def _held_outputs(fixed: _Fixed, may_wait: set[str], log: Log) -> None:
             log.fault(path, f"{quoted(name)} cannot be held without may_wait_in_unit")
         elif ready > _TIME:
             log.fault(path, f"{quoted(name)} is not ready until {ready:g} h, so none is held yet")
-        elif amount > made + _AMOUNT * task.outputs[name] * fixed.mode.max_batch:
+        elif amount > made + AMOUNT * task.outputs[name] * fixed.mode.max_batch:
             log.fault(path, f"{amount:g} is more than the batch made ({made:g})")
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import pairwise
 
+from batchloom.plant.tolerances import TIME, slack
 from batchloom.plant.verifier import figures
 from batchloom.plant.verifier.state import Replay, Run, figure
-from batchloom.plant.verifier.tolerances import TIME, slack
 
 
 def gather_runs(replay: Replay) -> None:

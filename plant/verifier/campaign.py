@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from batchloom.plant.problem import CycleGoal, Goal, Problem
 from batchloom.plant.result import Campaign
+from batchloom.plant.tolerances import TEMPERATURE, TIME, slack
 from batchloom.plant.verifier.form import is_number, malformed
 from batchloom.plant.verifier.replay import replay_schedule
 from batchloom.plant.verifier.state import Replay, Run, figure
-from batchloom.plant.verifier.tolerances import TEMPERATURE, TIME, slack
 
 
 def cycle_problem(problem: Problem) -> Problem:

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from batchloom.plant.findings import Verdict, Violation
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Result, Status, Totals, relative_gap
+from batchloom.plant.tolerances import totals_slack
 from batchloom.plant.verifier.form import is_number
 from batchloom.plant.verifier.state import figure, violation
-from batchloom.plant.verifier.tolerances import totals_slack
 
 _DEFAULT_GAP = 1e-4
 

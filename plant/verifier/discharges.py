@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from batchloom.plant.result import Discharge
+from batchloom.plant.tolerances import TIME, slack
 from batchloom.plant.verifier.state import Replay, Run, figure
-from batchloom.plant.verifier.tolerances import TIME, slack
 
 
 def ready_time(run: Run, material: str) -> float:

@@ -8,8 +8,8 @@ from collections.abc import Collection, Iterable, Iterator
 from batchloom.plant.findings import Violation
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Batch, Schedule
+from batchloom.plant.tolerances import TIME
 from batchloom.plant.verifier.state import violation
-from batchloom.plant.verifier.tolerances import TIME
 
 _LARGEST = 1e30  # sums and products of smaller numbers cannot overflow
 

@@ -6,9 +6,9 @@ from math import inf
 
 from batchloom.plant.problem import Goal
 from batchloom.plant.result import Totals
+from batchloom.plant.tolerances import TIME
 from batchloom.plant.verifier.discharges import made_earlier
 from batchloom.plant.verifier.state import Replay, figure
-from batchloom.plant.verifier.tolerances import TIME
 
 
 def length_range(goal: Goal) -> tuple[float, float]:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from batchloom.plant.problem import Heat, Temperatures
+from batchloom.plant.tolerances import TEMPERATURE, slack
 from batchloom.plant.verifier import figures
 from batchloom.plant.verifier.state import Replay, Run, figure
-from batchloom.plant.verifier.tolerances import TEMPERATURE, slack
 
 
 def recover(replay: Replay, run: Run, energy: float) -> None:

@@ -9,9 +9,9 @@ from operator import itemgetter
 
 from batchloom.plant.clock import merged, occurrences
 from batchloom.plant.problem import Order, Unit, order_ids
+from batchloom.plant.tolerances import TIME, slack
 from batchloom.plant.verifier.batches import neighbours
 from batchloom.plant.verifier.state import Replay, Run, figure
-from batchloom.plant.verifier.tolerances import TIME, slack
 
 
 def check_running_plant(replay: Replay) -> None:

@@ -9,8 +9,8 @@ from math import inf
 
 from batchloom.plant.problem import Material, Problem, order_ids
 from batchloom.plant.result import Batch, Profile
+from batchloom.plant.tolerances import TIME, slack
 from batchloom.plant.verifier.state import Replay, figure
-from batchloom.plant.verifier.tolerances import TIME, slack
 
 # The material, the change in its stock, and the batch, unless it is a receipt or a shipment.
 Movement = tuple[str, float, Batch | None]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from operator import itemgetter
 from typing import TypeVar
 
-from batchloom.plant.verifier.tolerances import TIME
+from batchloom.plant.tolerances import TIME
 
 T = TypeVar("T")
 

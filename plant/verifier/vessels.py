@@ -9,10 +9,10 @@ from operator import itemgetter
 
 from batchloom.plant.problem import Vessel
 from batchloom.plant.result import Profile, VesselUse
+from batchloom.plant.tolerances import TEMPERATURE, slack
 from batchloom.plant.verifier import figures
 from batchloom.plant.verifier.matches import duty_slack, recover
 from batchloom.plant.verifier.state import Replay, Run, figure
-from batchloom.plant.verifier.tolerances import TEMPERATURE, slack
 
 Charges = list[tuple[Run, float]]  # the heat that each batch adds; negative if it draws
 Thermometer = Callable[[float], float]  # from the heat gained since time 0 to the temperature

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from batchloom.plant.problem import RunningWash
 from batchloom.plant.result import WashRun, WaterTransfer
+from batchloom.plant.tolerances import TIME, slack
 from batchloom.plant.verifier import figures
 from batchloom.plant.verifier.state import Replay, Run, WashWater, figure
-from batchloom.plant.verifier.tolerances import TIME, slack
 
 
 def running_wash(run: Run) -> RunningWash | None:

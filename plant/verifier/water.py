@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 
 from batchloom.plant.problem import Problem, Tank
+from batchloom.plant.tolerances import slack
 from batchloom.plant.verifier.mixing import mix_water, opening_tanks
 from batchloom.plant.verifier.state import Replay, TankState, WashWater, figure
-from batchloom.plant.verifier.tolerances import slack
 from batchloom.plant.verifier.washes import running_wash
 
 

@@ -8,9 +8,7 @@ from typing import NamedTuple
 
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
-
-_SLACK = 1e-4
-"""The share by which amounts are given the benefit of the doubt, for the rules' tolerances."""
+from batchloom.model.tolerances import ESTIMATE_NOISE
 
 
 class Count(NamedTuple):
@@ -31,10 +29,10 @@ def batch_counts(plant: CompiledPlant) -> dict[str, Count]:
     counts = {}
     for task, own in modes.items():
         smallest, largest = min(r.min_size for r in own), max(r.max_size for r in own)
-        fitting = most[task] * (1 + _SLACK) / smallest if smallest else math.inf
+        fitting = most[task] * (1 + ESTIMATE_NOISE) / smallest if smallest else math.inf
         counts[task] = Count(
-            math.ceil(min(least[task] / largest * (1 - _SLACK), 1e9) - _SLACK),
-            fitting if math.isinf(fitting) else math.floor(fitting + _SLACK),
+            math.ceil(min(least[task] / largest * (1 - ESTIMATE_NOISE), 1e9) - ESTIMATE_NOISE),
+            fitting if math.isinf(fitting) else math.floor(fitting + ESTIMATE_NOISE),
         )
     return counts
 

@@ -15,6 +15,8 @@ from batchloom.model.chains import earliest_starts
 from batchloom.model.mathopt import search_integer, solve_linear
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
+from batchloom.model.tolerances import ROUNDING, SAME_SCORE, SAME_TIME, steps_within
+from batchloom.plant.tolerances import TIME
 
 _FOREVER = 1e6
 
@@ -53,11 +55,11 @@ class MixModel(Model):
         shortest = recipe.hours(recipe.min_size) + recipe.wash_hours
         if recipe.pin:
             count = Expr(1.0)
-            self.at_least(self.length, recipe.pin.start + shortest - 1e-9)
-        elif earliest + shortest > longest + 1e-9:
+            self.at_least(self.length, recipe.pin.start + shortest - ROUNDING)
+        elif earliest + shortest > longest + ROUNDING:
             count = Expr(0.0)
         else:
-            count = self.count(0, int((longest - earliest) / max(shortest, 1e-6) + 1e-6))
+            count = self.count(0, steps_within(longest - earliest, max(shortest, SAME_TIME)))
         mass = count * recipe.max_size
         if recipe.min_size < recipe.max_size:
             mass = self.variable(0.0, INF, recipe.max_size)
@@ -82,7 +84,7 @@ class MixModel(Model):
                 used = self.binary()
                 self.at_most(work, used * longest)
                 work, idle = work + used * idle, 0.0
-            self.at_most(work + idle, self.length + 1e-9)
+            self.at_most(work + idle, self.length + ROUNDING)
 
     def _materials(self) -> None:
         plant = self.plant
@@ -92,7 +94,7 @@ class MixModel(Model):
                 net[name].append(mass * share)
             for name, share in recipe.inputs.items():
                 net[name].append(mass * -share)
-        for receipt in (r for r in plant.problem.receipts if r.time <= plant.longest + 1e-5):
+        for receipt in (r for r in plant.problem.receipts if r.time <= plant.longest + TIME):
             arrived = self.variable(0.0, 1.0) if plant.free_length else Expr(1.0)
             net[receipt.material].append(arrived * receipt.amount)
         for _, order, due in plant.due_orders:
@@ -156,7 +158,9 @@ def estimate(plant: CompiledPlant, seconds: float, whole_batches: bool) -> Estim
     found = _optimum(model, lambda: solve_linear(model, max(seconds, 2.0)), 0.0)
     if whole_batches and found.bound > -INF:
         rate = found.bound if plant.per_hour and found.bound < INF else 0.0
-        whole = _optimum(model, lambda: search_integer(model, seconds, 1e-7, 0, -INF, {}), rate)
+        whole = _optimum(
+            model, lambda: search_integer(model, seconds, SAME_SCORE, 0, -INF, {}), rate
+        )
         found = replace(whole if whole.counts else found, bound=min(found.bound, whole.bound))
     if found.bound == -INF and plant.longest > _FOREVER and not _never(model, seconds):
         return Estimate(-_FOREVER)
@@ -180,7 +184,7 @@ def _optimum(model: MixModel, solve: Callable[[], Answer], rate: float) -> Estim
         if not plant.per_hour or not answer.finished:
             break
         before, rate = rate, model.profit.at(values) / found.length
-        if math.isclose(before, rate, rel_tol=1e-9, abs_tol=1e-12):
+        if math.isclose(before, rate, rel_tol=ROUNDING, abs_tol=ROUNDING):
             break
     return found
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from batchloom.model.budget import Budget
@@ -11,13 +11,12 @@ from batchloom.model.cuts import Cut, make_cut, overrated_runs
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.schedules import to_schedule
 from batchloom.model.structure import Structure
+from batchloom.model.tolerances import SAME_AMOUNT
 from batchloom.nlp.refine import Refiner, conflicting_runs
 from batchloom.plant.verifier import verify_schedule
 from batchloom.scheduler.runtime.trials import Outcome
 
 _log = logging.getLogger(__name__)
-MET = 1e-6
-"""A shortfall below this is none."""
 
 
 def checked(plant: CompiledPlant, structure: Structure | None) -> Outcome:
@@ -32,6 +31,15 @@ def checked(plant: CompiledPlant, structure: Structure | None) -> Outcome:
         return Outcome()
     profit = verdict.totals.profit
     return Outcome(replace(structure, profit=profit), plant.score(profit, structure.length))
+
+
+def first_valid(plant: CompiledPlant, plans: Iterable[Structure]) -> Outcome:
+    """The first plan that passes the verifier. A draft that falls short goes on without a score."""
+    for plan in plans:
+        outcome = Outcome(plan) if plan.shortfall > SAME_AMOUNT else checked(plant, plan)
+        if outcome.structure:
+            return outcome
+    return Outcome()
 
 
 @dataclass(frozen=True)
@@ -61,27 +69,26 @@ class ContinuousStage:
     reorder: bool
     bar: float
 
-    def finish(self, draft: Structure) -> Outcome:
-        """The best verified plan of a draft; failing that, of its batches alone.
+    def plans(self, draft: Structure) -> Iterator[Structure]:
+        """The best exact plan of a draft; then, in case that fails, of its batches alone.
 
-        A draft that cannot meet all demands comes back without a score, as close as it gets.
+        A draft that cannot meet all demands comes back as a draft, as close as it gets.
         """
         plant = self.refiner.plant
-        if draft.shortfall > MET:
+        if draft.shortfall > SAME_AMOUNT:
             closest = self.refiner.closest(draft)
-            if closest is None or closest.shortfall > MET:
-                return Outcome(closest)
+            if closest is None or closest.shortfall > SAME_AMOUNT:
+                yield from filter(None, [closest])
+                return
             draft = closest
-        outcome = checked(plant, self.refiner.refine(draft, self.reorder, self.bar))
         linked = any(run.energy and not plant.recipes[run.recipe].pin for run in draft.runs)
-        if outcome.structure is None and (draft.transfers or linked):
-            alone = _unlinked(plant, draft)
-            outcome = checked(plant, self.refiner.refine(alone, self.reorder, self.bar))
-        return outcome
+        for each in [draft, _unlinked(plant, draft)] if draft.transfers or linked else [draft]:
+            if plan := self.refiner.refine(each, self.reorder, self.bar):
+                yield plan
 
-    def blame(self, draft: Structure, exact: Structure | None, seconds: float) -> Cut:
+    def blame(self, draft: Structure, exact: Structure | None) -> Cut:
         """The cut of what made a draft fail, or earn less than it seemed to."""
-        plant = self.refiner.plant
+        plant, seconds = self.refiner.plant, self.refiner.budget.left
         places = overrated_runs(draft, exact) if exact else conflicting_runs(plant, draft, seconds)
         return make_cut(plant, draft, places, infeasible=exact is None)
 

@@ -12,6 +12,7 @@ from batchloom.model.cuts import Cut
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.resolution import fixed_durations
 from batchloom.model.stages import Staging
+from batchloom.model.tolerances import CLEAR_GAIN, TIE
 from batchloom.nlp.refine import Refiner, early_starts, late_starts
 from batchloom.scheduler.decomposition.checking import ContinuousStage
 from batchloom.scheduler.decomposition.loop import Limits, Proposal, decompose
@@ -25,7 +26,6 @@ from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver, dive, solve_master
 from batchloom.scheduler.runtime.trials import Outcome
 
-_SAME = 1e-6
 _CPSAT_STEP = 3e-4
 _PROMISING = 0.02
 
@@ -49,7 +49,7 @@ class LinearTrial:
     rate: float = 0.0
     money: float = 1.0
     reused: float = 0.0
-    gap: float = 1e-5
+    gap: float = CLEAR_GAIN
     rounds: int = 1000
     kick: bool = False
     staging: Staging | None = None
@@ -144,10 +144,10 @@ class LinearTrial:
         plant, length = self.plant, self.focus.base.length if self.focus else self.horizon
         floor = (best - self.rate) * length if plant.per_hour else best
         if self.scope.proof:
-            return floor - _SAME * self._magnitude
+            return floor - TIE * self._magnitude
         # The continuous stage may win back what the master's estimates lose.
         rough = self.solver.rounds or plant.recycles_water or not fixed_durations(plant)
-        loss = 3e-2 if self.solver == Solver.ROUGH_CPSAT else 1e-2 if rough else 1e-4
+        loss = 3e-2 if self.solver == Solver.ROUGH_CPSAT else 1e-2 if rough else 0.0001
         runs = len(self.focus.base.runs) if self.focus else 0
         floor -= 0.0 if self.scope.water or plant.makespan else self.reused
         return floor - loss * self._magnitude * 60 / max(runs, 60)

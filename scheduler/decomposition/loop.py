@@ -10,10 +10,9 @@ from typing import NamedTuple, Protocol
 from batchloom.model.budget import Budget
 from batchloom.model.cuts import Cut
 from batchloom.model.structure import Structure
-from batchloom.scheduler.decomposition.checking import ContinuousStage
+from batchloom.model.tolerances import SAME_AMOUNT, TIE, beats
+from batchloom.scheduler.decomposition.checking import ContinuousStage, first_valid
 from batchloom.scheduler.runtime.trials import Outcome
-
-_SAME = 1e-6
 
 
 class Proposal(NamedTuple):
@@ -47,22 +46,29 @@ def decompose(
     master: Master, stage: ContinuousStage, best: float | None, limits: Limits
 ) -> Iterator[Outcome]:
     """Report each of a master's drafts, until it has none that beats the best plan."""
+    plant = stage.refiner.plant
     for rounds_left in reversed(range(limits.rounds)):
+        # The master chooses a structure, with estimated amounts.
         draft, finished, bound = master.propose(limits.budget.left, best)
         if draft is None:
             yield Outcome(finished=finished, bound=bound)
             return
-        estimate = stage.refiner.plant.score(draft.profit, draft.length)
-        outcome = replace(stage.finish(draft), estimate=estimate, bound=bound)
-        if outcome.structure and outcome.score is None:
-            yield replace(outcome, finished=finished)
-            return
+        estimate = plant.score(draft.profit, draft.length)
+
+        # The continuous stage makes it exact, and the verifier judges that.
+        plans = stage.plans(draft)
+        outcome = replace(first_valid(plant, plans), estimate=estimate, bound=bound)
         if outcome.score is not None:
             best = outcome.score if best is None else max(outcome.score, best)
-        if best is not None and estimate <= best + max(limits.gap, _SAME) * abs(best):
+
+        # A draft that fell short promised no score, so there is nothing to hold it to.
+        mended = draft.shortfall > SAME_AMOUNT and outcome.structure is not None
+        if mended or not beats(estimate, best, max(limits.gap, TIE)):
             yield replace(outcome, finished=finished)
             return
-        cut = stage.blame(draft, outcome.structure, stage.refiner.budget.left)
+
+        # The draft failed or was overrated: a cut rules out the part to blame.
+        cut = stage.blame(draft, outcome.structure)
         if not rounds_left or limits.budget.left <= 0 or not master.forbid(cut):
             yield replace(outcome, cut=cut, finished=finished and not limits.whole)
             return

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Structure
+from batchloom.model.tolerances import ESTIMATE_NOISE
 from batchloom.plant.causes import evident_conflict
 from batchloom.plant.problem import Goal, MaxProfit, MinMakespan, Problem
 from batchloom.plant.result import Explanation
@@ -66,7 +67,7 @@ def explain_not_found(plant: CompiledPlant, closest: Structure | None) -> Explan
         wanted = sum(order.amount for order in problem.orders if order.material == name)
         made = sum(r.size * plant.net_share(plant.recipes[r.recipe], name) for r in closest.runs)
         made += stock.initial + sum(r.amount for r in problem.receipts if r.material == name)
-        if made < wanted * (1 - 1e-4):
+        if made < wanted * (1 - ESTIMATE_NOISE):
             short.append(f"about {made:.4g} of the {wanted:g} {problem.measures.mass} of {name}")
     if short:
         summary += f" The closest draft has {', '.join(short)}."

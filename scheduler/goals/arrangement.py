@@ -15,10 +15,11 @@ from itertools import product
 from batchloom.model.mixing import Mixing
 from batchloom.model.pins import frozen_recipe
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.recipes import APART, SAME_TIME, Recipe
+from batchloom.model.recipes import Recipe
 from batchloom.model.schedules import to_schedule
+from batchloom.model.states import heat_stored_by
 from batchloom.model.structure import Run, Structure, VesselState, prompt_deliveries
-from batchloom.nlp.formulation import cycles_done
+from batchloom.model.tolerances import APART, ROUNDING, SAME_TIME
 from batchloom.plant.problem import Goal, MaxProfit, Problem, Receipt, Vessel
 from batchloom.plant.result import Campaign, Schedule
 
@@ -199,10 +200,9 @@ class Arrangement:
         runs = [(run, plant.recipes[run.recipe]) for run in self.cycle.runs if run.vessel == number]
         limits = []
         for time in {0.0, *(time for run, _ in runs for time in (run.start, run.end))}:
-            heat, low, high = 0.0, 0.0, vessel.span
+            heat = heat_stored_by(plant, (run for run, _ in runs), time, length)
+            low, high = 0.0, vessel.span
             for run, recipe in runs:
-                done = cycles_done(run, time, length) - cycles_done(run, 0.0, length)
-                heat += run.energy * done * (1 if recipe.hot else -1)
                 if (time - run.start + SAME_TIME) % length <= run.end - run.start + 2 * SAME_TIME:
                     limit = plant.vessel_limit(vessel, recipe) or 0.0
                     low, high = (low, min(high, limit)) if recipe.hot else (max(low, limit), high)
@@ -214,9 +214,9 @@ class Arrangement:
         vessel, own = self.plant.vessels[number], self.cycle.vessels[number].capacity
         least, most = vessel.least, vessel.most
         for (heat, low, _), (other_heat, _, high) in product(self._limits(number), repeat=2):
-            if high > low + 1e-9:
+            if high > low + ROUNDING:
                 least = max(least, (other_heat - heat) / (high - low))
-            elif high < low - 1e-9:
+            elif high < low - ROUNDING:
                 most = min(most, (other_heat - heat) / (high - low))
         masses = min(least, own) / vessel.per_mass, max(most, own) / vessel.per_mass
         return replace(vessel.given, min_mass=masses[0], max_mass=masses[1])

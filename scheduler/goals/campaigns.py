@@ -10,6 +10,7 @@ from itertools import chain, zip_longest
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.resolution import exact_step
 from batchloom.model.structure import Structure
+from batchloom.model.tolerances import CLEAR_GAIN
 from batchloom.plant.problem import Goal, MaxProfit
 from batchloom.plant.result import Explanation
 from batchloom.scheduler.bounds.totals import estimate
@@ -139,7 +140,7 @@ class CampaignSearch:
         self, step: float, begin: float, length: float, seconds: float
     ) -> Assignment:
         planner, best = self.planner, self.ends.score
-        floor = -math.inf if best is None else best + 1e-5 * abs(best)
+        floor = -math.inf if best is None else best + CLEAR_GAIN * abs(best)
         trial = JointCycle(
             planner.plant, planner.cycle_plant, step, begin, length, floor, min(1.0, seconds)
         )

@@ -9,8 +9,9 @@ from functools import partial
 
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.resolution import exact_step
-from batchloom.model.schedules import to_schedule
+from batchloom.model.schedules import clean_time, to_schedule
 from batchloom.model.structure import Structure
+from batchloom.model.tolerances import beats, steps_covering, steps_within, time_key
 from batchloom.plant.problem import CycleGoal, Goal
 from batchloom.plant.result import CycleOption
 from batchloom.scheduler.decomposition.checking import Refinement
@@ -20,7 +21,7 @@ from batchloom.scheduler.runtime.session import Assignment, Session
 from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.search.contest import Contender, Contest
 from batchloom.scheduler.search.portfolio import moves_in_lots
-from batchloom.scheduler.search.state import Listener, State, beats
+from batchloom.scheduler.search.state import Listener, State
 
 _MOST_LENGTHS = 13
 _ROUND_HOURS = (0.1, 0.25, 0.5, 1, 2, 4, 6, 12, 24, 48, 168)
@@ -82,17 +83,17 @@ class CycleSearch(Contest):
     def ranked(self) -> list[Structure]:
         """The best cycle of each length, best first; of equal ones, the shortest."""
         top = self.state.score or 0.0
-        found: dict[float, tuple[float, Structure]] = {}
+        found: dict[int, tuple[float, Structure]] = {}
         for state in (
             contender.search.state for contender in self.contenders if contender.competes
         ):
             if state.best and state.score is not None:
                 score = state.score if beats(top, state.score) else top
-                key = round(state.best.length, 6)
+                key = time_key(state.best.length)
                 if key not in found or beats(score, found[key][0]):
                     found[key] = score, state.best
         for cycle in self._tidied[-1:]:
-            found[round(cycle.length, 6)] = top, cycle
+            found[time_key(cycle.length)] = top, cycle
         return [found[key][1] for key in sorted(found, key=lambda key: (-found[key][0], key))]
 
     def tidy(self, session: Session, record: Record) -> None:
@@ -104,7 +105,7 @@ class CycleSearch(Contest):
         """The best cycle of each length, as users see them."""
         return tuple(
             CycleOption(
-                length=round(cycle.length, 8),
+                length=clean_time(cycle.length),
                 objective=cycle.profit / cycle.length,
                 schedule=to_schedule(self.plant, cycle),
             )
@@ -124,7 +125,7 @@ class CycleSearch(Contest):
         if improved and (cycle := outcome.structure) and cycle.runs:
             times = min(
                 math.ceil(self.plant.shortest / cycle.length),
-                int(self.plant.longest / cycle.length + 1e-9),
+                steps_within(self.plant.longest, cycle.length),
             )
             self.errands.append(partial(self._with_free_length, _repeated(cycle, times)))
 
@@ -169,8 +170,8 @@ def round_lengths(plant: CompiledPlant) -> list[float]:
         high / 10,
     ]
     step = next(s for s in steps if (high - low) / s < _MOST_LENGTHS)
-    lengths = {step * n for n in range(math.ceil(low / step - 1e-9), int(high / step + 1e-9) + 1)}
+    lengths = {step * n for n in range(steps_covering(low, step), steps_within(high, step) + 1)}
     lengths |= {hours for hours in _SHIFTS if low <= hours <= high}
     if not lengths or not exact:
         lengths.add(high)
-    return sorted({min(max(round(length, 9), low), high) for length in lengths})
+    return sorted({min(max(clean_time(length), low), high) for length in lengths})

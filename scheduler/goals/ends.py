@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from batchloom.model.structure import Structure
+from batchloom.model.tolerances import beats
 from batchloom.plant.result import Campaign, Schedule
 from batchloom.scheduler.bounds.totals import estimate
 from batchloom.scheduler.goals.arrangement import Arrangement
@@ -16,7 +17,7 @@ from batchloom.scheduler.goals.steps import start_search, tidy_up
 from batchloom.scheduler.runtime.session import Assignment, Session
 from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.search.contest import FIRST_TRIALS, Contender, Contest
-from batchloom.scheduler.search.state import State, beats
+from batchloom.scheduler.search.state import State
 
 _CONTENDERS = 3
 _STALE = 25

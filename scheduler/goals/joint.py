@@ -5,7 +5,6 @@ The cycle that earns most per hour need not be the one that fits a short horizon
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from dataclasses import dataclass
 from batchloom.model.algebra import Expr, total
 from batchloom.model.mathopt import solve_integer
 from batchloom.model.plant import CompiledPlant
+from batchloom.model.tolerances import CLEAR_GAIN, steps_covering, steps_within
 from batchloom.scheduler.decomposition.checking import checked
 from batchloom.scheduler.masters.grid.slots import GridPlan, lay_grid
 from batchloom.scheduler.masters.linear.model import LinearMaster
@@ -27,7 +27,7 @@ def placements(
 ) -> list[tuple[float, float]]:
     """Where to try a single repeat: its begin and length, short and central ones first."""
     counts = range(
-        math.ceil(cycle_plant.shortest / step - 1e-9), int(cycle_plant.longest / step + 1e-9) + 1
+        steps_covering(cycle_plant.shortest, step), steps_within(cycle_plant.longest, step) + 1
     )
     places = [
         (step * first, step * count)
@@ -66,7 +66,7 @@ class JointCycle:
             model.equal(own.capacity, shared.capacity)
         model.at_least(total(option.on for option in cycle.options), 1.0)
         model.objective = whole.profit
-        answer = solve_integer(model, self.seconds, 1e-5, floor=self.floor)
+        answer = solve_integer(model, self.seconds, CLEAR_GAIN, floor=self.floor)
         if answer.values is not None and whole.profit.at(answer.values) > self.floor:
             yield checked(self.cycle_plant, cycle.read(answer.values).structure)
 

@@ -9,9 +9,9 @@ from itertools import pairwise
 
 from batchloom.model.chains import earliest_starts
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.recipes import SAME_TIME
 from batchloom.model.resolution import exact_step, slots_per_hour
 from batchloom.model.structure import Structure
+from batchloom.model.tolerances import ROUNDING, SAME_AMOUNT, SAME_TIME
 from batchloom.plant.problem import CycleGoal, Goal
 from batchloom.scheduler.goals.arrangement import Arrangement, net_output
 
@@ -67,7 +67,9 @@ class Planner:
     def keeps_pace(self, cycle: Structure) -> bool:
         """Whether a cycle can fill the horizon within feeds and storage, and meet the orders."""
         return all(
-            low - 1e-9 <= net_output(self.cycle_plant, cycle, name) / cycle.length <= high + 1e-9
+            low - ROUNDING
+            <= net_output(self.cycle_plant, cycle, name) / cycle.length
+            <= high + ROUNDING
             for name, (low, high) in self.pace(self.plant.longest).items()
         )
 
@@ -102,8 +104,8 @@ class Planner:
         most = math.inf
         for name, (low, high) in self._allowances.items():
             net = net_output(self.cycle_plant, cycle, name)
-            if abs(net) > 1e-9:
-                most = min(most, (high if net > 0 else low) / net + 1e-6)
+            if abs(net) > ROUNDING:
+                most = min(most, (high if net > 0 else low) / net + SAME_AMOUNT)
         return most
 
     def _arrangements_of(self, cycle: Structure) -> Iterator[tuple[float, Arrangement]]:

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Structure
+from batchloom.model.tolerances import CLEAR_GAIN, ROUNDING, TIE, beats
 from batchloom.plant.derived import describe
 from batchloom.plant.options import Progress
 from batchloom.plant.result import (
@@ -25,18 +26,16 @@ from batchloom.plant.result import (
 from batchloom.plant.verifier import verify, verify_schedule
 from batchloom.scheduler.runtime.session import Session
 from batchloom.scheduler.runtime.trials import Outcome
-from batchloom.scheduler.search.state import beats
 
 SEARCH_FAILED = "part of the search failed"
 _REPORT_SECONDS = 0.5
 _FIRST_AND_LAST = 100
-_BOUND_NOISE = 1e-6
 
 Writer = Callable[[], tuple[Schedule, Campaign | None]]
 
 
 def _replaces(score: float, other: float | None, ties: bool) -> bool:
-    return other is None or (not beats(other, score, 1e-6) if ties else beats(score, other))
+    return other is None or (not beats(other, score, TIE) if ties else beats(score, other))
 
 
 class Record:
@@ -124,9 +123,7 @@ class Record:
         """The bound. One that a verified schedule beats by more than noise was no proof."""
         if self.score is None or self.bound >= self.score:
             return self.bound
-        noise = (
-            math.isfinite(self.bound) and relative_gap(self.score, self.bound) <= 10 * _BOUND_NOISE
-        )
+        noise = math.isfinite(self.bound) and relative_gap(self.score, self.bound) <= CLEAR_GAIN
         return self.score if noise else math.inf
 
     @property
@@ -135,7 +132,7 @@ class Record:
         bound = self.proved_bound()
         if self.score is None or math.isinf(bound):
             return False
-        return relative_gap(self.score, bound) <= max(self.session.options.gap, 1e-9)
+        return relative_gap(self.score, bound) <= max(self.session.options.gap, ROUNDING)
 
     def finish(self, reason: StopReason) -> Result:
         """The result as it stands."""

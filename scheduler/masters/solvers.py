@@ -11,6 +11,7 @@ from batchloom.model.budget import Budget
 from batchloom.model.cpsat import solve_close, solve_rough
 from batchloom.model.mathopt import search_integer, solve_integer
 from batchloom.model.stages import Staging, solve_in_stages
+from batchloom.model.tolerances import ESTIMATE_NOISE
 from batchloom.scheduler.masters.linear.model import LinearMaster
 
 _ROUGH_STEPS = (24, 40, 100)
@@ -69,7 +70,7 @@ def solve_master(
     start = None
     if from_base:
         start = search_integer(
-            _with_values(model, master.hints), seconds / 3, 1e-4, 0, -INF, {}
+            _with_values(model, master.hints), seconds / 3, ESTIMATE_NOISE, 0, -INF, {}
         ).values
     left = budget.left
     if solver == Solver.CPSAT:

@@ -10,6 +10,7 @@ from batchloom.model.algebra import ZERO, Expr, Model, total
 from batchloom.model.mixing import Mixing, Quality
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Cleaning
+from batchloom.model.tolerances import ROUNDING
 
 _KEEP_GRADE = 0.7
 """How often a tank that is in use keeps its quality, and is not tried at another."""
@@ -84,7 +85,7 @@ def pick_grade(
     else:
         kinds = list({washing.recipe: washing for washing in washings}.values())
         uses = [sum(usable(g.quality, t.wash) * t.wash.max_water for t in kinds) for g in kinds]
-        source = chance.choices(kinds, [use**3 + 1e-12 for use in uses])[0]
+        source = chance.choices(kinds, [use**3 + ROUNDING for use in uses])[0]
         qualities = [source.quality, *_held(plant, tank)]
         grade = {k: max(q.get(k, 0.0) for q in qualities) for k in plant.dirtiest}
     clean = (

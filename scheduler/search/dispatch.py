@@ -17,8 +17,9 @@ from dataclasses import dataclass, replace
 from batchloom.model.budget import Budget
 from batchloom.model.chains import tails_of
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.recipes import SAME_TIME, Recipe
+from batchloom.model.recipes import Recipe
 from batchloom.model.structure import Run, Structure, prompt_deliveries
+from batchloom.model.tolerances import ROUNDING, SAME_TIME
 from batchloom.scheduler.decomposition.checking import Refinement
 from batchloom.scheduler.runtime.trials import Outcome
 
@@ -124,7 +125,7 @@ class _Floor:
             runs=tuple(self.runs),
             profit=sum(fixed + per_mass * size for (fixed, per_mass), size in margins)
             - water * plant.water_price,
-            shortfall=sum(share for share in missing if share > 1e-9)
+            shortfall=sum(share for share in missing if share > ROUNDING)
             + self.missed
             + len(self.owed),
         )
@@ -135,12 +136,12 @@ class _Floor:
             number = self.fixed.pop()[1]
             recipe = self.plant.recipes[number]
             lacking = (1 - self.stock[m] / (s * recipe.max_size) for m, s in recipe.inputs.items())
-            self.missed += sum(share for share in lacking if share > 1e-9)
+            self.missed += sum(share for share in lacking if share > ROUNDING)
             self._start(number, recipe.max_size, now)
         for due, place in [entry for entry in self.owed if entry[0] <= now + SAME_TIME]:
             order = self.plant.problem.orders[place]
             amount = min(order.amount, max(self.stock[order.material], 0.0))
-            if amount >= order.amount * (1 - 1e-9) or order.late_cost is None:
+            if amount >= order.amount * (1 - ROUNDING) or order.late_cost is None:
                 self.missed += 1 - amount / order.amount if order.amount else 0.0
                 self.stock[order.material] -= amount
                 self.promised[order.material] -= amount
@@ -194,7 +195,7 @@ class _Floor:
         """The batch to start now, or 0 where none can or a fuller one is worth waiting for."""
         plant, stocks = self.plant, self.plant.stocks
         left = self.wanted[recipe.task] * self.excess - self.made[recipe.task]
-        if left <= 1e-9 * recipe.max_size:
+        if left <= ROUNDING * recipe.max_size:
             return 0.0
         aim = min(recipe.max_size, max(left, recipe.min_size))
         size = min([aim, *(self.stock[name] / share for name, share in recipe.inputs.items())])
@@ -210,7 +211,9 @@ class _Floor:
         free = now + recipe.hours(size) + recipe.wash_hours
         finish = max(free, now + recipe.hours(size) + self.tails[recipe.task])
         hurry = len(self.events) == 0 or 2 * finish - now > self.horizon
-        if size < max(recipe.min_size, 1e-3 * aim if hurry else self.fullness * aim) * (1 - 1e-9):
+        if size < max(recipe.min_size, 1e-3 * aim if hurry else self.fullness * aim) * (
+            1 - ROUNDING
+        ):
             return 0.0
         if finish > self.horizon + SAME_TIME:
             return 0.0

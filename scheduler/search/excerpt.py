@@ -7,20 +7,21 @@ side by side. The whole plan is verified again each time that one is put back.
 
 from __future__ import annotations
 
-from collections import defaultdict
 from dataclasses import replace
 from itertools import accumulate
 
 from batchloom.model.mixing import Mixing
 from batchloom.model.pins import frozen_recipe
 from batchloom.model.plant import CompiledPlant, CompiledVessel, Stock
-from batchloom.model.recipes import SAME_TIME, Cleaning, Recipe
-from batchloom.model.structure import Run, Structure, TankState, VesselState, instants
+from batchloom.model.recipes import Cleaning, Recipe
+from batchloom.model.states import heat_stored, netted, stock_changes, tanks_before
+from batchloom.model.structure import Run, Structure, VesselState
+from batchloom.model.tolerances import SAME_TIME, time_key
 from batchloom.plant.problem import Receipt
 
 
-def _key(run: Run) -> tuple[int, float, float]:
-    return run.recipe, round(run.start, 6), run.size
+def _key(run: Run) -> tuple[int, int, float]:
+    return run.recipe, time_key(run.start), run.size
 
 
 class Excerpt:
@@ -58,7 +59,7 @@ class Excerpt:
             for number, run in enumerate(taken.runs[len(live) :])
         )
         vessels = [self._vessel(plan, number) for number in range(len(whole.vessels))]
-        tanks = self._tanks(plan)
+        tanks = tanks_before(whole, plan, begin)
         self.structure = replace(
             taken,
             runs=(*taken.runs[: len(live)], *pinned),
@@ -142,20 +143,10 @@ class Excerpt:
         )
 
     def _stocks(self, plan: Structure, live: set[int]) -> tuple[dict[str, Stock], list[Receipt]]:
-        whole, moves = self.whole, defaultdict(list)
-        for receipt in (r for r in whole.problem.receipts if r.time <= plan.length + SAME_TIME):
-            moves[receipt.material].append((receipt.time, receipt.amount))
-        for place, order, _ in whole.due_orders:
-            moves[order.material].append((plan.shipments[place], -order.amount))
-        for run in (run for place, run in enumerate(plan.runs) if place not in live):
-            for name, share in whole.recipes[run.recipe].inputs.items():
-                moves[name].append((run.start, -share * run.size))
-            for name, time, amount in run.deliveries:
-                moves[name].append((time, amount))
+        changes = stock_changes(self.whole, plan, without=live)
         stocks, receipts = {}, []
-        for name, stock in whole.stocks.items():
-            own = moves[name]
-            net = [(own[g[0]][0], sum(own[p][1] for p in g)) for g in instants([t for t, _ in own])]
+        for name, stock in self.whole.stocks.items():
+            net = [change[:2] for change in netted(changes[name])]
             initial = stock.initial + sum(a for time, a in net if time < self.begin - SAME_TIME)
             receipts += [
                 Receipt(material=name, time=t, amount=a) for t, a in net if a and self._within(t)
@@ -172,7 +163,7 @@ class Excerpt:
         vessel, state = self.whole.vessels[number], plan.vessels[number]
         given, before, during, later = vessel.given, [], [], False
         for run in (run for run in plan.runs if run.vessel == number):
-            heat = run.energy if self.whole.recipes[run.recipe].hot else -run.energy
+            heat = heat_stored(self.whole, run)
             if run.free <= self.begin + SAME_TIME:
                 before.append(heat)
             elif run.start < self.end - SAME_TIME:
@@ -198,11 +189,3 @@ class Excerpt:
         return replace(vessel, given=given, restored=owed, sealed=owed), VesselState(
             state.capacity, first
         )
-
-    def _tanks(self, plan: Structure) -> list[TankState]:
-        if not plan.tanks:
-            return []
-        mixing = Mixing(self.whole, plan).follow()
-        states = zip(mixing.junctions, mixing.tanks, strict=True)
-        earlier = [tanks for junction, tanks in states if junction.at < self.begin - SAME_TIME]
-        return earlier[-1] if earlier else list(plan.tanks)

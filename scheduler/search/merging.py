@@ -6,6 +6,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from batchloom.model.structure import Run, Structure
+from batchloom.model.tolerances import ROUNDING, time_key
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.linear.focus import Focus
 from batchloom.scheduler.masters.linear.timeline import Role
@@ -20,7 +21,7 @@ class Merge(Move):
     def available(self) -> bool:
         state = self.state
         same_clock = (
-            state.rival is not None and abs(state.rival.length - state.current.length) < 1e-9
+            state.rival is not None and abs(state.rival.length - state.current.length) < ROUNDING
         )
         return same_clock and not state.excerpted
 
@@ -48,6 +49,6 @@ class Merge(Move):
         return replace(trial, rounds=1)
 
 
-def _key(plan: Structure, run: Run) -> tuple[int, float, int | None, int | None]:
+def _key(plan: Structure, run: Run) -> tuple[int, int, int | None, int | None]:
     partner = None if run.partner is None else plan.runs[run.partner].recipe
-    return run.recipe, round(run.start, 6), partner, run.vessel
+    return run.recipe, time_key(run.start), partner, run.vessel

@@ -91,7 +91,7 @@ class Move(ABC):
             plant,
             plan,
             self.horizon(focus),
-            min(wanted, 0.8 * seconds),
+            min(wanted, 0.7 * seconds),
             self.solver,
             focus,
             scope,

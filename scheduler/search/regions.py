@@ -7,8 +7,8 @@ from collections import defaultdict
 from dataclasses import replace
 
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.recipes import SAME_TIME
 from batchloom.model.structure import Structure
+from batchloom.model.tolerances import SAME_TIME
 from batchloom.scheduler.masters.linear.focus import Focus
 from batchloom.scheduler.masters.linear.timeline import Role
 from batchloom.scheduler.search.state import State

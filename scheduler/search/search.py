@@ -7,16 +7,16 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 
+from batchloom.model.tolerances import CLEAR_GAIN, ESTIMATE_NOISE, beats
 from batchloom.plant.result import relative_gap
 from batchloom.scheduler.bounds.totals import Estimate
-from batchloom.scheduler.decomposition.checking import MET
 from batchloom.scheduler.runtime.session import Assignment
 from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.search.merging import Merge
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.neighbourhoods import Dive
 from batchloom.scheduler.search.portfolio import choose_moves, grid_suffices
-from batchloom.scheduler.search.state import State, beats
+from batchloom.scheduler.search.state import State
 from batchloom.scheduler.search.whole import WholeGrid, WholeMove
 
 _log = logging.getLogger(__name__)
@@ -108,7 +108,7 @@ class _Turn:
     def on_outcome(self, reported: Outcome) -> None:
         state, outcome = self.state, self.move.adopt(self.trial, reported)
         before, score = state.current, outcome.score
-        on_its_base = score is not None and beats(score, self.base_score, 1e-5)
+        on_its_base = score is not None and beats(score, self.base_score, CLEAR_GAIN)
         force = self.kick or (score is not None and self._restarts(score))
         self.gained |= state.absorb(self.trial.label, outcome, force) or on_its_base
         self.finished = outcome.finished
@@ -138,7 +138,7 @@ class _Turn:
             return (
                 1.0
                 if math.isinf(before)
-                else (before - after) / before * (before - after > 100 * MET)
+                else (before - after) / before * (before - after > ESTIMATE_NOISE)
             )
         if outcome.score is None:
             return 0.0

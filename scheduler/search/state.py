@@ -12,26 +12,19 @@ from functools import cached_property
 from batchloom.model.cuts import Cut
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.resolution import ranked_steps, slots_per_hour
-from batchloom.model.structure import Structure, TankState, VesselState
+from batchloom.model.states import idle_plan
+from batchloom.model.structure import Structure
+from batchloom.model.tolerances import CLEAR_GAIN, ESTIMATE_NOISE, SAME_AMOUNT, beats
 from batchloom.plant.result import relative_gap
-from batchloom.scheduler.decomposition.checking import MET
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.search.rewards import Rewards
-
-SAME = 1e-7
-"""Scores that differ by less than this share are equal."""
 
 _MOST_RUNS = 200
 _MOST_CUTS = 24
 
 Listener = Callable[[str, Outcome, bool], None]
 """Hears of each outcome: its trial's label, and whether it is the best so far."""
-
-
-def beats(score: float, other: float | None, margin: float = SAME) -> bool:
-    """Whether a score is clearly above another, or there is no other."""
-    return other is None or score > other + margin * abs(other) + 1e-9
 
 
 class State:
@@ -92,17 +85,7 @@ class State:
 
     def empty(self) -> Structure:
         """The plan without batches."""
-        plant = self.plant
-        return Structure(
-            length=self.horizon,
-            vessels=tuple(VesselState(vessel.least, 0.0) for vessel in plant.vessels),
-            tanks=tuple(
-                TankState(0.0 if plant.cyclic else tank.start_amount, tank.start_concentration)
-                for tank in plant.problem.water.tanks
-            ),
-            shipments={place: max(due, 0.0) for place, _, due in plant.due_orders},
-            shortfall=math.inf,
-        )
+        return idle_plan(self.plant, self.horizon)
 
     def step_for(self, numbers: list[int], hours: float, slots: float) -> float:
         """The finest step at which those recipes have at most so many slots in so many hours."""
@@ -128,16 +111,18 @@ class State:
             self.cuts.append(outcome.cut)
         found, score, gained, improved = outcome.structure, outcome.score, False, False
         if found and score is None:
-            if self.best is None and (force or found.shortfall <= self.current.shortfall + MET):
-                gained = found.shortfall < self.current.shortfall - 100 * MET
+            if self.best is None and (
+                force or found.shortfall <= self.current.shortfall + SAME_AMOUNT
+            ):
+                gained = found.shortfall < self.current.shortfall - ESTIMATE_NOISE
                 self.current = found
         elif found and score is not None:
-            gained = beats(score, self.current_score, 100 * SAME)
+            gained = beats(score, self.current_score, CLEAR_GAIN)
             improved = beats(score, self.score)
             if force or self.current_score is None or not beats(self.current_score, score):
                 self.current, self.current_score = found, score
             if improved:
-                self.since_best = 0 if beats(score, self.score, 100 * SAME) else self.since_best
+                self.since_best = 0 if beats(score, self.score, CLEAR_GAIN) else self.since_best
                 self.best, self.score = found, score
         if gained or force:
             self.stalled = 0

@@ -15,6 +15,7 @@ from batchloom.model.algebra import INF, Expr, total
 from batchloom.model.budget import Budget
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Run, Structure
+from batchloom.model.tolerances import ESTIMATE_NOISE, ROUNDING, SAME_START, SOLVER_NOISE, TIE
 from batchloom.nlp.formulation import Formulation
 from batchloom.nlp.program import Freedom
 from batchloom.nlp.refine import Refiner, early_starts
@@ -27,7 +28,6 @@ from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.runtime.trials import Outcome
 
-_KEPT_WITHIN = 5e-7
 _MOST_RUNS_REBUILT = 150
 _AS_BEFORE = 3.0
 """A batch that stays as it was planned is worth this many batches fewer."""
@@ -75,7 +75,7 @@ class _Tidier:
             if (
                 found
                 and self._as_good(found)
-                and self._clutter(found) <= self._clutter(self.current) + 1e-9
+                and self._clutter(found) <= self._clutter(self.current) + ROUNDING
             ):
                 outcome = checked(self.plant, found)
                 if outcome.structure and self._as_good(outcome.structure):
@@ -125,7 +125,7 @@ class _Tidier:
             plant, plan, base.length, seconds, self.trial.solver, focus, Scope(), gap=1e-3
         )
         master = trial.build()
-        rounding = 1e-4 if self.trial.solver.rounds else 1e-7
+        rounding = ESTIMATE_NOISE if self.trial.solver.rounds else SOLVER_NOISE
         master.model.at_least(master.profit, base.profit - rounding * abs(base.profit))
         stays = (self._stays(option.slot.recipe, option.start.hours) for option in master.options)
         costs = [
@@ -143,10 +143,10 @@ class _Tidier:
 
     def _as_good(self, found: Structure) -> bool:
         first = self.first
-        if self.plant.makespan and found.length > first.length + 1e-7:
+        if self.plant.makespan and found.length > first.length + SOLVER_NOISE:
             return False
         new, old = (s.profit / (s.length if self.plant.per_hour else 1.0) for s in (found, first))
-        return new >= old - _KEPT_WITHIN * abs(old) - 1e-9
+        return new >= old - TIE / 2 * abs(old) - ROUNDING
 
     def _nearest(self, recipe: int, start: float) -> Run | None:
         runs = self.planned.get(recipe, [])
@@ -157,7 +157,7 @@ class _Tidier:
 
     def _stays(self, recipe: int, start: float) -> bool:
         before = self._nearest(recipe, start)
-        return before is not None and abs(before.start - start) < 1e-4
+        return before is not None and abs(before.start - start) < SAME_START
 
     def _clutter(self, found: Structure) -> float:
         vessels = zip(found.vessels, self.plant.vessels, strict=True)

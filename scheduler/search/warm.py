@@ -6,8 +6,8 @@ import math
 from dataclasses import replace
 
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.recipes import SAME_TIME
 from batchloom.model.structure import Delivery, Run, Structure, TankState, Transfer, VesselState
+from batchloom.model.tolerances import SAME_START, SAME_TIME, time_key
 from batchloom.plant.problem import order_ids
 from batchloom.plant.result import Batch, Result, Schedule
 
@@ -30,13 +30,14 @@ def earlier_structure(
     modes = {key: number for number, key in enumerate(plant.modes)}
     pins = {r.pin.id: (n, r.task, r.unit) for n, r in enumerate(plant.recipes) if r.pin}
     fixed = {
-        (b.task, b.unit, round(b.start, 4)): pins[b.id][0] for b in plant.problem.fixed_batches
+        (b.task, b.unit, time_key(b.start, SAME_START)): pins[b.id][0]
+        for b in plant.problem.fixed_batches
     }
     for batch in schedule.batches:
         if not math.isfinite(batch.start + batch.size) or batch.id in places:
             continue
         start = batch.start - passed
-        number = fixed.pop((batch.task, batch.unit, round(start, 4)), None)
+        number = fixed.pop((batch.task, batch.unit, time_key(start, SAME_START)), None)
         if number is None and start > -SAME_TIME:
             number = modes.get((batch.task, batch.unit))
         if number is not None:

@@ -5,8 +5,8 @@ from support.tiny_plants import two_stages
 
 from batchloom.model.pegging import Imbalance, Peg, peg
 from batchloom.model.plant import CompiledPlant
+from batchloom.model.states import idle_plan
 from batchloom.plant import Material
-from batchloom.scheduler.search.state import State
 from batchloom.scheduler.search.warm import earlier_structure
 
 
@@ -14,7 +14,7 @@ def pegged(mixes, finishes, length=10, **fields):
     compiled = CompiledPlant(plant(*two_stages(), **fields))
     batches = [batch(f"M{at}", at, "Mix", "A", size=size) for at, size in mixes]
     batches += [batch(f"F{at}", at, "Finish", "B", size=size) for at, size in finishes]
-    empty = State(compiled, 0, 0, False).empty()
+    empty = idle_plan(compiled, compiled.longest)
     return peg(compiled, earlier_structure(compiled, plan(*batches, length=length), 0, empty))
 
 

@@ -6,10 +6,10 @@ from support.tiny_plants import cold, heat, hot
 
 from batchloom.model.budget import Budget, using_clock
 from batchloom.model.plant import CompiledPlant
+from batchloom.model.states import idle_plan
 from batchloom.nlp.refine import Refiner
 from batchloom.plant import HeatMatch
 from batchloom.scheduler.decomposition.checking import checked
-from batchloom.scheduler.search.state import State
 from batchloom.scheduler.search.warm import earlier_structure
 
 PAIRS = 50
@@ -30,7 +30,7 @@ def matched_pairs():
         batches += [batch(f"H{n}", 2 * n, "Hot", "A"), batch(f"C{n}", 2 * n, "Cold", "B", hours=1)]
         matches.append(HeatMatch(hot=f"H{n}", cold=f"C{n}", energy=50))
     schedule = plan(*batches, length=2 * PAIRS, heat_matches=tuple(matches))
-    return compiled, earlier_structure(compiled, schedule, 0, State(compiled, 0, 0, False).empty())
+    return compiled, earlier_structure(compiled, schedule, 0, idle_plan(compiled, compiled.longest))
 
 
 def test_every_window_of_a_long_plan_reaches_its_optimum():

@@ -1,18 +1,16 @@
 """The master of lots by itself, with no search around it."""
 
 from batchloom.model.plant import CompiledPlant
+from batchloom.model.states import idle_plan
 from batchloom.scheduler.decomposition.lot_trial import LotTrial
 from batchloom.scheduler.masters.lots.offer import Candidate, Offer
 from batchloom.scheduler.search.lots.offers import with_fixed_batches
-from batchloom.scheduler.search.state import State
 
 
 def free_offer(compiled, batches, horizon=None):
     """So many optional batches of each task, of any size and at any time."""
     horizon = horizon or compiled.longest
-    state = State(compiled, 0, 0, False)
-    state.horizon = horizon
-    base = with_fixed_batches(compiled, state.empty())
+    base = with_fixed_batches(compiled, idle_plan(compiled, horizon))
     candidates = [
         Candidate((run.recipe,), run.start, run.start, optional=False, pool=0) for run in base.runs
     ]

@@ -10,9 +10,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.recipes import APART, SAME_TIME, Recipe
+from batchloom.model.recipes import Recipe
 from batchloom.model.resolution import MOST_BANDS, stride
 from batchloom.model.structure import Run
+from batchloom.model.tolerances import APART, SAME_TIME, steps_covering, steps_within, time_key
 from batchloom.scheduler.masters.grid.timeline import Grid
 from batchloom.scheduler.masters.linear.focus import Focus
 from batchloom.scheduler.masters.linear.timeline import Role, Slot
@@ -56,7 +57,9 @@ class _Layout:
             times += [*focus.base.shipments.values()]
             times += [time for offered in focus.offers.values() for time in offered]
         self.grid = Grid(plant, horizon, times, focus.base if focus else None)
-        self.nearby = sorted({round(t, 7) for t in anchors if self._inside(t, self.end)})
+        self.nearby = sorted(
+            {time_key(t): t for t in anchors if self._inside(t, self.end)}.values()
+        )
         self.busy: dict[str, list[tuple[float, float]]] = defaultdict(list)
 
     def fill(self) -> Grid:
@@ -80,7 +83,7 @@ class _Layout:
         return grid
 
     def _multiples(self, step: float) -> list[float]:
-        first, last = math.ceil(self.spread[0] / step - 1e-9), int(self.spread[1] / step + 1e-9)
+        first, last = steps_covering(self.spread[0], step), steps_within(self.spread[1], step)
         return [step * count for count in range(first, last + 1)]
 
     def _inside(self, time: float, end: float) -> bool:

@@ -10,8 +10,8 @@ from itertools import pairwise
 
 from batchloom.model.algebra import ONE, Expr, total
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.recipes import SAME_TIME
 from batchloom.model.structure import Structure, instants, lap_of
+from batchloom.model.tolerances import SAME_TIME
 from batchloom.scheduler.masters.linear.timeline import (
     Moment,
     Option,

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from batchloom.model.algebra import Expr, total
 from batchloom.model.cuts import Cut
-from batchloom.model.recipes import SAME_TIME
+from batchloom.model.tolerances import SAME_TIME
 from batchloom.scheduler.masters.linear.model import Choice, LinearMaster
 from batchloom.scheduler.masters.linear.timeline import Option
 

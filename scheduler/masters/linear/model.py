@@ -16,6 +16,7 @@ from batchloom.model.structure import (
     VesselState,
     lap_of,
 )
+from batchloom.model.tolerances import ESTIMATE_NOISE, SAME_AMOUNT
 from batchloom.scheduler.masters.linear.changeovers import add_changeovers
 from batchloom.scheduler.masters.linear.frame import Frame
 from batchloom.scheduler.masters.linear.matches import add_matches, add_one_partner, collect_duties
@@ -25,8 +26,6 @@ from batchloom.scheduler.masters.linear.units import add_resources, add_units
 from batchloom.scheduler.masters.linear.vessels import add_vessel
 from batchloom.scheduler.masters.linear.water import TimedWashing, add_water
 from batchloom.scheduler.masters.scope import Scope
-
-_NOISE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -139,7 +138,7 @@ class LinearMaster(Frame):
                 Delivery(material, self._hours(flow.moment, ready.point, values), amount)
                 for flow in self.occupations.discharges[slot.recipe, material]
                 if 0 <= self._after(ready.point, flow.moment) <= stay
-                and (amount := flow.amount.at(values)) > _NOISE * flow.most
+                and (amount := flow.amount.at(values)) > SAME_AMOUNT * flow.most
             ]
             deliveries += parts or [Delivery(material, begin, size * share)]
         free = begin + (time(release.finish) - time(release.begin)).at(values)
@@ -177,6 +176,10 @@ class LinearMaster(Frame):
         amounts: dict[tuple[int | None, int | None, int | None], float] = defaultdict(float)
         for giver, taker, tank, flow in self.water.pipes:
             amount = flow.at(values)
-            if amount > 1e-4 * self.model.scale[flow.index] and giver in places and taker in places:
+            if (
+                amount > ESTIMATE_NOISE * self.model.scale[flow.index]
+                and giver in places
+                and taker in places
+            ):
                 amounts[places[giver], places[taker], tank] += amount
         return [Transfer(*link, amount) for link, amount in amounts.items()]

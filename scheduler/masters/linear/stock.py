@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from batchloom.model.algebra import INF, ONE, Expr, total
 from batchloom.model.plant import Stock
-from batchloom.model.recipes import APART
+from batchloom.model.tolerances import APART
 from batchloom.scheduler.masters.linear.frame import Frame
 from batchloom.scheduler.masters.linear.timeline import Flow, Moment
 from batchloom.scheduler.masters.linear.units import Occupations

@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 from batchloom.model.algebra import INF, ONE, ZERO, Expr, total
 from batchloom.model.intervals import IntervalModel
-
-_NOISE = 1e-6
+from batchloom.model.tolerances import SAME_AMOUNT
 
 
 class Movement(NamedTuple):
@@ -41,7 +40,7 @@ def cover(model: IntervalModel, needs: Sequence[Movement], supplies: Sequence[Mo
     at_once = sum(model.least(s.amount) for s in supplies if model.most(s.time) <= 0)
     if at_once >= sum(model.most(need.amount) for need in needs):
         return
-    noise = _NOISE * max(model.most(move.amount) for move in needs)
+    noise = SAME_AMOUNT * max(model.most(move.amount) for move in needs)
     left = total(move.amount for move in supplies) - total(move.amount for move in needs)
     model.require((), -noise, left, INF)
     level = ZERO

@@ -6,12 +6,11 @@ from collections import defaultdict
 
 from batchloom.model.algebra import INF, ZERO, Expr, total
 from batchloom.model.plant import Stock
-from batchloom.model.structure import lowest_level
+from batchloom.model.states import StockChange, least_start
+from batchloom.model.tolerances import SAME_AMOUNT
 from batchloom.scheduler.masters.lots.cover import Movement, cover
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
 from batchloom.scheduler.masters.lots.ports import Account, Port
-
-_NOISE = 1e-6
 
 
 def hand_over(frame: Frame, name: str, account: Account, routes: list[tuple[int, int]]) -> None:
@@ -61,7 +60,7 @@ def _direct(frame: Frame, give: Port, take: Port, sole: Port | None, guess: floa
         on, flow = sole.on, sole.amount
     else:
         most = min(model.most(give.amount), model.most(take.amount))
-        on, flow = model.choice(guess > _NOISE * most), model.amount(most, guess)
+        on, flow = model.choice(guess > SAME_AMOUNT * most), model.amount(most, guess)
         model.at_most(flow, on * most)
         for port in (give, take):
             model.require((), 0.0, port.on - on, INF)
@@ -84,7 +83,7 @@ def through_storage(frame: Frame, stock: Stock, account: Account) -> None:
     if stock.capacity == 0:
         for port in ports:
             rest = port.amount - total(move.amount for move in port.direct)
-            model.require((), -_NOISE * scale, rest, _NOISE * scale)
+            model.require((), -SAME_AMOUNT * scale, rest, SAME_AMOUNT * scale)
         return
     for port in account.gives:
         port.stored = _rest(frame, port, port.until)
@@ -111,7 +110,7 @@ def _rest(frame: Frame, port: Port, time: Expr) -> Movement:
     rest = port.amount - total(move.amount for move in port.direct)
     most = model.most(port.amount)
     amount = model.amount(most, model.guess(rest))
-    on = model.choice(model.guess(rest) > _NOISE * most)
+    on = model.choice(model.guess(rest) > SAME_AMOUNT * most)
     model.equal(amount, rest)
     model.at_most(amount, on * most)
     return Movement(time, amount, on, port.open)
@@ -123,10 +122,10 @@ def _start_stock(
     if not frame.plant.cyclic:
         return Expr(stock.initial)
     guess = frame.model.guess
-    changes = [(guess(m.time), guess(m.amount)) for m in gives]
-    changes += [(guess(m.time), -guess(m.amount)) for m in takes]
+    changes = [StockChange(guess(m.time), guess(m.amount)) for m in gives]
+    changes += [StockChange(guess(m.time), -guess(m.amount)) for m in takes]
     most = min(stock.capacity, sum(frame.model.most(move.amount) for move in takes))
-    return frame.model.suggest(frame.model.variable(0.0, most, scale), lowest_level(changes))
+    return frame.model.suggest(frame.model.variable(0.0, most, scale), least_start(changes))
 
 
 def wash_when_empty(frame: Frame, booking: Booking, ports: list[Port]) -> None:

@@ -8,10 +8,9 @@ from dataclasses import dataclass, field
 from batchloom.model.algebra import INF, ONE, ZERO, Expr
 from batchloom.model.intervals import Interval
 from batchloom.model.pegging import Peg
+from batchloom.model.tolerances import SAME_AMOUNT
 from batchloom.scheduler.masters.lots.cover import Movement
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
-
-_NOISE = 1e-6
 
 
 @dataclass(eq=False)
@@ -70,7 +69,7 @@ def follow_pegs(frame: Frame, capacity: float, account: Account, pegs: Sequence[
             stay = model.interval(leaves, drawn, on)
             stays += [(copy, amount) for copy in frame.repeats(stay, times=3)]
     if sum(amount for _, amount in stays) > capacity:
-        model.shared.append((stays, capacity * (1 + _NOISE)))
+        model.shared.append((stays, capacity * (1 + SAME_AMOUNT)))
 
 
 def _leaving(frame: Frame, give: Port, drawn: Expr, on: Expr, capacity: float) -> Expr:

@@ -13,7 +13,8 @@ from typing import NamedTuple
 from batchloom.model.algebra import INF
 from batchloom.model.pegging import Pegging
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.recipes import SAME_TIME, Recipe
+from batchloom.model.recipes import Recipe
+from batchloom.model.tolerances import SAME_TIME
 from batchloom.scheduler.masters.lots.offer import Offer
 
 

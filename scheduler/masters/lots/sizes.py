@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 
 from batchloom.model.algebra import INF, ONE, Expr, total
+from batchloom.model.tolerances import ROUNDING, SAME_AMOUNT
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
 from batchloom.scheduler.masters.lots.routes import form_lots
 
-_FIT = 1e-6
-"""By this share, a size that is held may miss a mode's limits."""
 _SMALLEST = 1e-3
 """The share of its largest size below which a batch is not worth searching for."""
 
@@ -41,7 +40,7 @@ def _lot(frame: Frame, ratios: dict[int, float]) -> list[Booking]:
     held = None
     if stuck or len(sized) == len(ratios):
         held = max((old if stuck else sized).values())
-    if held is None and least >= most * (1 - 1e-9):
+    if held is None and least >= most * (1 - ROUNDING):
         held = most
     if held is None:
         size = model.amount(most, max(old.values(), default=0), _menu(frame, ratios, least))
@@ -74,7 +73,9 @@ def _booking(frame: Frame, number: int, on: Expr, size: Expr, held: float | None
         r
         for r in candidate.recipes
         if held is None
-        or recipes[r].min_size * (1 - _FIT) <= held <= recipes[r].max_size * (1 + _FIT)
+        or recipes[r].min_size * (1 - SAME_AMOUNT)
+        <= held
+        <= recipes[r].max_size * (1 + SAME_AMOUNT)
     ]
     if not fitting:
         frame.model.at_most(on, 0.0)

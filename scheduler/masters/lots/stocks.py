@@ -7,12 +7,12 @@ from collections import defaultdict
 from batchloom.model.algebra import INF, ONE, Expr, total
 from batchloom.model.plant import Stock
 from batchloom.model.shortfall import lateness_weight
+from batchloom.model.tolerances import SAME_AMOUNT
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
 from batchloom.scheduler.masters.lots.passing import hand_over, through_storage, wash_when_empty
 from batchloom.scheduler.masters.lots.ports import Account, Port, follow_pegs
 from batchloom.scheduler.masters.lots.routes import holds
 
-_NOISE = 1e-6
 _MISSING = (0.05, 0.2, 0.5, 1.0)
 """The shares of a demand that may go unmet. CP-SAT is slow to search among many."""
 
@@ -129,7 +129,9 @@ class Stocks:
         if not self.plant.cyclic and not stock.least and stock.most == INF:
             return
         net = total(p.amount for p in account.gives) - total(p.amount for p in account.takes)
-        noise = _NOISE * max((model.most(p.amount) for p in account.gives), default=stock.least)
+        noise = SAME_AMOUNT * max(
+            (model.most(p.amount) for p in account.gives), default=stock.least
+        )
         if self.plant.cyclic:
             model.require((), -noise, net, INF if stock.surplus_sold else noise)
             return

@@ -6,6 +6,7 @@ import math
 
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.resolution import common_step, durations, exact_step
+from batchloom.model.tolerances import SOLVER_NOISE, steps_within
 
 _TICKS_IN_A_BATCH = 2_000
 """Where no tick is exact, the shortest batch has at least so many."""
@@ -32,7 +33,7 @@ class Ticks:
 
     def near(self, hours: float) -> int:
         """The nearest whole number of ticks."""
-        return math.floor(hours / self.hours + 0.5 + 1e-7)
+        return math.floor(hours / self.hours + 1 / 2 + SOLVER_NOISE)
 
     def span(self, since: float, hours: float) -> int:
         """Some hours in ticks, rounded as they are when they begin at a time."""
@@ -40,7 +41,7 @@ class Ticks:
 
     def within(self, hours: float) -> int:
         """The whole ticks that fit in some hours."""
-        return math.floor(hours / self.hours + 1e-6)
+        return steps_within(hours, self.hours)
 
     def time(self, tick: float) -> float:
         """The time of a tick."""

@@ -15,8 +15,9 @@ from itertools import pairwise
 from batchloom.model.algebra import ONE, Expr, total
 from batchloom.model.chains import idle_ends
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.recipes import APART, SAME_TIME, Recipe
+from batchloom.model.recipes import Recipe
 from batchloom.model.structure import Structure
+from batchloom.model.tolerances import APART, SAME_TIME
 from batchloom.scheduler.masters.linear.timeline import (
     Flow,
     Moment,

@@ -11,12 +11,13 @@ from typing import NamedTuple
 
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
+from batchloom.model.tolerances import ROUNDING
 from batchloom.scheduler.bounds.counts import batch_counts
 from batchloom.scheduler.search.regions import unit_neighbours
 
 _MOST_COPIES = 4
 """How many batches of one task a lot may split into."""
-_FITS = 1 + 1e-9
+_FITS = 1 + ROUNDING
 
 
 class NewBatch(NamedTuple):

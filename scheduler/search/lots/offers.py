@@ -9,10 +9,9 @@ from dataclasses import dataclass, field, replace
 from batchloom.model.pegging import Peg, Pegging
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Run, Structure, prompt_deliveries
+from batchloom.model.tolerances import ROUNDING, SAME_AMOUNT
 from batchloom.scheduler.masters.lots.offer import Candidate, Offer
 from batchloom.scheduler.search.lots.catalogue import Catalogue, NewBatch, NewLot
-
-_NOISE = 1e-6
 
 
 @dataclass
@@ -119,7 +118,7 @@ def _new_candidates(
     found: list[Candidate] = []
     twins: dict[object, int] = {}
     for number, lot in enumerate(region.lots, 1):
-        kind = tuple((batch.task, round(batch.size, 9)) for batch in lot.batches)
+        kind = tuple((batch.task, round(batch.size / ROUNDING)) for batch in lot.batches)
         for place, batch in enumerate(lot.batches):
             # Equal batches of a lot go in order, and equal lots do not overtake each other.
             twin = twins.get((number, batch))
@@ -189,14 +188,14 @@ def _lot_pegs(catalogue: Catalogue, lot: NewLot, first: int) -> Iterator[Peg]:
         for name, share in recipe.inputs.items():
             wanted = share * size
             for giver, left in made[name].items():
-                if (amount := min(left, wanted)) > _NOISE * size:
+                if (amount := min(left, wanted)) > SAME_AMOUNT * size:
                     made[name][giver], wanted = left - amount, wanted - amount
                     yield Peg(name, giver, number, amount, 0.0)
-            if wanted > _NOISE * size:
+            if wanted > SAME_AMOUNT * size:
                 yield Peg(name, None, number, wanted, 0.0)
         for name, share in recipe.outputs.items():
             made[name][number] = share * size
     for name, givers in made.items():
         for giver, left in givers.items():
-            if left > _NOISE * lot.batches[giver - first].size:
+            if left > SAME_AMOUNT * lot.batches[giver - first].size:
                 yield Peg(name, giver, None, left, 0.0)

@@ -6,8 +6,8 @@ from collections import Counter, defaultdict
 from enum import Enum
 
 from batchloom.model.pegging import Imbalance, peg
-from batchloom.model.recipes import SAME_TIME
 from batchloom.model.structure import Structure
+from batchloom.model.tolerances import SAME_AMOUNT, SAME_TIME
 from batchloom.scheduler.search.lots.catalogue import Catalogue, LotMaker
 from batchloom.scheduler.search.lots.offers import Region
 from batchloom.scheduler.search.lots.styles import Sizing, Style
@@ -207,7 +207,7 @@ class RegionPicker:
             if time > region.end + region.reach and region.lots:
                 return
             owed[material] += amount
-            while self._room(region) and owed[material] * amount > 1e-6 * amount**2:
+            while self._room(region) and owed[material] * amount > SAME_AMOUNT * amount**2:
                 lot = self.maker.balancing(material, owed[material])
                 if lot is None or (change := self.maker.net(lot, material)) * amount <= 0:
                     break

@@ -4,8 +4,10 @@ from support.lots import lot_outcomes
 from support.replay import mode, plant, task
 from support.solving import close_to
 
-from batchloom.model.cuts import make_cut, overrated_runs
+from batchloom.model.cuts import make_cut
 from batchloom.model.plant import CompiledPlant
+from batchloom.plant import Order
+from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.search.state import State
 
@@ -33,6 +35,9 @@ def test_no_trial_is_given_a_cut_that_its_own_plan_breaks():
     assert not any(state.cuts_for(first.structure) for _ in range(20))
 
 
-def test_a_plan_that_lost_a_batch_on_its_way_blames_no_run():
-    (first,) = lot_outcomes(PROBLEM, 1)
-    assert overrated_runs(first.structure, first.structure.only([])) == []
+def test_a_draft_that_falls_short_is_reported_without_a_score_or_a_cut():
+    # One batch of 100 kg fits, so half of the order is lacking.
+    problem = plant(task("Best"), orders=(Order(material="Product", amount=200),), horizon=2)
+    (outcome,) = lot_outcomes(problem, 2, scope=Scope(soft_demands=True))
+    assert (outcome.score, outcome.cut) == (None, None)
+    assert outcome.structure.shortfall == close_to(0.5)

@@ -11,6 +11,7 @@ from support.tiny_plants import two_stages
 
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.stages import Staging
+from batchloom.model.states import idle_plan
 from batchloom.plant import Downtime, Goal, MaxProfit, Order, StopReason, Unit
 from batchloom.plant.options import SolveOptions
 from batchloom.scheduler.bounds.totals import estimate
@@ -21,13 +22,12 @@ from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.search.dispatch import Dispatch
 from batchloom.scheduler.search.excerpt import Excerpt
 from batchloom.scheduler.search.regions import focus_on
-from batchloom.scheduler.search.state import State
 from batchloom.scheduler.search.warm import earlier_structure
 from batchloom.scheduler.solve import solve
 
 
 def empty_plan(plant):
-    return State(plant, 0.0, 0, False).empty()
+    return idle_plan(plant, plant.longest)
 
 
 def reference_plan(name):

@@ -29,7 +29,7 @@ def solved_to(name, share, **options):
 
 
 @both_engines
-@pytest.mark.parametrize("name", [name for name in TRIALS if EXPERIMENTS[name].case.reference])
+@pytest.mark.parametrize("name", [name for name in EXPERIMENTS if EXPERIMENTS[name].case.reference])
 def test_each_plant_gets_most_of_its_reference_with_no_firm_order_late(name, engine):
     schedule = solved_to(name, 0.8, engine=engine).schedule
     firm = {o.id: o.due for o in EXPERIMENTS[name].problem.orders if o.due and o.late_cost is None}

@@ -9,9 +9,9 @@ from support.tiny_plants import FROM_MID, INTO_MID, feed, starts
 
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.schedules import to_schedule
+from batchloom.model.states import idle_plan
 from batchloom.scheduler.decomposition.checking import Refinement
 from batchloom.scheduler.masters.solvers import Solver
-from batchloom.scheduler.search.state import State
 from batchloom.scheduler.search.tidy import Tidy
 from batchloom.scheduler.search.warm import earlier_structure
 
@@ -20,7 +20,7 @@ def test_a_reference_schedule_loses_batches_and_vessel_mass_but_no_profit():
     problem, result = reference("line-24h-storage")
     roomy = replace(result.schedule.vessels[0], mass=2.0)
     compiled = CompiledPlant(problem)
-    empty = State(compiled, 0.0, 0, False).empty()
+    empty = idle_plan(compiled, compiled.longest)
     draft = earlier_structure(compiled, replace(result.schedule, vessels=(roomy,)), 0.0, empty)
     untidy = next(Refinement(compiled, draft, "", 120).run()).structure
     *_, last = Tidy(compiled, untidy, 1.5, 20, Solver.SCIP).run()

@@ -1,16 +1,16 @@
 """How closely a schedule must keep the rules."""
 
 TIME = 1e-5  # h
+AMOUNT = 1e-5  # of the amount's scale
 TEMPERATURE = 2e-3  # K
 TOTALS = 1e-4  # of the total, or of 1 where the total is smaller
 
-_AMOUNT = 1e-5
 _ROUNDING = 1e-12
 
 
 def slack(scale: float) -> float:
     """How far an amount of this scale may be off."""
-    return _AMOUNT * abs(scale) + _ROUNDING
+    return AMOUNT * abs(scale) + _ROUNDING
 
 
 def totals_slack(total: float) -> float:
