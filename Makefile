@@ -15,7 +15,7 @@ PACKAGED := app clients/python examples model nlp plant proto/batchloom schedule
 FILES := $(shell find $(PACKAGED) -type f ! -name '*.pyc' | sort | cksum | cut -d ' ' -f 1)
 LINKED := build/linked-$(FILES)
 
-.PHONY: help demo install develop test lint format stubs constraints clean
+.PHONY: help demo install develop test lint format stubs docs constraints clean
 
 help:
 	@echo "make demo         set up, solve an example plant and write its report"
@@ -24,6 +24,7 @@ help:
 	@echo "make lint         ruff, mypy, import-linter, buf, and whether the stubs are current"
 	@echo "make format       let ruff format the code"
 	@echo "make stubs        generate the Python stubs from proto/"
+	@echo "make docs         write the rule table into docs/solver.md"
 	@echo "make constraints  pin the newest versions that pyproject.toml allows"
 	@echo "make clean        remove $(VENV) and build"
 
@@ -54,6 +55,9 @@ format: develop
 
 stubs: develop
 	sh proto/generate.sh
+
+docs: install
+	"$(BIN)/python" docs/generate.py
 
 constraints:
 	$(PYTHON) -m venv --clear build/pins

@@ -12,7 +12,9 @@ from batchloom.model.algebra import Expr, total
 from batchloom.model.recipes import Recipe, energy_per_kj_kg, fixed_recipe, make_recipe
 from batchloom.model.tolerances import ROUNDING
 from batchloom.plant.clock import downtime_windows
+from batchloom.plant.features import Feature, features_of
 from batchloom.plant.problem import Changeover, Order, Problem, Vessel
+from batchloom.plant.rule_table import Method, proves, supports
 
 _SHORTEST = 0.01  # hours; a profit per hour needs some length
 
@@ -124,6 +126,19 @@ class CompiledPlant:
         part.problem, part.period, part.stocks, part.vessels = problem, period, stocks, vessels
         part.recipes = [*self.modes.values(), *pins]
         return part
+
+    @cached_property
+    def features(self) -> frozenset[Feature]:
+        """What the problem uses."""
+        return features_of(self.problem)
+
+    def suits(self, method: Method) -> bool:
+        """Whether the rule table lets a method be used on this plant."""
+        return supports(method, self.features)
+
+    def trusts(self, method: Method) -> bool:
+        """Whether the rule table makes a method's bound a proof for this plant."""
+        return proves(method, self.features)
 
     @property
     def free_length(self) -> bool:

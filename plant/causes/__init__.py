@@ -10,15 +10,24 @@ from itertools import chain
 from batchloom.plant.causes.fixed import fixed_conflicts
 from batchloom.plant.causes.storage import storage_conflicts
 from batchloom.plant.causes.supply import supply_conflicts
+from batchloom.plant.features import features_of
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Explanation
+from batchloom.plant.rule_table import Method, proves
 
 __all__ = ["evident_conflict"]
+
+CHECKS = {
+    Method.FIXED_CHECK: fixed_conflicts,
+    Method.STORAGE_CHECK: storage_conflicts,
+    Method.SUPPLY_CHECK: supply_conflicts,
+}
 
 
 def evident_conflict(problem: Problem) -> Explanation | None:
     """The first proof found that a valid problem has no schedule."""
     if not (problem.orders or problem.fixed_batches or problem.receipts):
         return None  # nothing forces anything to happen
-    proofs = chain(fixed_conflicts(problem), storage_conflicts(problem), supply_conflicts(problem))
-    return next(proofs, None)
+    features = features_of(problem)
+    proofs = (check(problem) for method, check in CHECKS.items() if proves(method, features))
+    return next(chain.from_iterable(proofs), None)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
 from batchloom.model.tolerances import ESTIMATE_NOISE
+from batchloom.plant.rule_table import Method
 
 
 class Count(NamedTuple):
@@ -23,7 +24,7 @@ def batch_counts(plant: CompiledPlant) -> dict[str, Count]:
     modes: dict[str, list[Recipe]] = defaultdict(list)
     for recipe in plant.modes.values():
         modes[recipe.task].append(recipe)
-    if plant.cyclic:
+    if not plant.trusts(Method.COUNTS):
         return dict.fromkeys(modes, Count(0, math.inf))
     least, most = _Masses(plant, {task: own[0] for task, own in modes.items()}).tighten()
     counts = {}

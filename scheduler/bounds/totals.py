@@ -16,6 +16,7 @@ from batchloom.model.mathopt import search_integer, solve_linear
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
 from batchloom.model.tolerances import ROUNDING, SAME_SCORE, SAME_TIME, steps_within
+from batchloom.plant.rule_table import Method
 from batchloom.plant.tolerances import TIME
 
 _FOREVER = 1e6
@@ -162,6 +163,8 @@ def estimate(plant: CompiledPlant, seconds: float, whole_batches: bool) -> Estim
             model, lambda: search_integer(model, seconds, SAME_SCORE, 0, -INF, {}), rate
         )
         found = replace(whole if whole.counts else found, bound=min(found.bound, whole.bound))
+    if not plant.trusts(Method.TOTALS):
+        return replace(found, bound=INF)  # its mix still guides the search
     if found.bound == -INF and plant.longest > _FOREVER and not _never(model, seconds):
         return Estimate(-_FOREVER)
     return found

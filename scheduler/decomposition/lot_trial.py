@@ -11,6 +11,7 @@ from batchloom.model.cuts import Cut
 from batchloom.model.intervals import SearchSettings, solve_intervals
 from batchloom.model.plant import CompiledPlant
 from batchloom.nlp.refine import Refiner
+from batchloom.plant.rule_table import Method
 from batchloom.scheduler.decomposition.checking import ContinuousStage
 from batchloom.scheduler.decomposition.loop import Limits, Proposal, decompose
 from batchloom.scheduler.masters.lots.model import LotMaster
@@ -34,6 +35,7 @@ class LotTrial:
     """`best` is the score to beat. With `relaxation`, CP-SAT uses its linear relaxation.
 
     With `must_gain`, a draft that is no better than the offer's base is not worth reporting.
+    With `wide`, a search that has the time does not keep near that base.
     """
 
     plant: CompiledPlant
@@ -47,6 +49,7 @@ class LotTrial:
     cuts: tuple[Cut, ...] = ()
     spare_seconds: float = 60.0
     must_gain: bool = False
+    wide: bool = False
 
     def run(self) -> Iterator[Outcome]:
         """Report each structure that the master offers."""
@@ -75,10 +78,8 @@ class _Rounds:
 
     def propose(self, seconds: float, best: float | None) -> Proposal:
         trial, master = self.trial, self.master
-        wide = seconds > _WIDE_SECONDS
-        search = SearchSettings(
-            seconds, trial.scope.seed, self.unit, trial.relaxation, wide and trial.scope.proof
-        )
+        wide = trial.wide and seconds > _WIDE_SECONDS
+        search = SearchSettings(seconds, trial.scope.seed, self.unit, trial.relaxation, wide)
         answer = solve_intervals(master.model, search)
         goal, draft = master.model.objective, None
         if answer.values is not None:
@@ -96,7 +97,8 @@ class _Rounds:
     def _bound(self, bound: float) -> float:
         """What a complete model of the only possible batches says of the makespan."""
         master = self.master
-        if not master.scope.proof or not master.ticks.exact or self.cut:
+        complete = master.scope.proof and master.ticks.exact and not self.cut
+        if not complete or not self.plant.trusts(Method.ALL_LOTS):
             return INF
         hours, horizon = bound * master.ticks.hours, master.offer.horizon
         return hours if horizon >= self.plant.longest else max(hours, -horizon)

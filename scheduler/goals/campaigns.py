@@ -13,6 +13,7 @@ from batchloom.model.structure import Structure
 from batchloom.model.tolerances import CLEAR_GAIN
 from batchloom.plant.problem import Goal, MaxProfit
 from batchloom.plant.result import Explanation
+from batchloom.plant.rule_table import Method
 from batchloom.scheduler.bounds.totals import estimate
 from batchloom.scheduler.goals.cycles import CycleSearch
 from batchloom.scheduler.goals.ends import Ends
@@ -69,7 +70,7 @@ class CampaignSearch:
         self._find_cycles(seconds)
         for search in self.searches:
             search.tidy(session, self.record)
-        if ends.as_campaign and not session.cpsat_only:
+        if ends.as_campaign and not session.cpsat_only and self.planner.plant.suits(Method.GRID):
             self._fit_jointly(_JOINT * (session.left - until))
         cycles, horizon = self.cycles(), self.planner.plant.longest
         batches = max((len(cycle.runs) * horizon / cycle.length for cycle in cycles), default=0.0)

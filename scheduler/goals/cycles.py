@@ -20,7 +20,6 @@ from batchloom.scheduler.goals.steps import adopt_warm_start, follow, start_sear
 from batchloom.scheduler.runtime.session import Assignment, Session
 from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.search.contest import Contender, Contest
-from batchloom.scheduler.search.portfolio import moves_in_lots
 from batchloom.scheduler.search.state import Listener, State
 
 _MOST_LENGTHS = 13
@@ -55,12 +54,12 @@ class CycleSearch(Contest):
         lengths = round_lengths(plant) if plant.free_length else []
         share = 0.5 if exact_step(plant, plant.longest) else 3.0
         # The master of lots chooses the length itself.
-        self.add(Contender(free, share=2.0 * len(lengths) + 1 if moves_in_lots(plant) else share))
+        self.add(Contender(free, share=2.0 * len(lengths) + 1 if self.state.lots_lead else share))
         for length in lengths:
             self.add(self._contender(session, (length, length), 1 / len(lengths), self._hear))
         # A long cycle of lots is hard to search, and is often best made of a short one.
         shortest = max((recipe.longest_occupation for recipe in plant.recipes), default=math.inf)
-        if moves_in_lots(plant) and shortest < plant.shortest / 2:
+        if self.state.lots_lead and shortest < plant.shortest / 2:
             contender = self._contender(
                 session, (shortest, plant.shortest / 2), 0.2, self._hear_short
             )

@@ -13,6 +13,7 @@ from batchloom.model.resolution import exact_step, slots_per_hour
 from batchloom.model.structure import Structure
 from batchloom.model.tolerances import ROUNDING, SAME_AMOUNT, SAME_TIME
 from batchloom.plant.problem import CycleGoal, Goal
+from batchloom.plant.rule_table import Method
 from batchloom.scheduler.goals.arrangement import Arrangement, net_output
 
 Pace = dict[str, tuple[float, float]]
@@ -25,8 +26,7 @@ _SHIFTS = range(-8, 9)
 
 def cycles_worth_trying(plant: CompiledPlant, typical: float) -> tuple[float, float] | None:
     """The lengths of cycles for a long `max_profit` horizon that does not break them."""
-    recurring = (period.repeat_every for unit in plant.problem.units for period in unit.downtime)
-    if plant.free_length or not plant.modes or any(recurring):
+    if not plant.modes or not plant.suits(Method.REPEATS):
         return None
     first, last = _quiet_period(plant)
     longest = max(r.longest_occupation for r in plant.modes.values())

@@ -26,12 +26,6 @@ from batchloom.scheduler.runtime.trials import Outcome
 _MOST_TRIES = 60
 
 
-def can_dispatch(plant: CompiledPlant) -> bool:
-    """Whether the schedule runs forward from time 0, with storage and no repeats to meet."""
-    stored = all(stock.capacity > 0 for stock in plant.stocks.values())
-    return stored and not plant.cyclic and plant.closed is None
-
-
 @dataclass(frozen=True)
 class Dispatch:
     """The best of several randomised runs. `masses` is what each recipe should make in all."""

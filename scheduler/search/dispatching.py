@@ -1,9 +1,10 @@
-"""The moves that give a search its first plan."""
+"""The move that gives a search its first plan by dispatching rules."""
 
 from __future__ import annotations
 
 from batchloom.model.plant import CompiledPlant
 from batchloom.plant.integration import on_utilities
+from batchloom.plant.rule_table import Method
 from batchloom.scheduler.bounds.totals import estimate
 from batchloom.scheduler.runtime.trials import Trial
 from batchloom.scheduler.search.dispatch import Dispatch
@@ -13,6 +14,8 @@ from batchloom.scheduler.search.state import State
 
 class Dispatching(Move):
     """Dispatching rules: at the start, and again while nothing meets the orders."""
+
+    method = Method.DISPATCH
 
     def __init__(self, state: State, masses: tuple[float, ...]) -> None:
         super().__init__(state, 0.2, state.quick_solver)
@@ -38,5 +41,5 @@ class Dispatching(Move):
 
     def trial(self, seconds: float) -> Trial:
         state, wanted = self.state, min(0.04 if self.tiny else 1.5, 0.2 * seconds)
-        seed = state.random.randrange(2**30)
+        seed = state.next_seed()
         return Dispatch(state.plant, state.empty(), self.masses, wanted, seconds, seed)

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from batchloom.model.structure import Run, Structure
 from batchloom.model.tolerances import ROUNDING, time_key
+from batchloom.plant.rule_table import Method
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.linear.focus import Focus
 from batchloom.scheduler.masters.linear.timeline import Role
@@ -16,6 +17,8 @@ from batchloom.scheduler.search.moves import Move
 
 class Merge(Move):
     """The best plan made of the batches of the current plan and of its rival."""
+
+    method = Method.GRID
 
     @property
     def available(self) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 
+from batchloom.plant.rule_table import Method
 from batchloom.scheduler.decomposition.linear_trial import LinearTrial
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.linear.focus import Focus
@@ -16,7 +17,12 @@ from batchloom.scheduler.search.state import State
 
 
 class Move(ABC):
-    """Moves share the time by their weights: a prior, raised by recent gains."""
+    """Moves share the time by their weights: a prior, raised by recent gains.
+
+    `method` is its column in the rule table.
+    """
+
+    method: Method
 
     def __init__(self, state: State, prior: float, solver: Solver) -> None:
         self.state = state
@@ -46,6 +52,16 @@ class Move(ABC):
     @property
     def untried(self) -> bool:
         """Whether a search without a proof should give it another trial before it ends."""
+        return False
+
+    @property
+    def probes(self) -> bool:
+        """Whether its next trial is a first look at the whole problem."""
+        return False
+
+    @property
+    def conclusive(self) -> bool:
+        """Whether it has shown, short of a proof, that there is no better plan."""
         return False
 
     @property
@@ -81,7 +97,7 @@ class Move(ABC):
         """A trial to beat the plan being worked on or, without a focus, the best one."""
         state, plant = self.state, self.state.plant
         score = state.current_score if focus else state.score
-        scope = Scope(soft_demands=state.best is None, seed=state.random.randrange(2**30))
+        scope = Scope(soft_demands=state.best is None, seed=state.next_seed())
         if focus is None and self.uses > 1 and score is not None:
             score = max(score, state.bar)
         rate = score if score is not None else 0.0

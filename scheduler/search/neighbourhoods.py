@@ -6,6 +6,7 @@ from dataclasses import replace
 from enum import Enum
 
 from batchloom.model.stages import Staging
+from batchloom.plant.rule_table import Method
 from batchloom.scheduler.decomposition.checking import checked
 from batchloom.scheduler.decomposition.linear_trial import LinearTrial
 from batchloom.scheduler.masters.grid.slots import GridPlan
@@ -48,6 +49,7 @@ class Neighbourhood(Move):
         super().__init__(state, prior, solver)
         self.shape = shape
         self.points = points
+        self.method = Method.POINTS if points else Method.GRID
         self.size = (7.0 if solver.rounds or points else 12.0) * (2 if shape == Shape.SHIFTS else 1)
         self.neighbours = unit_neighbours(state.plant)
         self._excerpts: dict[int, Excerpt] = {}

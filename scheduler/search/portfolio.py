@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from batchloom.model.plant import CompiledPlant
-from batchloom.model.resolution import exact_step, fixed_durations
+from batchloom.model.resolution import fixed_durations
+from batchloom.plant.rule_table import Method
 from batchloom.scheduler.bounds.totals import Estimate
 from batchloom.scheduler.masters.solvers import Solver
-from batchloom.scheduler.search.dispatch import can_dispatch
 from batchloom.scheduler.search.dispatching import Dispatching
 from batchloom.scheduler.search.lots.catalogue import Catalogue
 from batchloom.scheduler.search.lots.moves import Linking, LotNeighbourhood, Mending
@@ -29,8 +27,6 @@ _GRID_SOLVERS = {Solver.SCIP: 1.0, Solver.ROUGH_CPSAT: 0.1}
 _GRID_CPSAT = {Solver.ROUGH_CPSAT: 1.0, Solver.CPSAT: 0.6}
 _POINT_SOLVERS = {Solver.SCIP: 0.7, Solver.HIGHS: 0.7}
 _POINT_CPSAT = {Solver.CPSAT: 0.4}
-_TINY_GRID, _SMALL_GRID = 100, 1_500
-"""The slots up to which a grid is best for any plant, and still of use for one of lots."""
 _PROVABLE = 100
 """Beyond so many batches, one model of all seldom ends in a proof."""
 
@@ -47,38 +43,15 @@ class Shares(NamedTuple):
     head_start: float = 0.0
 
 
-def moves_in_lots(plant: CompiledPlant) -> bool:
-    """Whether material passes without storage, or dates and sequences rule the plant.
-
-    One that is so small that its exact grid is tiny does not count.
-    """
-    unstored = any(stock.capacity == 0 for stock in plant.stocks.values())
-    dated = plant.due_orders or any(unit.downtime for unit in plant.units.values())
-    one_size = all(recipe.min_size == recipe.max_size for recipe in plant.recipes)
-    step = exact_step(plant, plant.longest) if math.isfinite(plant.longest) else None
-    tiny = step is not None and plant.longest / step * len(plant.modes) <= _TINY_GRID
-    return bool(unstored or dated or plant.changeovers or one_size) and not tiny
-
-
-def grid_suffices(state: State) -> bool:
-    """Whether a grid of reasonable size loses nothing."""
-    plant = state.plant
-    step = exact_step(plant, state.horizon, [state.horizon] if plant.cyclic else [])
-    if step is None or (plant.cyclic and plant.free_length) or step < state.typical / 12:
-        return False
-    return state.horizon / step * len(plant.modes) <= _SMALL_GRID or not moves_in_lots(plant)
-
-
 def choose_moves(state: State, estimate: Estimate) -> list[Move]:
-    """Every master takes part. The plant's structure sets their shares, until gains do."""
-    plant, gridded = state.plant, grid_suffices(state)
-    state.lots_lead = moves_in_lots(plant)
+    """All that the rule table allows. The plant's structure sets their shares, until gains do."""
+    plant, gridded = state.plant, state.grid_suffices
     if state.lots_lead:
         shares = Shares(lots=1.0, linear=0.3 if gridded else 0.06)
     else:
         shares = Shares(0.04, 1.0, -0.06) if gridded else Shares(0.15, 1.0, 0.5)
     moves: list[Move] = [Repair(state), Merge(state, 1.0, state.quick_solver)]
-    if can_dispatch(plant) and estimate.masses:
+    if plant.suits(Method.DISPATCH) and plant.closed is None and estimate.masses:
         moves.append(Dispatching(state, estimate.masses))
     if plant.modes:
         for move in _lot_moves(state, Catalogue(plant, estimate.masses), shares.lots):
@@ -87,12 +60,12 @@ def choose_moves(state: State, estimate: Estimate) -> list[Move]:
     for move in _linear_moves(state, estimate, gridded):
         move.prior *= shares.linear
         moves.append(move)
-    return moves
+    return [move for move in moves if plant.suits(move.method)]
 
 
 def _lot_moves(state: State, catalogue: Catalogue, prior: float) -> Iterator[Move]:
     plant, styles = state.plant, Styles(state)
-    if few_possible_batches(state, catalogue):
+    if few_possible_batches(catalogue):
         batches = sum(count.most for count in catalogue.counts.values())
         yield AllLots(state, 0.7 * min(1.0, _PROVABLE / max(batches, 1)) ** 2, catalogue)
     yield Mending(state, prior, catalogue, styles)

@@ -15,9 +15,9 @@ from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.search.merging import Merge
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.neighbourhoods import Dive
-from batchloom.scheduler.search.portfolio import choose_moves, grid_suffices
+from batchloom.scheduler.search.portfolio import choose_moves
 from batchloom.scheduler.search.state import State
-from batchloom.scheduler.search.whole import WholeGrid, WholeMove
+from batchloom.scheduler.search.whole import WholeMove
 
 _log = logging.getLogger(__name__)
 _RESTART = 8
@@ -61,8 +61,7 @@ class Search:
             1 + 2 * state.plant.recycles_water
         ):
             return False
-        whole = (move for move in self.moves if isinstance(move, WholeMove) and move.solved_out)
-        return any(not isinstance(move, WholeGrid) or grid_suffices(state) for move in whole)
+        return any(move.conclusive for move in self.moves)
 
     @property
     def done(self) -> bool:
@@ -71,21 +70,23 @@ class Search:
 
     def next_assignment(self, seconds: float) -> Assignment | None:
         """The trial of the move whose turn it is."""
-        urgent = [move for move in self.moves if move.urgent]
-        ready = [move for move in urgent[:1] or self.moves if move.available]
-        if self.state.best is None and not self.state.current.runs:
-            # With nothing to build on, a whole model soonest shows whether there is any plan.
-            ready = [
-                move for move in ready if isinstance(move, WholeMove) and not move.uses
-            ] or ready
-        if self._settled:
-            ready = [move for move in self.moves if move.untried]
+        ready = self._ready()
         if not ready:
             return None
         move = min(ready, key=lambda move: move.turn + move.running * _USUAL_SECONDS / move.weight)
         small = move.small
         turn = _Turn(self.state, move, seconds)
         return Assignment(turn.trial, turn.on_outcome, turn.on_end, small)
+
+    def _ready(self) -> list[Move]:
+        if self._settled:
+            return [move for move in self.moves if move.untried]
+        urgent = [move for move in self.moves if move.urgent]
+        ready = [move for move in urgent[:1] or self.moves if move.available]
+        if self.state.best is None and not self.state.current.runs:
+            # With nothing to build on, a whole model soonest shows whether there is any plan.
+            return [move for move in ready if move.probes] or ready
+        return ready
 
 
 class _Turn:

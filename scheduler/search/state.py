@@ -16,12 +16,16 @@ from batchloom.model.states import idle_plan
 from batchloom.model.structure import Structure
 from batchloom.model.tolerances import CLEAR_GAIN, ESTIMATE_NOISE, SAME_AMOUNT, beats
 from batchloom.plant.result import relative_gap
+from batchloom.plant.rule_table import Method
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.runtime.trials import Outcome
+from batchloom.scheduler.search.leading import grid_suffices, moves_in_lots
 from batchloom.scheduler.search.rewards import Rewards
 
 _MOST_RUNS = 200
 _MOST_CUTS = 24
+
+_SEEDS = 2**30
 
 Listener = Callable[[str, Outcome, bool], None]
 """Hears of each outcome: its trial's label, and whether it is the best so far."""
@@ -49,7 +53,6 @@ class State:
         self.current_score: float | None = None
         self.steps = ranked_steps(plant)
         self.reserved: list[tuple[float, float]] = []
-        self.lots_lead = False
         self.stalled = 0
         self.since_best = 0
         self.rewards = Rewards()
@@ -60,6 +63,16 @@ class State:
         """How long a batch usually occupies its unit."""
         hours = [r.longest_occupation for r in self.plant.modes.values()]
         return statistics.median(hours or [1.0])
+
+    @cached_property
+    def lots_lead(self) -> bool:
+        """Whether the master of lots gets most of the time."""
+        return moves_in_lots(self.plant)
+
+    @property
+    def grid_suffices(self) -> bool:
+        """Whether a grid of reasonable size loses nothing."""
+        return grid_suffices(self.plant, self.horizon, self.typical)
 
     @property
     def money(self) -> float:
@@ -79,13 +92,16 @@ class State:
     @property
     def excerpted(self) -> bool:
         """Whether the plan is so long that it is improved in excerpts."""
-        plant = self.plant
-        fixed = not (plant.free_length or plant.cyclic) and self.best is not None
-        return fixed and len(self.current.runs) > _MOST_RUNS and self.horizon > 16 * self.typical
+        long = len(self.current.runs) > _MOST_RUNS and self.horizon > 16 * self.typical
+        return long and self.best is not None and self.plant.suits(Method.EXCERPTS)
 
     def empty(self) -> Structure:
         """The plan without batches."""
         return idle_plan(self.plant, self.horizon)
+
+    def next_seed(self) -> int:
+        """A seed for a trial."""
+        return self.random.randrange(_SEEDS)
 
     def step_for(self, numbers: list[int], hours: float, slots: float) -> float:
         """The finest step at which those recipes have at most so many slots in so many hours."""

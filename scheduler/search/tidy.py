@@ -19,6 +19,7 @@ from batchloom.model.tolerances import ESTIMATE_NOISE, ROUNDING, SAME_START, SOL
 from batchloom.nlp.formulation import Formulation
 from batchloom.nlp.program import Freedom
 from batchloom.nlp.refine import Refiner, early_starts
+from batchloom.plant.rule_table import Method
 from batchloom.scheduler.decomposition.checking import checked
 from batchloom.scheduler.decomposition.linear_trial import LinearTrial
 from batchloom.scheduler.masters.grid.slots import GridPlan
@@ -111,7 +112,7 @@ class _Tidier:
     def rebuild(self, role: Role) -> Iterator[None]:
         """Ask the master for the tidiest plan that earns as much, of these batches or of any."""
         base, plant, seconds = self.current, self.plant, 0.6 * self.budget.left
-        if not base.runs or seconds < 0.02:
+        if not base.runs or seconds < 0.02 or not plant.suits(Method.GRID):
             return
         if role == Role.OPEN and len(base.runs) > _MOST_RUNS_REBUILT:
             return

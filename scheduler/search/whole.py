@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 
 from batchloom.model.resolution import exact_step, slots_per_hour
+from batchloom.plant.rule_table import Method
 from batchloom.scheduler.decomposition.linear_trial import LinearTrial
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.points.slots import PointPlan
@@ -32,8 +33,11 @@ class WholeMove(Move):
         self._solved_out = False
 
     @property
-    def solved_out(self) -> bool:
-        """Whether its finest model has nothing better to offer."""
+    def probes(self) -> bool:
+        return not self.uses
+
+    @property
+    def conclusive(self) -> bool:
         return self._solved_out
 
     @property
@@ -60,6 +64,8 @@ class WholeMove(Move):
 class WholeGrid(WholeMove):
     """A grid that is refined whenever it has nothing better to offer."""
 
+    method = Method.GRID
+
     def __init__(self, state: State, prior: float, solver: Solver) -> None:
         super().__init__(state, prior, solver)
         self.water_next = False
@@ -68,6 +74,10 @@ class WholeGrid(WholeMove):
         self.exhausted = self.slots(self.step) > _MOST_SLOTS or self.step > max(
             state.typical, state.steps[-1]
         )
+
+    @property
+    def conclusive(self) -> bool:
+        return self._solved_out and self.state.grid_suffices
 
     @property
     def small(self) -> bool:
@@ -96,6 +106,8 @@ class WholeGrid(WholeMove):
 class ExactGrid(WholeMove):
     """The exact grid with continuous sizes, whose bound holds under the rules."""
 
+    method = Method.EXACT_GRID
+
     @property
     def available(self) -> bool:
         return super().available and self._slots() <= _MOST_PROOF_SLOTS
@@ -116,8 +128,7 @@ class ExactGrid(WholeMove):
         trial = self.linear_trial(plan, None, wanted, 1.15 * seconds)
         # Water is the one part that the exact grid overrates; cutting that away is endless.
         rounds = 1 if state.plant.recycles_water else trial.rounds
-        # In a cycle, a vessel's restoring may gain from an exchange that is off the grid.
-        proof = state.provisional or not (state.plant.cyclic and state.plant.vessels)
+        proof = state.provisional or state.plant.trusts(Method.EXACT_GRID)
         scope = replace(trial.scope, proof=proof, soft_demands=False)
         return replace(
             trial, scope=scope, gap=0.9 * state.gap, rounds=rounds, spare_seconds=seconds
@@ -146,6 +157,8 @@ class ExactGrid(WholeMove):
 class WholePoints(WholeMove):
     """Time points. Plans near the best one's count take turns, and finished ones drop out."""
 
+    method = Method.POINTS
+
     def __init__(self, state: State, prior: float, solver: Solver, batches: float) -> None:
         super().__init__(state, prior, solver)
         self.first = max(2, round(batches))
@@ -158,7 +171,7 @@ class WholePoints(WholeMove):
         return super().available and self._next() is not None
 
     @property
-    def solved_out(self) -> bool:
+    def conclusive(self) -> bool:
         roomy = self._slots(PointPlan(_busiest(self.state) + 3, 2)) <= _MOST_POINT_SLOTS
         return roomy and not self.exhausted and self._next() is None and bool(self.finished)
 

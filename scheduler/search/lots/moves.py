@@ -7,6 +7,7 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 
 from batchloom.model.cuts import make_cut
+from batchloom.plant.rule_table import Method
 from batchloom.scheduler.decomposition.lot_trial import LotTrial
 from batchloom.scheduler.masters.lots.objective import Aim
 from batchloom.scheduler.masters.scope import Scope
@@ -41,6 +42,8 @@ class StyledTrial(LotTrial):
 
 class LotNeighbourhood(Move):
     """`sizes` is about how many batches it opens or offers, for each way to treat their sizes."""
+
+    method = Method.LOTS
 
     def __init__(
         self, state: State, prior: float, catalogue: Catalogue, styles: Styles, kind: RegionKind
@@ -137,7 +140,7 @@ class LotNeighbourhood(Move):
             vessels=linking and chance.random() < 0.2,
             water=linking and chance.random() < 0.15,
             soft_demands=state.best is None,
-            seed=chance.randrange(2**30),
+            seed=self.state.next_seed(),
         )
 
     def _horizon(self) -> float:
@@ -197,5 +200,5 @@ class Linking(LotNeighbourhood):
     def _scope(self) -> Scope:
         chance = self.state.random
         return Scope(
-            vessels=chance.random() < 0.7, water=chance.random() < 0.7, seed=chance.randrange(2**30)
+            vessels=chance.random() < 0.7, water=chance.random() < 0.7, seed=self.state.next_seed()
         )

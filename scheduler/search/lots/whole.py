@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from batchloom.model.structure import Structure
+from batchloom.plant.rule_table import Method
 from batchloom.scheduler.decomposition.checking import Refinement
 from batchloom.scheduler.decomposition.lot_trial import LotTrial
 from batchloom.scheduler.masters.lots.objective import Aim
@@ -27,6 +28,8 @@ _NO_LINKS = {"matches": False, "vessels": False, "water": False}
 
 class Repair(Move):
     """A warm start with its times free; then as many of its lots as still fit, in their order."""
+
+    method = Method.LOTS
 
     def __init__(self, state: State) -> None:
         super().__init__(state, 1.0, Solver.CPSAT)
@@ -65,21 +68,23 @@ class Repair(Move):
             Offer(base, tuple(candidates), horizon, (0.0, horizon)),
             "CP-SAT, lots of the warm start in their order",
             min(0.3 + len(base.runs) / 200, 0.7 * seconds),
-            Scope(**_NO_LINKS, soft_demands=state.best is None, seed=state.random.randrange(2**30)),
+            Scope(**_NO_LINKS, soft_demands=state.best is None, seed=state.next_seed()),
             aim=Aim((state.score or 0.0) if plant.per_hour else 0.0, keeps=True),
             relaxation=False,
             spare_seconds=seconds,
         )
 
 
-def few_possible_batches(state: State, catalogue: Catalogue) -> bool:
-    """Whether the goal is the makespan, and the feeds and orders all but settle the batches."""
+def few_possible_batches(catalogue: Catalogue) -> bool:
+    """Whether the feeds and orders all but settle the batches."""
     least, most = (sum(count[side] for count in catalogue.counts.values()) for side in (0, 1))
-    return state.plant.makespan and most <= min(least + _MOST_OPTIONAL, _MOST_BATCHES)
+    return most <= min(least + _MOST_OPTIONAL, _MOST_BATCHES)
 
 
 class AllLots(WholeMove):
     """Every batch that a schedule could have, so that its bound holds under the rules."""
+
+    method = Method.ALL_LOTS
 
     def __init__(self, state: State, prior: float, catalogue: Catalogue) -> None:
         super().__init__(state, prior, Solver.CPSAT)
@@ -109,9 +114,10 @@ class AllLots(WholeMove):
             Offer(base, tuple(self._candidates(base, horizon)), horizon, (0.0, horizon)),
             "CP-SAT, all lots",
             min(2 * self.patience, _LONGEST, 0.7 * seconds),
-            Scope(**_NO_LINKS, proof=True, seed=state.random.randrange(2**30)),
+            Scope(**_NO_LINKS, proof=True, seed=state.next_seed()),
             state.score,
             relaxation=False,
+            wide=True,
             spare_seconds=seconds,
             must_gain=state.best is not None,
         )
