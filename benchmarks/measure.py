@@ -16,7 +16,7 @@ import psutil
 from batchloom.plant import Problem, Result, Totals
 from batchloom.plant.files import load_result, save_problem, save_result
 from batchloom.plant.verifier import verify
-from batchloom.scheduler.goals.record import SEARCH_FAILED
+from batchloom.scheduler.goals.record import search_failures
 from benchmarks.cases import Experiment
 from benchmarks.child import Request
 from benchmarks.records import Solve
@@ -134,7 +134,7 @@ def with_verdict(solve: Solve, problem: Problem, result: Result) -> Solve:
     matched = sum(match.energy for match in result.schedule.heat_matches)
     totals = verdict.totals or Totals()
     broken = [f"not valid: {violation.message}" for violation in verdict.violations]
-    failures = [words for words in result.warnings if words.startswith(SEARCH_FAILED)]
+    failures = search_failures(result)
     return replace(
         solve,
         objective=result.objective,

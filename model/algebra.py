@@ -15,6 +15,11 @@ from batchloom.model.tolerances import SOLVER_NOISE
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 INF = math.inf
+SEEDS = 2**31  # the solvers take 32-bit seeds
+
+_NO_WEIGHT = 1e-300  # keeps an empty row from dividing by zero
+_NEGLIGIBLE = 1e-11  # of a row's largest weight; the solvers drop smaller ones themselves
+_LARGEST_GAIN = 1e3  # well above the solvers' absolute tolerances
 
 
 class Expr:
@@ -65,6 +70,10 @@ class Expr:
     def at(self, values: Sequence[float]) -> float:
         """The value in a solution."""
         return self.constant + sum(w * values[i] for i, w in self.terms.items())
+
+    def holds(self, values: Sequence[float]) -> bool:
+        """Whether a yes or a no is a yes in a solution."""
+        return self.at(values) > 1 / 2
 
 
 ZERO = Expr()
@@ -171,15 +180,15 @@ def scaled(model: Model) -> Matrix:
     columns = np.fromiter(chain.from_iterable(model.rows), np.int64, len(rows))
     weights = np.fromiter(chain.from_iterable(r.values() for r in model.rows), float, len(rows))
     weights *= scale[columns]
-    row_scale = np.full(len(lengths), 1e-300)
+    row_scale = np.full(len(lengths), _NO_WEIGHT)
     np.maximum.at(row_scale, rows, np.abs(weights))
     weights /= row_scale[rows]
     order = np.lexsort((columns, rows))
-    order = order[np.abs(weights[order]) > 1e-11]
+    order = order[np.abs(weights[order]) > _NEGLIGIBLE]
     gains = np.zeros(len(scale))
     gains[list(model.objective.terms)] = list(model.objective.terms.values())
     gains *= scale
-    gain_scale = float(np.abs(gains).max(initial=0.0)) / 1e3 or 1.0
+    gain_scale = float(np.abs(gains).max(initial=0.0)) / _LARGEST_GAIN or 1.0
     return Matrix(
         scale=scale,
         lower=np.array(model.lower) / scale,

@@ -15,10 +15,14 @@ from typing import Any
 
 from ortools.sat.python import cp_model_helper as sat
 
-from batchloom.model.algebra import INF, NO_SOLUTION, Answer, Model
+from batchloom.model.algebra import INF, NO_SOLUTION, SEEDS, Answer, Model
 from batchloom.model.tolerances import ROUNDING, SOLVER_NOISE
+from batchloom.model.tuning import SOLVERS
 
-_STEPS = 2_000
+LARGEST_INTEGER = 2.0**61  # leaves room for CP-SAT's 64-bit sums
+_LARGEST_COUNT = 1e9
+# Rows are widened by about half a step: once on rough sizes, and otherwise for each variable.
+_ROUNDED_ONCE, _ROUNDED_EACH = 0.51, 0.49
 _LARGEST = 1_000  # for a variable without a bound, in multiples of its scale
 _RESOLUTION = 5e4  # the whole-number weight of a row's largest term, for each of its steps
 # With the defaults, the time goes to anything but the relaxation, which guides these models.
@@ -38,7 +42,7 @@ def solve_rough(
         encoding.lines.append(
             f"objective{{{encoding.row(gains, -INF, model.objective.constant - floor)}}}"
         )
-    return encoding.solve(seconds, seed, "relative_gap_limit:1e-3")
+    return encoding.solve(seconds, seed, f"relative_gap_limit:{SOLVERS.rough_gap}")
 
 
 def solve_close(
@@ -71,8 +75,8 @@ def run_cpsat(message: Any, seconds: float, seed: int, settings: str) -> Any:
     """One single-threaded search. Its own signal handler would abort the process."""
     parameters = sat.SatParameters()
     parameters.parse_text_format(
-        f"num_workers:1 catch_sigint_signal:false random_seed:{seed % 2**31} "
-        f"max_time_in_seconds:{max(seconds, 0.01)} {settings}"
+        f"num_workers:1 catch_sigint_signal:false random_seed:{seed % SEEDS} "
+        f"max_time_in_seconds:{max(seconds, SOLVERS.least_seconds)} {settings}"
     )
     solver = sat.SolveWrapper()
     solver.set_parameters(parameters)
@@ -89,8 +93,8 @@ class _Encoding:
         self.domains: list[list[int]] = []
         self.lines: list[str] = []
         for index, (scale, whole) in enumerate(zip(model.scale, model.integer, strict=True)):
-            count = 1 if whole else rough.get(index) or model.steps.get(index, _STEPS)
-            most, step = 1e9 if whole else _LARGEST * scale, scale / count
+            count = 1 if whole else rough.get(index) or model.steps.get(index, SOLVERS.close_steps)
+            most, step = _LARGEST_COUNT if whole else _LARGEST * scale, scale / count
             bounds = max(model.lower[index], -most), min(model.upper[index], most)
             self.add_variable(count, step, [round(bound / step) for bound in bounds])
         for row in zip(model.rows, model.row_lower, model.row_upper, strict=True):
@@ -111,11 +115,11 @@ class _Encoding:
         factor, give = 1.0, ROUNDING
         if not all(counts[i] == 1 and weight == round(weight) for i, weight in weights.items()):
             largest = max(abs(weight) * counts[i] for i, weight in weights.items())
-            factor = _RESOLUTION * max(_STEPS, *(counts[i] for i in weights)) / largest
+            factor = _RESOLUTION * max(SOLVERS.close_steps, *(counts[i] for i in weights)) / largest
             small = (abs(w) for i, w in weights.items() if counts[i] > 1 and i not in self.rough)
             give = self._give(small) + SOLVER_NOISE * largest
-        least = math.ceil(max((lower - give) * factor, -(2.0**61)))
-        most = math.floor(min((upper + give) * factor, 2.0**61))
+        least = math.ceil(max((lower - give) * factor, -LARGEST_INTEGER))
+        most = math.floor(min((upper + give) * factor, LARGEST_INTEGER))
         coefficients = [round(weight * factor) for weight in weights.values()]
         if least > most:
             return "domain:[1,1]"
@@ -134,4 +138,4 @@ class _Encoding:
         return Answer(values[: len(self.model.lower)], response.status == sat.OPTIMAL)
 
     def _give(self, steps: Iterable[float]) -> float:
-        return 0.51 * max(steps, default=0.0) if self.rough else 0.49 * sum(steps)
+        return _ROUNDED_ONCE * max(steps, default=0.0) if self.rough else _ROUNDED_EACH * sum(steps)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Run, Structure
 from batchloom.model.tolerances import ESTIMATE_NOISE, ROUNDING, SAME_TIME
+from batchloom.model.tuning import SOLVERS
 
 _NAMED = 4
 
@@ -38,7 +39,7 @@ class Cut:
 
 def leeway(run: Run) -> float:
     """By how many hours another start may differ, and still count as that of this run."""
-    return (run.end - run.start) / 4
+    return (run.end - run.start) * SOLVERS.cut_leeway
 
 
 def make_cut(plant: CompiledPlant, draft: Structure, places: list[int], infeasible: bool) -> Cut:

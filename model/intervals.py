@@ -14,13 +14,15 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model_helper as sat
 
 from batchloom.model.algebra import INF, NO_SOLUTION, ONE, Answer, Expr, Model, total
-from batchloom.model.cpsat import run_cpsat
+from batchloom.model.cpsat import LARGEST_INTEGER, run_cpsat
 from batchloom.model.tolerances import ROUNDING, SAME_AMOUNT, steps_within
+from batchloom.model.tuning import SOLVERS
 
-STEPS = 10_000
-"""How many steps a continuous variable has within its scale."""
+_LARGEST = int(LARGEST_INTEGER)
 _DEMAND_STEPS = 10**6
-_LARGEST = 2**61
+_LARGEST_SUM = 1e16  # a float holds whole numbers exactly up to about here
+_PER_PRECISION = 50  # rounded weights then change a row by a hundredth of its precision
+_WITH_WEIGHT_ERROR = 1.02  # and so its widening grows by twice that
 # Most of the presolve costs more than it saves on a model that is solved for a moment.
 _SETTINGS = (
     "cp_model_probing_level:0 symmetry_level:0 max_presolve_iterations:1 cut_level:0 "
@@ -235,7 +237,7 @@ class _Text:
     def __init__(self, model: IntervalModel) -> None:
         self.model = model
         self.steps = [
-            1.0 if whole else scale / STEPS
+            1.0 if whole else scale / SOLVERS.interval_steps
             for scale, whole in zip(model.scale, model.integer, strict=True)
         ]
         limits = zip(model.lower, model.upper, self.steps, strict=True)
@@ -302,10 +304,10 @@ class _Text:
         if all(whole[index] and weight == int(weight) for index, weight in weights.items()):
             factor, give = 1.0, SAME_AMOUNT
         else:
-            give = 0.5 * sum(abs(weight) for i, weight in weights.items() if not whole[i])
+            give = sum(abs(weight) for i, weight in weights.items() if not whole[i]) / 2
             give = give or SAME_AMOUNT * max(map(abs, weights.values()))
             factor = self._factor(weights, give)
-            give *= 1.02
+            give *= _WITH_WEIGHT_ERROR
         least = math.ceil(max((lower - give) * factor, -_LARGEST))
         most = math.floor(min((upper + give) * factor, _LARGEST))
         if least > most:
@@ -317,7 +319,7 @@ class _Text:
         """A power of two that makes weights whole at a hundredth of the precision."""
         error = sum(self.reach[index] for index, weight in weights.items() if weight % 1)
         span = sum(abs(weight) * self.reach[index] for index, weight in weights.items())
-        wanted = min(50 * error / precision, 1e16 / span) if error else 1.0
+        wanted = min(_PER_PRECISION * error / precision, _LARGEST_SUM / span) if error else 1.0
         return float(2.0 ** math.ceil(math.log2(wanted)))
 
     def _interval(self, interval: Interval) -> int:

@@ -11,8 +11,12 @@ from ortools.math_opt.core.python import solver as math_opt
 from ortools.math_opt.model_parameters_pb2 import ModelSolveParametersProto
 from ortools.math_opt.parameters_pb2 import SolveParametersProto
 
-from batchloom.model.algebra import INF, NO_SOLUTION, Answer, Matrix, Model, scaled
+from batchloom.model.algebra import INF, NO_SOLUTION, SEEDS, Answer, Matrix, Model, scaled
 from batchloom.model.tolerances import EXACT_NOISE, ROUNDING
+from batchloom.model.tuning import SOLVERS
+
+_FIRST = 10**6  # a priority above all of SCIP's own
+_MICROSECONDS = 1e6
 
 _EMPTY = (
     result_pb2.TERMINATION_REASON_INFEASIBLE,
@@ -39,7 +43,7 @@ def solve_integer(
     """The best solution that HiGHS finds; only those worth more than `floor` are of interest."""
     matrix, parameters = scaled(model), _highs(seconds)
     parameters.highs.double_options["mip_rel_gap"] = gap
-    parameters.highs.int_options["random_seed"] = seed % 2**31
+    parameters.highs.int_options["random_seed"] = seed % SEEDS
     if floor > -INF:
         parameters.highs.double_options["objective_bound"] = -floor / matrix.gain_scale
     answer = _solve(model, matrix, parameters, any(model.integer), _start(model, matrix, start))
@@ -64,7 +68,7 @@ def search_integer(
     """
     matrix, parameters = scaled(model), _limited(seconds)
     parameters.relative_gap_tolerance = gap
-    parameters.random_seed = seed % 2**31
+    parameters.random_seed = seed % SEEDS
     parameters.cuts = parameters_pb2.EMPHASIS_OFF
     parameters.heuristics = parameters_pb2.EMPHASIS_OFF
     parameters.gscip.presolve = parameters.gscip.FAST
@@ -72,10 +76,10 @@ def search_integer(
     parameters.gscip.bool_params["misc/catchctrlc"] = False
     parameters.gscip.bool_params["randomization/permutevars"] = True
     parameters.gscip.int_params.update(
-        {"presolving/maxrestarts": 0, "misc/usesymmetry": 0, "branching/pscost/priority": 10**6}
+        {"presolving/maxrestarts": 0, "misc/usesymmetry": 0, "branching/pscost/priority": _FIRST}
     )
     parameters.gscip.real_params["limits/softtime"] = min(enough, seconds)
-    parameters.gscip.int_params["randomization/permutationseed"] = seed % 2**31
+    parameters.gscip.int_params["randomization/permutationseed"] = seed % SEEDS
     if floor > -INF:
         parameters.cutoff_limit = -floor / matrix.gain_scale
     guidance = _start(model, matrix, start)
@@ -87,7 +91,7 @@ def search_integer(
 
 def _limited(seconds: float) -> SolveParametersProto:
     parameters = SolveParametersProto()
-    parameters.time_limit.FromMicroseconds(int(max(seconds, 0.01) * 1e6))
+    parameters.time_limit.FromMicroseconds(int(max(seconds, SOLVERS.least_seconds) * _MICROSECONDS))
     return parameters
 
 

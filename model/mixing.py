@@ -10,9 +10,9 @@ from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Cleaning
 from batchloom.model.structure import Structure, TankState, Transfer, instants, lap_of
 from batchloom.model.tolerances import EXACT_NOISE, ROUNDING
+from batchloom.model.tuning import SOLVERS
 
 Quality = Mapping[str, float]
-_MOST_LAPS = 200
 
 
 @dataclass
@@ -79,7 +79,7 @@ class Mixing:
 
     def follow(self) -> Mixing:
         """Work out the concentrations; in a cycle, lap after lap until they repeat."""
-        for _ in range(_MOST_LAPS if self.plant.cyclic else 1):
+        for _ in range(SOLVERS.mixing_laps if self.plant.cyclic else 1):
             before, tanks, self.tanks = dict(self.outlets), self.start, []
             for junction in self.junctions:
                 tanks = self._pass(junction, tanks)

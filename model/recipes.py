@@ -17,6 +17,9 @@ from batchloom.plant.problem import (
 )
 from batchloom.plant.tolerances import TIME
 
+_SMALLEST = 0.01  # of max_batch: rule 1's default for min_batch
+_GRAMS_PER_KG = 1000.0
+
 
 @dataclass(frozen=True)
 class Soil:
@@ -148,7 +151,7 @@ def make_recipe(problem: Problem, task: Task, mode: Mode, stocked: Collection[st
     made = sum(materials[name].price * share for name, share in task.outputs.items())
     used = sum(materials[name].price * share for name, share in task.inputs.items())
     outputs = {name: share for name, share in task.outputs.items() if name in stocked and share}
-    smallest = 0.01 * mode.max_batch if mode.min_batch is None else mode.min_batch
+    smallest = _SMALLEST * mode.max_batch if mode.min_batch is None else mode.min_batch
     return Recipe(
         task=task.name,
         unit=mode.unit,
@@ -227,7 +230,7 @@ def fixed_recipe(problem: Problem, recipe: Recipe, batch: FixedBatch) -> Recipe:
 
 
 def _cleaning(problem: Problem, wash: Wash, max_batch: float) -> Cleaning:
-    per_gram = 1000.0 / KG_PER_MASS[problem.measures.mass]
+    per_gram = _GRAMS_PER_KG / KG_PER_MASS[problem.measures.mass]
     soils = {
         c.name: Soil(c.load * per_gram, c.load_per_mass * per_gram, c.max_inlet, c.max_outlet)
         for c in wash.contaminants

@@ -9,21 +9,17 @@ from fractions import Fraction
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
 from batchloom.model.tolerances import ROUNDING, steps_covering
-
-MOST_BANDS = 3
-"""How many durations a grid offers for a batch whose duration depends on its size."""
-_STARTS_PER_BATCH = 24
-_FINEST = 36_000  # steps in an hour
+from batchloom.model.tuning import GRIDS
 
 
 def common_step(hours: Iterable[float]) -> float | None:
     """The largest step that divides all the times, if there is one of 0.1 s or more."""
     numerator, denominator = 0, 1
     for value in set(hours):
-        fraction = Fraction(value).limit_denominator(_FINEST)
+        fraction = Fraction(value).limit_denominator(GRIDS.finest)
         denominator = math.lcm(denominator, fraction.denominator)
         numerator = math.gcd(numerator, fraction.numerator)
-        if abs(fraction - value) > ROUNDING or denominator > _FINEST:
+        if abs(fraction - value) > ROUNDING or denominator > GRIDS.finest:
             return None
     return numerator / denominator if numerator else None
 
@@ -52,7 +48,7 @@ def exact_step(plant: CompiledPlant, horizon: float, also: Iterable[float] = ())
 def stride(recipe: Recipe, step: float) -> int:
     """At every how-manieth point a recipe may start, so that long ones do not swell a fine grid."""
     steps = steps_covering(recipe.longest_occupation, step)
-    most = max(1, steps // _STARTS_PER_BATCH)
+    most = max(1, steps // GRIDS.starts_per_batch)
     return next((m for m in range(most, most // 2, -1) if steps % m == 0), most)
 
 
@@ -67,14 +63,14 @@ def ranked_steps(plant: CompiledPlant) -> list[float]:
     if not recipes:
         return [1.0]
     spans = set(hours) | {r.longest_occupation for r in recipes}
-    steps = {span / parts for span in spans for parts in (1, 2, 3, 4, 6, 8)}
-    steps |= {0.05, 0.1, 0.125, 0.2, 0.25, 1 / 3, 0.5, 1.0, 2.0}
+    steps = {span / parts for span in spans for parts in GRIDS.parts}
+    steps |= set(GRIDS.round_steps)
     if fixed_durations(plant) and (exact := common_step(hours)):
         steps.add(exact)
     ranked: list[float] = []
     least = math.inf
     for step in sorted(steps, reverse=True):
-        if (loss := _loss(plant, recipes, step)) < 0.8 * least:
+        if (loss := _loss(plant, recipes, step)) < GRIDS.worth_refining * least:
             least = loss
             ranked.append(step)
     return ranked
@@ -82,7 +78,7 @@ def ranked_steps(plant: CompiledPlant) -> list[float]:
 
 def _bands(recipe: Recipe, step: float) -> int:
     spread = recipe.hours(recipe.max_size) - recipe.hours(recipe.min_size)
-    return min(MOST_BANDS, 1 + int(spread / step))
+    return min(GRIDS.bands, 1 + int(spread / step))
 
 
 def _loss(plant: CompiledPlant, recipes: list[Recipe], step: float) -> float:
@@ -97,7 +93,9 @@ def _loss(plant: CompiledPlant, recipes: list[Recipe], step: float) -> float:
         rules = plant.changeovers.get(recipe.unit, {}).values()
         idle = [waste(rule.duration) for rule in rules if rule.from_task == recipe.task]
         lost = waste(hours + recipe.wash_hours) + sum(idle) / max(len(idle), 1)
-        lost += 0.5 * (waste(hours) + sum(waste(part.after or 0.0) for part in recipe.parts))
-        lost += 0.5 * step if recipe.duration_per_mass else 0.0
+        lost += GRIDS.inner_waste * (
+            waste(hours) + sum(waste(part.after or 0.0) for part in recipe.parts)
+        )
+        lost += step / 2 if recipe.duration_per_mass else 0.0
         loss += lost / (hours + recipe.wash_hours + lost)
     return loss / len(recipes)

@@ -12,9 +12,7 @@ from dataclasses import dataclass
 
 from batchloom.model.algebra import Answer, Model
 from batchloom.model.budget import Budget
-
-_SETTLED = 2 / 3
-"""The share of a stage's choices that it fixes. The next stage decides the rest again."""
+from batchloom.model.tuning import SOLVERS
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,7 @@ def solve_in_stages(
     stage = copy.copy(model)
     stage.lower, stage.upper = list(model.lower), list(model.upper)
     stage.integer = [whole and index not in points for index, whole in enumerate(model.integer)]
-    advance, in_time = max(1, int(_SETTLED * staging.width)), True
+    advance, in_time = max(1, int(SOLVERS.stage_settled * staging.width)), True
     while True:
         for index in order[: staging.width]:
             stage.integer[index] = True

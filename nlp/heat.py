@@ -11,6 +11,7 @@ from batchloom.model.plant import CompiledVessel
 from batchloom.model.structure import VesselState, instants
 from batchloom.model.tolerances import SAME_AMOUNT, SAME_TIME
 from batchloom.nlp.program import BatchVariables, Event, Program
+from batchloom.nlp.tuning import CONTINUOUS
 
 
 @dataclass(frozen=True)
@@ -78,8 +79,7 @@ def _match(program: Program, hot: BatchVariables, cold: BatchVariables) -> Expr:
 def _vessel(
     program: Program, vessel: CompiledVessel, state: VesselState, energies: dict[int, Expr]
 ) -> VesselVariables:
-    # Heat can pass straight through a vessel of any size, but not through one of none.
-    least = max(vessel.least, 0.0001 * vessel.most) if energies else vessel.least
+    least = max(vessel.least, CONTINUOUS.least_vessel * vessel.most) if energies else vessel.least
     capacity = program.near(state.capacity, least, vessel.most)
     flows = [program.batches[p].recipe.heat(program.batches[p].recipe.max_size) for p in energies]
     scale = min(vessel.most * vessel.span, max(flows, default=vessel.most * vessel.span)) or 1.0

@@ -10,6 +10,7 @@ import numpy as np
 
 from batchloom.model.algebra import Expr, Floats, Indices, scaled
 from batchloom.nlp.program import Bilinear
+from batchloom.nlp.tuning import CONTINUOUS
 
 _OPTIONS: dict[str, Any] = {
     "print_time": False,
@@ -50,10 +51,10 @@ def solve_nonlinear(program: Bilinear, seconds: float) -> list[float] | None:
     weights = _sparse(matrix.rows, matrix.columns, matrix.weights, len(program.rows), count)
     problem = {
         "x": x,
-        "f": -casadi.dot(casadi.DM(matrix.gains / 100), columns),
+        "f": -casadi.dot(casadi.DM(matrix.gains / CONTINUOUS.gain_divisor), columns),
         "g": casadi.densify(weights @ columns),
     }
-    options = _OPTIONS | {"ipopt.max_wall_time": max(seconds, 0.05)}
+    options = _OPTIONS | {"ipopt.max_wall_time": max(seconds, CONTINUOUS.least_ipopt_seconds)}
     guess = np.array([program.guesses.get(index, 0.0) for index in free]) / matrix.scale[free]
     lower = np.where(rows, matrix.row_lower, -np.inf)
     upper = np.where(rows, matrix.row_upper, np.inf)

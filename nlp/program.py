@@ -10,6 +10,9 @@ from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
 from batchloom.model.structure import Run, Structure, lap_of
 from batchloom.model.tolerances import APART, SAME_TIME
+from batchloom.nlp.tuning import CONTINUOUS
+
+_LAPS = 3  # a cycle's batch starts within one repeat, and its output may wait through another
 
 
 @dataclass(frozen=True)
@@ -124,7 +127,7 @@ class Program(Bilinear):
         self.earnings: list[Expr] = []
         self.shortfalls: list[Expr] = []
         longest = min(plant.longest, 2 * structure.length + 1) if plant.makespan else plant.longest
-        self.latest = 3 * longest if plant.cyclic else longest
+        self.latest = _LAPS * longest if plant.cyclic else longest
         self.length = self.near(structure.length, max(plant.shortest, 0.0), longest, 1.0)
         if freedom.water_only:
             self.length = Expr(structure.length)
@@ -223,6 +226,6 @@ class Program(Bilinear):
             else:
                 # Something must stay to the last, or the wash would be due earlier.
                 self.equal(release, last.event.time)
-                trace = 1e-3 * run.size * recipe.outputs[last.material]
+                trace = CONTINUOUS.trace * run.size * recipe.outputs[last.material]
                 self.at_least(last.amount, min(last.estimate, trace))
         return release

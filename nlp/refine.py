@@ -12,13 +12,8 @@ from batchloom.model.structure import Structure
 from batchloom.model.tolerances import ESTIMATE_NOISE, EXACT_NOISE, ROUNDING
 from batchloom.nlp.formulation import Formulation, WaterOnly
 from batchloom.nlp.program import Freedom, Program
+from batchloom.nlp.tuning import CONTINUOUS
 from batchloom.nlp.windows import solve_in_windows
-
-_ROUNDS = 4
-_MOST_RUNS_AT_ONCE = 80
-_IPOPT_SECONDS = 2.0
-_EMPTY = 0.05
-"""The share of its largest size below which a draft's batch counts as empty."""
 
 TieBreak = Callable[[Formulation], Expr]
 """What to minimise among equally good plans, in units of about an hour of one batch."""
@@ -86,24 +81,30 @@ class Refiner:
             return found
         recipes = [self.plant.recipes[run.recipe] for run in found.runs]
         pairs = enumerate(zip(found.runs, recipes, strict=True))
-        full = [p for p, (run, r) in pairs if r.pin or run.size > _EMPTY * r.max_size]
+        full = [p for p, (run, r) in pairs if r.pin or run.size > CONTINUOUS.empty * r.max_size]
         lean = self._least_short(found.only(full)) if len(full) < len(found.runs) else None
         return (
-            lean if lean and lean.shortfall <= found.shortfall * (1 + _EMPTY) + ROUNDING else found
+            lean
+            if lean and lean.shortfall <= found.shortfall * (1 + CONTINUOUS.empty) + ROUNDING
+            else found
         )
 
     def _least_short(self, draft: Structure) -> Structure | None:
         program = Formulation(self.plant, draft, Freedom(soft_demands=True))
         sizes = total(batch.size * (1 / batch.recipe.max_size) for batch in program.batches)
         times = total([early_starts(program), program.length, *program.shipments.values()])
-        program.objective = program.shortfall * -1e6 - sizes - times * (0.1 / (draft.length or 1.0))
+        program.objective = (
+            program.shortfall * -CONTINUOUS.shortfall_weight
+            - sizes
+            - times * (CONTINUOUS.delay_weight / (draft.length or 1.0))
+        )
         values = solve_linear(program, self.budget.left).values
         return None if values is None else program.read(values)
 
     def settle(self, structure: Structure, reorder: bool) -> Structure | None:
         """The linear passes. With `reorder`, events may overtake each other between them."""
         best = self.linear(structure, Freedom())
-        for number in range(_ROUNDS if reorder else 0):
+        for number in range(CONTINUOUS.rounds if reorder else 0):
             found = self.linear(best or structure, Freedom(loose=number % 2 == 0))
             if found is None or (number > 0 and self._keep_better(best, found) is best):
                 break
@@ -131,7 +132,9 @@ class Refiner:
             program.objective = program.profit + nudge
             return solve() or values
         rate = structure.profit / max(structure.length, ROUNDING) if self.plant.per_hour else 0.0
-        for _ in range(_ROUNDS if self.plant.per_hour and not program.freedom.exact else 1):
+        for _ in range(
+            CONTINUOUS.rounds if self.plant.per_hour and not program.freedom.exact else 1
+        ):
             program.objective = program.profit - program.length * rate + nudge
             values = solve()
             if values is None:
@@ -169,10 +172,12 @@ class Refiner:
             return None
         from batchloom.nlp.ipopt import solve_nonlinear  # CasADi takes a while to import
 
-        if len(program.batches) <= _MOST_RUNS_AT_ONCE:
-            return solve_nonlinear(program, min(_IPOPT_SECONDS, 0.6 * self.budget.left))
-        seconds = _IPOPT_SECONDS * len(program.batches) / _MOST_RUNS_AT_ONCE
-        budget = Budget(min(seconds, 0.6 * self.budget.left))
+        if len(program.batches) <= CONTINUOUS.most_at_once:
+            return solve_nonlinear(
+                program, min(CONTINUOUS.ipopt_seconds, CONTINUOUS.ipopt_share * self.budget.left)
+            )
+        seconds = CONTINUOUS.ipopt_seconds * len(program.batches) / CONTINUOUS.most_at_once
+        budget = Budget(min(seconds, CONTINUOUS.ipopt_share * self.budget.left))
         return solve_in_windows(program, solve_nonlinear, budget, self.period)
 
     def _keep_better(self, best: Structure | None, found: Structure | None) -> Structure | None:

@@ -15,11 +15,7 @@ from batchloom.model.budget import Budget
 from batchloom.model.mathopt import solve_linear
 from batchloom.model.tolerances import SAME_AMOUNT
 from batchloom.nlp.program import Bilinear, Program
-
-WINDOW_RUNS = 40
-"""How many batches a window has. Each shares half of them with the next."""
-_HUB = 60
-"""A variable in more rows than this, such as the length, says nothing of what is near."""
+from batchloom.nlp.tuning import CONTINUOUS
 
 Solve = Callable[[Bilinear, float], list[float] | None]
 
@@ -40,9 +36,9 @@ def solve_in_windows(
             rows_of[index].append(number)
     ranks = _ranks(program, rows_of)
     begin, end = (sum(batch.start.at < time for batch in program.batches) for time in period)
-    firsts = range(begin, max(begin + 1, end - WINDOW_RUNS // 2), WINDOW_RUNS // 2)
+    firsts = range(begin, max(begin + 1, end - CONTINUOUS.window // 2), CONTINUOUS.window // 2)
     for done, first in enumerate(firsts):
-        free = [index for index, rank in ranks.items() if first <= rank < first + WINDOW_RUNS]
+        free = [index for index, rank in ranks.items() if first <= rank < first + CONTINUOUS.window]
         window = _Window(program, values, free, rows_of)
         if budget.left > 0 and window.products:
             window.take(solve(window, 2 * budget.left / (len(firsts) - done)))
@@ -75,7 +71,11 @@ def _ranks(program: Program, rows_of: dict[int, list[int]]) -> dict[int, int]:
             partners[other].append(index)
     reached = list(ranks)
     for index in reached:
-        rows = (program.rows[number] for number in rows_of[index] if len(rows_of[index]) <= _HUB)
+        rows = (
+            program.rows[number]
+            for number in rows_of[index]
+            if len(rows_of[index]) <= CONTINUOUS.hub
+        )
         for other in [*partners[index], *(other for row in rows for other in row)]:
             if other not in ranks:
                 ranks[other] = ranks[index]

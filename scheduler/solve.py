@@ -19,8 +19,7 @@ from batchloom.scheduler.goals.horizon import solve_horizon
 from batchloom.scheduler.goals.record import Record
 from batchloom.scheduler.runtime.session import Session, SolverError
 from batchloom.scheduler.search.warm import hours_since
-
-_TINY = 5  # modes
+from batchloom.scheduler.tuning.goals import RUNTIME
 
 
 def solve(
@@ -67,7 +66,7 @@ def _search(plant: CompiledPlant, session: Session, record: Record) -> bool:
     if conflict := evident_conflict(problem):
         record.bound, record.explanation = -math.inf, conflict
         return True
-    if len(plant.modes) > _TINY:
+    if len(plant.modes) > RUNTIME.tiny_modes:
         session.start_workers()
     if earlier and earlier.schedule and hours_since(plant, earlier) == 0:
         record.resume(earlier.schedule, earlier.campaign if problem.goal.campaign else None)

@@ -11,6 +11,8 @@ from batchloom.model.recipes import Recipe
 from batchloom.model.tolerances import ESTIMATE_NOISE
 from batchloom.plant.rule_table import Method
 
+_COUNTLESS = 1e9  # stands for a need without end
+
 
 class Count(NamedTuple):
     """Limits on a task's batches, besides those that are fixed. `most` may be infinite."""
@@ -32,7 +34,9 @@ def batch_counts(plant: CompiledPlant) -> dict[str, Count]:
         smallest, largest = min(r.min_size for r in own), max(r.max_size for r in own)
         fitting = most[task] * (1 + ESTIMATE_NOISE) / smallest if smallest else math.inf
         counts[task] = Count(
-            math.ceil(min(least[task] / largest * (1 - ESTIMATE_NOISE), 1e9) - ESTIMATE_NOISE),
+            math.ceil(
+                min(least[task] / largest * (1 - ESTIMATE_NOISE), _COUNTLESS) - ESTIMATE_NOISE
+            ),
             fitting if math.isinf(fitting) else math.floor(fitting + ESTIMATE_NOISE),
         )
     return counts

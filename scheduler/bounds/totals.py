@@ -18,8 +18,7 @@ from batchloom.model.recipes import Recipe
 from batchloom.model.tolerances import ROUNDING, SAME_SCORE, SAME_TIME, steps_within
 from batchloom.plant.rule_table import Method
 from batchloom.plant.tolerances import TIME
-
-_FOREVER = 1e6
+from batchloom.scheduler.tuning.masters import BOUNDS
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class MixModel(Model):
     def __init__(self, plant: CompiledPlant) -> None:
         super().__init__()
         self.plant = plant
-        longest = min(plant.longest, _FOREVER)
+        longest = min(plant.longest, BOUNDS.forever)
         self.length = self.variable(plant.shortest, longest, 1.0)
         self.earliest = earliest_starts(plant)
         self.counts: list[Expr] = []
@@ -156,7 +155,7 @@ class MixModel(Model):
 def estimate(plant: CompiledPlant, seconds: float, whole_batches: bool) -> Estimate:
     """The best bound that totals give in about the time, with or without counting batches whole."""
     model = MixModel(plant)
-    found = _optimum(model, lambda: solve_linear(model, max(seconds, 2.0)), 0.0)
+    found = _optimum(model, lambda: solve_linear(model, max(seconds, BOUNDS.linear_seconds)), 0.0)
     if whole_batches and found.bound > -INF:
         rate = found.bound if plant.per_hour and found.bound < INF else 0.0
         whole = _optimum(
@@ -165,15 +164,15 @@ def estimate(plant: CompiledPlant, seconds: float, whole_batches: bool) -> Estim
         found = replace(whole if whole.counts else found, bound=min(found.bound, whole.bound))
     if not plant.trusts(Method.TOTALS):
         return replace(found, bound=INF)  # its mix still guides the search
-    if found.bound == -INF and plant.longest > _FOREVER and not _never(model, seconds):
-        return Estimate(-_FOREVER)
+    if found.bound == -INF and plant.longest > BOUNDS.forever and not _never(model, seconds):
+        return Estimate(-BOUNDS.forever)
     return found
 
 
 def _optimum(model: MixModel, solve: Callable[[], Answer], rate: float) -> Estimate:
     """For a ratio, Dinkelbach's method: it ends at the rate that no length can earn more than."""
     plant, found = model.plant, Estimate(INF)
-    for _ in range(20):
+    for _ in range(BOUNDS.rate_rounds):
         model.objective = -model.length if plant.makespan else model.profit - model.length * rate
         answer = solve()
         bound, values = answer.bound, answer.values

@@ -25,9 +25,7 @@ from batchloom.scheduler.masters.points.slots import PointPlan, lay_points
 from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver, dive, solve_master
 from batchloom.scheduler.runtime.trials import Outcome
-
-_CPSAT_STEP = 3e-4
-_PROMISING = 0.02
+from batchloom.scheduler.tuning.masters import LOOP
 
 
 @dataclass(frozen=True)
@@ -50,10 +48,10 @@ class LinearTrial:
     money: float = 1.0
     reused: float = 0.0
     gap: float = CLEAR_GAIN
-    rounds: int = 1000
+    rounds: int = LOOP.most_rounds
     kick: bool = False
     staging: Staging | None = None
-    spare_seconds: float = 60.0
+    spare_seconds: float = LOOP.spare_seconds
     cuts: tuple[Cut, ...] = ()
 
     @property
@@ -82,7 +80,7 @@ class LinearTrial:
         goal = -length if plant.makespan else master.profit - length * self.rate
         goal -= total(option.on for option in master.options) * self._batch_penalty
         if self.scope.soft_demands:
-            goal -= master.shortfall * (100 * self._magnitude)
+            goal -= master.shortfall * (LOOP.shortfall_weight * self._magnitude)
         master.model.objective = goal
         if self.kick:
             old = [
@@ -90,7 +88,7 @@ class LinearTrial:
                 for o in master.options
                 if o.slot.origin is not None and o.slot.role == Role.OPEN
             ]
-            master.model.at_most(total(old), len(old) // 3)
+            master.model.at_most(total(old), len(old) // LOOP.kick_divisor)
         return master
 
     def run(self) -> Iterator[Outcome]:
@@ -99,7 +97,7 @@ class LinearTrial:
         exact = isinstance(self.plan, GridPlan) and fixed_durations(plant) and not plant.free_length
         # Packing now left and now right opens gaps in other places for the next trial.
         early = self.scope.seed % 2 or plant.free_length or plant.cyclic
-        lead = _PROMISING + self.reused / self.money
+        lead = LOOP.promising + self.reused / self.money
         bar = -INF if self.best is None or self.kick else self.best - lead * abs(self.best)
         stage = ContinuousStage(
             Refiner(plant, budget, early_starts if early else late_starts),
@@ -118,7 +116,10 @@ class LinearTrial:
         # A ratio's objective is near zero, where a relative gap never closes.
         shift = self.rate * (self.focus.base.length if self.focus else self.horizon)
         objective, model.objective = model.objective, model.objective + shift
-        unit, from_base = _CPSAT_STEP * self._magnitude, self.focus is not None and not self.kick
+        unit, from_base = (
+            LOOP.cpsat_step * self._magnitude,
+            self.focus is not None and not self.kick,
+        )
         if self.staging:
             answer = dive(master, seconds, self.staging)
         else:
@@ -134,8 +135,12 @@ class LinearTrial:
     @property
     def _batch_penalty(self) -> float:
         """Enough to keep needless batches out of the way, and too little to cost profit."""
-        runs = len(self.focus.base.runs) if self.focus else 30
-        return 0.0 if self.scope.proof else 2e-5 * self._magnitude / max(runs, 10)
+        runs = len(self.focus.base.runs) if self.focus else LOOP.usual_batches
+        return (
+            0.0
+            if self.scope.proof
+            else LOOP.batch_penalty * self._magnitude / max(runs, LOOP.fewest_batches)
+        )
 
     def floor(self, best: float | None) -> float:
         """The master's objective below which nothing is of interest."""
@@ -147,10 +152,16 @@ class LinearTrial:
             return floor - TIE * self._magnitude
         # The continuous stage may win back what the master's estimates lose.
         rough = self.solver.rounds or plant.recycles_water or not fixed_durations(plant)
-        loss = 3e-2 if self.solver == Solver.ROUGH_CPSAT else 1e-2 if rough else 0.0001
+        loss = (
+            LOOP.rough_loss
+            if self.solver == Solver.ROUGH_CPSAT
+            else LOOP.estimate_loss
+            if rough
+            else LOOP.exact_loss
+        )
         runs = len(self.focus.base.runs) if self.focus else 0
         floor -= 0.0 if self.scope.water or plant.makespan else self.reused
-        return floor - loss * self._magnitude * 60 / max(runs, 60)
+        return floor - loss * self._magnitude * LOOP.loss_batches / max(runs, LOOP.loss_batches)
 
     def bound(self, answer: Answer) -> float:
         """What an exact grid's bound says of the score."""

@@ -19,15 +19,7 @@ from batchloom.scheduler.masters.lots.objective import Aim, objective
 from batchloom.scheduler.masters.lots.offer import Offer
 from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.runtime.trials import Outcome
-
-_ROUNDS = 3
-_ROUNDING = 2e-4
-"""The share of the score that the master's rounding can explain."""
-_PROMISING = 0.02
-"""A plan that is further behind than this share is not worth IPOPT's time."""
-_WIDE_SECONDS = 1.0
-_FEW_RUNS = 40
-"""Up to so many batches, the continuous stage also tries other orders of stock movements."""
+from batchloom.scheduler.tuning.masters import LOOP
 
 
 @dataclass(frozen=True)
@@ -47,21 +39,23 @@ class LotTrial:
     aim: Aim = field(default_factory=Aim)
     relaxation: bool = True
     cuts: tuple[Cut, ...] = ()
-    spare_seconds: float = 60.0
+    spare_seconds: float = LOOP.spare_seconds
     must_gain: bool = False
     wide: bool = False
 
     def run(self) -> Iterator[Outcome]:
         """Report each structure that the master offers."""
         budget = Budget(self.spare_seconds)
-        bar = -INF if self.best is None else self.best - _PROMISING * abs(self.best)
+        bar = -INF if self.best is None else self.best - LOOP.promising * abs(self.best)
         stage = ContinuousStage(
             Refiner(self.plant, budget, period=self.offer.period),
-            len(self.offer.base.runs) < _FEW_RUNS,
+            len(self.offer.base.runs) < LOOP.reorder_batches,
             bar,
         )
         master = _Rounds(self)
-        limits = Limits(Budget(min(self.seconds, budget.left)), _ROUNDS, _ROUNDING, whole=False)
+        limits = Limits(
+            Budget(min(self.seconds, budget.left)), LOOP.lot_rounds, LOOP.lot_rounding, whole=False
+        )
         return decompose(master, stage, self.best, limits)
 
 
@@ -78,7 +72,7 @@ class _Rounds:
 
     def propose(self, seconds: float, best: float | None) -> Proposal:
         trial, master = self.trial, self.master
-        wide = trial.wide and seconds > _WIDE_SECONDS
+        wide = trial.wide and seconds > LOOP.wide_seconds
         search = SearchSettings(seconds, trial.scope.seed, self.unit, trial.relaxation, wide)
         answer = solve_intervals(master.model, search)
         goal, draft = master.model.objective, None

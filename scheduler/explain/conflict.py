@@ -16,9 +16,9 @@ from batchloom.scheduler.explain.requirements import Demand, demands, moment, wi
 from batchloom.scheduler.goals.steps import start_search
 from batchloom.scheduler.runtime.session import Session
 from batchloom.scheduler.search.state import State
+from batchloom.scheduler.tuning.goals import GOALS
 
-_TRIAL_SECONDS = 3.0
-_MOST_ORDERS = 3
+_NAMED = 6  # requirements in a summary
 
 
 def explain_infeasible(problem: Problem, session: Session) -> Explanation:
@@ -47,14 +47,12 @@ def explain_infeasible(problem: Problem, session: Session) -> Explanation:
     summary = "No schedule keeps the plant's own limits."
     if words:
         verb = "cannot hold" if len(words) == 1 else "cannot all hold"
-        summary = (
-            f"No schedule exists: {'; '.join(words[:6])}{'; and more' * (len(words) > 6)} {verb}."
-        )
+        summary = f"No schedule exists: {'; '.join(words[:_NAMED])}{'; and more' * (len(words) > _NAMED)} {verb}."
     orders = list(dict.fromkeys(d.place[0] for d in conflict if d.kind in ("order", "due")))
     return Explanation(
         summary=summary,
         conflict=tuple(demand.requirement for demand in conflict),
-        alternatives=tuple(_alternatives(problem, orders[:_MOST_ORDERS], session)),
+        alternatives=tuple(_alternatives(problem, orders[: GOALS.explained_orders], session)),
     )
 
 
@@ -79,7 +77,7 @@ def _short_search(problem: Problem, session: Session, first: bool = False) -> St
     search = start_search(CompiledPlant(problem), session)
     if evident_conflict(problem):
         search.state.bound = -math.inf
-    seconds = min(_TRIAL_SECONDS, session.left / 3)
+    seconds = min(GOALS.explain_seconds, session.left / GOALS.explain_divisor)
     session.run(search, seconds, until=lambda: first and search.state.best is not None)
     return search.state
 
@@ -140,7 +138,7 @@ def _earliest_shipment(problem: Problem, place: int, session: Session) -> list[s
     orders = list(variant.orders)
     orders[place] = replace(orders[place], late_cost=1.0)
     first = longest if longest < math.inf else 2 * abs(order.due) + 1
-    for horizon in (first, 3 * first):
+    for horizon in (first, GOALS.late_horizon * first):
         goal = Goal(max_profit=MaxProfit(horizon=horizon))
         state = _short_search(replace(variant, orders=tuple(orders), goal=goal), session)
         if state.best:

@@ -22,8 +22,7 @@ from batchloom.model.structure import Run, Structure, VesselState, prompt_delive
 from batchloom.model.tolerances import APART, ROUNDING, SAME_TIME
 from batchloom.plant.problem import Goal, MaxProfit, Problem, Receipt, Vessel
 from batchloom.plant.result import Campaign, Schedule
-
-_FEW_RUNS = 60
+from batchloom.scheduler.tuning.goals import CAMPAIGNS
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +42,7 @@ class Arrangement:
         longest = max(r.longest_occupation for r in self.plant.recipes)
         end = self.begin + self.repeats * self.cycle.length
         eventful = any(time > self.begin + SAME_TIME for time in self.plant.set_times(end - APART))
-        if eventful or self.repeats * len(self.cycle.runs) <= _FEW_RUNS:
+        if eventful or self.repeats * len(self.cycle.runs) <= CAMPAIGNS.shown_batches:
             return self.repeats
         return min(self.repeats, 2 + math.ceil(longest / self.cycle.length - SAME_TIME))
 

@@ -23,21 +23,18 @@ from batchloom.scheduler.goals.record import Record
 from batchloom.scheduler.goals.steps import start_search
 from batchloom.scheduler.runtime.session import Assignment, Session
 from batchloom.scheduler.runtime.trials import Outcome
-
-# The shares of the time for each part of a first campaign, for the best cycles, and for cycles
-# that are chosen together with their ends.
-_FIRST = 0.2
-_CYCLES = 0.3
-_JOINT = 0.5
-_MOST_JOINT_SLOTS = 120
-_WRITING_SECONDS = 3e-4  # for each batch: writing it out and verifying it, with a margin
+from batchloom.scheduler.tuning.goals import CAMPAIGNS, GOALS
 
 
 def solve_campaign(plant: CompiledPlant, session: Session, record: Record) -> bool:
     """Find the best campaign. True if the search was exhausted."""
     goal = plant.problem.goal.campaign
     assert goal is not None
-    record.bound = estimate(plant, min(0.2, session.left / 10), not session.cpsat_only).bound
+    record.bound = estimate(
+        plant,
+        min(CAMPAIGNS.bound_seconds, session.left / GOALS.bound_divisor),
+        not session.cpsat_only,
+    ).bound
     if record.bound == -math.inf:
         return True
     planner = Planner(plant, (goal.min_cycle, min(goal.max_cycle, goal.horizon)))
@@ -71,11 +68,13 @@ class CampaignSearch:
         for search in self.searches:
             search.tidy(session, self.record)
         if ends.as_campaign and not session.cpsat_only and self.planner.plant.suits(Method.GRID):
-            self._fit_jointly(_JOINT * (session.left - until))
+            self._fit_jointly(CAMPAIGNS.joint_share * (session.left - until))
         cycles, horizon = self.cycles(), self.planner.plant.longest
         batches = max((len(cycle.runs) * horizon / cycle.length for cycle in cycles), default=0.0)
         ends.begin(self.planner.arrangements(cycles))
-        session.run(ends, session.left - until - session.tidy_seconds - _WRITING_SECONDS * batches)
+        session.run(
+            ends, session.left - until - session.tidy_seconds - CAMPAIGNS.writing_seconds * batches
+        )
         exhausted = ends.done
         ends.tidy()
         return exhausted
@@ -87,7 +86,7 @@ class CampaignSearch:
 
     def _find_cycles(self, seconds: float) -> None:
         planner = self.planner
-        free = self._open({}, _FIRST * seconds)
+        free = self._open({}, CAMPAIGNS.first_share * seconds)
 
         def needs_pace() -> bool:
             return not planner.keeps_pace(free.state.best or free.state.empty())
@@ -95,13 +94,16 @@ class CampaignSearch:
         # The slow pace can fill the horizon. The quick one allows for just one repeat.
         slow, quick = planner.pace(planner.plant.longest), planner.pace(planner.cycle_plant.longest)
         if needs_pace():
-            self._open(slow, _FIRST * seconds)
+            self._open(slow, CAMPAIGNS.first_share * seconds)
             if self.ends.best is None:
-                self._open(quick, _FIRST * seconds)
+                self._open(quick, CAMPAIGNS.first_share * seconds)
         for search in self.searches:
-            self.session.run(search, _CYCLES * seconds / len(self.searches))
+            self.session.run(search, CAMPAIGNS.cycles_share * seconds / len(self.searches))
         if len(self.searches) == 1 and needs_pace():
-            self.session.run(self._open(slow, _FIRST * seconds), _CYCLES * seconds / 2)
+            self.session.run(
+                self._open(slow, CAMPAIGNS.first_share * seconds),
+                CAMPAIGNS.cycles_share * seconds / 2,
+            )
 
     def _open(self, pace: Pace, seconds: float) -> CycleSearch:
         """Begin a search for cycles, and make a campaign of its first, for whoever stops early."""
@@ -115,7 +117,7 @@ class CampaignSearch:
         self.searches.insert(0, search)
         state = search.state
         session.run(search, seconds, until=lambda: bool(state.best and state.best.runs))
-        session.run(search, min(seconds / 4, 1.0))
+        session.run(search, min(seconds * CAMPAIGNS.side_share, 1.0))
         if ends.best is None:
             ends.begin(
                 self.planner.arrangements([cycle for cycle in search.ranked() if cycle.runs])
@@ -127,15 +129,15 @@ class CampaignSearch:
         """For a small plant and a short horizon: a bound, and cycles chosen with their ends."""
         plant, horizon = self.planner.plant, self.planner.plant.longest
         step = exact_step(plant, horizon)
-        if step is None or horizon / step * len(plant.modes) > _MOST_JOINT_SLOTS:
+        if step is None or horizon / step * len(plant.modes) > CAMPAIGNS.most_joint_slots:
             return
         goal = Goal(max_profit=MaxProfit(horizon=horizon))
         free = start_search(CompiledPlant(replace(plant.problem, goal=goal)), self.session)
-        self.session.run(free, seconds / 4)
+        self.session.run(free, seconds * CAMPAIGNS.side_share)
         self.record.bound = min(self.record.bound, free.state.bound)
         places = placements(self.planner.cycle_plant, horizon, step)
         self.ends.begin((), (partial(self._joint_assignment, step, *place) for place in places))
-        self.session.run(self.ends, 3 * seconds / 4)
+        self.session.run(self.ends, seconds * (1 - CAMPAIGNS.side_share))
 
     def _joint_assignment(
         self, step: float, begin: float, length: float, seconds: float

@@ -21,10 +21,8 @@ from batchloom.scheduler.runtime.session import Assignment, Session
 from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.search.contest import Contender, Contest
 from batchloom.scheduler.search.state import Listener, State
-
-_MOST_LENGTHS = 13
-_ROUND_HOURS = (0.1, 0.25, 0.5, 1, 2, 4, 6, 12, 24, 48, 168)
-_SHIFTS = (8.0, 12.0, 24.0)
+from batchloom.scheduler.tuning.goals import CYCLES
+from batchloom.scheduler.tuning.search import SEARCH
 
 
 def solve_cycle(plant: CompiledPlant, session: Session, record: Record) -> bool:
@@ -52,7 +50,7 @@ class CycleSearch(Contest):
         self.state = free.state
         self.state.listener = listen(self.state)
         lengths = round_lengths(plant) if plant.free_length else []
-        share = 0.5 if exact_step(plant, plant.longest) else 3.0
+        share = CYCLES.free_beside_exact if exact_step(plant, plant.longest) else CYCLES.free
         # The master of lots chooses the length itself.
         self.add(Contender(free, share=2.0 * len(lengths) + 1 if self.state.lots_lead else share))
         for length in lengths:
@@ -61,7 +59,7 @@ class CycleSearch(Contest):
         shortest = max((recipe.longest_occupation for recipe in plant.recipes), default=math.inf)
         if self.state.lots_lead and shortest < plant.shortest / 2:
             contender = self._contender(
-                session, (shortest, plant.shortest / 2), 0.2, self._hear_short
+                session, (shortest, plant.shortest / 2), CYCLES.short_effort, self._hear_short
             )
             self.add(replace(contender, share=self.contenders[0].share / 2, competes=False))
 
@@ -130,14 +128,17 @@ class CycleSearch(Contest):
 
     def _with_free_length(self, cycle: Structure, seconds: float) -> Assignment:
         trial = Refinement(
-            self.plant, cycle, f"cycle of {cycle.length:.4g} h, length freed", min(seconds, 2.0)
+            self.plant,
+            cycle,
+            f"cycle of {cycle.length:.4g} h, length freed",
+            min(seconds, CYCLES.freeing_seconds),
         )
 
         def on_outcome(outcome: Outcome) -> None:
             if outcome.score is not None and beats(outcome.score, self.state.score):
                 self.state.absorb(trial.label, outcome)
 
-        return Assignment(trial, on_outcome, small=len(cycle.runs) < 30)
+        return Assignment(trial, on_outcome, small=len(cycle.runs) < SEARCH.small_plan)
 
 
 def _repeated(cycle: Structure, times: int) -> Structure:
@@ -165,12 +166,12 @@ def round_lengths(plant: CompiledPlant) -> list[float]:
     exact = exact_step(plant, high)
     steps = [
         *([exact] if exact else []),
-        *(s for s in _ROUND_HOURS if s >= (exact or 0.0)),
-        high / 10,
+        *(s for s in CYCLES.round_hours if s >= (exact or 0.0)),
+        high / CYCLES.long_steps,
     ]
-    step = next(s for s in steps if (high - low) / s < _MOST_LENGTHS)
+    step = next(s for s in steps if (high - low) / s < CYCLES.most_lengths)
     lengths = {step * n for n in range(steps_covering(low, step), steps_within(high, step) + 1)}
-    lengths |= {hours for hours in _SHIFTS if low <= hours <= high}
+    lengths |= {hours for hours in CYCLES.shifts if low <= hours <= high}
     if not lengths or not exact:
         lengths.add(high)
     return sorted({min(max(clean_time(length), low), high) for length in lengths})

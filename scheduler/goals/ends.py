@@ -16,12 +16,9 @@ from batchloom.scheduler.goals.record import Record
 from batchloom.scheduler.goals.steps import start_search, tidy_up
 from batchloom.scheduler.runtime.session import Assignment, Session
 from batchloom.scheduler.runtime.trials import Outcome
-from batchloom.scheduler.search.contest import FIRST_TRIALS, Contender, Contest
+from batchloom.scheduler.search.contest import Contender, Contest
 from batchloom.scheduler.search.state import State
-
-_CONTENDERS = 3
-_STALE = 25
-"""A contender that has had so many trials without a gain makes room for another."""
+from batchloom.scheduler.tuning.goals import CAMPAIGNS, CONTEST
 
 
 @dataclass(frozen=True)
@@ -69,19 +66,19 @@ class Ends(Contest):
 
     def next_assignment(self, seconds: float) -> Assignment | None:
         """The next assignment, after adding contenders where there is room."""
-        while self._arrangements and self._lively() < _CONTENDERS:
+        while self._arrangements and self._lively() < CAMPAIGNS.contenders:
             if arrangement := next(self._arrangements, None):
                 self.add_arrangement(arrangement)
             else:
                 self._arrangements = None
-        settled = all(contender.trials >= FIRST_TRIALS for contender in self.live())
+        settled = all(contender.trials >= CONTEST.first_trials for contender in self.live())
         if self._scouts and settled and not self.errands:
             self.errands.append(self._scouts.pop())
         return super().next_assignment(seconds)
 
     def add_arrangement(self, arrangement: Arrangement) -> None:
         """Open a contender."""
-        search = start_search(arrangement.short_plant, self.session, effort=0.3)
+        search = start_search(arrangement.short_plant, self.session, effort=CAMPAIGNS.ends_effort)
         search.state.listener = partial(self._hear, arrangement, search.state)
         self.add(Contender(search, arrangement.hidden_profit))
 
@@ -95,12 +92,14 @@ class Ends(Contest):
             tidy_up(best.state, best.short, self.session, self.record, on_plan=on_plan)
 
     def _lively(self) -> int:
-        return sum(contender.search.state.since_best < _STALE for contender in self.live())
+        return sum(contender.search.state.since_best < CAMPAIGNS.stale for contender in self.live())
 
     def _may_win(self, arrangement: Arrangement) -> bool:
         if self.best is None or not arrangement.hidden:
             return True
-        ends = estimate(arrangement.short_plant, 0.05, whole_batches=False).bound
+        ends = estimate(
+            arrangement.short_plant, CAMPAIGNS.screening_seconds, whole_batches=False
+        ).bound
         return ends == math.inf or not beats(self.best.score, arrangement.hidden_profit + ends)
 
     def _hear(

@@ -16,9 +16,7 @@ from batchloom.scheduler.goals.steps import adopt_warm_start, follow, offer, sta
 from batchloom.scheduler.runtime.session import Session
 from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.search.state import State
-
-_MOST_RUNS = 6_000
-"""A plan with more batches is too large to improve as a whole."""
+from batchloom.scheduler.tuning.goals import GOALS
 
 
 def solve_horizon(plant: CompiledPlant, session: Session, record: Record) -> bool:
@@ -27,19 +25,19 @@ def solve_horizon(plant: CompiledPlant, session: Session, record: Record) -> boo
     state = search.state
     state.listener = follow(plant, record, state)
     earlier = adopt_warm_start(state, session, record)
-    large = plant.longest / state.typical * len(plant.units) > _MOST_RUNS
+    large = plant.longest / state.typical * len(plant.units) > GOALS.most_batches
     afresh = not state.closed and search.fills_time and (large or not state.earlier)
     if afresh and (lengths := cycles_worth_trying(plant, state.typical)):
         ends = Ends(session, record, as_campaign=False)
         campaigns = CampaignSearch(Planner(plant, lengths), ends)
-        exhausted = campaigns.search(session.left * (1.0 if large else 0.6))
+        exhausted = campaigns.search(session.left * (1.0 if large else GOALS.cycles_share))
         if ends.best and large:
             return exhausted
         if ends.best:
             state.absorb(
                 "repeated cycle", checked(plant, ends.best.arrangement.whole(ends.best.short))
             )
-    for_profit = 0.15 * session.left if plant.makespan and _has_prices(plant) else 0.0
+    for_profit = GOALS.profit_share * session.left if plant.makespan and _has_prices(plant) else 0.0
     session.run(search, session.left - session.tidy_seconds - for_profit)
     if state.best is None:
         session.run(search, session.left)

@@ -18,8 +18,7 @@ from batchloom.scheduler.masters.grid.slots import GridPlan, lay_grid
 from batchloom.scheduler.masters.linear.model import LinearMaster
 from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.runtime.trials import Outcome
-
-_MOST_PLACEMENTS = 30
+from batchloom.scheduler.tuning.goals import CAMPAIGNS
 
 
 def placements(
@@ -35,7 +34,7 @@ def placements(
         for first in range(int(horizon / step) - count + 1)
     ]
     places.sort(key=lambda place: abs(2 * place[0] + place[1] - horizon) + place[1])
-    return places[:_MOST_PLACEMENTS]
+    return places[: CAMPAIGNS.joint_placements]
 
 
 @dataclass(frozen=True)

@@ -15,13 +15,11 @@ from batchloom.model.tolerances import ROUNDING, SAME_AMOUNT, SAME_TIME
 from batchloom.plant.problem import CycleGoal, Goal
 from batchloom.plant.rule_table import Method
 from batchloom.scheduler.goals.arrangement import Arrangement, net_output
+from batchloom.scheduler.tuning.goals import CAMPAIGNS, CYCLES
+
+_DAY = 24.0
 
 Pace = dict[str, tuple[float, float]]
-
-_LONG = 40
-"""From so many batch durations on, a `max_profit` horizon is tried with cycles."""
-_MOST_CYCLE_SLOTS = 600
-_SHIFTS = range(-8, 9)
 
 
 def cycles_worth_trying(plant: CompiledPlant, typical: float) -> tuple[float, float] | None:
@@ -30,11 +28,12 @@ def cycles_worth_trying(plant: CompiledPlant, typical: float) -> tuple[float, fl
         return None
     first, last = _quiet_period(plant)
     longest = max(r.longest_occupation for r in plant.modes.values())
-    slots = slots_per_hour(list(plant.modes.values()), typical / 2) * 4 * longest
-    # A large plant's cycle is hard to find, and only pays on a still longer horizon.
-    if last - first < _LONG * longest * (4 if slots > _MOST_CYCLE_SLOTS else 1):
+    slots = slots_per_hour(list(plant.modes.values()), typical / 2) * CYCLES.usual_length * longest
+    if last - first < CYCLES.long_horizon * longest * (
+        CYCLES.large_factor if slots > CYCLES.large_slots else 1
+    ):
         return None
-    return longest, max(3 * longest, min(24.0, 6 * longest))
+    return longest, max(CYCLES.lengths.low * longest, min(_DAY, CYCLES.lengths.high * longest))
 
 
 class Planner:
@@ -117,28 +116,34 @@ class Planner:
         if last - first < length + self._lead:
             first, last = 0.0, horizon  # the repeats then have to fit around what happens
         overhang = max(0.0, max(run.free for run in cycle.runs) - length)
-        ends = max(1.5 * self._lead, overhang)
-        step = exact_step(self.plant, horizon) or length / 6
-        step *= math.ceil(max(length, ends) / step / 12)
-        # Longer ends can do all that more repeats can, but are harder to search.
-        fitting = ((last - first - 2 * stretch * ends) / length for stretch in (1, 2, 4, 8))
-        counts = dict.fromkeys(int(max(1, min(most - (most > 3), count))) for count in fitting)
+        ends = max(CAMPAIGNS.ends * self._lead, overhang)
+        step = exact_step(self.plant, horizon) or length / CAMPAIGNS.starts_per_cycle
+        step *= math.ceil(max(length, ends) / step / CAMPAIGNS.most_starts)
+        fitting = ((last - first - 2 * stretch * ends) / length for stretch in CAMPAIGNS.stretches)
+        counts = dict.fromkeys(
+            int(max(1, min(most - (most > CAMPAIGNS.spare_repeat), count))) for count in fitting
+        )
         for order, repeats in enumerate(counts):
             spare, end = last - first - repeats * length - overhang, 2**order * ends + length
             middle = round((first + min((spare + overhang) / 2, end)) / step)
             runs_out = last == horizon and repeats >= most - 2
-            for shift in _SHIFTS:
+            for shift in CAMPAIGNS.shifts:
                 begin = (middle + shift) * step
                 if first <= begin <= first + spare + SAME_TIME:
                     until = (
-                        min(horizon, begin + repeats * length + 3 * end) if runs_out else horizon
+                        min(horizon, begin + repeats * length + CAMPAIGNS.run_out * end)
+                        if runs_out
+                        else horizon
                     )
                     arrangement = Arrangement(
                         self.plant, self.cycle_plant, cycle, begin, repeats, until
                     )
-                    # A start-up as long as whole repeats often continues the cycle's rhythm.
                     in_step = abs(math.remainder(begin, length)) < SAME_TIME
-                    yield abs(shift) / (1 + 5 * in_step) + 1.5 * order, arrangement
+                    yield (
+                        abs(shift) / (1 + CAMPAIGNS.in_step * in_step)
+                        + CAMPAIGNS.stretch_cost * order,
+                        arrangement,
+                    )
 
 
 def _quiet_period(plant: CompiledPlant) -> tuple[float, float]:

@@ -26,12 +26,17 @@ from batchloom.plant.result import (
 from batchloom.plant.verifier import verify, verify_schedule
 from batchloom.scheduler.runtime.session import Session
 from batchloom.scheduler.runtime.trials import Outcome
+from batchloom.scheduler.tuning.goals import GOALS
 
-SEARCH_FAILED = "part of the search failed"
-_REPORT_SECONDS = 0.5
-_FIRST_AND_LAST = 100
+_SEARCH_FAILED = "part of the search failed"
+_DECIMALS = 3
 
 Writer = Callable[[], tuple[Schedule, Campaign | None]]
+
+
+def search_failures(result: Result) -> list[str]:
+    """The warnings of a result that tell of a fault in the solver."""
+    return [words for words in result.warnings if words.startswith(_SEARCH_FAILED)]
 
 
 def _replaces(score: float, other: float | None, ties: bool) -> bool:
@@ -63,7 +68,7 @@ class Record:
         self._count = 0
         self._offered: float | None = None
         self._kept: list[Iteration] = []
-        self._latest: deque[Iteration] = deque(maxlen=_FIRST_AND_LAST)
+        self._latest: deque[Iteration] = deque(maxlen=GOALS.listed_iterations)
         self._waiting: list[tuple[Writer, bool]] = []
         self._reported = self._written = 0.0
 
@@ -74,7 +79,7 @@ class Record:
         self._count += 1
         iteration = Iteration(
             number=self._count,
-            seconds=round(self.session.elapsed, 3),
+            seconds=round(self.session.elapsed, _DECIMALS),
             master=label,
             master_value=self._objective(outcome.estimate),
             nlp_value=self._objective(outcome.score),
@@ -82,7 +87,7 @@ class Record:
             cut=outcome.cut.words if outcome.cut else "",
             improved=improved,
         )
-        (self._kept if improved or self._count <= _FIRST_AND_LAST else self._latest).append(
+        (self._kept if improved or self._count <= GOALS.listed_iterations else self._latest).append(
             iteration
         )
 
@@ -102,9 +107,9 @@ class Record:
     def tick(self) -> None:
         """Report a better schedule, unless that would take most of the time, or else progress."""
         now = self.session.elapsed
-        if self._waiting and now - self._written >= 5 * self.writing_seconds:
+        if self._waiting and now - self._written >= GOALS.writing_pause * self.writing_seconds:
             self.flush()
-        elif now - self._reported >= _REPORT_SECONDS:
+        elif now - self._reported >= GOALS.report_seconds:
             self._report(None)
 
     def flush(self) -> None:
@@ -143,7 +148,7 @@ class Record:
         elif self.result is None and self.bound == -math.inf:
             status, reason = Status.INFEASIBLE, StopReason.PROVED_INFEASIBLE
         lines = (failure.strip().splitlines()[-1] for failure in self.session.failures)
-        failures = [f"{SEARCH_FAILED}: {line}" for line in lines]
+        failures = [f"{_SEARCH_FAILED}: {line}" for line in lines]
         return replace(
             result,
             status=status,

@@ -16,16 +16,15 @@ from batchloom.scheduler.search.search import Search
 from batchloom.scheduler.search.state import Listener, State
 from batchloom.scheduler.search.tidy import Tidy
 from batchloom.scheduler.search.warm import earlier_structure, hours_since
-
-_ESTIMATE_SECONDS = 0.15
-_TIDY_SLOTS = 1_500
+from batchloom.scheduler.tuning.goals import GOALS
+from batchloom.scheduler.tuning.search import TIDY
 
 
 def start_search(plant: CompiledPlant, session: Session, effort: float = 1.0) -> Search:
     """A search with its first bound and, where doing nothing is allowed, that plan."""
     options = session.options
     state = State(plant, options.gap, options.seed, session.cpsat_only)
-    seconds = min(_ESTIMATE_SECONDS * effort, session.left / 10)
+    seconds = min(GOALS.bound_seconds * effort, session.left / GOALS.bound_divisor)
     search = Search(state, estimate(plant, seconds, whole_batches=not session.cpsat_only))
     if not any(recipe.pin for recipe in plant.recipes):
         for outcome in Refinement(plant, state.current, "idle plant", 1.0).run():
@@ -81,8 +80,11 @@ def tidy_up(
         else:
             offer(plant, record, outcome.structure, ties=True)
 
-    seconds = min(0.8 * (session.left - record.writing_seconds), max(0.5, len(plan.runs) / 20))
+    seconds = min(
+        TIDY.share * (session.left - record.writing_seconds),
+        max(TIDY.seconds, len(plan.runs) / TIDY.rate),
+    )
     if plan.runs and (on_plan or not record.unchanged) and seconds > 0:
-        step = state.step_for(list(range(len(plant.modes))), plan.length, _TIDY_SLOTS)
+        step = state.step_for(list(range(len(plant.modes))), plan.length, TIDY.slots)
         trial = Tidy(plant, plan, step, seconds, state.quick_solver, earlier)
-        session.do(trial, on_outcome, small=len(plan.runs) < 15)
+        session.do(trial, on_outcome, small=len(plan.runs) < TIDY.small_plan)

@@ -13,9 +13,7 @@ from batchloom.model.mathopt import search_integer, solve_integer
 from batchloom.model.stages import Staging, solve_in_stages
 from batchloom.model.tolerances import ESTIMATE_NOISE
 from batchloom.scheduler.masters.linear.model import LinearMaster
-
-_ROUGH_STEPS = (24, 40, 100)
-_STAGE_GAP = 3e-4
+from batchloom.scheduler.tuning.masters import MASTERS
 
 
 class Solver(Enum):
@@ -63,14 +61,19 @@ def solve_master(
     model, seed, budget = master.model, master.scope.seed, Budget(seconds)
     if solver == Solver.ROUGH_CPSAT:
         sizes = {index for option in master.options for index in option.size.terms}
-        steps = _ROUGH_STEPS[seed % len(_ROUGH_STEPS)]
+        steps = MASTERS.rough_steps[seed % len(MASTERS.rough_steps)]
         return solve_rough(model, dict.fromkeys(sizes, steps), seconds, seed, floor)
     if solver == Solver.SCIP and not master.priorities:
         master.priorities = add_counts(master)
     start = None
     if from_base:
         start = search_integer(
-            _with_values(model, master.hints), seconds / 3, ESTIMATE_NOISE, 0, -INF, {}
+            _with_values(model, master.hints),
+            seconds / MASTERS.start_divisor,
+            ESTIMATE_NOISE,
+            0,
+            -INF,
+            {},
         ).values
     left = budget.left
     if solver == Solver.CPSAT:
@@ -90,10 +93,9 @@ def dive(master: LinearMaster, seconds: float, staging: Staging) -> Answer:
     """A good solution of a large master from SCIP, stage by stage."""
 
     def solve(stage: Model, left: float, share: float) -> Answer:
-        # A late answer is worth more than none after all the earlier stages.
-        most = max(left, 0.0) + seconds / 4
+        most = max(left, 0.0) + seconds * MASTERS.stage_overrun
         return search_integer(
-            stage, most, _STAGE_GAP, master.scope.seed, -INF, {}, enough=max(share, 0.0)
+            stage, most, MASTERS.stage_gap, master.scope.seed, -INF, {}, enough=max(share, 0.0)
         )
 
     return solve_in_stages(master.model, master.points, staging, seconds, solve)

@@ -11,9 +11,7 @@ from batchloom.model.mixing import Mixing, Quality
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Cleaning
 from batchloom.model.tolerances import ROUNDING
-
-_KEEP_GRADE = 0.7
-"""How often a tank that is in use keeps its quality, and is not tried at another."""
+from batchloom.scheduler.tuning.masters import MASTERS
 
 
 @dataclass(eq=False, kw_only=True)
@@ -73,7 +71,7 @@ def pick_grade(
     used = [t for t in mixing.structure.transfers if t.tank == tank] if mixing else []
     drawn = {t.taker: t.amount for t in used if t.taker is not None}
     fillers = set()
-    if mixing and drawn and chance.random() < _KEEP_GRADE:
+    if mixing and drawn and chance.random() < MASTERS.keep_grade:
         fillers = {transfer.giver for transfer in used if transfer.giver is not None}
         draws = [
             (drawn[taker] / sum(drawn.values()), tanks[tank].concentrations)
@@ -85,11 +83,13 @@ def pick_grade(
     else:
         kinds = list({washing.recipe: washing for washing in washings}.values())
         uses = [sum(usable(g.quality, t.wash) * t.wash.max_water for t in kinds) for g in kinds]
-        source = chance.choices(kinds, [use**3 + ROUNDING for use in uses])[0]
+        source = chance.choices(kinds, [use**MASTERS.grade_bias + ROUNDING for use in uses])[0]
         qualities = [source.quality, *_held(plant, tank)]
         grade = {k: max(q.get(k, 0.0) for q in qualities) for k in plant.dirtiest}
     clean = (
-        w for w in washings if all(v <= grade.get(k, 0.0) * 1.001 for k, v in w.quality.items())
+        w
+        for w in washings
+        if all(v <= grade.get(k, 0.0) * MASTERS.grade_margin for k, v in w.quality.items())
     )
     return grade, {*clean, *(washing for washing in washings if washing.origin in fillers)}
 

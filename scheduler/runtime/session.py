@@ -14,13 +14,9 @@ from batchloom.plant.findings import BatchloomError
 from batchloom.plant.options import Engine, SolveOptions
 from batchloom.scheduler.runtime.trials import Outcome, Trial
 from batchloom.scheduler.runtime.workers import Reply, Worker, usable_cores
+from batchloom.scheduler.tuning.goals import RUNTIME
 
 _log = logging.getLogger(__name__)
-_MOST_WORKERS = 8
-_MOST_FAILURES = 3
-_POLL = 0.05
-_INLINE_SECONDS = 0.4
-"""For so long, small trials run in this process: a tiny plant is done before a worker starts."""
 
 
 class SolverError(BatchloomError):
@@ -59,7 +55,7 @@ class Session:
         self.failures: list[str] = []
         self._stop = stop or threading.Event()
         self._interrupted = False
-        self._size = min(options.threads or _MOST_WORKERS, usable_cores())
+        self._size = min(options.threads or RUNTIME.most_workers, usable_cores())
         self._replies: queue.SimpleQueue[Reply] = queue.SimpleQueue()
         self._idle: list[Worker] = []
         self._running: dict[Worker, tuple[Assignment, float]] = {}
@@ -78,7 +74,7 @@ class Session:
     @property
     def tidy_seconds(self) -> float:
         """The time that a search leaves for the tidy-up."""
-        return min(0.06 * self.options.time_limit, 4.0)
+        return min(RUNTIME.tidy_share * self.options.time_limit, RUNTIME.tidy_seconds)
 
     @property
     def cancelled(self) -> bool:
@@ -101,7 +97,7 @@ class Session:
             if not self._dispatch(searcher, end - self.elapsed):
                 if not self._running:
                     break
-                self._receive(min(_POLL, end - self.elapsed))
+                self._receive(min(RUNTIME.poll, end - self.elapsed))
             self.on_tick()
         self._abandon()
 
@@ -117,23 +113,23 @@ class Session:
     def _abandon(self) -> None:
         """Stop listening to running trials, and end those that outlast a new worker's start."""
         for worker, (assignment, began) in list(self._running.items()):
-            if began + assignment.trial.seconds - self.elapsed > _INLINE_SECONDS:
+            if began + assignment.trial.seconds - self.elapsed > RUNTIME.inline_seconds:
                 worker.end()
                 del self._running[worker]
             else:
                 self._running[worker] = Assignment(assignment.trial, lambda outcome: None), began
 
     def _dispatch(self, searcher: Searcher, seconds: float) -> bool:
-        if len(self._running) >= self._size or seconds < _POLL:
+        if len(self._running) >= self._size or seconds < RUNTIME.poll:
             return False
         if (assignment := searcher.next_assignment(seconds)) is None:
             return False
         began = self.elapsed
-        if assignment.small and began < _INLINE_SECONDS and not self._running:
+        if assignment.small and began < RUNTIME.inline_seconds and not self._running:
             for outcome in assignment.trial.run():
                 assignment.on_outcome(outcome)
             assignment.on_end(self.elapsed - began)
-            if self.elapsed > _INLINE_SECONDS / 4 and not searcher.done:
+            if self.elapsed > RUNTIME.inline_seconds * RUNTIME.inline_share and not searcher.done:
                 self.start_workers()
             return True
         worker = self._idle.pop() if self._idle else Worker(self._replies)
@@ -164,7 +160,7 @@ class Session:
         if reply.failure:
             self.failures.append(reply.failure)
             _log.debug("a trial failed: %s", reply.failure)
-        if self._failures_in_a_row >= _MOST_FAILURES:
+        if self._failures_in_a_row >= RUNTIME.most_failures:
             raise SolverError(f"the solver failed: {reply.failure.strip().splitlines()[-1]}")
 
 

@@ -10,9 +10,6 @@ from typing import Protocol
 from batchloom.model.cuts import Cut
 from batchloom.model.structure import Structure
 
-KEPT_PLANTS = 16
-"""How many plants a worker remembers from earlier trials."""
-
 
 @dataclass(frozen=True)
 class Outcome:

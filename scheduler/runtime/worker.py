@@ -14,7 +14,7 @@ import threading
 import traceback
 from typing import Any
 
-from batchloom.scheduler.runtime.trials import KEPT_PLANTS
+from batchloom.scheduler.tuning.goals import RUNTIME
 
 
 class _Unpickler(pickle.Unpickler):
@@ -27,7 +27,7 @@ class _Unpickler(pickle.Unpickler):
     def persistent_load(self, pid: tuple[int, bytes | None]) -> object:
         place, new = pid
         if new is not None:
-            self.plants[:] = [pickle.loads(new), *self.plants[: KEPT_PLANTS - 1]]
+            self.plants[:] = [pickle.loads(new), *self.plants[: RUNTIME.kept_plants - 1]]
         return self.plants[place]
 
 
@@ -55,9 +55,8 @@ def main(preloaded: str) -> None:
     threading.Thread(target=listen, daemon=True).start()
     importlib.import_module(preloaded)
 
-    # Models are many small objects without cycles, which the collector would scan in vain.
     gc.freeze()
-    gc.set_threshold(50_000, 20, 100)
+    gc.set_threshold(*RUNTIME.collector)
     plants: list[object] = []
     while True:
         try:

@@ -13,7 +13,8 @@ import threading
 from dataclasses import dataclass
 
 from batchloom.model.plant import CompiledPlant
-from batchloom.scheduler.runtime.trials import KEPT_PLANTS, Outcome, Trial
+from batchloom.scheduler.runtime.trials import Outcome, Trial
+from batchloom.scheduler.tuning.goals import RUNTIME
 
 _PROGRAM = (
     "import sys; sys.path[:] = sys.argv[1:]; "
@@ -44,7 +45,7 @@ class _Pickler(pickle.Pickler):
             return None
         if obj in self.sent:
             return self.sent.index(obj), None
-        self.sent[:] = [obj, *self.sent[: KEPT_PLANTS - 1]]
+        self.sent[:] = [obj, *self.sent[: RUNTIME.kept_plants - 1]]
         return 0, pickle.dumps(obj)
 
 

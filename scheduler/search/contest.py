@@ -7,12 +7,11 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from batchloom.model.tuning import SOLVERS
 from batchloom.scheduler.runtime.session import Assignment
 from batchloom.scheduler.search.search import Search
-
-FIRST_TRIALS = 4
-_NEAR = 0.01
-"""A contender this far behind the leader gets about a third of the leader's time."""
+from batchloom.scheduler.tuning.goals import CONTEST
+from batchloom.scheduler.tuning.search import SEARCH
 
 
 @dataclass(eq=False)
@@ -80,7 +79,7 @@ class Contest:
         for contender in sorted(
             self.live(),
             key=lambda contender: (
-                contender.turn + 0.3 * contender.running / self._weight(contender)
+                contender.turn + SEARCH.usual_seconds * contender.running / self._weight(contender)
             ),
         ):
             contender.search.state.bar = self.leader - contender.offset
@@ -91,30 +90,32 @@ class Contest:
     def _beaten(self, contender: Contender, leader: float) -> bool:
         state = contender.search.state
         hope = state.bound + contender.offset
-        return contender.trials >= FIRST_TRIALS and hope <= leader + state.gap * abs(leader)
+        return contender.trials >= CONTEST.first_trials and hope <= leader + state.gap * abs(leader)
 
     def _weight(self, contender: Contender) -> float:
         leader = self.leader
-        if contender.trials < FIRST_TRIALS or leader == -math.inf:
+        if contender.trials < CONTEST.first_trials or leader == -math.inf:
             return contender.share
         # A contender that is still improving is credited with some of the way to its bound.
-        hope = min(contender.search.state.bound + contender.offset, leader + _NEAR * abs(leader))
-        credit = 0.7 ** (contender.search.state.since_best / 4)
+        hope = min(
+            contender.search.state.bound + contender.offset, leader + CONTEST.near * abs(leader)
+        )
+        credit = CONTEST.credit ** (contender.search.state.since_best / CONTEST.first_trials)
         expected = (
             contender.score + credit * (hope - contender.score)
             if contender.score > -math.inf
             else -math.inf
         )
         behind = max(0.0, leader - expected) / (abs(leader) or 1.0)
-        fresh = 1 / (1 + contender.search.state.since_best / 20)
-        return contender.share * (0.15 + math.exp(-min(behind / _NEAR, 50.0))) * fresh
+        fresh = 1 / (1 + contender.search.state.since_best / CONTEST.halving)
+        return contender.share * (CONTEST.least_weight + math.exp(-behind / CONTEST.near)) * fresh
 
     def _timed(self, contender: Contender, assignment: Assignment) -> Assignment:
         def on_end(seconds: float) -> None:
             assignment.on_end(seconds)
             contender.running -= 1
             contender.trials += 1
-            contender.turn += (seconds + 0.01) / self._weight(contender)
+            contender.turn += (seconds + SOLVERS.least_seconds) / self._weight(contender)
 
         contender.running += 1
         return replace(assignment, on_end=on_end)

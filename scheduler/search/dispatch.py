@@ -22,8 +22,8 @@ from batchloom.model.structure import Run, Structure, prompt_deliveries
 from batchloom.model.tolerances import ROUNDING, SAME_TIME
 from batchloom.scheduler.decomposition.checking import Refinement
 from batchloom.scheduler.runtime.trials import Outcome
-
-_MOST_TRIES = 60
+from batchloom.scheduler.tuning.masters import MASTERS
+from batchloom.scheduler.tuning.search import DISPATCH
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Dispatch:
         """Report the best plan, or the draft that falls least short of the orders."""
         plant, budget, chance = self.plant, Budget(self.seconds), random.Random(self.seed)
         drafts: list[Structure] = []
-        while len(drafts) < _MOST_TRIES and (not drafts or budget.left > 0):
+        while len(drafts) < DISPATCH.most_runs and (not drafts or budget.left > 0):
             drafts.append(_Floor(self, chance).work())
         draft = max(drafts, key=lambda d: (-round(d.shortfall, 2), plant.score(d.profit, d.length)))
         seconds = self.spare_seconds - budget.spent
@@ -59,11 +59,11 @@ class _Floor:
     def __init__(self, trial: Dispatch, chance: random.Random) -> None:
         plant = self.plant = trial.plant
         self.trial, self.chance, self.horizon = trial, chance, trial.empty.length
-        self.fullness = chance.uniform(0.3, 1.0)
-        self.noise = chance.choice((0.0, 0.02, 0.1))
-        self.excess = 1.0 if plant.free_length else chance.choice((1.0, 1.1, 2.0))
-        self.mix_only = plant.makespan and chance.random() < 0.7
-        self.haste = chance.choice((0.5, 2.0, 10.0))
+        self.fullness = DISPATCH.fullness.draw(chance)
+        self.noise = chance.choice(DISPATCH.noise)
+        self.excess = 1.0 if plant.free_length else chance.choice(DISPATCH.excess)
+        self.mix_only = plant.makespan and chance.random() < DISPATCH.mix_only
+        self.haste = chance.choice(DISPATCH.haste)
         self.makers: dict[str, list[Recipe]] = defaultdict(list)
         for recipe in plant.modes.values():
             for name in recipe.outputs:
@@ -177,7 +177,9 @@ class _Floor:
                 and (size := self._size(recipe, now))
             ):
                 lag = 1 - self.made[recipe.task] / wanted + self.chance.gauss(0.0, self.noise)
-                suits = 0.05 * size / recipe.max_size + 0.1 * (self.trial.masses[number] > 0)
+                suits = DISPATCH.full_batch * size / recipe.max_size + DISPATCH.in_mix * (
+                    self.trial.masses[number] > 0
+                )
                 suits += per_tail * self.tails[recipe.task]
                 choices.append((lag + suits + self.haste * urgency[recipe.task], number, size))
         if choices:
@@ -205,9 +207,9 @@ class _Floor:
         free = now + recipe.hours(size) + recipe.wash_hours
         finish = max(free, now + recipe.hours(size) + self.tails[recipe.task])
         hurry = len(self.events) == 0 or 2 * finish - now > self.horizon
-        if size < max(recipe.min_size, 1e-3 * aim if hurry else self.fullness * aim) * (
-            1 - ROUNDING
-        ):
+        if size < max(
+            recipe.min_size, MASTERS.smallest_batch * aim if hurry else self.fullness * aim
+        ) * (1 - ROUNDING):
             return 0.0
         if finish > self.horizon + SAME_TIME:
             return 0.0

@@ -10,6 +10,8 @@ from batchloom.scheduler.runtime.trials import Trial
 from batchloom.scheduler.search.dispatch import Dispatch
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.state import State
+from batchloom.scheduler.tuning.goals import GOALS
+from batchloom.scheduler.tuning.search import DISPATCH
 
 
 class Dispatching(Move):
@@ -18,18 +20,20 @@ class Dispatching(Move):
     method = Method.DISPATCH
 
     def __init__(self, state: State, masses: tuple[float, ...]) -> None:
-        super().__init__(state, 0.2, state.quick_solver)
+        super().__init__(state, DISPATCH.prior, state.quick_solver)
         self.masses = masses
         hours = state.horizon / state.typical * len(state.plant.units)
-        self.tiny = hours < 300
+        self.tiny = hours < DISPATCH.few_batches
         if not self.tiny:
             # Dispatching recovers nothing, and the mix of its plan tends to stay.
             plain = CompiledPlant(on_utilities(state.plant.problem))
-            self.masses = estimate(plain, 0.15, whole_batches=False).masses or masses
+            self.masses = estimate(plain, GOALS.bound_seconds, whole_batches=False).masses or masses
 
     @property
     def available(self) -> bool:
-        return not self.running and (self.uses == 0 or (self.state.best is None and self.uses < 8))
+        return not self.running and (
+            self.uses == 0 or (self.state.best is None and self.uses < DISPATCH.most_trials)
+        )
 
     @property
     def urgent(self) -> bool:
@@ -40,6 +44,9 @@ class Dispatching(Move):
         return self.tiny
 
     def trial(self, seconds: float) -> Trial:
-        state, wanted = self.state, min(0.04 if self.tiny else 1.5, 0.2 * seconds)
+        state, wanted = (
+            self.state,
+            min(DISPATCH.few_seconds if self.tiny else DISPATCH.seconds, DISPATCH.share * seconds),
+        )
         seed = state.next_seed()
         return Dispatch(state.plant, state.empty(), self.masses, wanted, seconds, seed)

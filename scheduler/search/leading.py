@@ -7,9 +7,7 @@ import math
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.resolution import exact_step
 from batchloom.plant.rule_table import Method
-
-_TINY_GRID = 100
-_SMALL_GRID = 1_500
+from batchloom.scheduler.tuning.search import SHARES
 
 
 def moves_in_lots(plant: CompiledPlant) -> bool:
@@ -23,13 +21,13 @@ def moves_in_lots(plant: CompiledPlant) -> bool:
     dated = plant.due_orders or any(unit.downtime for unit in plant.units.values())
     one_size = all(recipe.min_size == recipe.max_size for recipe in plant.recipes)
     step = exact_step(plant, plant.longest) if math.isfinite(plant.longest) else None
-    tiny = step is not None and plant.longest / step * len(plant.modes) <= _TINY_GRID
+    tiny = step is not None and plant.longest / step * len(plant.modes) <= SHARES.tiny_grid
     return bool(unstored or dated or plant.changeovers or one_size) and not tiny
 
 
 def grid_suffices(plant: CompiledPlant, horizon: float, typical: float) -> bool:
     """Whether a grid of reasonable size loses nothing."""
     step = exact_step(plant, horizon, [horizon] if plant.cyclic else [])
-    if step is None or not plant.suits(Method.EXACT_GRID) or step < typical / 12:
+    if step is None or not plant.suits(Method.EXACT_GRID) or step < typical / SHARES.finest_grid:
         return False
-    return horizon / step * len(plant.modes) <= _SMALL_GRID or not moves_in_lots(plant)
+    return horizon / step * len(plant.modes) <= SHARES.small_grid or not moves_in_lots(plant)

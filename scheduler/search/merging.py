@@ -13,6 +13,7 @@ from batchloom.scheduler.masters.linear.focus import Focus
 from batchloom.scheduler.masters.linear.timeline import Role
 from batchloom.scheduler.runtime.trials import Trial
 from batchloom.scheduler.search.moves import Move
+from batchloom.scheduler.tuning.linear import NEIGHBOURHOODS
 
 
 class Merge(Move):
@@ -48,7 +49,9 @@ class Merge(Move):
         focus = Focus(
             base, roles, frozenset(offers), 0.0, base.length, dict(offers), only_offers=True
         )
-        trial = self.linear_trial(GridPlan(state.steps[0]), focus, 0.3, seconds)
+        trial = self.linear_trial(
+            GridPlan(state.steps[0]), focus, NEIGHBOURHOODS.merge_seconds, seconds
+        )
         return replace(trial, rounds=1)
 
 

@@ -14,6 +14,8 @@ from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.runtime.trials import Outcome, Trial
 from batchloom.scheduler.search.rewards import Yield
 from batchloom.scheduler.search.state import State
+from batchloom.scheduler.tuning.linear import NEIGHBOURHOODS
+from batchloom.scheduler.tuning.search import SEARCH
 
 
 class Move(ABC):
@@ -107,7 +109,7 @@ class Move(ABC):
             plant,
             plan,
             self.horizon(focus),
-            min(wanted, 0.7 * seconds),
+            min(wanted, SEARCH.master_share * seconds),
             self.solver,
             focus,
             scope,
@@ -115,7 +117,7 @@ class Move(ABC):
             rate if plant.per_hour else 0.0,
             state.money,
             reused * plant.water_price,
-            spare_seconds=0.97 * seconds,
+            spare_seconds=SEARCH.trial_share * seconds,
             cuts=state.cuts_for(state.current) if focus else (),
         )
 
@@ -128,5 +130,7 @@ class Move(ABC):
         if plant.cyclic:
             return length if focus else plant.longest
         return min(
-            plant.longest, length + (0.0 if plant.makespan else 0.1 * length + state.typical)
+            plant.longest,
+            length
+            + (0.0 if plant.makespan else NEIGHBOURHOODS.rate_stretch * length + state.typical),
         )

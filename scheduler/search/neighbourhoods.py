@@ -23,13 +23,9 @@ from batchloom.scheduler.search.regions import (
     unit_neighbours,
 )
 from batchloom.scheduler.search.state import State
-
-_SECONDS = 0.4
-_DIVE_SECONDS = 2.8
-_SLOTS_PER_BATCH = 12
-_MOST_SLOTS = 900
-_MARGIN = 2.5
-"""How many batch durations an excerpt reaches beyond its focus."""
+from batchloom.scheduler.tuning.kinds import EVEN
+from batchloom.scheduler.tuning.linear import DIVES, NEIGHBOURHOODS
+from batchloom.scheduler.tuning.search import SEARCH
 
 
 class Shape(Enum):
@@ -50,7 +46,9 @@ class Neighbourhood(Move):
         self.shape = shape
         self.points = points
         self.method = Method.POINTS if points else Method.GRID
-        self.size = (7.0 if solver.rounds or points else 12.0) * (2 if shape == Shape.SHIFTS else 1)
+        self.size = (
+            NEIGHBOURHOODS.first_slow_size if solver.rounds or points else NEIGHBOURHOODS.first_size
+        ) * (2 if shape == Shape.SHIFTS else 1)
         self.neighbours = unit_neighbours(state.plant)
         self._excerpts: dict[int, Excerpt] = {}
 
@@ -66,30 +64,43 @@ class Neighbourhood(Move):
         plant = excerpt.plant if excerpt else state.plant
         base = excerpt.structure if excerpt else state.current
         begin, end = excerpt.middle if excerpt else pick_period(state, hours)
-        focus = focus_on(plant, base, units, begin, end, optional=chance.random() < 0.5)
+        focus = focus_on(plant, base, units, begin, end, optional=chance.random() < EVEN)
         plan: GridPlan | PointPlan
         if self.points:
             plan = PointPlan(chance.choice((0, 1, 1, 2)), chance.choice((1, 1, 2)))
         else:
-            slots = min(self.size * _SLOTS_PER_BATCH * 2 ** chance.uniform(0, 2), _MOST_SLOTS)
+            slots = min(
+                self.size * NEIGHBOURHOODS.slots_per_batch * 2 ** chance.uniform(0, 2),
+                NEIGHBOURHOODS.most_slots,
+            )
             step = state.step_for(sorted(focus.recipes), end - begin, slots)
-            plan = GridPlan(step, waits=chance.random() < 0.3)
+            plan = GridPlan(step, waits=chance.random() < NEIGHBOURHOODS.waits)
             focus = shifts_only(plant, focus, step) if self.shape == Shape.SHIFTS else focus
-        # Time points need longer, and so does a search that has taken all the easy gains.
-        patience = _SECONDS * (1 + self.points) * (1 + min(state.since_best / 200, 3.0))
-        trial = self.linear_trial(plan, focus, patience * (1 + len(base.runs) / 300), seconds)
-        hurried = self.points or excerpt or (plant.cyclic and state.since_best < 5)
-        water = chance.random() < (0.3 if hurried else 0.8)
-        scope = replace(trial.scope, water=water, vessels=chance.random() < 0.7)
+        patience = (
+            NEIGHBOURHOODS.seconds
+            * (1 + self.points)
+            * NEIGHBOURHOODS.patience.at(state.since_best)
+        )
+        trial = self.linear_trial(
+            plan, focus, patience * (1 + len(base.runs) / NEIGHBOURHOODS.doubling_batches), seconds
+        )
+        hurried = (
+            self.points
+            or excerpt
+            or (plant.cyclic and state.since_best < NEIGHBOURHOODS.cycle_hurry)
+        )
+        water = chance.random() < (
+            NEIGHBOURHOODS.water_in_a_hurry if hurried else NEIGHBOURHOODS.water
+        )
+        scope = replace(trial.scope, water=water, vessels=chance.random() < NEIGHBOURHOODS.vessels)
         trial = replace(trial, rounds=2, scope=scope)
         if excerpt:
-            # Links slow a master so much that a long plan gains more from seeking them apart.
             linking = self.shape == Shape.SHIFTS
             scope = replace(
                 scope,
-                matches=linking or chance.random() < 0.25,
-                vessels=linking and chance.random() < 0.4,
-                water=linking and chance.random() < 0.25,
+                matches=linking or chance.random() < NEIGHBOURHOODS.excerpt_links.matches,
+                vessels=linking and chance.random() < NEIGHBOURHOODS.excerpt_links.vessels,
+                water=linking and chance.random() < NEIGHBOURHOODS.excerpt_links.water,
             )
             money = state.money * len(base.runs) / len(state.current.runs)
             trial = replace(trial, plant=plant, scope=scope, best=None, rounds=1, money=money)
@@ -123,28 +134,38 @@ class Neighbourhood(Move):
             self.state.reserved.remove((excerpt.begin, excerpt.end))
         whole = len(self.neighbours) * self.state.current.length / self.state.typical
         growth = self._growth(seconds / trial.seconds, finished, reward > 0)
-        self.size = max(2.0, min(self.size * growth, 1.5 * whole + 2))
+        self.size = max(2.0, min(self.size * growth, NEIGHBOURHOODS.largest * whole + 2))
 
     def _growth(self, time_used: float, finished: bool, gained: bool) -> float:
-        if finished:
-            return 1.05 if gained else 1.15
-        return 0.9 if gained else 0.83
+        return NEIGHBOURHOODS.growth.after(finished, gained)
 
     def _unit_count(self) -> int:
         count = len(self.neighbours)
-        most = max(4, round(self.size / (2 if count < 12 else 3)))
+        most = max(
+            NEIGHBOURHOODS.least_units,
+            round(
+                self.size
+                / (2 if count < NEIGHBOURHOODS.many_units else NEIGHBOURHOODS.batches_per_unit)
+            ),
+        )
         if self.shape != Shape.UNITS:
             return most
-        return self.state.random.randint(2, max(2, min(count - 1, round(self.size / 3))))
+        return self.state.random.randint(
+            2, max(2, min(count - 1, round(self.size / NEIGHBOURHOODS.batches_per_unit)))
+        )
 
     def _hours(self, units: int) -> float:
-        return self.size * self.state.random.uniform(0.8, 1.2) * self.state.typical / units
+        return (
+            self.size * NEIGHBOURHOODS.spread.draw(self.state.random) * self.state.typical / units
+        )
 
     def _pick_excerpt(self, hours: float) -> Excerpt:
         """A period with a margin, apart from those that other workers have, if possible."""
-        state, margin = self.state, _MARGIN * self.state.typical
-        for _ in range(10):
-            begin, end = pick_period(state, min(hours, state.horizon / 3))
+        state, margin = self.state, NEIGHBOURHOODS.margin * self.state.typical
+        for _ in range(NEIGHBOURHOODS.excerpt_tries):
+            begin, end = pick_period(
+                state, min(hours, state.horizon / NEIGHBOURHOODS.excerpts_abreast)
+            )
             if all(end + margin < first or last < begin - margin for first, last in state.reserved):
                 break
         return Excerpt(state.plant, state.current, (begin, end), margin)
@@ -155,8 +176,8 @@ class Dive(Neighbourhood):
 
     def __init__(self, state: State, prior: float) -> None:
         super().__init__(state, prior, Solver.SCIP, Shape.PERIOD)
-        self.size = 300.0
-        self.width = 100.0
+        self.size = DIVES.first_size
+        self.width = DIVES.first_width
 
     @property
     def available(self) -> bool:
@@ -164,27 +185,36 @@ class Dive(Neighbourhood):
 
     def trial(self, seconds: float) -> LinearTrial:
         trial, chance = super().trial(seconds), self.state.random
-        backwards = self.uses > 1 and chance.random() < 0.3
-        # Vessels and water slow every stage, and smaller neighbourhoods can add them later.
+        backwards = self.uses > 1 and chance.random() < DIVES.backwards
         stored = sum(run.vessel is not None for run in self.state.current.runs)
-        share = 0.3 + 2 * stored / max(len(self.state.current.runs), 1)
-        vessels, water = self.uses > 0 and chance.random() < share, chance.random() < 0.3
+        share = DIVES.vessels + 2 * stored / max(len(self.state.current.runs), 1)
+        vessels, water = self.uses > 0 and chance.random() < share, chance.random() < DIVES.water
         return replace(
             trial,
-            staging=Staging(round(self.width * chance.uniform(0.7, 1.4)), backwards),
+            staging=Staging(round(self.width * SEARCH.spread.draw(chance)), backwards),
             scope=replace(trial.scope, vessels=vessels, water=water),
-            seconds=min(_DIVE_SECONDS, 0.7 * seconds),
+            seconds=min(DIVES.seconds, SEARCH.master_share * seconds),
             rounds=1,
         )
 
     def _growth(self, time_used: float, finished: bool, gained: bool) -> float:
-        brisk = time_used < 0.6
-        self.width = min(max(self.width * (1.1 if finished and brisk else 0.9), 40), 400)
-        return 1.15 if brisk else 0.85
+        brisk = time_used < DIVES.brisk
+        self.width = min(
+            max(
+                self.width * (DIVES.widening if finished and brisk else DIVES.narrowing),
+                DIVES.widths.low,
+            ),
+            DIVES.widths.high,
+        )
+        return DIVES.growth if brisk else DIVES.shrinking
 
     def _unit_count(self) -> int:
-        return len(self.neighbours) if len(self.neighbours) < 12 else max(4, round(self.size / 8))
+        return (
+            len(self.neighbours)
+            if len(self.neighbours) < NEIGHBOURHOODS.many_units
+            else max(NEIGHBOURHOODS.least_units, round(self.size / DIVES.batches_per_unit))
+        )
 
     def _hours(self, units: int) -> float:
-        share = self.state.random.uniform(0.35, 1.4) if self.uses > 1 else 2.0
+        share = DIVES.part.draw(self.state.random) if self.uses > 1 else 2.0
         return min(super()._hours(units), share * self.state.horizon)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from batchloom.model.resolution import fixed_durations
 from batchloom.plant.rule_table import Method
@@ -21,35 +20,26 @@ from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.neighbourhoods import Dive, Neighbourhood, Shape
 from batchloom.scheduler.search.state import State
 from batchloom.scheduler.search.whole import ExactGrid, WholeGrid, WholePoints
+from batchloom.scheduler.tuning.search import SHARES
 
-_SHAPES = {Shape.PERIOD: 0.7, Shape.UNITS: 0.7, Shape.SHIFTS: 0.3}
-_GRID_SOLVERS = {Solver.SCIP: 1.0, Solver.ROUGH_CPSAT: 0.1}
-_GRID_CPSAT = {Solver.ROUGH_CPSAT: 1.0, Solver.CPSAT: 0.6}
-_POINT_SOLVERS = {Solver.SCIP: 0.7, Solver.HIGHS: 0.7}
-_POINT_CPSAT = {Solver.CPSAT: 0.4}
-_PROVABLE = 100
-"""Beyond so many batches, one model of all seldom ends in a proof."""
-
-
-class Shares(NamedTuple):
-    """The priors of the moves on lots, and of those on a grid or time points.
-
-    Each move on lots may use `head_start` seconds before the others have their turn. Where that
-    is negative, the others go first.
-    """
-
-    lots: float
-    linear: float
-    head_start: float = 0.0
+_SHAPES = {
+    Shape.PERIOD: SHARES.period,
+    Shape.UNITS: SHARES.units,
+    Shape.SHIFTS: SHARES.shifts,
+}
+_GRID_SOLVERS = {Solver.SCIP: 1.0, Solver.ROUGH_CPSAT: SHARES.rough_beside_scip}
+_GRID_CPSAT = {Solver.ROUGH_CPSAT: 1.0, Solver.CPSAT: SHARES.close_beside_rough}
+_POINT_SOLVERS = {Solver.SCIP: SHARES.point_solver, Solver.HIGHS: SHARES.point_solver}
+_POINT_CPSAT = {Solver.CPSAT: SHARES.point_cpsat}
 
 
 def choose_moves(state: State, estimate: Estimate) -> list[Move]:
     """All that the rule table allows. The plant's structure sets their shares, until gains do."""
     plant, gridded = state.plant, state.grid_suffices
     if state.lots_lead:
-        shares = Shares(lots=1.0, linear=0.3 if gridded else 0.06)
+        shares = SHARES.lots_beside_grid if gridded else SHARES.lots_lead
     else:
-        shares = Shares(0.04, 1.0, -0.06) if gridded else Shares(0.15, 1.0, 0.5)
+        shares = SHARES.grid_leads if gridded else SHARES.points_lead
     moves: list[Move] = [Repair(state), Merge(state, 1.0, state.quick_solver)]
     if plant.suits(Method.DISPATCH) and plant.closed is None and estimate.masses:
         moves.append(Dispatching(state, estimate.masses))
@@ -67,7 +57,9 @@ def _lot_moves(state: State, catalogue: Catalogue, prior: float) -> Iterator[Mov
     plant, styles = state.plant, Styles(state)
     if few_possible_batches(catalogue):
         batches = sum(count.most for count in catalogue.counts.values())
-        yield AllLots(state, 0.7 * min(1.0, _PROVABLE / max(batches, 1)) ** 2, catalogue)
+        yield AllLots(
+            state, SHARES.all_lots * min(1.0, SHARES.provable / max(batches, 1)) ** 2, catalogue
+        )
     yield Mending(state, prior, catalogue, styles)
     for kind in (
         RegionKind.LOTS,
@@ -84,7 +76,11 @@ def _lot_moves(state: State, catalogue: Catalogue, prior: float) -> Iterator[Mov
 def _linear_moves(state: State, estimate: Estimate, gridded: bool) -> Iterator[Move]:
     """A grid where that is exact, and otherwise also time points."""
     plant = state.plant
-    on_grid = 1.0 if fixed_durations(plant) and (gridded or not plant.free_length) else 0.3
+    on_grid = (
+        1.0
+        if fixed_durations(plant) and (gridded or not plant.free_length)
+        else SHARES.inexact_grid
+    )
     if not (plant.cyclic and plant.free_length):
         yield from _whole_grids(state, on_grid, gridded)
     if not gridded:
@@ -92,30 +88,39 @@ def _linear_moves(state: State, estimate: Estimate, gridded: bool) -> Iterator[M
         for recipe, count in zip(plant.recipes, estimate.counts, strict=False):
             batches[recipe.unit] += count
         solver = Solver.CPSAT if state.cpsat_only else Solver.HIGHS
-        yield WholePoints(state, 1.5, solver, max(batches.values(), default=0.0))
-    on_points = 0.0 if plant.cyclic else 1.0 if not gridded else 0.3 if plant.free_length else 0.0
+        yield WholePoints(state, SHARES.whole_points, solver, max(batches.values(), default=0.0))
+    on_points = (
+        0.0
+        if plant.cyclic
+        else 1.0
+        if not gridded
+        else SHARES.points_beside_grid
+        if plant.free_length
+        else 0.0
+    )
     if plant.modes:
         yield from _neighbourhoods(state, on_grid, on_points)
 
 
 def _whole_grids(state: State, on_grid: float, gridded: bool) -> Iterator[Move]:
     plant = state.plant
-    share = 4.0 if plant.cyclic else 0.4  # a cycle is short enough to solve whole
-    # A proof relaxes water and shared vessels, so that its structures are a poor guide.
+    share = SHARES.whole_cycle if plant.cyclic else SHARES.whole_grid
     relaxed = plant.recycles_water or any(vessel.connections > 1 for vessel in plant.vessels)
     if relaxed or not gridded or state.cpsat_only:
         yield WholeGrid(state, share * on_grid, state.quick_solver)
     if state.cpsat_only:
-        yield WholeGrid(state, 3 * share * on_grid, Solver.ROUGH_CPSAT)
+        yield WholeGrid(state, SHARES.whole_rough * share * on_grid, Solver.ROUGH_CPSAT)
         return
     if gridded:
-        yield ExactGrid(state, 0.2 if relaxed else share, Solver.SCIP)
-    yield ExactGrid(state, 0.5 if gridded and not relaxed else 0.1, Solver.HIGHS)
+        yield ExactGrid(state, SHARES.relaxed_proof if relaxed else share, Solver.SCIP)
+    yield ExactGrid(
+        state, SHARES.long_proof if gridded and not relaxed else SHARES.bound_only, Solver.HIGHS
+    )
 
 
 def _neighbourhoods(state: State, on_grid: float, on_points: float) -> Iterator[Move]:
     if not state.cpsat_only:
-        yield Dive(state, on_grid * (0.4 if state.plant.cyclic else 1.5))
+        yield Dive(state, on_grid * (SHARES.cycle_dive if state.plant.cyclic else SHARES.dive))
     for shape, part in _SHAPES.items():
         for solver, share in (_GRID_CPSAT if state.cpsat_only else _GRID_SOLVERS).items():
             yield Neighbourhood(state, on_grid * part * share, solver, shape)

@@ -12,9 +12,7 @@ from batchloom.model.tolerances import SAME_TIME
 from batchloom.scheduler.masters.linear.focus import Focus
 from batchloom.scheduler.masters.linear.timeline import Role
 from batchloom.scheduler.search.state import State
-
-_FLEXIBLE_RUNS = 120
-"""How many batches around a focus may change their size."""
+from batchloom.scheduler.tuning.linear import NEIGHBOURHOODS
 
 
 def focus_on(
@@ -38,7 +36,7 @@ def focus_on(
             roles[place] = Role.FORCED
         elif remoteness(place) <= SAME_TIME:
             roles[place] = Role.OPEN
-        elif flexible < _FLEXIBLE_RUNS:
+        elif flexible < NEIGHBOURHOODS.flexible:
             roles[place] = Role.KEPT if optional else Role.FORCED
             flexible += 1
     modes = enumerate(plant.modes.values())

@@ -6,8 +6,7 @@ import random
 from collections.abc import Mapping
 from typing import Generic, TypeVar
 
-_MEMORY = 0.9
-"""How much of its past each trial leaves."""
+from batchloom.scheduler.tuning.search import SEARCH
 
 Item = TypeVar("Item")
 
@@ -22,12 +21,12 @@ class Yield:
     @property
     def weight(self) -> float:
         """A claim on the time, which is never nothing."""
-        return 0.25 + 3 * self._rewards / (1.0 + self._seconds)
+        return SEARCH.least_weight + SEARCH.reward_weight * self._rewards / (1.0 + self._seconds)
 
     def add(self, seconds: float, reward: float) -> None:
         """Count a trial."""
-        self._rewards = _MEMORY * self._rewards + reward
-        self._seconds = _MEMORY * self._seconds + seconds
+        self._rewards = SEARCH.memory * self._rewards + reward
+        self._seconds = SEARCH.memory * self._seconds + seconds
 
 
 class Chooser(Generic[Item]):
@@ -40,17 +39,20 @@ class Chooser(Generic[Item]):
     def pick(self, chance: random.Random) -> Item:
         """One of the options."""
         return chance.choices(
-            list(self.yields), [p * (self.yields[o].weight + 0.5) for o, p in self.priors.items()]
+            list(self.yields),
+            [p * (self.yields[o].weight + SEARCH.style_weight) for o, p in self.priors.items()],
         )[0]
 
 
 class Rewards:
-    """A gain earns from 0.1 to 1, by how it compares with the recent ones."""
+    """A gain earns up to 1, by how it compares with the recent ones."""
 
     def __init__(self) -> None:
         self._recent = 0.0
 
     def of(self, gain: float) -> float:
         """The reward for a trial's gain."""
-        self._recent = max(_MEMORY * self._recent, gain)
-        return max(0.1, float((gain / self._recent) ** 0.5)) if gain > 0 else 0.0
+        self._recent = max(SEARCH.memory * self._recent, gain)
+        return (
+            max(SEARCH.least_reward, float((gain / self._recent) ** (1 / 2))) if gain > 0 else 0.0
+        )

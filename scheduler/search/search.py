@@ -18,14 +18,9 @@ from batchloom.scheduler.search.neighbourhoods import Dive
 from batchloom.scheduler.search.portfolio import choose_moves
 from batchloom.scheduler.search.state import State
 from batchloom.scheduler.search.whole import WholeMove
+from batchloom.scheduler.tuning.search import SEARCH
 
 _log = logging.getLogger(__name__)
-_RESTART = 8
-_KICK = 14
-"""After so many trials without a gain, a dive's plan is taken up, or a part is changed by force."""
-_RESTART_WITHIN = 0.04
-_LAST_TRIES = 12
-_USUAL_SECONDS = 0.3
 
 
 class Search:
@@ -38,7 +33,10 @@ class Search:
         self.state = state
         state.bound = min(state.bound, estimate.bound)
         if state.plant.makespan and state.best is None:
-            state.horizon = min(state.horizon, 1.5 * estimate.length + 3 * state.typical)
+            state.horizon = min(
+                state.horizon,
+                SEARCH.first_horizon * estimate.length + SEARCH.first_horizon_extra * state.typical,
+            )
             state.current = replace(state.current, length=state.horizon)
         hours: dict[str, float] = defaultdict(float)
         for recipe, count in zip(state.plant.recipes, estimate.counts, strict=False):
@@ -47,7 +45,7 @@ class Search:
         self.moves = choose_moves(state, estimate)
         for move in self.moves:
             # What is sure to be short goes first, and the rest in the order of their priors.
-            move.turn += 0.0 if move.small else _USUAL_SECONDS / move.weight
+            move.turn += 0.0 if move.small else SEARCH.usual_seconds / move.weight
 
     @property
     def exhausted(self) -> bool:
@@ -57,7 +55,7 @@ class Search:
     @property
     def _settled(self) -> bool:
         state = self.state
-        if state.best is None or state.since_best < _LAST_TRIES * (
+        if state.best is None or state.since_best < SEARCH.last_tries * (
             1 + 2 * state.plant.recycles_water
         ):
             return False
@@ -73,7 +71,9 @@ class Search:
         ready = self._ready()
         if not ready:
             return None
-        move = min(ready, key=lambda move: move.turn + move.running * _USUAL_SECONDS / move.weight)
+        move = min(
+            ready, key=lambda move: move.turn + move.running * SEARCH.usual_seconds / move.weight
+        )
         small = move.small
         turn = _Turn(self.state, move, seconds)
         return Assignment(turn.trial, turn.on_outcome, turn.on_end, small)
@@ -94,8 +94,8 @@ class _Turn:
 
     def __init__(self, state: State, move: Move, seconds: float) -> None:
         self.state, self.move = state, move
-        self.kick = state.stalled >= _KICK and move.kicks
-        if self.kick and state.random.random() < 0.6:
+        self.kick = state.stalled >= SEARCH.kick_after and move.kicks
+        if self.kick and state.random.random() < SEARCH.kick_from_best:
             state.return_to_best()
         self.trial = move.trial(seconds)
         if self.kick:
@@ -127,8 +127,13 @@ class _Turn:
         move.learn(self.trial, seconds, self.finished, state.rewards.of(self.gain * self.gained))
         state.stalled += not self.gained
         state.since_best += 1
-        if state.best is None and (isinstance(move, WholeMove) or state.stalled >= _RESTART):
-            state.horizon, state.stalled = min(state.plant.longest, 1.3 * state.horizon), 0
+        if state.best is None and (
+            isinstance(move, WholeMove) or state.stalled >= SEARCH.restart_after
+        ):
+            state.horizon, state.stalled = (
+                min(state.plant.longest, SEARCH.horizon_growth * state.horizon),
+                0,
+            )
 
     def _gain(self, outcome: Outcome) -> float:
         """By what share an outcome is better than the plan that its trial began with."""
@@ -147,6 +152,10 @@ class _Turn:
 
     def _restarts(self, score: float) -> bool:
         state = self.state
-        if not isinstance(self.move, Dive) or state.score is None or state.stalled < _RESTART:
+        if (
+            not isinstance(self.move, Dive)
+            or state.score is None
+            or state.stalled < SEARCH.restart_after
+        ):
             return False
-        return not beats(state.score, score, _RESTART_WITHIN)
+        return not beats(state.score, score, SEARCH.restart_within)

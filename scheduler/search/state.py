@@ -21,9 +21,8 @@ from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.search.leading import grid_suffices, moves_in_lots
 from batchloom.scheduler.search.rewards import Rewards
-
-_MOST_RUNS = 200
-_MOST_CUTS = 24
+from batchloom.scheduler.tuning.masters import BOUNDS
+from batchloom.scheduler.tuning.search import SEARCH
 
 _SEEDS = 2**30
 
@@ -44,7 +43,7 @@ class State:
         self.best: Structure | None = None
         self.score: float | None = None
         self.bound = math.inf
-        self.horizon = min(plant.longest, 1e6)
+        self.horizon = min(plant.longest, BOUNDS.forever)
         self.current = self.empty()
         self.bar = -math.inf  # what other searches have reached
         self.provisional = False  # its bound only ranks it among other searches
@@ -56,7 +55,7 @@ class State:
         self.stalled = 0
         self.since_best = 0
         self.rewards = Rewards()
-        self.cuts: deque[Cut] = deque(maxlen=_MOST_CUTS)
+        self.cuts: deque[Cut] = deque(maxlen=SEARCH.kept_cuts)
 
     @cached_property
     def typical(self) -> float:
@@ -92,7 +91,10 @@ class State:
     @property
     def excerpted(self) -> bool:
         """Whether the plan is so long that it is improved in excerpts."""
-        long = len(self.current.runs) > _MOST_RUNS and self.horizon > 16 * self.typical
+        long = (
+            len(self.current.runs) > SEARCH.excerpt_batches
+            and self.horizon > SEARCH.excerpt_durations * self.typical
+        )
         return long and self.best is not None and self.plant.suits(Method.EXCERPTS)
 
     def empty(self) -> Structure:
@@ -117,7 +119,9 @@ class State:
         return tuple(
             cut
             for cut in self.cuts
-            if self.random.random() < (0.8 if cut.infeasible else 0.4) and not cut.within(base)
+            if self.random.random()
+            < (SEARCH.recall_infeasible if cut.infeasible else SEARCH.recall_overrated)
+            and not cut.within(base)
         )
 
     def absorb(self, label: str, outcome: Outcome, force: bool = False) -> bool:

@@ -28,10 +28,9 @@ from batchloom.scheduler.masters.linear.timeline import Role
 from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.runtime.trials import Outcome
+from batchloom.scheduler.tuning.search import TIDY
 
-_MOST_RUNS_REBUILT = 150
-_AS_BEFORE = 3.0
-"""A batch that stays as it was planned is worth this many batches fewer."""
+_DIGITS = 3  # batches that are about as full go from the last one back
 
 
 @dataclass(frozen=True)
@@ -87,7 +86,7 @@ class _Tidier:
     def drop_needless(self) -> Iterator[None]:
         """Try the plan without each batch, the emptiest first."""
         tried: set[int] = set()
-        names, budget = list(range(len(self.current.runs))), self.budget.share(0.4)
+        names, budget = list(range(len(self.current.runs))), self.budget.share(TIDY.dropping)
         while budget.left > 0:
             runs, recipes = self.current.runs, self.plant.recipes
             loose = [
@@ -100,7 +99,7 @@ class _Tidier:
             place = min(
                 loose,
                 key=lambda p: (
-                    round(runs[p].size / recipes[runs[p].recipe].max_size, 3),
+                    round(runs[p].size / recipes[runs[p].recipe].max_size, _DIGITS),
                     -runs[p].start,
                 ),
             )
@@ -111,10 +110,10 @@ class _Tidier:
 
     def rebuild(self, role: Role) -> Iterator[None]:
         """Ask the master for the tidiest plan that earns as much, of these batches or of any."""
-        base, plant, seconds = self.current, self.plant, 0.6 * self.budget.left
-        if not base.runs or seconds < 0.02 or not plant.suits(Method.GRID):
+        base, plant, seconds = self.current, self.plant, TIDY.rebuilding * self.budget.left
+        if not base.runs or seconds < TIDY.least_seconds or not plant.suits(Method.GRID):
             return
-        if role == Role.OPEN and len(base.runs) > _MOST_RUNS_REBUILT:
+        if role == Role.OPEN and len(base.runs) > TIDY.most_rebuilt:
             return
         offers = {number: tuple(run.start for run in runs) for number, runs in self.planned.items()}
         recipes = frozenset(range(len(plant.modes)))
@@ -123,17 +122,18 @@ class _Tidier:
         )
         plan = GridPlan(self.trial.step)
         trial = LinearTrial(
-            plant, plan, base.length, seconds, self.trial.solver, focus, Scope(), gap=1e-3
+            plant, plan, base.length, seconds, self.trial.solver, focus, Scope(), gap=TIDY.gap
         )
         master = trial.build()
         rounding = ESTIMATE_NOISE if self.trial.solver.rounds else SOLVER_NOISE
         master.model.at_least(master.profit, base.profit - rounding * abs(base.profit))
         stays = (self._stays(option.slot.recipe, option.start.hours) for option in master.options)
         costs = [
-            o.on * (1 - _AS_BEFORE * same) for o, same in zip(master.options, stays, strict=True)
+            o.on * (1 - TIDY.as_before * same)
+            for o, same in zip(master.options, stays, strict=True)
         ]
         costs += [
-            v.capacity * (0.9 / s.most)
+            v.capacity * (TIDY.vessel / s.most)
             for v, s in zip(master.vessels, plant.vessels, strict=True)
             if s.most
         ]
@@ -162,30 +162,39 @@ class _Tidier:
 
     def _clutter(self, found: Structure) -> float:
         vessels = zip(found.vessels, self.plant.vessels, strict=True)
-        masses = sum(0.9 * state.capacity / vessel.most for state, vessel in vessels if vessel.most)
-        return masses + sum(1 - _AS_BEFORE * self._stays(r.recipe, r.start) for r in found.runs)
+        masses = sum(
+            TIDY.vessel * state.capacity / vessel.most for state, vessel in vessels if vessel.most
+        )
+        return masses + sum(1 - TIDY.as_before * self._stays(r.recipe, r.start) for r in found.runs)
 
     def _tie_break(self, program: Formulation) -> Expr:
         vessels = zip(program.vessels, self.plant.vessels, strict=True)
         parts = [
-            variables.capacity * (100 / vessel.most) for variables, vessel in vessels if vessel.most
+            variables.capacity * (TIDY.vessel_hours / vessel.most)
+            for variables, vessel in vessels
+            if vessel.most
         ]
-        parts += [flow * (3 / program.scale[flow.index]) for flow in program.water.flows.values()]
+        parts += [
+            flow * (TIDY.flow_hours / program.scale[flow.index])
+            for flow in program.water.flows.values()
+        ]
         tanks = zip(program.water.tanks, self.plant.problem.water.tanks, strict=True)
         parts += [amount * (1 / tank.capacity) for (amount, _), tank in tanks]
         for batch in program.batches:
             parts += [batch.size * (1 / batch.recipe.max_size), batch.release.time - batch.end.time]
             parts += [
-                out.event.time * 0.1
+                out.event.time * TIDY.discharge
                 for out in batch.outflows
                 if out.material in batch.recipe.waiting
             ]
             if before := self._nearest(batch.run.recipe, batch.run.start):
-                weight = 100 if self._stays(batch.run.recipe, batch.run.start) else 10
+                weight = (
+                    TIDY.unmoved if self._stays(batch.run.recipe, batch.run.start) else TIDY.moved
+                )
                 parts.append(_distance(program, batch.start.time - before.start) * weight)
                 parts.append(
                     _distance(program, (batch.size - before.size) * (1 / batch.recipe.max_size))
-                    * 10
+                    * TIDY.moved
                 )
         return total([early_starts(program), *parts, *program.shipments.values()])
 

@@ -11,13 +11,15 @@ from batchloom.model.tolerances import SAME_START, SAME_TIME, time_key
 from batchloom.plant.problem import order_ids
 from batchloom.plant.result import Batch, Result, Schedule
 
+_SECONDS_PER_HOUR = 3600
+
 
 def hours_since(plant: CompiledPlant, earlier: Result) -> float:
     """How much later the problem's time 0 is than the earlier result's."""
     now, then = plant.problem.start_time, earlier.start_time
     if now is None or then is None or plant.cyclic:
         return 0.0
-    return (now.timestamp() - then.timestamp()) / 3600
+    return (now.timestamp() - then.timestamp()) / _SECONDS_PER_HOUR
 
 
 def earlier_structure(

@@ -15,13 +15,7 @@ from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.runtime.trials import Trial
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.state import State
-
-_FIRST_SECONDS = 0.25
-_SMALL_SLOTS = 150
-_FIRST_SLOTS = 400
-_MOST_SLOTS = 4_000
-_MOST_PROOF_SLOTS = 15_000
-_MOST_POINT_SLOTS = 600
+from batchloom.scheduler.tuning.search import WHOLE
 
 
 class WholeMove(Move):
@@ -29,7 +23,7 @@ class WholeMove(Move):
 
     def __init__(self, state: State, prior: float, solver: Solver) -> None:
         super().__init__(state, prior, solver)
-        self.patience = _FIRST_SECONDS
+        self.patience = WHOLE.first_seconds
         self._solved_out = False
 
     @property
@@ -47,9 +41,9 @@ class WholeMove(Move):
     def learn(self, trial: Trial, seconds: float, finished: bool, reward: float) -> None:
         super().learn(trial, seconds, finished, reward)
         if not finished:
-            # CP-SAT gains more from another seed than from a longer run.
             self.patience = min(
-                2.5 * self.patience, 4.0 if self.solver == Solver.ROUGH_CPSAT else math.inf
+                WHOLE.patience * self.patience,
+                WHOLE.most_rough_seconds if self.solver == Solver.ROUGH_CPSAT else math.inf,
             )
 
     def slots(self, step: float) -> float:
@@ -70,8 +64,8 @@ class WholeGrid(WholeMove):
         super().__init__(state, prior, solver)
         self.water_next = False
         everything = list(range(len(state.plant.modes)))
-        self.step = state.step_for(everything, state.horizon, _FIRST_SLOTS)
-        self.exhausted = self.slots(self.step) > _MOST_SLOTS or self.step > max(
+        self.step = state.step_for(everything, state.horizon, WHOLE.first_slots)
+        self.exhausted = self.slots(self.step) > WHOLE.most_slots or self.step > max(
             state.typical, state.steps[-1]
         )
 
@@ -81,13 +75,13 @@ class WholeGrid(WholeMove):
 
     @property
     def small(self) -> bool:
-        return self.slots(self.step) <= _SMALL_SLOTS and self.patience <= _FIRST_SECONDS
+        return self.slots(self.step) <= WHOLE.small_slots and self.patience <= WHOLE.first_seconds
 
     def trial(self, seconds: float) -> Trial:
         plant = self.state.plant
         # Water links slow a master badly, and a cycle's many lengths each have little time.
         water = self.water_next or not (plant.cyclic and plant.recycles_water)
-        waits = water and self.uses > 0 and self.slots(self.step) < _FIRST_SLOTS
+        waits = water and self.uses > 0 and self.slots(self.step) < WHOLE.first_slots
         trial = self.linear_trial(GridPlan(self.step, waits=waits), None, self.patience, seconds)
         return replace(trial, scope=replace(trial.scope, water=water))
 
@@ -100,7 +94,7 @@ class WholeGrid(WholeMove):
             self._solved_out = not finer and self.solver != Solver.ROUGH_CPSAT
             self.exhausted = not finer
             self.step = max(finer, default=self.step)
-        self.exhausted |= self.slots(self.step) > _MOST_SLOTS
+        self.exhausted |= self.slots(self.step) > WHOLE.most_slots
 
 
 class ExactGrid(WholeMove):
@@ -110,11 +104,11 @@ class ExactGrid(WholeMove):
 
     @property
     def available(self) -> bool:
-        return super().available and self._slots() <= _MOST_PROOF_SLOTS
+        return super().available and self._slots() <= WHOLE.most_proof_slots
 
     @property
     def small(self) -> bool:
-        brief = self._slots() <= _SMALL_SLOTS and self.patience <= _FIRST_SECONDS
+        brief = self._slots() <= WHOLE.small_slots and self.patience <= WHOLE.first_seconds
         return brief and self.solver == Solver.SCIP  # HiGHS may print, so it stays in a worker
 
     def horizon(self, focus: object) -> float:
@@ -124,14 +118,18 @@ class ExactGrid(WholeMove):
         state = self.state
         plan = GridPlan(self._step() or math.nan, complete=True, waits=True)
         # A run that cannot be followed by a longer one may as well have all the time.
-        wanted = self.patience if 3.5 * self.patience < seconds else seconds
-        trial = self.linear_trial(plan, None, wanted, 1.15 * seconds)
+        wanted = self.patience if (1 + WHOLE.patience) * self.patience < seconds else seconds
+        trial = self.linear_trial(plan, None, wanted, WHOLE.proof_stretch * seconds)
         # Water is the one part that the exact grid overrates; cutting that away is endless.
         rounds = 1 if state.plant.recycles_water else trial.rounds
         proof = state.provisional or state.plant.trusts(Method.EXACT_GRID)
         scope = replace(trial.scope, proof=proof, soft_demands=False)
         return replace(
-            trial, scope=scope, gap=0.9 * state.gap, rounds=rounds, spare_seconds=seconds
+            trial,
+            scope=scope,
+            gap=WHOLE.proof_gap * state.gap,
+            rounds=rounds,
+            spare_seconds=seconds,
         )
 
     def learn(self, trial: Trial, seconds: float, finished: bool, reward: float) -> None:
@@ -139,7 +137,7 @@ class ExactGrid(WholeMove):
         # For a rate, each gain changes the objective.
         settled = not self.cramped() and not (reward and self.state.plant.per_hour)
         assert isinstance(trial, LinearTrial)
-        spent = trial.rounds == 1 and seconds < 0.5 * trial.seconds
+        spent = trial.rounds == 1 and seconds < trial.seconds / 2
         self.exhausted = (finished or spent) and settled
         self._solved_out = self.exhausted and all(
             s.connections == 1 for s in self.state.plant.vessels
@@ -164,7 +162,7 @@ class WholePoints(WholeMove):
         self.first = max(2, round(batches))
         self.spent: dict[PointPlan, float] = defaultdict(float)
         self.finished: list[PointPlan] = []
-        self.exhausted = self._slots(PointPlan(self.first, 1)) > _MOST_POINT_SLOTS / 2
+        self.exhausted = self._slots(PointPlan(self.first, 1)) > WHOLE.most_point_slots / 2
 
     @property
     def available(self) -> bool:
@@ -172,18 +170,25 @@ class WholePoints(WholeMove):
 
     @property
     def conclusive(self) -> bool:
-        roomy = self._slots(PointPlan(_busiest(self.state) + 3, 2)) <= _MOST_POINT_SLOTS
+        roomy = (
+            self._slots(PointPlan(_busiest(self.state) + WHOLE.extra_points, 2))
+            <= WHOLE.most_point_slots
+        )
         return roomy and not self.exhausted and self._next() is None and bool(self.finished)
 
     @property
     def small(self) -> bool:
         plan = self._next()
-        return plan is not None and self._slots(plan) <= _SMALL_SLOTS / 5 and not self.spent[plan]
+        return (
+            plan is not None
+            and self._slots(plan) <= WHOLE.small_slots / WHOLE.point_cost
+            and not self.spent[plan]
+        )
 
     def trial(self, seconds: float) -> Trial:
         plan, plant = self._next(), self.state.plant
         assert plan is not None
-        patience = _FIRST_SECONDS if self.small else 1.0 + 2 * self.spent[plan]
+        patience = WHOLE.first_seconds if self.small else 1.0 + 2 * self.spent[plan]
         trial = self.linear_trial(plan, None, patience, seconds)
         if self.small:
             trial = replace(trial, solver=self.state.quick_solver)
@@ -191,8 +196,9 @@ class WholePoints(WholeMove):
             slowest = max(r.longest_occupation for r in plant.recipes)
             horizon = min(plant.longest, trial.horizon + plan.count * slowest)
             trial = replace(trial, horizon=horizon)
-        # Water links need many binaries here, so larger models leave them to the other moves.
-        return replace(trial, scope=replace(trial.scope, water=self._slots(plan) < 60))
+        return replace(
+            trial, scope=replace(trial.scope, water=self._slots(plan) < WHOLE.point_water_slots)
+        )
 
     def learn(self, trial: Trial, seconds: float, finished: bool, reward: float) -> None:
         super().learn(trial, seconds, finished, reward)
@@ -206,20 +212,31 @@ class WholePoints(WholeMove):
         """The open plan that has had least time, counting what larger ones must cost."""
         state = self.state
         if state.best and state.best.runs:
-            counts = range(max(2, _busiest(state)), _busiest(state) + 4)
+            counts = range(max(2, _busiest(state)), _busiest(state) + WHOLE.extra_points + 1)
         else:
-            counts = range(self.first, self.first + 3 + (self.uses if state.best is None else 2))
+            counts = range(
+                self.first,
+                self.first + WHOLE.extra_points + (self.uses if state.best is None else 2),
+            )
         plans = [
             PointPlan(count, span)
             for count in counts
-            for span in (1, 2, *([count] if self._slots(PointPlan(count, count)) <= 120 else []))
-            if self._slots(PointPlan(count, span)) <= _MOST_POINT_SLOTS
+            for span in (
+                1,
+                2,
+                *([count] if self._slots(PointPlan(count, count)) <= WHOLE.any_span_slots else []),
+            )
+            if self._slots(PointPlan(count, span)) <= WHOLE.most_point_slots
             and not any(done.count >= count and done.span >= span for done in self.finished)
         ]
 
         def cost(plan: PointPlan) -> float:
             extra = abs(plan.count - counts[0] - 1)
-            return (self.spent[plan] + 0.5) * 2.0**extra * 3.0 ** (plan.span - 1)
+            return (
+                (self.spent[plan] + WHOLE.point_seconds)
+                * 2.0**extra
+                * WHOLE.span_cost ** (plan.span - 1)
+            )
 
         return min(plans, key=cost, default=None)
 

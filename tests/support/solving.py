@@ -7,7 +7,7 @@ import pytest
 from batchloom.plant import Status, StopReason
 from batchloom.plant.options import Engine, SolveOptions
 from batchloom.plant.verifier import verify
-from batchloom.scheduler.goals.record import SEARCH_FAILED
+from batchloom.scheduler.goals.record import search_failures
 from batchloom.scheduler.solve import solve
 
 TIME_LIMIT = 120  # s; never reached unless the solver is at fault
@@ -31,7 +31,7 @@ def solved(problem, until=lambda progress: False, **options):
 
     options = SolveOptions(**{"time_limit": TIME_LIMIT, "gap": GAP, "threads": 1, **options})
     result = solve(problem, options, on_progress, stop)
-    assert not [words for words in result.warnings if words.startswith(SEARCH_FAILED)]
+    assert not search_failures(result)
     if result.schedule is not None:
         assert verify(problem, result).violations == ()
     return result

@@ -11,9 +11,10 @@ from dataclasses import dataclass
 
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
-from batchloom.model.resolution import MOST_BANDS, stride
+from batchloom.model.resolution import stride
 from batchloom.model.structure import Run
 from batchloom.model.tolerances import APART, SAME_TIME, steps_covering, steps_within, time_key
+from batchloom.model.tuning import GRIDS
 from batchloom.scheduler.masters.grid.timeline import Grid
 from batchloom.scheduler.masters.linear.focus import Focus
 from batchloom.scheduler.masters.linear.timeline import Role, Slot
@@ -119,9 +120,9 @@ class _Layout:
         shortest = grid.next_point(start + recipe.hours(recipe.min_size))
         longest = grid.next_point(min(room, start + recipe.hours(recipe.max_size)))
         ends = list(range(longest, shortest - 1, -1))
-        if len(ends) > MOST_BANDS:
-            every = len(ends) / MOST_BANDS
-            picks = (int(every * (band + self.random.random())) for band in range(1, MOST_BANDS))
+        if len(ends) > GRIDS.bands:
+            every = len(ends) / GRIDS.bands
+            picks = (int(every * (band + self.random.random())) for band in range(1, GRIDS.bands))
             ends = [longest, *(ends[pick] for pick in picks)]
         least = recipe.min_size
         for last in reversed(ends):

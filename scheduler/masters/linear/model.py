@@ -59,7 +59,7 @@ class LinearMaster(Frame):
 
     def read(self, values: Sequence[float]) -> Choice:
         """The structure of a solution."""
-        options = [option for option in self.options if option.on.at(values) > 0.5]
+        options = [option for option in self.options if option.on.holds(values)]
         releases = [self._release(option, values) for option in options]
         runs = [self._run(*pair, values) for pair in zip(options, releases, strict=True)]
         links = self._link_heat(runs, options, values)
@@ -119,7 +119,7 @@ class LinearMaster(Frame):
         if release := self.occupations.prompt.get(option):
             return release, self.timeline.time(release.begin).at(values)
         last = option.slot.last
-        chosen = (r for r in self.occupations.delayed[option.slot.recipe] if r.on.at(values) > 0.5)
+        chosen = (r for r in self.occupations.delayed[option.slot.recipe] if r.on.holds(values))
         later = (release for release in chosen if self._after(last, release.begin) >= 0)
         release = min(later, key=lambda release: self._after(last, release.begin))
         return release, self._hours(release.begin, last, values)
@@ -151,14 +151,14 @@ class LinearMaster(Frame):
         places, links = {option: place for place, option in enumerate(options)}, {}
         for match in self.matches:
             sides = [[places[o] for o in d.options if o in places] for d in (match.hot, match.cold)]
-            if match.on.at(values) > 0.5 and all(sides):
+            if match.on.holds(values) and all(sides):
                 (hot,), (cold,) = sides
                 energy = max(0.0, match.energy.at(values))
                 runs[hot] = replace(runs[hot], partner=cold, energy=energy)
                 runs[cold] = replace(runs[cold], partner=hot, energy=energy)
                 links[hot] = links[cold] = match.on
         for number, vessel in enumerate(self.vessels):
-            for connection in (c for c in vessel.connections if c.on.at(values) > 0.5):
+            for connection in (c for c in vessel.connections if c.on.holds(values)):
                 place, energy = places[connection.option], max(0.0, connection.energy.at(values))
                 runs[place] = replace(runs[place], vessel=number, energy=energy)
                 links[place] = connection.on

@@ -12,6 +12,7 @@ from batchloom.scheduler.masters.linear.frame import Frame
 from batchloom.scheduler.masters.linear.matches import Duty
 from batchloom.scheduler.masters.linear.timeline import Option, Role
 from batchloom.scheduler.masters.linear.units import share
+from batchloom.scheduler.tuning.masters import MASTERS
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,7 @@ def _may_connect(frame: Frame, option: Option) -> bool:
     return (
         frame.scope.vessels
         and role < Role.FROZEN
-        and (role == Role.OPEN or frame.random.random() < 0.3)
+        and (role == Role.OPEN or frame.random.random() < MASTERS.reconnect)
     )
 
 

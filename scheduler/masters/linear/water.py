@@ -22,9 +22,7 @@ from batchloom.scheduler.masters.washing import (
     pick_grade,
     usable,
 )
-
-_SOURCES = 6
-"""How many direct sources a search offers to each wash."""
+from batchloom.scheduler.tuning.masters import MASTERS
 
 
 @dataclass(eq=False, kw_only=True)
@@ -113,9 +111,9 @@ def _direct_links(frame: Frame, washings: list[TimedWashing]) -> Iterator[Pipe]:
             if frame.plant.recipes[giver.recipe].unit != unit
         }
         givers = [giver for giver, share in shares.items() if share > 0]
-        if len(givers) > _SOURCES and not frame.scope.proof:
+        if len(givers) > MASTERS.linear_sources and not frame.scope.proof:
             givers.sort(key=lambda g: -shares[g] * frame.random.random() - (g.origin is not None))
-            del givers[_SOURCES:]
+            del givers[MASTERS.linear_sources :]
         for giver in dict.fromkeys(givers + before[taker]):
             most = min(giver.wash.max_water, taker.wash.max_water)
             flow = frame.model.variable(0.0, most)

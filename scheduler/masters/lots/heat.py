@@ -12,9 +12,7 @@ from batchloom.model.plant import CompiledVessel
 from batchloom.model.recipes import Recipe
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
 from batchloom.scheduler.masters.lots.sequence import Visit, successions
-
-_PARTNERS = 6
-"""How many new partners a cold batch is offered."""
+from batchloom.scheduler.tuning.masters import MASTERS
 
 
 @dataclass(frozen=True)
@@ -93,7 +91,7 @@ def _pairs(frame: Frame) -> Iterator[tuple[Booking, Booking, tuple[float, float]
                     apart = abs(model.guess(hot.start) - model.guess(cold.start))
                     offered.append((-1.0 if set_ else apart * frame.random.random(), hot, shares))
         offered.sort(key=lambda entry: entry[0])
-        for _, hot, shares in offered[:_PARTNERS]:
+        for _, hot, shares in offered[: MASTERS.lot_partners]:
             yield hot, cold, shares
 
 

@@ -19,9 +19,7 @@ from batchloom.scheduler.masters.lots.times import add_times
 from batchloom.scheduler.masters.lots.units import add_changeovers, add_resources, add_units
 from batchloom.scheduler.masters.lots.water import WaterModel
 from batchloom.scheduler.masters.scope import Scope
-
-_TRACE = 3e-4
-"""The share of its range below which a flow is only rounding."""
+from batchloom.scheduler.tuning.masters import MASTERS
 
 
 class LotMaster(Frame):
@@ -68,7 +66,7 @@ class LotMaster(Frame):
     def read(self, values: Sequence[float]) -> Structure:
         """The structure of a solution."""
         base, time = self.offer.base, self.ticks.time
-        chosen = [booking for booking in self.bookings if booking.on.at(values) > 0.5]
+        chosen = [booking for booking in self.bookings if booking.on.holds(values)]
         places = {booking.number: place for place, booking in enumerate(chosen)}
         runs = [self._run(booking, values) for booking in chosen]
         self._link_heat(runs, places, values)
@@ -90,7 +88,7 @@ class LotMaster(Frame):
         )
 
     def _run(self, booking: Booking, values: Sequence[float]) -> Run:
-        number = next(number for number, on in booking.modes.items() if on.at(values) > 0.5)
+        number = next(number for number, on in booking.modes.items() if on.holds(values))
         recipe, time = self.plant.recipes[number], self.ticks.time
         size = min(max(booking.size.at(values), recipe.min_size), recipe.max_size)
         start, end, release, free = (
@@ -108,13 +106,13 @@ class LotMaster(Frame):
         return Run(number, time(start), time(end), size, deliveries, time(release), time(free))
 
     def _link_heat(self, runs: list[Run], places: dict[int, int], values: Sequence[float]) -> None:
-        for match in (match for match in self.matches if match.on.at(values) > 0.5):
+        for match in (match for match in self.matches if match.on.holds(values)):
             hot, cold = places[match.hot.number], places[match.cold.number]
             if energy := match.energy.at(values):
                 runs[hot] = replace(runs[hot], partner=cold, energy=energy)
                 runs[cold] = replace(runs[cold], partner=hot, energy=energy)
         for number, vessel in enumerate(self.vessels):
-            for link in (link for link in vessel.connections if link.on.at(values) > 0.5):
+            for link in (link for link in vessel.connections if link.on.holds(values)):
                 place, energy = places[link.booking.number], link.energy.at(values)
                 runs[place] = replace(runs[place], vessel=number, energy=energy)
 
@@ -127,9 +125,9 @@ class LotMaster(Frame):
             for giver, taker, tank, flow in self.water.pipes
             if giver in moved
             and taker in moved
-            and (amount := flow.at(values)) > _TRACE * self.model.most(flow)
+            and (amount := flow.at(values)) > MASTERS.lot_trace * self.model.most(flow)
         ]
-        for washing in (w for w in self.water.washings if w.on.at(values) > 0.5):
+        for washing in (w for w in self.water.washings if w.on.holds(values)):
             place, old = places[washing.booking.number], washing.booking.run
             kept = old and washing.origin is not None and not self.scope.water
             fresh = old.fresh if old and kept else washing.fresh.at(values)
@@ -142,7 +140,7 @@ def _departures(port: Port, values: Sequence[float]) -> list[tuple[float, float]
     whole, movements = port.amount.at(values), [*port.direct, *filter(None, [port.stored])]
     parts: dict[float, float] = {}
     for move in movements if port.waits else ():
-        if (amount := move.amount.at(values)) > _TRACE * whole:
+        if (amount := move.amount.at(values)) > MASTERS.lot_trace * whole:
             parts[move.time.at(values)] = parts.get(move.time.at(values), 0.0) + amount
     shares = [(at, amount / sum(parts.values())) for at, amount in sorted(parts.items())]
     return shares or [(port.time.at(values), 1.0)]

@@ -8,14 +8,7 @@ from typing import NamedTuple
 from batchloom.model.algebra import ZERO, Expr, total
 from batchloom.model.recipes import Recipe
 from batchloom.scheduler.masters.lots.model import LotMaster
-
-_RESOLUTIONS = 3e-4, 3e-3, 1e-2
-"""The gains that are too small to look for, as shares of the most that one decision can earn."""
-_PACKING_FOR_PROFIT = 0.02
-"""What an hour that is freed counts, as a share of what an hour earns."""
-_PACKING_FOR_MAKESPAN = 0.3
-_WORK = 5.0
-"""An hour less of work counts so many times as much as being done an hour sooner."""
+from batchloom.scheduler.tuning.masters import LOT_GOAL
 
 
 @dataclass(frozen=True)
@@ -46,19 +39,24 @@ def objective(master: LotMaster, aim: Aim) -> Objective:
 
 
 def _least_shortfall(master: LotMaster, aim: Aim) -> Objective:
-    """In hundredths of one order, or of the shortfall that is left where that is less."""
-    shortfall = master.shortfall * (100 / min(1.0, max(master.offer.base.shortfall, 1e-3)))
-    value = _batches(master) * (1.0 if aim.keeps else -0.05) - shortfall
+    """In parts of one order, or of the shortfall that is left where that is less."""
+    shortfall = master.shortfall * (
+        LOT_GOAL.shortfall_parts
+        / min(1.0, max(master.offer.base.shortfall, LOT_GOAL.least_shortfall))
+    )
+    value = _batches(master) * (1.0 if aim.keeps else -LOT_GOAL.draft_batch) - shortfall
     if aim.packs or master.plant.makespan:
         value -= _time_taken(master) * (2 / master.last)
     return Objective(value, 1.0)
 
 
 def _shortest(master: LotMaster, aim: Aim) -> Objective:
-    unit = 1.0 if master.ticks.exact else max(1.0, _RESOLUTIONS[0] * master.last)
+    unit = 1.0 if master.ticks.exact else max(1.0, LOT_GOAL.resolutions[0] * master.last)
     if not aim.packs:
         return Objective(-master.length, unit)
-    return Objective(-master.length - _time_taken(master) * _PACKING_FOR_MAKESPAN, 0.1 * unit)
+    return Objective(
+        -master.length - _time_taken(master) * LOT_GOAL.packing_for_makespan, LOT_GOAL.finer * unit
+    )
 
 
 def _most_profit(master: LotMaster, aim: Aim) -> Objective:
@@ -66,11 +64,11 @@ def _most_profit(master: LotMaster, aim: Aim) -> Objective:
     stakes = (model.most(part) - model.least(part) for part in master.earnings if part.terms)
     stake = max(stakes, default=0.0) or 1.0
     value = master.profit - master.length * (aim.rate * master.ticks.hours)
-    value -= _batches(master) * (0.1 * _RESOLUTIONS[0] * stake)
+    value -= _batches(master) * (LOT_GOAL.finer * LOT_GOAL.resolutions[0] * stake)
     if aim.packs:
         tick = max(abs(master.offer.base.profit), stake) / master.last
-        value -= _time_taken(master) * (_PACKING_FOR_PROFIT * tick)
-    return Objective(value, master.random.choice(_RESOLUTIONS) * stake)
+        value -= _time_taken(master) * (LOT_GOAL.packing_for_profit * tick)
+    return Objective(value, master.random.choice(LOT_GOAL.resolutions) * stake)
 
 
 def _batches(master: LotMaster) -> Expr:
@@ -86,7 +84,7 @@ def _time_taken(master: LotMaster) -> Expr:
         return (recipe.duration + recipe.wash_hours) * scale, recipe.duration_per_mass * scale
 
     worked = total(master.by_mode(booking, work) for booking in master.bookings if booking.open)
-    return _unit_ends(master) + worked * (_WORK / max(len(master.uses), 1))
+    return _unit_ends(master) + worked * (LOT_GOAL.work / max(len(master.uses), 1))
 
 
 def _scarcity(master: LotMaster) -> dict[str, float]:
@@ -95,8 +93,9 @@ def _scarcity(master: LotMaster) -> dict[str, float]:
     for run in master.offer.base.runs if plant.makespan else ():
         hours[plant.recipes[run.recipe].unit] += run.free - run.start
     most = max(hours.values()) or 1.0
-    weights = {unit: 0.1 + (busy / most) ** 2 for unit, busy in hours.items()}
-    return {unit: weight * len(weights) / sum(weights.values()) for unit, weight in weights.items()}
+    weights = {unit: LOT_GOAL.idle_unit + (busy / most) ** 2 for unit, busy in hours.items()}
+    all_units = sum(weights.values())
+    return {unit: weight * len(weights) / all_units for unit, weight in weights.items()}
 
 
 def _unit_ends(master: LotMaster) -> Expr:
@@ -109,5 +108,5 @@ def _unit_ends(master: LotMaster) -> Expr:
             end = model.whole(first, max(model.most(free) for free, _ in frees), guess)
             for free, on in frees:
                 model.precede(free, end, on)
-            ends.append(end * master.random.uniform(0.5, 1.5))
+            ends.append(end * LOT_GOAL.unit_weight.draw(master.random))
     return total(ends) * (1 / len(ends)) if ends else ZERO

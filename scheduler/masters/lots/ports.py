@@ -12,6 +12,8 @@ from batchloom.model.tolerances import SAME_AMOUNT
 from batchloom.scheduler.masters.lots.cover import Movement
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
 
+_LAPS = 3  # a stay begins in one of two repeats, and lasts for up to one
+
 
 @dataclass(eq=False)
 class Port:
@@ -67,7 +69,7 @@ def follow_pegs(frame: Frame, capacity: float, account: Account, pegs: Sequence[
             if frame.plant.cyclic:
                 model.precede(drawn, leaves + frame.length, on)
             stay = model.interval(leaves, drawn, on)
-            stays += [(copy, amount) for copy in frame.repeats(stay, times=3)]
+            stays += [(copy, amount) for copy in frame.repeats(stay, times=_LAPS)]
     if sum(amount for _, amount in stays) > capacity:
         model.shared.append((stays, capacity * (1 + SAME_AMOUNT)))
 

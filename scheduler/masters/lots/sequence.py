@@ -39,7 +39,7 @@ def successions(
     """Literals for the successions that times and `allowed` leave possible. It ties no times."""
     order = sorted(range(len(visits)), key=lambda n: model.guess(visits[n].time))
     kept = [n for n in order if visits[n].ordered and not visits[n].on.terms]
-    guessed = set(pairwise([None, *(n for n in order if model.guess(visits[n].on) > 0.5), None]))
+    guessed = set(pairwise([None, *(n for n in order if model.guess(visits[n].on) > 1 / 2), None]))
     spans = [(model.least(visit.time), model.most(visit.time)) for visit in visits]
     ranks = {n: rank for rank, n in enumerate(order) if visits[n].ordered}
 

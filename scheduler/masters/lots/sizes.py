@@ -8,9 +8,7 @@ from batchloom.model.algebra import INF, ONE, Expr, total
 from batchloom.model.tolerances import ROUNDING, SAME_AMOUNT
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
 from batchloom.scheduler.masters.lots.routes import form_lots
-
-_SMALLEST = 1e-3
-"""The share of its largest size below which a batch is not worth searching for."""
+from batchloom.scheduler.tuning.masters import MASTERS
 
 
 def add_batches(frame: Frame) -> None:
@@ -91,7 +89,7 @@ def _booking(frame: Frame, number: int, on: Expr, size: Expr, held: float | None
 
 def _limit_size(frame: Frame, booking: Booking) -> None:
     if not booking.mode_sizes:
-        share = 0.0 if frame.scope.proof else _SMALLEST
+        share = 0.0 if frame.scope.proof else MASTERS.smallest_batch
         smallest = frame.by_mode(booking, lambda r: (max(r.min_size, share * r.max_size), 0.0))
         frame.model.at_least(booking.size, smallest)
         frame.model.at_most(booking.size, frame.by_mode(booking, lambda r: (r.max_size, 0.0)))

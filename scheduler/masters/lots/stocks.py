@@ -12,9 +12,7 @@ from batchloom.scheduler.masters.lots.frame import Booking, Frame
 from batchloom.scheduler.masters.lots.passing import hand_over, through_storage, wash_when_empty
 from batchloom.scheduler.masters.lots.ports import Account, Port, follow_pegs
 from batchloom.scheduler.masters.lots.routes import holds
-
-_MISSING = (0.05, 0.2, 0.5, 1.0)
-"""The shares of a demand that may go unmet. CP-SAT is slow to search among many."""
+from batchloom.scheduler.tuning.masters import MASTERS
 
 
 class Stocks:
@@ -119,7 +117,7 @@ class Stocks:
         return self._let_off(amount, excused / amount, stored)
 
     def _let_off(self, amount: float, guess: float, roughly: bool) -> Expr:
-        menu = (1.0,) if self.frame.offer.pegged else _MISSING
+        menu = (1.0,) if self.frame.offer.pegged else MASTERS.missing
         missing = self.model.amount(1.0, guess, menu if roughly else ())
         self.frame.shortfalls.append(missing)
         return (1 - missing) * amount

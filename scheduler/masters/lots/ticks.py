@@ -7,10 +7,9 @@ import math
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.resolution import common_step, durations, exact_step
 from batchloom.model.tolerances import SOLVER_NOISE, steps_within
+from batchloom.scheduler.tuning.masters import MASTERS
 
-_TICKS_IN_A_BATCH = 2_000
-"""Where no tick is exact, the shortest batch has at least so many."""
-_MOST_TICKS = 1e9
+_DECIMAL = 10  # people write times in decimals
 
 
 class Ticks:
@@ -19,7 +18,7 @@ class Ticks:
     def __init__(self, plant: CompiledPlant, horizon: float) -> None:
         free_cycle = plant.cyclic and plant.free_length
         step = exact_step(plant, horizon, [horizon] if plant.cyclic and not free_cycle else [])
-        self.exact = step is not None and not free_cycle and horizon / step < _MOST_TICKS
+        self.exact = step is not None and not free_cycle and horizon / step < MASTERS.most_ticks
         self.hours = step if step and self.exact else _fine_tick(plant, horizon)
         self._times: dict[int, float] = {}
         for time in plant.set_times(horizon):
@@ -54,7 +53,7 @@ def _fine_tick(plant: CompiledPlant, horizon: float) -> float:
     spans = [hours for r in recipes for hours in (r.duration, r.wash_hours) if hours]
     spans += [rule.duration for rules in plant.changeovers.values() for rule in rules.values()]
     tick = common_step([*spans, *plant.set_times(horizon)]) or common_step(spans) or 1.0
-    wanted = min(durations(plant, pins=False), default=1.0) / _TICKS_IN_A_BATCH
-    while tick > wanted and horizon / tick < _MOST_TICKS / 10:
-        tick /= 10
-    return max(tick, horizon / _MOST_TICKS)
+    wanted = min(durations(plant, pins=False), default=1.0) / MASTERS.ticks_per_batch
+    while tick > wanted and horizon / tick < MASTERS.most_ticks / _DECIMAL:
+        tick /= _DECIMAL
+    return max(tick, horizon / MASTERS.most_ticks)

@@ -20,9 +20,7 @@ from batchloom.scheduler.masters.washing import (
     pick_grade,
     usable,
 )
-
-_SOURCES = 4
-"""How many new direct sources a wash is offered."""
+from batchloom.scheduler.tuning.masters import MASTERS
 
 
 @dataclass(eq=False, kw_only=True)
@@ -148,7 +146,9 @@ class WaterModel:
                 offered.append((apart * self.frame.random.random() / share, giver))
         offered.sort(key=lambda entry: entry[0])
         return [
-            giver for place, (rank, giver) in enumerate(offered) if rank < 0 or place < _SOURCES
+            giver
+            for place, (rank, giver) in enumerate(offered)
+            if rank < 0 or place < MASTERS.lot_sources
         ]
 
     def _pipe(

@@ -28,9 +28,7 @@ from batchloom.scheduler.masters.linear.timeline import (
     Span,
     Timeline,
 )
-
-_TICKS = 100_000
-"""CP-SAT's steps in a horizon, and about what the other solvers' tolerances blur."""
+from batchloom.scheduler.tuning.masters import MASTERS
 
 
 class _Phase(IntEnum):
@@ -50,7 +48,9 @@ class TimePoints(Timeline):
         self, plant: CompiledPlant, count: int, horizon: float, base: Structure | None
     ) -> None:
         super().__init__(plant, count, horizon, base)
-        self.length = self.model.variable(min(plant.shortest, horizon), horizon, horizon, _TICKS)
+        self.length = self.model.variable(
+            min(plant.shortest, horizon), horizon, horizon, MASTERS.point_steps
+        )
         self._reach = 2 * horizon if plant.cyclic else horizon
         self._clocks: dict[str, dict[tuple[int, _Phase], int]] = defaultdict(dict)
         self._leads: dict[tuple[str, int], list[Expr]] = defaultdict(list)
@@ -143,7 +143,7 @@ class TimePoints(Timeline):
         self._no_later(second, first, on)
 
     def sometime(self, earliest: float, latest: float) -> tuple[list[tuple[Moment, Expr]], Expr]:
-        time = self.model.variable(earliest, latest, self.horizon, _TICKS)
+        time = self.model.variable(earliest, latest, self.horizon, MASTERS.point_steps)
         clock = time.index if time.terms else None
         moments = [Moment(point, time.constant, clock) for point in range(self.count + 1)]
         choices = [(moment, self.model.binary()) for moment in moments]
@@ -176,7 +176,9 @@ class TimePoints(Timeline):
                 self.model.at_most(times[-1], self.length - tail)
 
     def sharpen(self, structure: Structure) -> Structure:
-        snap = _snapping(self.plant, structure, 1.3 * self.horizon / _TICKS)
+        snap = _snapping(
+            self.plant, structure, MASTERS.point_snap * self.horizon / MASTERS.point_steps
+        )
         runs = tuple(
             replace(
                 run,
@@ -192,7 +194,7 @@ class TimePoints(Timeline):
         return replace(structure, runs=runs, shipments=shipments)
 
     def _time_variable(self) -> Expr:
-        return self.model.variable(0.0, self._reach, self.horizon, _TICKS)
+        return self.model.variable(0.0, self._reach, self.horizon, MASTERS.point_steps)
 
     def _clock(self, unit: str, point: int, phase: _Phase) -> Moment:
         key = self.wrap(point), phase

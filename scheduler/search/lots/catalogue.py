@@ -14,9 +14,9 @@ from batchloom.model.recipes import Recipe
 from batchloom.model.tolerances import ROUNDING
 from batchloom.scheduler.bounds.counts import batch_counts
 from batchloom.scheduler.search.regions import unit_neighbours
+from batchloom.scheduler.tuning.kinds import EVEN
+from batchloom.scheduler.tuning.lots import NEW_LOTS
 
-_MOST_COPIES = 4
-"""How many batches of one task a lot may split into."""
 _FITS = 1 + ROUNDING
 
 
@@ -97,7 +97,7 @@ class LotMaker:
         counts, wanted = self.catalogue.counts, self.catalogue.wanted
         tasks = [task for task in tasks if self.present[task] < counts[task].most]
         mean = sum(wanted[task] for task in tasks) / max(len(tasks), 1)
-        weights = [wanted[task] + (0.5 * mean or 1.0) for task in tasks]
+        weights = [wanted[task] + (NEW_LOTS.outside_mix * mean or 1.0) for task in tasks]
         return self.chance.choices(tasks, weights)[0] if tasks else None
 
     def balancing(self, material: str, lacking: float) -> NewLot | None:
@@ -148,14 +148,14 @@ class LotMaker:
     def _maker(self, material: str, share: float, user: str) -> str | None:
         """The task that makes an input, unless that is left to what is in stock."""
         needed = share * min(recipe.max_size for recipe in self.catalogue.modes(user))
-        if self.spare.get(material, 0.0) >= needed / 2 and self.chance.random() < 0.5:
+        if self.spare.get(material, 0.0) >= needed / 2 and self.chance.random() < EVEN:
             self.spare[material] -= needed
             return None
         return self.pick(self.catalogue.makers[material])
 
     def _user(self, material: str) -> str | None:
         """The task that uses an output, unless that is left in stock."""
-        keeps = 0.5 if material in self.catalogue.sold else 0.1
+        keeps = EVEN if material in self.catalogue.sold else NEW_LOTS.keep_unsold
         if self.plant.stocks[material].capacity > 0 and self.chance.random() < keeps:
             return None
         return self.pick(self.catalogue.users[material])
@@ -169,17 +169,16 @@ class LotMaker:
             min(r.min_size for r in own) / s.ratio for s, own in zip(stages, modes, strict=True)
         )
         full = [scale for own in limits for scale in own if self._fits(stages, scale)]
-        if asked < max(full, default=math.inf) * _FITS and self.chance.random() < 0.7:
+        if asked < max(full, default=math.inf) * _FITS and self.chance.random() < NEW_LOTS.as_asked:
             scale = max(asked, least)
             if self._fits(stages, scale):
                 return scale
-        # A lot is best where all of its batches are full.
-        weights = [self._fullness(stages, scale) ** 6 for scale in full]
+        weights = [self._fullness(stages, scale) ** NEW_LOTS.fullness_bias for scale in full]
         return self.chance.choices(full, weights)[0] if full else max(unsplit, least)
 
     def _copies(self, task: str, mass: float) -> int:
         largest = max(recipe.max_size for recipe in self.catalogue.modes(task))
-        return max(1, min(_MOST_COPIES, math.ceil(mass / largest / _FITS)))
+        return max(1, min(NEW_LOTS.most_copies, math.ceil(mass / largest / _FITS)))
 
     def _fitting(self, task: str, mass: float) -> list[float]:
         """How full each mode would be that can take a task's batches."""

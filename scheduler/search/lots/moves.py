@@ -19,18 +19,8 @@ from batchloom.scheduler.search.lots.regions import RegionKind, RegionPicker
 from batchloom.scheduler.search.lots.styles import Sizing, Style, Styles
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.state import State
-
-_SECONDS = 0.06
-"""A trial's time in a small plan. Many short trials gain more than a few long ones."""
-_FIRST_SIZE, _LEAST_SIZE = 14.0, 6.0
-_TRIES = 3
-"""How many vain trials a move gets before a search without a proof may end."""
-_KICK = 20, 0.1
-"""After so many trials without a gain, and so many more for each batch, a change is forced."""
-_GRID_STALLS = 10
-"""In a long plan where the grid leads, lots wait until so many trials in a row gain nothing."""
-_HARDER = 60
-"""After each so many trials without a better plan, a forced change may be larger."""
+from batchloom.scheduler.tuning.lots import LOTS
+from batchloom.scheduler.tuning.search import SEARCH
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,27 +40,29 @@ class LotNeighbourhood(Move):
     ) -> None:
         super().__init__(state, prior, Solver.CPSAT)
         self.catalogue, self.styles, self.kind = catalogue, styles, kind
-        self.sizes: dict[Sizing, float] = defaultdict(lambda: _FIRST_SIZE)
+        self.sizes: dict[Sizing, float] = defaultdict(lambda: LOTS.first_size)
         self.stuck = 0
 
     @property
     def available(self) -> bool:
         state = self.state
-        if state.excerpted and not state.lots_lead and state.stalled < _GRID_STALLS:
+        if state.excerpted and not state.lots_lead and state.stalled < LOTS.grid_stalls:
             return False  # each trial takes in the whole plan, where the grid's take an excerpt
         return bool(state.current.runs) or (self.kind == RegionKind.LOTS and state.best is not None)
 
     @property
     def small(self) -> bool:
-        return self.uses < 3 and len(self.state.current.runs) < 30
+        return self.uses < LOTS.tries and len(self.state.current.runs) < SEARCH.small_plan
 
     @property
     def untried(self) -> bool:
-        return self.available and self.stuck < _TRIES
+        return self.available and self.stuck < LOTS.tries
 
     @property
     def kicks(self) -> bool:
-        return self.state.stalled >= _KICK[0] + _KICK[1] * len(self.state.current.runs)
+        return self.state.stalled >= LOTS.kick_after + LOTS.kick_per_batch * len(
+            self.state.current.runs
+        )
 
     @property
     def weight(self) -> float:
@@ -81,24 +73,23 @@ class LotNeighbourhood(Move):
     def trial(self, seconds: float) -> StyledTrial:
         state, plant, style = self.state, self.state.plant, self._style()
         base, horizon = with_fixed_batches(plant, state.current), self._horizon()
-        size = self.sizes[style.sizing] * state.random.uniform(0.7, 1.4)
+        size = self.sizes[style.sizing] * SEARCH.spread.draw(state.random)
         picker = RegionPicker(state, self.catalogue, base, horizon, size)
         region = picker.pick(self.kind, style, self.stuck)
-        # Where all batches may move, the model takes longer to build, and so is worth more time.
-        batches = len(base.runs) / (50 if state.plant.makespan else 120)
-        patience = _SECONDS * (1 + min(state.since_best / 100, 2.0) + batches)
+        batches = len(base.runs) / (LOTS.makespan_batches if state.plant.makespan else LOTS.batches)
+        patience = LOTS.seconds * (LOTS.patience.at(state.since_best) + batches)
         period = f"hours {region.begin:.4g} to {region.end:.4g}"
         return StyledTrial(
             plant,
             make_offer(self.catalogue, picker.base, picker.pegging, region, horizon),
             f"CP-SAT, {self.kind.value}, {style.sizing.value}, {period}",
-            min(patience, 0.7 * seconds),
+            min(patience, SEARCH.master_share * seconds),
             self._scope(),
             state.current_score,
             Aim((state.current_score or 0.0) if plant.per_hour else 0.0, style.packs),
             style.relaxation,
             state.cuts_for(base),
-            spare_seconds=0.97 * seconds,
+            spare_seconds=SEARCH.trial_share * seconds,
             must_gain=math.isfinite(base.shortfall) and picker.base is base and not region.needed,
             style=style,
         )
@@ -108,13 +99,19 @@ class LotNeighbourhood(Move):
         assert isinstance(trial, LotTrial)
         offer, plant = trial.offer, trial.plant
         opened = [p for p in range(len(offer.base.runs)) if not offer.candidates[p].ordered]
-        force = 1 + self.state.random.randrange(1 + min(self.state.since_best // _HARDER, 3))
-        places = self.state.random.sample(opened, min(len(opened), 1 + force * len(opened) // 8))
+        force = 1 + self.state.random.randrange(
+            1 + min(self.state.since_best // LOTS.harder, LOTS.most_force)
+        )
+        places = self.state.random.sample(
+            opened, min(len(opened), 1 + force * len(opened) // LOTS.kick_divisor)
+        )
         cuts = tuple(
             replace(make_cut(plant, offer.base, [p], False), linked=(False,)) for p in places
         )
         if plant.makespan:
-            offer = replace(offer, horizon=min(plant.longest, (1 + 0.1 * force) * offer.horizon))
+            offer = replace(
+                offer, horizon=min(plant.longest, (1 + LOTS.kick_stretch * force) * offer.horizon)
+            )
         return replace(trial, cuts=cuts, offer=offer, best=None, must_gain=False)
 
     def learn(self, trial: Trial, seconds: float, finished: bool, reward: float) -> None:
@@ -122,23 +119,22 @@ class LotNeighbourhood(Move):
         assert isinstance(trial, StyledTrial)
         self.styles.learn(trial.style, seconds, reward)
         self.stuck = 0 if reward else self.stuck + 1
-        growth = (1.1 if reward else 1.15) if finished else (1.0 if reward else 0.87)
-        whole = 2.0 * len(self.state.current.runs) + _FIRST_SIZE
+        growth = LOTS.growth.after(finished, reward > 0)
+        whole = 2.0 * len(self.state.current.runs) + LOTS.first_size
         self.sizes[trial.style.sizing] = max(
-            _LEAST_SIZE, min(self.sizes[trial.style.sizing] * growth, whole)
+            LOTS.least_size, min(self.sizes[trial.style.sizing] * growth, whole)
         )
 
     def _style(self) -> Style:
         return self.styles.pick()
 
     def _scope(self) -> Scope:
-        """Links slow a master, so most trials only keep those that there are."""
         state, chance = self.state, self.state.random
         linking = state.best is not None and not state.plant.makespan
         return Scope(
-            matches=linking and chance.random() < 0.4,
-            vessels=linking and chance.random() < 0.2,
-            water=linking and chance.random() < 0.15,
+            matches=linking and chance.random() < LOTS.links.matches,
+            vessels=linking and chance.random() < LOTS.links.vessels,
+            water=linking and chance.random() < LOTS.links.water,
             soft_demands=state.best is None,
             seed=self.state.next_seed(),
         )
@@ -150,12 +146,16 @@ class LotNeighbourhood(Move):
         length = state.current.length
         if state.best is not None:
             return (
-                length if plant.makespan else min(plant.longest, 1.3 * length + 2 * state.typical)
+                length
+                if plant.makespan
+                else min(plant.longest, SEARCH.horizon_growth * length + 2 * state.typical)
             )
         dates = [due for _, _, due in plant.due_orders]
         dates += [r.pin.start + r.longest_occupation for r in plant.recipes if r.pin]
         dates += [run.free for run in state.current.runs]
-        return min(plant.longest, max(state.horizon, 1.5 * max(dates, default=0.0)))
+        return min(
+            plant.longest, max(state.horizon, SEARCH.first_horizon * max(dates, default=0.0))
+        )
 
 
 class Mending(LotNeighbourhood):
@@ -200,5 +200,7 @@ class Linking(LotNeighbourhood):
     def _scope(self) -> Scope:
         chance = self.state.random
         return Scope(
-            vessels=chance.random() < 0.7, water=chance.random() < 0.7, seed=self.state.next_seed()
+            vessels=chance.random() < LOTS.linking,
+            water=chance.random() < LOTS.linking,
+            seed=self.state.next_seed(),
         )

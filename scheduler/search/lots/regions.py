@@ -13,13 +13,8 @@ from batchloom.scheduler.search.lots.offers import Region
 from batchloom.scheduler.search.lots.styles import Sizing, Style
 from batchloom.scheduler.search.regions import pick_period, pick_units
 from batchloom.scheduler.search.state import State
-
-_ALL_MOVE = 150
-"""In a plan of up to so many batches, all may shift to make room."""
-_OLD_SHARE = 0.7
-"""The share of a region's batches that are old ones."""
-_MOST_REGROUPED = 40
-_IDLE_TRIES = 3
+from batchloom.scheduler.tuning.kinds import EVEN
+from batchloom.scheduler.tuning.lots import REGIONS
 
 
 class RegionKind(Enum):
@@ -76,10 +71,10 @@ class RegionPicker:
             return region
         if not adding:
             self._open(region, kind, units)
-            region.everywhere |= len(self.base.runs) <= _ALL_MOVE and chance.random() < 0.5
-            region.lateness = chance.random() < 0.4
+            region.everywhere |= len(self.base.runs) <= REGIONS.all_move and chance.random() < EVEN
+            region.lateness = chance.random() < REGIONS.lateness
         self._supply(region, self._clear(region) if kind == RegionKind.RENEWAL else lacking, stuck)
-        if not adding and (kind in _WHOLE_LOTS or chance.random() < 0.6):
+        if not adding and (kind in _WHOLE_LOTS or chance.random() < REGIONS.new_lots):
             self._add_any(region)
         if not region.pegged:
             self._free_sizes(region, style.sizing)
@@ -91,13 +86,15 @@ class RegionPicker:
         if kind != RegionKind.UNITS:
             return set(self.neighbours)
         more = int(self.size * len(self.neighbours) / max(len(self.base.runs), 1))
-        return pick_units(self.neighbours, self.chance.randint(2, 3 + more), self.chance)
+        return pick_units(
+            self.neighbours, self.chance.randint(2, REGIONS.units + more), self.chance
+        )
 
     def _period(self, hours: float, idle: bool) -> tuple[float, float]:
         """Any period or, with `idle`, one in which few batches start."""
         base = self.base
-        periods = [pick_period(self.state, hours) for _ in range(_IDLE_TRIES if idle else 1)]
-        if idle and not self.plant.cyclic and self.chance.random() < 0.5:
+        periods = [pick_period(self.state, hours) for _ in range(REGIONS.idle_tries if idle else 1)]
+        if idle and not self.plant.cyclic and self.chance.random() < EVEN:
             periods.append((max(0.0, base.length - hours), base.length))  # plans are packed left
         return min(periods, key=lambda p: sum(p[0] <= run.start <= p[1] for run in base.runs))
 
@@ -105,12 +102,14 @@ class RegionPicker:
         """The open lots may change their sizes, and a few others nearby to make room."""
         chance = self.chance
         if sizing == Sizing.ROUGH:
-            region.menu = (0.0, chance.random(), chance.random()) if chance.random() < 0.5 else ()
+            region.menu = (0.0, chance.random(), chance.random()) if chance.random() < EVEN else ()
         else:
-            region.regroup = self.size < _MOST_REGROUPED and chance.random() < 0.4
-        near = self._nearest(region)[: int(3 * self.size)]
+            region.regroup = (
+                self.size < REGIONS.most_regrouped and chance.random() < REGIONS.regroup
+            )
+        near = self._nearest(region)[: int(REGIONS.near * self.size)]
         region.resized = region.opened | set(
-            chance.sample(near, min(len(near), int(self.size / 5)))
+            chance.sample(near, min(len(near), int(self.size / REGIONS.resized_divisor)))
         )
 
     def _insist(self, region: Region, kind: RegionKind) -> None:
@@ -134,12 +133,14 @@ class RegionPicker:
         state, chance, horizon = self.state, self.chance, self.horizon
         begin, end = period
         if lacking and lacking[0].time < self.base.length:
-            end = lacking[0].time + hours * (0.3 if adding else chance.uniform(-1.0, 0.5))
-            begin = max(0.0, end - hours * (1.5 if adding else 1.0))
+            end = lacking[0].time + hours * (
+                REGIONS.past_need if adding else REGIONS.around_need.draw(chance)
+            )
+            begin = max(0.0, end - hours * (REGIONS.adding_width if adding else 1.0))
             end = max(end, begin + hours)
         elif adding:
             ends = sorted(run.free for run in self.base.runs)
-            begin = ends[-_ALL_MOVE] if len(ends) > _ALL_MOVE else 0.0
+            begin = ends[-REGIONS.all_move] if len(ends) > REGIONS.all_move else 0.0
             end = horizon
         end = horizon if end >= self.base.length else end
         width = min(end, horizon) - begin
@@ -163,7 +164,7 @@ class RegionPicker:
         return sorted(range(len(base.runs)), key=distance)
 
     def _open(self, region: Region, kind: RegionKind, units: set[str]) -> None:
-        plant, runs, count = self.plant, self.base.runs, _OLD_SHARE * self.size
+        plant, runs, count = self.plant, self.base.runs, REGIONS.old_share * self.size
         places = [p for p in self._nearest(region) if plant.recipes[runs[p].recipe].unit in units]
         joined = defaultdict(list)
         for material, giver, taker, _, _ in self.pegging.pegs:
@@ -174,13 +175,16 @@ class RegionPicker:
         if kind in (RegionKind.PERIOD, RegionKind.UNITS):
             joined.clear()
         if kind == RegionKind.ORDERS:
-            places = places[: int(4 * count)]
+            places = places[: int(REGIONS.order_choice * count)]
             self.chance.shuffle(places)
-            region.reach *= 3
+            region.reach *= REGIONS.order_reach
         for first in places:
             reached = [first] if len(region.opened) < count else []
             for place in reached:
-                if place not in region.opened and len(region.opened) < 2 * count + 10:
+                if (
+                    place not in region.opened
+                    and len(region.opened) < 2 * count + REGIONS.lot_overrun
+                ):
                     region.opened.add(place)
                     reached += joined[place]
 
@@ -191,7 +195,7 @@ class RegionPicker:
         region.begin = min([region.begin, *(runs[place].start for place in gone)])
         region.end = max([region.end, *(runs[place].start for place in gone)])
         region.opened = set()
-        self.size = max(self.size, 1.3 * len(gone))
+        self.size = max(self.size, REGIONS.renewal * len(gone))
         self._begin_with(self.base.only([place for place in range(len(runs)) if place not in gone]))
         return self._lacking()
 
@@ -212,16 +216,15 @@ class RegionPicker:
                 if lot is None or (change := self.maker.net(lot, material)) * amount <= 0:
                     break
                 region.lots.append(lot)
-                # Not every lot will fit, so a second try gets more of them.
-                owed[material] -= change * (not stuck or self.chance.random() < 0.7)
+                owed[material] -= change * (not stuck or self.chance.random() < REGIONS.will_fit)
 
     def _add_any(self, region: Region) -> None:
         """Offer more lots: some like those that are open, and others from the best mix."""
         chance, catalogue = self.chance, self.catalogue
         old = [self.plant.recipes[self.base.runs[p].recipe].task for p in sorted(region.opened)]
-        had, repeats = len(region.lots), chance.choice((0.0, 0.9))
+        had, repeats = len(region.lots), chance.choice((0.0, REGIONS.repeat))
         for _ in range(round(self.size)):
-            like_old = old and chance.random() < 0.4
+            like_old = old and chance.random() < REGIONS.like_old
             task = self.maker.pick([chance.choice(old)] if like_old else list(catalogue.recipes))
             if not self._room(region) and len(region.lots) > had:
                 return

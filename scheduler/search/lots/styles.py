@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from batchloom.scheduler.search.rewards import Chooser
 from batchloom.scheduler.search.state import State
+from batchloom.scheduler.tuning.lots import LOTS
 
 
 class Sizing(Enum):
@@ -39,15 +40,14 @@ class Styles:
     def __init__(self, state: State) -> None:
         plant, self.chance = state.plant, state.random
         sized = any(recipe.min_size < recipe.max_size for recipe in plant.recipes)
+        sizings = LOTS.sizings if sized else LOTS.one_size_sizings
+        packs = LOTS.packs_for_makespan if plant.makespan else float(not plant.cyclic)
         self.choosers: list[Chooser[Any]] = [
-            Chooser(
-                {Sizing.HELD: 3.0, Sizing.ROUGH: 1.0 if sized else 0.3, Sizing.FREE: 0.6 * sized}
-            ),
-            # Most changes leave a makespan as it is, and only packing tells them apart.
-            Chooser({False: 1.0, True: 8.0 if plant.makespan else float(not plant.cyclic)}),
-            Chooser({False: 3.0, True: 1.0}),
-            Chooser({False: 2.0, True: float(not plant.makespan)}),
-            Chooser({False: 1.5, True: float(not plant.makespan)}),
+            Chooser(dict(zip(Sizing, sizings, strict=True))),
+            Chooser({False: 1.0, True: packs}),
+            Chooser({False: LOTS.no_relaxation, True: 1.0}),
+            Chooser({False: LOTS.any_period, True: float(not plant.makespan)}),
+            Chooser({False: LOTS.only_offers, True: float(not plant.makespan)}),
         ]
 
     def pick(self) -> Style:

@@ -18,11 +18,8 @@ from batchloom.scheduler.search.lots.offers import with_fixed_batches
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.state import State
 from batchloom.scheduler.search.whole import WholeMove
+from batchloom.scheduler.tuning.search import SEARCH, WHOLE
 
-_MOST_BATCHES = 2_000
-_MOST_OPTIONAL = 12
-_LONGEST = 15.0
-_STUCK, _MOST_STUCK = 8, 10.0
 _NO_LINKS = {"matches": False, "vessels": False, "water": False}
 
 
@@ -44,14 +41,16 @@ class Repair(Move):
 
     @property
     def small(self) -> bool:
-        return self.state.earlier is not None and len(self.state.earlier.runs) < 60
+        return (
+            self.state.earlier is not None and len(self.state.earlier.runs) < WHOLE.small_warm_start
+        )
 
     def trial(self, seconds: float) -> Trial:
         state, plant = self.state, self.state.plant
         assert state.earlier is not None
         base = with_fixed_batches(plant, state.earlier)
         if self.uses == 0:
-            return Refinement(plant, base, "warm start", min(seconds, 5.0))
+            return Refinement(plant, base, "warm start", min(seconds, WHOLE.warm_start_seconds))
         horizon = (
             base.length if plant.cyclic else min(plant.longest, 2 * max(state.horizon, base.length))
         )
@@ -67,7 +66,10 @@ class Repair(Move):
             plant,
             Offer(base, tuple(candidates), horizon, (0.0, horizon)),
             "CP-SAT, lots of the warm start in their order",
-            min(0.3 + len(base.runs) / 200, 0.7 * seconds),
+            min(
+                WHOLE.repair_seconds + len(base.runs) / WHOLE.repair_rate,
+                SEARCH.master_share * seconds,
+            ),
             Scope(**_NO_LINKS, soft_demands=state.best is None, seed=state.next_seed()),
             aim=Aim((state.score or 0.0) if plant.per_hour else 0.0, keeps=True),
             relaxation=False,
@@ -78,7 +80,7 @@ class Repair(Move):
 def few_possible_batches(catalogue: Catalogue) -> bool:
     """Whether the feeds and orders all but settle the batches."""
     least, most = (sum(count[side] for count in catalogue.counts.values()) for side in (0, 1))
-    return most <= min(least + _MOST_OPTIONAL, _MOST_BATCHES)
+    return most <= min(least + WHOLE.most_optional, WHOLE.most_lots)
 
 
 class AllLots(WholeMove):
@@ -96,8 +98,7 @@ class AllLots(WholeMove):
 
     @property
     def weight(self) -> float:
-        # Only a change to all of the order gets out of a deep local optimum.
-        return super().weight * (1 + min(self.state.since_best / _STUCK, _MOST_STUCK))
+        return super().weight * WHOLE.all_lots_weight.at(self.state.since_best)
 
     @property
     def available(self) -> bool:
@@ -113,7 +114,7 @@ class AllLots(WholeMove):
             plant,
             Offer(base, tuple(self._candidates(base, horizon)), horizon, (0.0, horizon)),
             "CP-SAT, all lots",
-            min(2 * self.patience, _LONGEST, 0.7 * seconds),
+            min(2 * self.patience, WHOLE.all_lots_seconds, SEARCH.master_share * seconds),
             Scope(**_NO_LINKS, proof=True, seed=state.next_seed()),
             state.score,
             relaxation=False,
