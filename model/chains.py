@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from batchloom.model.plant import CompiledPlant
+from batchloom.model.recipes import Recipe
 
 
 def earliest_starts(plant: CompiledPlant) -> list[float]:
@@ -29,9 +30,7 @@ def earliest_starts(plant: CompiledPlant) -> list[float]:
 
 def tails_of(plant: CompiledPlant) -> dict[str, float]:
     """How long it takes at least, after each task, to turn its output into something wanted."""
-    prices = {material.name: material.price for material in plant.problem.materials}
-    used = {name for recipe in plant.recipes for name in recipe.inputs}
-    sold = {m for m, s in plant.stocks.items() if s.least or (prices[m] > 0 and m not in used)}
+    sold = _wanted(plant)
     hours = {name: 0.0 if name in sold else math.inf for name in plant.stocks}
     tails: dict[str, float] = {}
     for _ in plant.tasks:
@@ -45,29 +44,33 @@ def tails_of(plant: CompiledPlant) -> dict[str, float]:
     return {task: tail if tail < math.inf else 0.0 for task, tail in tails.items()}
 
 
+def _wanted(plant: CompiledPlant) -> set[str]:
+    """The materials that the final stock must hold, and the products that sell."""
+    prices = {material.name: material.price for material in plant.problem.materials}
+    used = {name for recipe in plant.recipes for name in recipe.inputs}
+    return {m for m, s in plant.stocks.items() if s.least or (prices[m] > 0 and m not in used)}
+
+
 def idle_ends(plant: CompiledPlant) -> dict[str, tuple[float, float]]:
     """For a fixed horizon: how long each unit has nothing to do at its start, and at its end.
 
     Only a task that can do nothing but feed others is thought idle at the end.
     """
-    if (
-        plant.free_length
-        or plant.cyclic
-        or any(recipe.pin for recipe in plant.recipes)
-        or plant.period
-    ):
+    if plant.free_length or plant.cyclic or plant.pins or plant.period:
         return {}
     tails = tails_of(plant)
     ends: dict[str, tuple[float, float]] = {}
     shipped = {order.material for order in plant.problem.orders}
     for recipe, head in zip(plant.recipes, earliest_starts(plant), strict=True):
-        makes_room = any(
-            plant.stocks[name].capacity < math.inf or name in shipped for name in recipe.inputs
-        )
-        pays = recipe.value_per_mass > 0 or recipe.hot or recipe.cold or recipe.wash is not None
-        early = any(part.after is not None for part in recipe.parts)
-        own = makes_room or pays or early or not shipped.isdisjoint(recipe.outputs)
-        tail = 0.0 if own or recipe.unit in plant.changeovers else tails[recipe.task]
+        tail = tails[recipe.task] if _only_feeds(plant, recipe, shipped) else 0.0
         before, after = ends.get(recipe.unit, (math.inf, math.inf))
         ends[recipe.unit] = min(before, head), min(after, tail)
     return {unit: hours for unit, hours in ends.items() if sum(hours) < plant.longest}
+
+
+def _only_feeds(plant: CompiledPlant, recipe: Recipe, shipped: set[str]) -> bool:
+    makes_room = any(plant.stocks[name].capacity < math.inf for name in recipe.inputs)
+    pays = recipe.value_per_mass > 0 or recipe.hot or recipe.cold or recipe.wash is not None
+    early = any(part.after is not None for part in recipe.parts)
+    ordered = not shipped.isdisjoint([*recipe.inputs, *recipe.outputs])
+    return not (makes_room or pays or early or ordered or recipe.unit in plant.changeovers)

@@ -63,7 +63,13 @@ def overrated_runs(estimate: Structure, exact: Structure) -> list[int]:
             places |= {place, hoped.partner}
         if got.fresh > hoped.fresh * (1 + ESTIMATE_NOISE) + ROUNDING:
             ends.add(("wash", place))
-    # What a wash may take also depends on where its own water goes.
+    places |= _same_network(estimate, ends)
+    return sorted(place for place in places if place is not None)
+
+
+def _same_network(estimate: Structure, ends: set[tuple[str, int | None]]) -> set[int | None]:
+    """The washes that are piped to some. What one may take depends on where its own water goes."""
+    places: set[int | None] = set()
     links = [
         {
             end
@@ -76,4 +82,4 @@ def overrated_runs(estimate: Structure, exact: Structure) -> list[int]:
         links = [link for link in links if not link & ends]
         ends = ends.union(*touching)
         places |= {place for link in touching for kind, place in link if kind == "wash"}
-    return sorted(place for place in places if place is not None)
+    return places

@@ -13,7 +13,7 @@ from batchloom.model.recipes import Recipe, energy_per_kj_kg, fixed_recipe, make
 from batchloom.model.tolerances import ROUNDING
 from batchloom.plant.clock import downtime_windows
 from batchloom.plant.features import Feature, features_of
-from batchloom.plant.problem import Changeover, Order, Problem, Vessel
+from batchloom.plant.problem import Changeover, Material, Order, Problem, Vessel
 from batchloom.plant.rule_table import Method, proves, supports
 
 _SHORTEST = 0.01  # hours; a profit per hour needs some length
@@ -141,6 +141,11 @@ class CompiledPlant:
         return proves(method, self.features)
 
     @property
+    def pins(self) -> range:
+        """The positions of the recipes that are one particular batch each."""
+        return range(len(self.modes), len(self.recipes))
+
+    @property
     def free_length(self) -> bool:
         """Whether the schedule's length is a decision."""
         return self.shortest < self.longest
@@ -217,11 +222,7 @@ class CompiledPlant:
         times += [due for _, _, due in self.due_orders]
         times += [*(self.closed or ()), *(self.period or ())]
         for unit in self.units:
-            times += [time for window in self.downtime(unit, until) for time in window]
-            if task := self.last_task(unit):
-                rules = self.changeovers.get(unit, {}).values()
-                since = self.units[unit].idle_since
-                times += [since + rule.duration for rule in rules if rule.from_task == task]
+            times += self._unit_times(unit, until)
         for recipe in self.recipes:
             if recipe.pin:
                 release = recipe.duration + recipe.linger
@@ -229,6 +230,14 @@ class CompiledPlant:
                 hours += [part.after for part in recipe.parts if part.after is not None]
                 times += [recipe.pin.start + after for after in hours]
         return [time for time in times if 0 <= time <= until]
+
+    def _unit_times(self, unit: str, until: float) -> list[float]:
+        """The ends of its downtime, and of the changeovers from its last task."""
+        times = [time for window in self.downtime(unit, until) for time in window]
+        if task := self.last_task(unit):
+            rules, since = self.changeovers.get(unit, {}).values(), self.units[unit].idle_since
+            times += [since + rule.duration for rule in rules if rule.from_task == task]
+        return times
 
     def last_task(self, unit: str) -> str:
         """The task before the unit's first batch, unless a batch under way takes its place."""
@@ -316,17 +325,17 @@ def _length_range(problem: Problem) -> tuple[float, float]:
 
 def _stocks(problem: Problem) -> dict[str, Stock]:
     made = {name for task in problem.tasks for name in task.outputs}
-    used = {name for task in problem.tasks for name in task.inputs}
-    stocks = {}
-    for material in problem.materials:
-        intermediate = material.name in made and material.name in used
-        if material.unlimited or (problem.goal.cycle and not intermediate):
-            continue
-        orders = [o for o in problem.orders if o.material == material.name and o.due is None]
-        least = sum(order.amount for order in orders)
-        capacity = math.inf if material.capacity is None else material.capacity
-        most = least if any(order.exact for order in orders) else math.inf
-        stocks[material.name] = Stock(
-            material.initial, capacity, least, most, material.surplus_sold
-        )
-    return stocks
+    intermediates = made.intersection(name for task in problem.tasks for name in task.inputs)
+    return {
+        material.name: _stock(problem, material)
+        for material in problem.materials
+        if not material.unlimited and (not problem.goal.cycle or material.name in intermediates)
+    }
+
+
+def _stock(problem: Problem, material: Material) -> Stock:
+    orders = [o for o in problem.orders if o.material == material.name and o.due is None]
+    least = sum(order.amount for order in orders)
+    capacity = math.inf if material.capacity is None else material.capacity
+    most = least if any(order.exact for order in orders) else math.inf
+    return Stock(material.initial, capacity, least, most, material.surplus_sold)

@@ -136,6 +136,11 @@ class Recipe:
         return self.wash is not None and self.wash.max_water > 0
 
     @property
+    def wash_grows(self) -> bool:
+        """Whether its wash has more to remove after a larger batch."""
+        return self.wash is not None and any(s.load_per_mass for s in self.wash.soils.values())
+
+    @property
     def past(self) -> bool:
         """Whether it began before time 0."""
         return self.pin is not None and self.pin.past is not None
@@ -144,13 +149,10 @@ class Recipe:
 def make_recipe(problem: Problem, task: Task, mode: Mode, stocked: Collection[str]) -> Recipe:
     """The recipe of a mode."""
     materials = {material.name: material for material in problem.materials}
-    change = task.cooling or task.heating
-    inlet = change.inlet if change else 0.0
-    outlet = inlet if change is None or change.outlet is None else change.outlet
-    sensible = change.cp * abs(inlet - outlet) * energy_per_kj_kg(problem) if change else 0.0
+    inlet, outlet, sensible = _heat_change(problem, task)
     made = sum(materials[name].price * share for name, share in task.outputs.items())
     used = sum(materials[name].price * share for name, share in task.inputs.items())
-    outputs = {name: share for name, share in task.outputs.items() if name in stocked and share}
+    outputs = _stocked(task.outputs, stocked)
     smallest = _SMALLEST * mode.max_batch if mode.min_batch is None else mode.min_batch
     return Recipe(
         task=task.name,
@@ -161,7 +163,7 @@ def make_recipe(problem: Problem, task: Task, mode: Mode, stocked: Collection[st
         duration_per_mass=mode.duration_per_mass,
         cost=mode.cost,
         value_per_mass=made - used - mode.cost_per_mass,
-        inputs={name: share for name, share in task.inputs.items() if name in stocked and share},
+        inputs=_stocked(task.inputs, stocked),
         outputs=outputs,
         parts=tuple(Part(name, outputs[name], task.ready_after.get(name)) for name in outputs),
         waiting=frozenset(name for name in outputs if materials[name].may_wait_in_unit),
@@ -174,6 +176,19 @@ def make_recipe(problem: Problem, task: Task, mode: Mode, stocked: Collection[st
         wash=_cleaning(problem, mode.wash, mode.max_batch) if mode.wash else None,
         uses={name: amount for name, amount in mode.uses.items() if amount},
     )
+
+
+def _stocked(shares: Mapping[str, float], stocked: Collection[str]) -> dict[str, float]:
+    return {name: share for name, share in shares.items() if name in stocked and share}
+
+
+def _heat_change(problem: Problem, task: Task) -> tuple[float, float, float]:
+    """A task's inlet and outlet, and the sensible heat between them for each unit of mass."""
+    change = task.cooling or task.heating
+    if change is None:
+        return 0.0, 0.0, 0.0
+    outlet = change.inlet if change.outlet is None else change.outlet
+    return change.inlet, outlet, change.cp * abs(change.inlet - outlet) * energy_per_kj_kg(problem)
 
 
 def energy_per_kj_kg(problem: Problem) -> float:
@@ -198,34 +213,43 @@ def fixed_recipe(problem: Problem, recipe: Recipe, batch: FixedBatch) -> Recipe:
     if batch.start >= 0:
         return pinned(recipe, batch.size, Pin(batch.id, batch.start))
     naming = (other.id for other in problem.fixed_batches if other.partner_batch == batch.id)
-    pin = Pin(batch.id, 0.0, batch, True, batch.partner_batch or next(naming, ""))
+    pin = Pin(
+        batch.id, 0.0, batch, True, batch.partner_batch or next(naming, ""), batch.partner_vessel
+    )
     whole = recipe.hours(batch.size)
     left = max(0.0, batch.start + whole)
-    task = next(task for task in problem.tasks if task.name == batch.task)
-    prices = {material.name: material.price for material in problem.materials}
-    due = {name: batch.start + task.ready_after.get(name, whole) for name in task.outputs}
-    coming = {name: share for name, share in task.outputs.items() if due[name] > TIME}
-    held = {name: amount / batch.size for name, amount in batch.held.items() if amount}
-    outputs = {name: share for name, share in (coming | held).items() if name in recipe.outputs}
     wash = recipe.wash
     if wash and batch.wash:
         hours = max(0.0, batch.wash.start + wash.duration)
         wash = Cleaning(hours, batch.wash.water, {}, batch.wash.outlet)
     return replace(
-        pinned(recipe, batch.size, replace(pin, vessel=batch.partner_vessel)),
+        pinned(_still_to_come(problem, recipe, batch), batch.size, pin),
         duration=left,
-        cost=0.0,
-        value_per_mass=sum(prices[name] * share for name, share in coming.items()),
-        inputs={},
-        outputs=outputs,
-        parts=tuple(Part(name, outputs[name], max(0.0, due[name])) for name in outputs),
-        waiting=recipe.waiting & outputs.keys(),
         hot=recipe.hot and left > 0,
         cold=recipe.cold and left > 0,
         duty=recipe.heat(batch.size) * left / whole,
         duty_per_mass=0.0,
         wash=wash,
         uses=recipe.uses if left else {},
+    )
+
+
+def _still_to_come(problem: Problem, recipe: Recipe, batch: FixedBatch) -> Recipe:
+    """The recipe with only the materials and the money that are left of a batch under way."""
+    task, whole = next(t for t in problem.tasks if t.name == batch.task), recipe.hours(batch.size)
+    prices = {material.name: material.price for material in problem.materials}
+    due = {name: batch.start + task.ready_after.get(name, whole) for name in task.outputs}
+    coming = {name: share for name, share in task.outputs.items() if due[name] > TIME}
+    held = {name: amount / batch.size for name, amount in batch.held.items() if amount}
+    outputs = _stocked(coming | held, recipe.outputs)
+    return replace(
+        recipe,
+        cost=0.0,
+        value_per_mass=sum(prices[name] * share for name, share in coming.items()),
+        inputs={},
+        outputs=outputs,
+        parts=tuple(Part(name, outputs[name], max(0.0, due[name])) for name in outputs),
+        waiting=recipe.waiting & outputs.keys(),
     )
 
 

@@ -36,7 +36,6 @@ def to_schedule(plant: CompiledPlant, structure: Structure) -> Schedule:
         key=lambda p: (clean_time(runs[p].start), units[recipes[runs[p].recipe].unit]),
     )
     ids = _ids(plant, structure, order)
-    tanks: dict[int | None, str] = {n: tank.name for n, tank in enumerate(problem.water.tanks)}
     waiting = {material.name for material in problem.materials if material.may_wait_in_unit}
     names = order_ids(problem)
     return Schedule(
@@ -49,25 +48,9 @@ def to_schedule(plant: CompiledPlant, structure: Structure) -> Schedule:
         ),
         vessels=tuple(_vessels(plant, structure, order, ids)),
         washes=tuple(_wash(plant, runs[p], ids[p]) for p in order if recipes[runs[p].recipe].wash),
-        water_transfers=tuple(
-            WaterTransfer(
-                from_wash=ids.get(giver, ""),
-                to_wash=ids.get(taker, ""),
-                from_tank=tanks[tank] if giver is None else "",
-                to_tank=tanks[tank] if taker is None else "",
-                amount=_amount(amount),
-            )
-            for giver, taker, tank, amount in structure.transfers
-        ),
+        water_transfers=tuple(_transfers(plant, structure, ids)),
         start_stock=start_stocks(plant, structure) if plant.cyclic else {},
-        tanks=tuple(
-            TankStart(
-                name=tanks[number],
-                start_amount=_amount(state.amount),
-                start_concentration={k: _amount(v) for k, v in state.concentrations.items() if v},
-            )
-            for number, state in enumerate(structure.tanks if plant.cyclic else ())
-        ),
+        tanks=tuple(_tank_starts(plant, structure)) if plant.cyclic else (),
         shipments=tuple(
             Shipment(order=names[place], time=clean_time(time))
             for place, time in sorted(structure.shipments.items())
@@ -153,4 +136,27 @@ def _vessels(
         mass = min(max(_amount(state.capacity / vessel.per_mass), given.min_mass), given.max_mass)
         yield VesselUse(
             name=given.name, mass=mass, start_temperature=temperature, exchanges=exchanges
+        )
+
+
+def _transfers(
+    plant: CompiledPlant, structure: Structure, ids: dict[int | None, str]
+) -> Iterator[WaterTransfer]:
+    for giver, taker, tank, amount in structure.transfers:
+        name = "" if tank is None else plant.problem.water.tanks[tank].name
+        yield WaterTransfer(
+            from_wash=ids.get(giver, ""),
+            to_wash=ids.get(taker, ""),
+            from_tank=name if giver is None else "",
+            to_tank=name if taker is None else "",
+            amount=_amount(amount),
+        )
+
+
+def _tank_starts(plant: CompiledPlant, cycle: Structure) -> Iterator[TankStart]:
+    for tank, state in zip(plant.problem.water.tanks, cycle.tanks, strict=True):
+        yield TankStart(
+            name=tank.name,
+            start_amount=_amount(state.amount),
+            start_concentration={k: _amount(v) for k, v in state.concentrations.items() if v},
         )

@@ -47,7 +47,7 @@ def add_heat(program: Program) -> tuple[dict[int, Expr], list[VesselVariables]]:
     vessels = []
     for number, vessel in enumerate(program.plant.vessels):
         own = {p: e for p, e in energies.items() if program.batches[p].run.vessel == number}
-        vessels.append(_vessel(program, vessel, program.structure.vessels[number], own))
+        vessels.append(_Vessel(program, vessel, program.structure.vessels[number], own).build())
     return energies, vessels
 
 
@@ -76,50 +76,74 @@ def _match(program: Program, hot: BatchVariables, cold: BatchVariables) -> Expr:
     return energy
 
 
-def _vessel(
-    program: Program, vessel: CompiledVessel, state: VesselState, energies: dict[int, Expr]
-) -> VesselVariables:
-    least = max(vessel.least, CONTINUOUS.least_vessel * vessel.most) if energies else vessel.least
-    capacity = program.near(state.capacity, least, vessel.most)
-    flows = [program.batches[p].recipe.heat(program.batches[p].recipe.max_size) for p in energies]
-    scale = min(vessel.most * vessel.span, max(flows, default=vessel.most * vessel.span)) or 1.0
+class _Vessel:
+    """One vessel, with the heat that each run on it exchanges."""
 
-    def content(guess: float) -> Expr:
-        variable = program.near(guess, 0.0, vessel.most * vessel.span, scale)
-        program.at_most(variable, capacity * vessel.span)
-        return variable
+    def __init__(
+        self,
+        program: Program,
+        vessel: CompiledVessel,
+        state: VesselState,
+        energies: dict[int, Expr],
+    ) -> None:
+        self.program, self.vessel, self.state, self.energies = program, vessel, state, energies
+        least = CONTINUOUS.least_vessel * vessel.most if energies else 0.0
+        self.capacity = program.near(state.capacity, max(vessel.least, least), vessel.most)
+        recipes = (program.batches[place].recipe for place in energies)
+        full = vessel.most * vessel.span
+        self.scale = min(full, max((r.heat(r.max_size) for r in recipes), default=full)) or 1.0
 
-    cyclic, given = program.plant.cyclic, vessel.given.start_temperature
-    first = content(state.content)
-    if given is not None and not cyclic:
-        program.equal(first, capacity * vessel.above_floor(given))
-    reopened = cyclic and not vessel.sealed and abs(state.restoring) > SAME_AMOUNT * scale
-    switches = _switches(program, list(energies), reopened)
-    connected = {p for p in energies if _wraps(program, program.batches[p])}
-    level, guess = first, state.content
-    for switch, following in pairwise(switches):
-        program.at_most(switch.event.time, following.event.time)
-        if switch.batch is not None:
-            (connected.add if switch.on else connected.discard)(switch.batch)
-        if not connected:
-            continue
-        shares = {p: _share(program, p, switch, following) for p in sorted(connected)}
-        signs = {p: 1.0 if program.batches[p].recipe.hot else -1.0 for p in shares}
-        guess += sum(signs[p] * shares[p][1] * program.batches[p].run.energy for p in shares)
-        before, level = level, content(guess)
-        heat = total(program.times(shares[p][0], energies[p]) * signs[p] for p in shares)
-        program.equal(level, before + heat)
+    def build(self) -> VesselVariables:
+        program, vessel, capacity = self.program, self.vessel, self.capacity
+        cyclic, given = program.plant.cyclic, vessel.given.start_temperature
+        first = self._content(self.state.content)
+        if given is not None and not cyclic:
+            program.equal(first, capacity * vessel.above_floor(given))
+        restoring = abs(self.state.restoring) > SAME_AMOUNT * self.scale
+        reopened = cyclic and not vessel.sealed and restoring
+        switches = _switches(program, list(self.energies), reopened)
+        last = self._follow(first, switches)
+        target = program.plant.vessel_target(vessel, capacity, first)
+        if vessel.sealed or (cyclic and not reopened):
+            program.equal(last, target)
+        elif vessel.restored:
+            _restore(program, vessel, target - last, self.scale)
+        since = switches[0].event.time if cyclic and switches else ZERO
+        return VesselVariables(capacity, first, since, target - last if vessel.restored else ZERO)
+
+    def _content(self, guess: float) -> Expr:
+        content = self.program.near(guess, 0.0, self.vessel.most * self.vessel.span, self.scale)
+        self.program.at_most(content, self.capacity * self.vessel.span)
+        return content
+
+    def _follow(self, level: Expr, switches: list[_Switch]) -> Expr:
+        """Track the content from switch to switch, and return the last."""
+        program, guess = self.program, self.state.content
+        connected = {p for p in self.energies if _wraps(program, program.batches[p])}
+        for switch, following in pairwise(switches):
+            program.at_most(switch.event.time, following.event.time)
+            if switch.batch is not None:
+                (connected.add if switch.on else connected.discard)(switch.batch)
+            if connected:
+                shares = {p: _share(program, p, switch, following) for p in sorted(connected)}
+                level, guess = self._exchange(level, guess, shares)
+        return level
+
+    def _exchange(
+        self, before: Expr, guess: float, shares: dict[int, tuple[Expr, float]]
+    ) -> tuple[Expr, float]:
+        """The content after some runs have exchanged those shares of their heat, and its guess."""
+        program, batches = self.program, self.program.batches
+        signs = {p: 1.0 if batches[p].recipe.hot else -1.0 for p in shares}
+        guess += sum(signs[p] * shares[p][1] * batches[p].run.energy for p in shares)
+        after = self._content(guess)
+        heat = total(program.times(shares[p][0], self.energies[p]) * signs[p] for p in shares)
+        program.equal(after, before + heat)
         for place in shares:
-            limit = program.plant.vessel_limit(vessel, program.batches[place].recipe) or 0.0
-            for value in (before, level) if len(shares) > 1 else (level,):
-                program.at_most((value - capacity * limit) * signs[place], 0.0)
-    target = program.plant.vessel_target(vessel, capacity, first)
-    if vessel.sealed or (cyclic and not reopened):
-        program.equal(level, target)
-    elif vessel.restored:
-        _restore(program, vessel, target - level, scale)
-    since = switches[0].event.time if cyclic and switches else ZERO
-    return VesselVariables(capacity, first, since, target - level if vessel.restored else ZERO)
+            limit = program.plant.vessel_limit(self.vessel, batches[place].recipe) or 0.0
+            for level in (before, after) if len(shares) > 1 else (after,):
+                program.at_most((level - self.capacity * limit) * signs[place], 0.0)
+        return after, guess
 
 
 def _wraps(program: Program, batch: BatchVariables) -> bool:

@@ -64,8 +64,7 @@ class Refiner:
         if plant.recycles_water and best:
             # The master's own times keep coincidences that the linear passes had no use for.
             best = self._keep_better(best, self._rewater(best if reorder else structure))
-        recipes = (plant.recipes[run.recipe] for run in structure.runs)
-        sized_loads = any(s.load_per_mass for r in recipes if r.wash for s in r.wash.soils.values())
+        sized_loads = any(plant.recipes[run.recipe].wash_grows for run in structure.runs)
         coupled = self._shares_held or (plant.recycles_water and sized_loads)
         if coupled:
             best = self._keep_better(best, self._exact(best or structure))

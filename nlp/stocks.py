@@ -143,10 +143,7 @@ def _cover(
         return
     loose, scale = program.freedom.loose, _scale(takes + gives)
     gives = sorted(gives, key=lambda move: move.event.at)
-    waited: list[Event] = []
-    if program.plant.cyclic:
-        lap = program.structure.length
-        waited = [Event(move.event.at - lap, move.event.time - program.length) for move in gives]
+    waited = _a_repeat_earlier(program, gives)
     assumed, actual = (0.0 if level.terms and not loose else estimate), estimate
     counted, changes = 0, [level]
     for take in sorted(takes, key=lambda move: move.event.at):
@@ -169,6 +166,14 @@ def _cover(
         if waited:
             program.at_least(take.event.time, waited[0].time)
     program.at_least(total(changes), 0.0)
+
+
+def _a_repeat_earlier(program: Program, gives: list[Movement]) -> list[Event]:
+    """In a cycle, every take follows the gives of the repeat before."""
+    if not program.plant.cyclic:
+        return []
+    lap = program.structure.length
+    return [Event(give.event.at - lap, give.event.time - program.length) for give in gives]
 
 
 def _latest(program: Program, events: list[Event]) -> list[Event]:

@@ -54,6 +54,15 @@ class Arrow:
         return self.from_row + inset, self.to_row - inset
 
 
+def _row_keys(problem: Problem, schedule: Schedule) -> list[tuple[str, str]]:
+    """Each row's kind and name: a unit, a vessel and a tank may share a name."""
+    keys = [("unit", unit.name) for unit in problem.units]
+    keys += [("vessel", vessel.name) for vessel in schedule.vessels if vessel.exchanges]
+    tanks = {name for t in schedule.water_transfers for name in (t.from_tank, t.to_tank)}
+    keys += [("tank", tank.name) for tank in problem.water.tanks if tank.name in tanks]
+    return keys
+
+
 class Timeline:
     """The rows, bars and arrows of a schedule, all within its length."""
 
@@ -67,11 +76,7 @@ class Timeline:
             task.name: Fill(task.name, colour)
             for task, colour in zip(problem.tasks, cycle(style.TASK_COLOURS))
         }
-        # A unit, a vessel and a tank may share a name.
-        keys = [("unit", unit.name) for unit in problem.units]
-        keys += [("vessel", vessel.name) for vessel in schedule.vessels if vessel.exchanges]
-        tanks = {name for t in schedule.water_transfers for name in (t.from_tank, t.to_tank)}
-        keys += [("tank", tank.name) for tank in problem.water.tanks if tank.name in tanks]
+        keys = _row_keys(problem, schedule)
         self._row = {key: row for row, key in enumerate(keys)}
 
         self.rows = [name for _, name in keys]

@@ -32,7 +32,7 @@ class AsyncClient(Endpoint):
     @cached_property
     def _channel(self) -> grpc.aio.Channel:
         # Opened by the first call, because a channel belongs to the loop that is running then.
-        channel: grpc.aio.Channel = self._open(grpc.aio)
+        channel: grpc.aio.Channel = self._line.open(grpc.aio)
         return channel
 
     @cached_property
@@ -122,10 +122,12 @@ class AsyncClient(Endpoint):
                 yield info
 
     async def _call(self, call: Call[Value]) -> Value:
-        method, retries = getattr(self._stub, call.method), Retries(self)
+        method, retries = getattr(self._stub, call.method), Retries(self._line)
         while True:
             try:
-                response = await method(call.request, timeout=call.timeout, metadata=self._metadata)
+                response = await method(
+                    call.request, timeout=call.timeout, metadata=self._line.metadata
+                )
             except grpc.RpcError as error:
                 await asyncio.sleep(retries.pause_after(error))
             else:
@@ -153,11 +155,11 @@ class AsyncJob:
 
     def watch(self) -> AsyncGenerator[JobInfo, None]:
         """The job now and after each change, until it has finished, also across a restart."""
-        return self._follow(Watch(self._client, self.id, interim=True))
+        return self._follow(Watch(self._client._line, self.id, interim=True))
 
     async def wait(self, timeout: float | None = None) -> Result:
         """The result, once the job has finished. Raises JobFailedError or TimeoutError."""
-        watch = Watch(self._client, self.id, interim=False, timeout=timeout)
+        watch = Watch(self._client._line, self.id, interim=False, timeout=timeout)
         [last] = [info async for info in self._follow(watch) if info.finished]
         return calls.result_of(last)
 

@@ -32,7 +32,7 @@ class Client(Endpoint):
     """
 
     def _prepare(self) -> None:
-        self._channel = self._open(grpc)
+        self._channel = self._line.open(grpc)
         self._stub = service_pb2_grpc.SchedulerServiceStub(self._channel)
 
     def __enter__(self) -> Self:
@@ -122,10 +122,10 @@ class Client(Endpoint):
             yield from self._call(page)
 
     def _call(self, call: Call[Value]) -> Value:
-        method, retries = getattr(self._stub, call.method), Retries(self)
+        method, retries = getattr(self._stub, call.method), Retries(self._line)
         while True:
             try:
-                response = method(call.request, timeout=call.timeout, metadata=self._metadata)
+                response = method(call.request, timeout=call.timeout, metadata=self._line.metadata)
             except grpc.RpcError as error:
                 time.sleep(retries.pause_after(error))
             else:
@@ -156,14 +156,14 @@ class Job:
 
         `result` is set for each better schedule, and in the last item.
         """
-        return self._follow(Watch(self._client, self.id, interim=True))
+        return self._follow(Watch(self._client._line, self.id, interim=True))
 
     def wait(self, timeout: float | None = None) -> Result:
         """The result, once the job has finished; for a cancelled job, its best so far.
 
         Raises JobFailedError, or TimeoutError after `timeout` seconds, while the job goes on.
         """
-        watch = Watch(self._client, self.id, interim=False, timeout=timeout)
+        watch = Watch(self._client._line, self.id, interim=False, timeout=timeout)
         [last] = [info for info in self._follow(watch) if info.finished]
         return calls.result_of(last)
 

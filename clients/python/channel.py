@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import random
 import time
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -29,11 +30,34 @@ _CHANNEL_OPTIONS = (
 _TRANSIENT = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.DEADLINE_EXCEEDED)
 
 
-class Endpoint:
-    """A server's address, the credentials for it, and the patience to have with it.
+@dataclass
+class Line:
+    """A server's address, the credentials for it, and the patience to have with it."""
 
-    Both clients are built on it, and so take the same arguments.
-    """
+    address: str
+    credentials: grpc.ChannelCredentials | None = field(repr=False)
+    metadata: tuple[tuple[str, str], ...] = field(repr=False)
+    connect_timeout: float
+    retry_for: float
+    has_answered: bool = False
+
+    def open(self, library: Any) -> Any:
+        """A channel of `grpc` or of `grpc.aio`."""
+        options = list(_CHANNEL_OPTIONS)
+        if is_loopback(self.address):
+            options.append(("grpc.enable_http_proxy", 0))
+        if self.credentials is None:
+            return library.insecure_channel(self.address, options)
+        return library.secure_channel(self.address, self.credentials, options)
+
+    @property
+    def patience(self) -> float:
+        """How long to retry (s). A server that never answered is more likely a wrong address."""
+        return self.retry_for if self.has_answered else self.connect_timeout
+
+
+class Endpoint:
+    """What both clients are built on, so that they take the same arguments."""
 
     def __init__(
         self,
@@ -48,43 +72,27 @@ class Endpoint:
         connect_timeout: float = 5.0,
         retry_for: float = 120.0,
     ) -> None:
-        self._address = address
-        self._credentials = _credentials(tls, tls_ca, tls_cert, tls_key)
-        private = self._credentials is not None or is_loopback(address)
-        self._metadata = _metadata(token, may_send=private or insecure)
-        self._options = list(_CHANNEL_OPTIONS)
-        if is_loopback(address):
-            self._options.append(("grpc.enable_http_proxy", 0))
-        self._connect_timeout = connect_timeout
-        self._retry_for = retry_for
-        self._has_answered = False
+        credentials = _credentials(tls, tls_ca, tls_cert, tls_key)
+        private = credentials is not None or is_loopback(address)
+        metadata = _metadata(token, may_send=private or insecure)
+        self._line = Line(address, credentials, metadata, connect_timeout, retry_for)
         self._prepare()
 
     def _prepare(self) -> None:
         """What a client does once it knows its server."""
 
-    def _open(self, library: Any) -> Any:
-        """A channel of `grpc` or of `grpc.aio`."""
-        if self._credentials is None:
-            return library.insecure_channel(self._address, self._options)
-        return library.secure_channel(self._address, self._credentials, self._options)
-
-    def _patience(self) -> float:
-        """How long to retry (s). A server that never answered is more likely a wrong address."""
-        return self._retry_for if self._has_answered else self._connect_timeout
-
 
 class Retries:
     """The retries of one call or stream."""
 
-    def __init__(self, endpoint: Endpoint) -> None:
-        self._endpoint = endpoint
+    def __init__(self, line: Line) -> None:
+        self._line = line
         self._failing_since: float | None = None
         self._pause = 0.0
 
     def answered(self) -> None:
         """Note an answer, which renews the patience."""
-        self._endpoint._has_answered = True
+        self._line.has_answered = True
         self._failing_since = None
 
     def pause_after(self, error: grpc.RpcError) -> float:
@@ -93,8 +101,8 @@ class Retries:
             raise translate(error) from None
         if self._failing_since is None:
             self._failing_since, self._pause = time.monotonic(), 0.05
-        if time.monotonic() - self._failing_since >= self._endpoint._patience():
-            message = f"cannot reach the server at {self._endpoint._address}: {error.details()}"
+        if time.monotonic() - self._failing_since >= self._line.patience:
+            message = f"cannot reach the server at {self._line.address}: {error.details()}"
             raise ServerUnavailableError(message) from None
         self._pause = min(1.5 * self._pause, 1.0)
         return self._pause * random.uniform(0.7, 1.0)

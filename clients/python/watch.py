@@ -8,7 +8,7 @@ from typing import Any
 
 import grpc
 
-from batchloom.client.channel import Endpoint, Retries
+from batchloom.client.channel import Line, Retries
 from batchloom.client.job_info import JobInfo, job_info
 from batchloom.v1 import service_pb2
 
@@ -20,10 +20,10 @@ class Watch:
     """Without `interim`, only the final result is sent. It gives up after `timeout` seconds."""
 
     def __init__(
-        self, endpoint: Endpoint, job_id: str, *, interim: bool, timeout: float | None = None
+        self, line: Line, job_id: str, *, interim: bool, timeout: float | None = None
     ) -> None:
         self._request = service_pb2.WatchJobRequest(job_id=job_id, omit_interim_results=not interim)
-        self._metadata, self._retries = endpoint._metadata, Retries(endpoint)
+        self._metadata, self._retries = line.metadata, Retries(line)
         self._deadline = math.inf if timeout is None else time.monotonic() + timeout
         self._improvements = 0
 

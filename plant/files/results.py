@@ -58,26 +58,29 @@ def _plain(message: Any) -> dict[str, Any]:
     plain: dict[str, Any] = {}
     for name, field in fields_of(type(message)).items():
         value = getattr(message, name)
-        if value is None:
-            continue
-        if field.is_list or field.is_map:
-            if field.is_map and value:
-                plain[name] = dict(value)
-            elif field.is_list and (value or isinstance(message, Schedule)):
-                plain[name] = list(map(_plain, value) if field.is_message else value)
-        elif field.kind is float:
-            if not field.optional or math.isfinite(value):  # an infinite bound is no bound
-                plain[name] = value
-        elif field.is_message:
-            plain[name] = _plain(value)
-        elif isinstance(value, Enum):
-            if value.value:
-                plain[name] = enum_name(value)
-        elif isinstance(value, datetime):
-            plain[name] = value.astimezone(UTC).isoformat().replace("+00:00", "Z")
-        elif value != "":
+        if field.is_map:
+            value = dict(value) if value else None
+        elif field.is_list and value is not None:
+            listed = list(map(_plain, value) if field.is_message else value)
+            value = listed if listed or isinstance(message, Schedule) else None
+        elif value is not None:
+            value = _plain_single(field, value)
+        if value is not None:
             plain[name] = value
     return plain
+
+
+def _plain_single(field: Field, value: Any) -> Any:
+    """A value as JSON holds it, or None where it is left out."""
+    if field.kind is float:
+        return None if field.optional and not math.isfinite(value) else value  # that is no bound
+    if field.is_message:
+        return _plain(value)
+    if isinstance(value, Enum):
+        return enum_name(value) if value.value else None
+    if isinstance(value, datetime):
+        return value.astimezone(UTC).isoformat().replace("+00:00", "Z")
+    return None if value == "" else value
 
 
 def _read_with_places(text: str, name: str) -> Result:

@@ -114,24 +114,26 @@ class MixModel(Model):
     def _recovered_heat(self) -> Expr:
         """Any hot duty may serve any cold one that a match or a vessel could reach."""
         plant, heat = self.plant, self.plant.problem.heat
-        duties = {r: n * r.duty + mass * r.duty_per_mass for r, n, mass in self.amounts}
-        hot, cold = [r for r in duties if r.hot], [r for r in duties if r.cold]
-        pairs = [(h, c) for h in hot for c in cold if plant.match_shares(h, c)]
-        recovered = []
-        vessels = plant.vessels
-        for recipes, side, price in ((hot, 0, heat.cooling_price), (cold, 1, heat.steam_price)):
-            paired = {pair[side] for pair in pairs}
-            stored = {r for r in recipes for s in vessels if plant.vessel_limit(s, r) is not None}
-            scale = max((recipe.heat(recipe.max_size) for recipe in recipes), default=0.0) or 1.0
-            amount = self.variable(0.0, INF, scale)
-            self.at_most(amount, total(duties[r] for r in recipes if r in paired | stored))
-            recovered.append((amount, price))
-        free = sum(vessel.most * vessel.span for vessel in vessels if not plant.cyclic)
-        self.between(-free, recovered[0][0] - recovered[1][0], free)
-        if plant.cyclic and vessels:
+        hot, cold = [r for r in plant.recipes if r.hot], [r for r in plant.recipes if r.cold]
+        paired = {r for h in hot for c in cold if plant.match_shares(h, c) for r in (h, c)}
+        given, taken = self._recoverable(hot, paired), self._recoverable(cold, paired)
+        free = sum(vessel.most * vessel.span for vessel in plant.vessels if not plant.cyclic)
+        self.between(-free, given - taken, free)
+        if plant.cyclic and plant.vessels:
             # Heat that only passes through a vessel to or from a utility saves nothing.
-            return recovered[0][0] * (heat.cooling_price + heat.steam_price)
-        return total(amount * price for amount, price in recovered)
+            return given * (heat.cooling_price + heat.steam_price)
+        return given * heat.cooling_price + taken * heat.steam_price
+
+    def _recoverable(self, recipes: list[Recipe], paired: set[Recipe]) -> Expr:
+        """An amount within the duties of those recipes that can have a partner."""
+        plant = self.plant
+        stored = {r for r in recipes for v in plant.vessels if plant.vessel_limit(v, r) is not None}
+        linked = stored | paired.intersection(recipes)
+        scale = max((recipe.heat(recipe.max_size) for recipe in recipes), default=0.0) or 1.0
+        amount = self.variable(0.0, INF, scale)
+        duties = (n * r.duty + mass * r.duty_per_mass for r, n, mass in self.amounts if r in linked)
+        self.at_most(amount, total(duties))
+        return amount
 
     def _water_cost(self) -> Expr:
         plant, cost = self.plant, []

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Structure
 from batchloom.model.tolerances import ESTIMATE_NOISE
 from batchloom.plant.causes import evident_conflict
-from batchloom.plant.problem import Goal, MaxProfit, MinMakespan, Problem
+from batchloom.plant.problem import Goal, MaxProfit, MinMakespan, Order, Problem
 from batchloom.plant.result import Explanation
 from batchloom.scheduler.explain.requirements import Demand, demands, moment, without
 from batchloom.scheduler.goals.steps import start_search
@@ -25,35 +26,42 @@ def explain_infeasible(problem: Problem, session: Session) -> Explanation:
     """Each requirement that the proof does not need is left out of the conflict."""
     if campaign := problem.goal.campaign:  # the proof holds without cycles too
         problem = replace(problem, goal=Goal(max_profit=MaxProfit(horizon=campaign.horizon)))
-    needed, dropped = demands(problem), list[Demand]()
-    until = session.left / 2
-    # Whole kinds go first, and then ever smaller groups.
-    groups = [
-        [d for d in needed if d.kind == kind] for kind in dict.fromkeys(d.kind for d in needed)
-    ]
+    conflict = _conflict(problem, session)
+    orders = list(dict.fromkeys(d.place[0] for d in conflict if d.kind in ("order", "due")))
+    return Explanation(
+        summary=_summary([demand.requirement.description for demand in conflict]),
+        conflict=tuple(demand.requirement for demand in conflict),
+        alternatives=tuple(_alternatives(problem, orders[: GOALS.explained_orders], session)),
+    )
+
+
+def _conflict(problem: Problem, session: Session) -> list[Demand]:
+    dropped = _needless(problem, session)
+    gone = {d.place for d in dropped if d.kind == "order"}
+    kept = (demand for demand in demands(problem) if demand not in dropped)
+    return [demand for demand in kept if demand.kind != "due" or demand.place not in gone]
+
+
+def _needless(problem: Problem, session: Session) -> list[Demand]:
+    """Requirements that the proof holds without. Whole kinds go first, then ever smaller groups."""
+    by_kind = defaultdict(list)
+    for demand in demands(problem):
+        by_kind[demand.kind].append(demand)
+    groups, dropped, until = list(by_kind.values()), list[Demand](), session.left / 2
     while groups and session.left > until and not session.cancelled:
         group = groups.pop()
         if _short_search(without(problem, dropped + group), session, first=True).bound == -math.inf:
             dropped += group
         elif len(group) > 1:
             groups += [group[: len(group) // 2], group[len(group) // 2 :]]
-    gone = {(d.kind, d.place) for d in dropped}
-    conflict = [
-        d
-        for d in needed
-        if d not in dropped and (d.kind != "due" or ("order", d.place) not in gone)
-    ]
-    words = [demand.requirement.description for demand in conflict]
-    summary = "No schedule keeps the plant's own limits."
-    if words:
-        verb = "cannot hold" if len(words) == 1 else "cannot all hold"
-        summary = f"No schedule exists: {'; '.join(words[:_NAMED])}{'; and more' * (len(words) > _NAMED)} {verb}."
-    orders = list(dict.fromkeys(d.place[0] for d in conflict if d.kind in ("order", "due")))
-    return Explanation(
-        summary=summary,
-        conflict=tuple(demand.requirement for demand in conflict),
-        alternatives=tuple(_alternatives(problem, orders[: GOALS.explained_orders], session)),
-    )
+    return dropped
+
+
+def _summary(words: list[str]) -> str:
+    if not words:
+        return "No schedule keeps the plant's own limits."
+    named = "; ".join(words[:_NAMED]) + "; and more" * (len(words) > _NAMED)
+    return f"No schedule exists: {named} {'cannot hold' if len(words) == 1 else 'cannot all hold'}."
 
 
 def explain_not_found(plant: CompiledPlant, closest: Structure | None) -> Explanation:
@@ -97,24 +105,10 @@ def _alternatives(problem: Problem, orders: Collection[int], session: Session) -
 
 def _most_that_can_be_made(problem: Problem, place: int, session: Session) -> list[str]:
     order = problem.orders[place]
-    firm = order.due is not None and order.late_cost is None
-    until = min(CompiledPlant(problem).longest, order.due or 0.0 if firm else math.inf)
+    until = min(CompiledPlant(problem).longest, _deadline(order))
     if not 0 < until < math.inf:
         return []
-    others = [o for n, o in enumerate(problem.orders) if n != place]
-    others = [
-        o
-        for o in others
-        if not firm or (o.due is not None and o.due <= until and o.late_cost is None)
-    ]
-    variant = replace(
-        _priced_only(problem, order.material),
-        orders=tuple(
-            replace(o, exact=False) if o.material == order.material else o for o in others
-        ),
-        fixed_batches=tuple(b for b in problem.fixed_batches if b.start < until),
-        goal=Goal(max_profit=MaxProfit(horizon=until)),
-    )
+    variant = _making_only(problem, place, until)
     state = _short_search(variant, session)
     if state.score is None:
         return []
@@ -122,12 +116,32 @@ def _most_that_can_be_made(problem: Problem, place: int, session: Session) -> li
     amount += sum(
         r.amount for r in problem.receipts if r.material == order.material and r.time <= until
     )
-    amount -= sum(o.amount for o in others if o.material == order.material)
+    amount -= sum(o.amount for o in variant.orders if o.material == order.material)
     if not 0 < amount < order.amount:
         return []
     made = f"{amount:.6g} {problem.measures.mass} of {order.material}"
     words = f"{made} can be ready by {moment(problem, until)}"
     return [f"{'At most ' * state.closed}{words}, not {order.amount:g}."]
+
+
+def _deadline(order: Order) -> float:
+    return order.due if order.due is not None and order.late_cost is None else math.inf
+
+
+def _making_only(problem: Problem, place: int, until: float) -> Problem:
+    """The problem of making the most of an order's material, beside the orders due by then."""
+    order = problem.orders[place]
+    others = [o for n, o in enumerate(problem.orders) if n != place]
+    if _deadline(order) < math.inf:
+        others = [other for other in others if _deadline(other) <= until]
+    return replace(
+        _priced_only(problem, order.material),
+        orders=tuple(
+            replace(o, exact=False) if o.material == order.material else o for o in others
+        ),
+        fixed_batches=tuple(b for b in problem.fixed_batches if b.start < until),
+        goal=Goal(max_profit=MaxProfit(horizon=until)),
+    )
 
 
 def _earliest_shipment(problem: Problem, place: int, session: Session) -> list[str]:

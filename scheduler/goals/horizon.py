@@ -15,6 +15,7 @@ from batchloom.scheduler.goals.record import Record
 from batchloom.scheduler.goals.steps import adopt_warm_start, follow, offer, start_search, tidy_up
 from batchloom.scheduler.runtime.session import Session
 from batchloom.scheduler.runtime.trials import Outcome
+from batchloom.scheduler.search.search import Search
 from batchloom.scheduler.search.state import State
 from batchloom.scheduler.tuning.goals import GOALS
 
@@ -25,18 +26,8 @@ def solve_horizon(plant: CompiledPlant, session: Session, record: Record) -> boo
     state = search.state
     state.listener = follow(plant, record, state)
     earlier = adopt_warm_start(state, session, record)
-    large = plant.longest / state.typical * len(plant.units) > GOALS.most_batches
-    afresh = not state.closed and search.fills_time and (large or not state.earlier)
-    if afresh and (lengths := cycles_worth_trying(plant, state.typical)):
-        ends = Ends(session, record, as_campaign=False)
-        campaigns = CampaignSearch(Planner(plant, lengths), ends)
-        exhausted = campaigns.search(session.left * (1.0 if large else GOALS.cycles_share))
-        if ends.best and large:
-            return exhausted
-        if ends.best:
-            state.absorb(
-                "repeated cycle", checked(plant, ends.best.arrangement.whole(ends.best.short))
-            )
+    if (exhausted := _repeat_a_cycle(search, session, record)) is not None:
+        return exhausted
     for_profit = GOALS.profit_share * session.left if plant.makespan and _has_prices(plant) else 0.0
     session.run(search, session.left - session.tidy_seconds - for_profit)
     if state.best is None:
@@ -48,6 +39,26 @@ def solve_horizon(plant: CompiledPlant, session: Session, record: Record) -> boo
     if best:
         tidy_up(state, best, session, record, earlier)
     return exhausted
+
+
+def _repeat_a_cycle(search: Search, session: Session, record: Record) -> bool | None:
+    """Begin a long horizon with a campaign, where that pays.
+
+    If its plan is too large to improve, says whether that search was exhausted.
+    """
+    state, plant = search.state, search.state.plant
+    large = plant.longest / state.typical * len(plant.units) > GOALS.most_batches
+    afresh = not state.closed and search.fills_time and (large or not state.earlier)
+    if not afresh or not (lengths := cycles_worth_trying(plant, state.typical)):
+        return None
+    ends = Ends(session, record, as_campaign=False)
+    campaigns = CampaignSearch(Planner(plant, lengths), ends)
+    exhausted = campaigns.search(session.left * (1.0 if large else GOALS.cycles_share))
+    if ends.best and large:
+        return exhausted
+    if ends.best:
+        state.absorb("repeated cycle", checked(plant, ends.best.arrangement.whole(ends.best.short)))
+    return None
 
 
 def _has_prices(plant: CompiledPlant) -> bool:

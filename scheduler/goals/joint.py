@@ -87,6 +87,6 @@ def _decisions(
         add(match.hot.start.hours, name, match.on, match.energy)
     for number, vessel in enumerate(master.vessels):
         for link in vessel.connections:
-            name = f"vessel {number} {link.option.slot.recipe}"
-            add(link.option.start.hours, name, link.on, link.energy)
+            name = f"vessel {number} {link.batch.slot.recipe}"
+            add(link.batch.start.hours, name, link.on, link.energy)
     return found

@@ -26,7 +26,7 @@ def start_search(plant: CompiledPlant, session: Session, effort: float = 1.0) ->
     state = State(plant, options.gap, options.seed, session.cpsat_only)
     seconds = min(GOALS.bound_seconds * effort, session.left / GOALS.bound_divisor)
     search = Search(state, estimate(plant, seconds, whole_batches=not session.cpsat_only))
-    if not any(recipe.pin for recipe in plant.recipes):
+    if not plant.pins:
         for outcome in Refinement(plant, state.current, "idle plant", 1.0).run():
             state.absorb("idle plant", outcome)
     return search

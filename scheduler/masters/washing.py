@@ -69,29 +69,40 @@ def pick_grade(
 ) -> tuple[Quality, set[Washing]]:
     """A quality to assume for a tank, and the washes that may then fill it."""
     used = [t for t in mixing.structure.transfers if t.tank == tank] if mixing else []
-    drawn = {t.taker: t.amount for t in used if t.taker is not None}
     fillers = set()
+    drawn = {t.taker: t.amount for t in used if t.taker is not None}
     if mixing and drawn and chance.random() < MASTERS.keep_grade:
-        fillers = {transfer.giver for transfer in used if transfer.giver is not None}
-        draws = [
-            (drawn[taker] / sum(drawn.values()), tanks[tank].concentrations)
-            for junction, tanks in zip(mixing.junctions, mixing.tanks, strict=True)
-            for taker in junction.takers
-            if taker in drawn
-        ]
-        grade = {k: sum(share * q.get(k, 0.0) for share, q in draws) for k in plant.dirtiest}
+        fillers = {transfer.giver for transfer in used} - {None}
+        grade = _present_grade(mixing, tank, drawn)
     else:
-        kinds = list({washing.recipe: washing for washing in washings}.values())
-        uses = [sum(usable(g.quality, t.wash) * t.wash.max_water for t in kinds) for g in kinds]
-        source = chance.choices(kinds, [use**MASTERS.grade_bias + ROUNDING for use in uses])[0]
-        qualities = [source.quality, *_held(plant, tank)]
-        grade = {k: max(q.get(k, 0.0) for q in qualities) for k in plant.dirtiest}
-    clean = (
-        w
-        for w in washings
-        if all(v <= grade.get(k, 0.0) * MASTERS.grade_margin for k, v in w.quality.items())
-    )
-    return grade, {*clean, *(washing for washing in washings if washing.origin in fillers)}
+        grade = _new_grade(plant, tank, washings, chance)
+    return grade, {w for w in washings if w.origin in fillers or _within(w.quality, grade)}
+
+
+def _present_grade(mixing: Mixing, tank: int, drawn: dict[int, float]) -> Quality:
+    """The mean of what washes draw from a tank in the plan being improved."""
+    draws = [
+        (drawn[taker] / sum(drawn.values()), tanks[tank].concentrations)
+        for junction, tanks in zip(mixing.junctions, mixing.tanks, strict=True)
+        for taker in junction.takers
+        if taker in drawn
+    ]
+    return {k: sum(share * q.get(k, 0.0) for share, q in draws) for k in mixing.plant.dirtiest}
+
+
+def _new_grade(
+    plant: CompiledPlant, tank: int, washings: Sequence[Washing], chance: random.Random
+) -> Quality:
+    """The outlet of one kind of wash, mostly of one that many others can use."""
+    kinds = list({washing.recipe: washing for washing in washings}.values())
+    uses = [sum(usable(g.quality, t.wash) * t.wash.max_water for t in kinds) for g in kinds]
+    source = chance.choices(kinds, [use**MASTERS.grade_bias + ROUNDING for use in uses])[0]
+    qualities = [source.quality, *_held(plant, tank)]
+    return {k: max(q.get(k, 0.0) for q in qualities) for k in plant.dirtiest}
+
+
+def _within(quality: Quality, grade: Quality) -> bool:
+    return all(ppm <= grade.get(k, 0.0) * MASTERS.grade_margin for k, ppm in quality.items())
 
 
 def _held(plant: CompiledPlant, number: int) -> list[Quality]:

@@ -68,6 +68,17 @@ class _Floor:
         for recipe in plant.modes.values():
             for name in recipe.outputs:
                 self.makers[name].append(recipe)
+        self.wanted: dict[str, float] = defaultdict(float)
+        for recipe, mass in zip(plant.recipes, trial.masses, strict=True):
+            self.wanted[recipe.task] += mass
+        self.made: dict[str, float] = defaultdict(float)
+        self.tails = tails_of(plant)
+        self.runs: list[Run] = []
+        self._open_stocks()
+        self._open_units()
+
+    def _open_stocks(self) -> None:
+        plant = self.plant
         self.stock = {name: stock.initial for name, stock in plant.stocks.items()}
         self.promised = dict(self.stock)
         self.events = [(r.time, r.material, r.amount) for r in plant.problem.receipts]
@@ -75,15 +86,15 @@ class _Floor:
             self.promised[material] += amount
         self.events += [(time, "", 0.0) for time in (0.0, *plant.set_times(self.horizon))]
         heapq.heapify(self.events)
+        self.owed = sorted((max(due, 0.0), place) for place, _, due in plant.due_orders)
+        self.shipments: dict[int, float] = {}
+        self.missed = 0.0
+
+    def _open_units(self) -> None:
+        plant = self.plant
         self.free = {name: unit.idle_since for name, unit in plant.units.items()}
         self.last = {name: plant.last_task(name) for name in plant.units}
-        self.wanted: dict[str, float] = defaultdict(float)
-        for recipe, mass in zip(plant.recipes, trial.masses, strict=True):
-            self.wanted[recipe.task] += mass
-        self.made: dict[str, float] = defaultdict(float)
         self.holding: list[tuple[float, Recipe]] = []
-        self.tails = tails_of(plant)
-        self.runs: list[Run] = []
         self.blocked = {name: list(plant.downtime(name, self.horizon)) for name in plant.units}
         self.fixed = [(r.pin.start, number) for number, r in enumerate(plant.recipes) if r.pin]
         for start, number in self.fixed:
@@ -92,9 +103,6 @@ class _Floor:
             period = start - max(pauses, default=0.0), start + recipe.duration + recipe.wash_hours
             insort(self.blocked[recipe.unit], period)
         self.fixed.sort(reverse=True)
-        self.owed = sorted((max(due, 0.0), place) for place, _, due in plant.due_orders)
-        self.shipments: dict[int, float] = {}
-        self.missed = 0.0
 
     def work(self) -> Structure:
         while self.events and (now := self.events[0][0]) <= self.horizon:
@@ -106,22 +114,24 @@ class _Floor:
             self._keep_dates(now)
             while self._start_one(now):
                 pass
+        return self._draft()
+
+    def _draft(self) -> Structure:
         plant = self.plant
         margins = ((plant.margin(plant.recipes[run.recipe]), run.size) for run in self.runs)
+        earned = sum(fixed + per_mass * size for (fixed, per_mass), size in margins)
         washes = ((plant.recipes[run.recipe].wash, run.size) for run in self.runs)
         water = sum(wash.least_water(size) for wash, size in washes if wash)
         missing = (1 - self.promised[m] / s.least for m, s in plant.stocks.items() if s.least)
+        lacking = sum(share for share in missing if share > ROUNDING)
         ends = [*(run.free for run in self.runs), *self.shipments.values()]
         return replace(
             self.trial.empty,
             length=max(ends, default=0.0) if plant.free_length else self.horizon,
             shipments={place: self.horizon for _, place in self.owed} | self.shipments,
             runs=tuple(self.runs),
-            profit=sum(fixed + per_mass * size for (fixed, per_mass), size in margins)
-            - water * plant.water_price,
-            shortfall=sum(share for share in missing if share > ROUNDING)
-            + self.missed
-            + len(self.owed),
+            profit=earned - water * plant.water_price,
+            shortfall=lacking + self.missed + len(self.owed),
         )
 
     def _keep_dates(self, now: float) -> None:
@@ -189,42 +199,37 @@ class _Floor:
 
     def _size(self, recipe: Recipe, now: float) -> float:
         """The batch to start now, or 0 where none can or a fuller one is worth waiting for."""
-        plant, stocks = self.plant, self.plant.stocks
+        stocks = self.plant.stocks
         left = self.wanted[recipe.task] * self.excess - self.made[recipe.task]
         if left <= ROUNDING * recipe.max_size:
             return 0.0
         aim = min(recipe.max_size, max(left, recipe.min_size))
         size = min([aim, *(self.stock[name] / share for name, share in recipe.inputs.items())])
         for name, share in recipe.outputs.items():
-            size = min(
-                size,
-                (
-                    min(stocks[name].capacity, stocks[name].most + self._used(name))
-                    - self.promised[name]
-                )
-                / share,
-            )
+            room = min(stocks[name].capacity, stocks[name].most + self._used(name))
+            size = min(size, (room - self.promised[name]) / share)
         free = now + recipe.hours(size) + recipe.wash_hours
         finish = max(free, now + recipe.hours(size) + self.tails[recipe.task])
         hurry = len(self.events) == 0 or 2 * finish - now > self.horizon
-        if size < max(
-            recipe.min_size, MASTERS.smallest_batch * aim if hurry else self.fullness * aim
-        ) * (1 - ROUNDING):
+        least = max(recipe.min_size, (MASTERS.smallest_batch if hurry else self.fullness) * aim)
+        if size < least * (1 - ROUNDING) or finish > self.horizon + SAME_TIME:
             return 0.0
-        if finish > self.horizon + SAME_TIME:
-            return 0.0
-        windows = self.blocked[recipe.unit]
+        return size if self._may_start(recipe, now, free) else 0.0
+
+    def _may_start(self, recipe: Recipe, now: float, free: float) -> bool:
+        """Whether the unit is open until `free`, is changed over, and has its resources."""
+        plant, windows = self.plant, self.blocked[recipe.unit]
         before = bisect_right(windows, (free - SAME_TIME, -math.inf))
         if before and windows[before - 1][1] > now + SAME_TIME:
-            return 0.0
+            return False
         rule = plant.changeovers.get(recipe.unit, {}).get((self.last[recipe.unit], recipe.task))
         if rule and (rule.forbidden or self.free[recipe.unit] + rule.duration > now + SAME_TIME):
-            return 0.0
-        for resource in plant.problem.resources:
-            users = (recipe, *(other for _, other in self.holding))
-            if sum(user.uses.get(resource.name, 0.0) for user in users) > resource.capacity:
-                return 0.0
-        return size
+            return False
+        users = (recipe, *(other for _, other in self.holding))
+        return all(
+            sum(user.uses.get(resource.name, 0.0) for user in users) <= resource.capacity
+            for resource in plant.problem.resources
+        )
 
     def _used(self, material: str) -> float:
         """Room above an exact order, where later batches draw the excess again."""

@@ -15,9 +15,9 @@ from batchloom.model.pins import frozen_recipe
 from batchloom.model.plant import CompiledPlant, CompiledVessel, Stock
 from batchloom.model.recipes import Cleaning, Recipe
 from batchloom.model.states import heat_stored, netted, stock_changes, tanks_before
-from batchloom.model.structure import Run, Structure, VesselState
+from batchloom.model.structure import Run, Structure, TankState, VesselState
 from batchloom.model.tolerances import SAME_TIME, time_key
-from batchloom.plant.problem import Receipt
+from batchloom.plant.problem import Problem, Receipt
 
 
 def _key(run: Run) -> tuple[int, int, float]:
@@ -32,58 +32,25 @@ class Excerpt:
     ) -> None:
         begin, end = max(0.0, middle[0] - margin), min(plan.length, middle[1] + margin)
         self.whole, self.middle, self.begin, self.end = whole, middle, begin, end
-        runs = plan.runs
-        inside = {
-            place
-            for place, run in enumerate(runs)
-            if self._within(run.start)
-            and self._within(run.free)
-            and not whole.recipes[run.recipe].pin
-        }
-        live = sorted(p for p in inside if runs[p].partner is None or runs[p].partner in inside)
+        live = self._live(plan)
         edge = self._edge(plan, set(live))
-        self._old = {_key(runs[place]) for place in live}
+        self._old = {_key(plan.runs[place]) for place in live}
         self._fresh_starts: set[int] = set()
-        taken = plan.only(live + edge)
-        pins = [self._pin(runs[place], place) for place in edge]
-        first = len(whole.modes)
-        pinned = (
-            replace(
-                run,
-                recipe=first + number,
-                partner=None,
-                vessel=run.vessel if self._reaches(run) else None,
-                fresh=0.0,
-                deliveries=(),
-            )
-            for number, run in enumerate(taken.runs[len(live) :])
-        )
         vessels = [self._vessel(plan, number) for number in range(len(whole.vessels))]
         tanks = tanks_before(whole, plan, begin)
         self.structure = replace(
-            taken,
-            runs=(*taken.runs[: len(live)], *pinned),
-            transfers=tuple(
-                t for t in taken.transfers if max(t.giver or 0, t.taker or 0) < len(live)
-            ),
+            self._with_edge_pinned(plan.only(live + edge), len(live)),
             vessels=tuple(state for _, state in vessels),
             tanks=tuple(tanks),
             shipments={},
         )
         stocks, receipts = self._stocks(plan, set(live))
-        tank_starts = zip(whole.problem.water.tanks, tanks, strict=True)
-        water = replace(
-            whole.problem.water,
-            tanks=tuple(
-                replace(t, start_amount=s.amount, start_concentration=s.concentrations)
-                for t, s in tank_starts
-            ),
-        )
-        problem = replace(
-            whole.problem, orders=(), receipts=tuple(receipts), fixed_batches=(), water=water
-        )
         self.plant = whole.within(
-            problem, (begin, end), pins, stocks, [vessel for vessel, _ in vessels]
+            self._problem(receipts, tanks),
+            (begin, end),
+            [self._pin(plan.runs[place], place) for place in edge],
+            stocks,
+            [vessel for vessel, _ in vessels],
         )
 
     def put_back(self, plan: Structure, part: Structure) -> Structure | None:
@@ -117,6 +84,43 @@ class Excerpt:
 
     def _reaches(self, run: Run) -> bool:
         return run.free > self.begin + SAME_TIME and run.start < self.end - SAME_TIME
+
+    def _live(self, plan: Structure) -> list[int]:
+        """The runs that stay free: those within the period, with their partners."""
+        runs = plan.runs
+        inside = {
+            place
+            for place, run in enumerate(runs)
+            if self._within(run.start)
+            and self._within(run.free)
+            and not self.whole.recipes[run.recipe].pin
+        }
+        return sorted(p for p in inside if runs[p].partner is None or runs[p].partner in inside)
+
+    def _with_edge_pinned(self, taken: Structure, live: int) -> Structure:
+        """All runs after the live ones become pins, without matches or water."""
+        pins = (
+            replace(
+                run,
+                recipe=number,
+                partner=None,
+                vessel=run.vessel if self._reaches(run) else None,
+                fresh=0.0,
+                deliveries=(),
+            )
+            for number, run in enumerate(taken.runs[live:], len(self.whole.modes))
+        )
+        transfers = (t for t in taken.transfers if max(t.giver or 0, t.taker or 0) < live)
+        return replace(taken, runs=(*taken.runs[:live], *pins), transfers=tuple(transfers))
+
+    def _problem(self, receipts: list[Receipt], tanks: list[TankState]) -> Problem:
+        problem = self.whole.problem
+        filled = (
+            replace(tank, start_amount=state.amount, start_concentration=state.concentrations)
+            for tank, state in zip(problem.water.tanks, tanks, strict=True)
+        )
+        water = replace(problem.water, tanks=tuple(filled))
+        return replace(problem, orders=(), receipts=tuple(receipts), fixed_batches=(), water=water)
 
     def _edge(self, plan: Structure, live: set[int]) -> list[int]:
         """The other runs that reach into the period, or that a changeover may have to meet."""
@@ -161,15 +165,7 @@ class Excerpt:
     def _vessel(self, plan: Structure, number: int) -> tuple[CompiledVessel, VesselState]:
         """The vessel at its present mass, from its state before the period to that after it."""
         vessel, state = self.whole.vessels[number], plan.vessels[number]
-        given, before, during, later = vessel.given, [], [], False
-        for run in (run for run in plan.runs if run.vessel == number):
-            heat = heat_stored(self.whole, run)
-            if run.free <= self.begin + SAME_TIME:
-                before.append(heat)
-            elif run.start < self.end - SAME_TIME:
-                during.append(heat)
-            else:
-                later = True
+        given, (before, during, later) = vessel.given, self._heat(plan, number)
         if not (before or during or later) or state.capacity <= 0:
             self._fresh_starts.add(number)
             return replace(vessel, given=replace(given, min_mass=given.max_mass)), state
@@ -180,7 +176,7 @@ class Excerpt:
         start, end = (
             min(max(t, given.min_temperature), given.max_temperature) for t in (start, end)
         )
-        mass, owed = state.capacity / vessel.per_mass, later or vessel.restored
+        mass, owed = state.capacity / vessel.per_mass, bool(later) or vessel.restored
         given = replace(given, min_mass=mass, max_mass=mass, end_temperature=end if owed else None)
         if given.free_start and not before:
             self._fresh_starts.add(number)
@@ -189,3 +185,12 @@ class Excerpt:
         return replace(vessel, given=given, restored=owed, sealed=owed), VesselState(
             state.capacity, first
         )
+
+    def _heat(self, plan: Structure, number: int) -> tuple[list[float], list[float], list[float]]:
+        """What each run adds to a vessel before the period, during it, and later."""
+        before, during, later = list[float](), list[float](), list[float]()
+        for run in (run for run in plan.runs if run.vessel == number):
+            past = run.free <= self.begin + SAME_TIME
+            side = before if past else during if self._reaches(run) else later
+            side.append(heat_stored(self.whole, run))
+        return before, during, later

@@ -24,7 +24,7 @@ _log = logging.getLogger(__name__)
 
 
 class Search:
-    """Surveys and neighbourhoods in turn, with a step aside when the plan stops improving.
+    """Whole models and neighbourhoods in turn, with a step aside when the plan stops improving.
 
     `fills_time` says whether the best mix keeps some unit at work for much of the horizon.
     """

@@ -131,23 +131,30 @@ class State:
             self.cuts.append(outcome.cut)
         found, score, gained, improved = outcome.structure, outcome.score, False, False
         if found and score is None:
-            if self.best is None and (
-                force or found.shortfall <= self.current.shortfall + SAME_AMOUNT
-            ):
-                gained = found.shortfall < self.current.shortfall - ESTIMATE_NOISE
-                self.current = found
+            gained = self._take_draft(found, force)
         elif found and score is not None:
             gained = beats(score, self.current_score, CLEAR_GAIN)
             improved = beats(score, self.score)
-            if force or self.current_score is None or not beats(self.current_score, score):
-                self.current, self.current_score = found, score
-            if improved:
-                self.since_best = 0 if beats(score, self.score, CLEAR_GAIN) else self.since_best
-                self.best, self.score = found, score
+            self._take_plan(found, score, force)
         if gained or force:
             self.stalled = 0
         self.listener(label, outcome, improved)
         return gained
+
+    def _take_draft(self, draft: Structure, force: bool) -> bool:
+        """Without a plan, move on to a draft that lacks no more. True if it lacks less."""
+        before = self.current.shortfall
+        if self.best is None and (force or draft.shortfall <= before + SAME_AMOUNT):
+            self.current = draft
+        return self.current.shortfall < before - ESTIMATE_NOISE
+
+    def _take_plan(self, plan: Structure, score: float, force: bool) -> None:
+        if force or self.current_score is None or not beats(self.current_score, score):
+            self.current, self.current_score = plan, score
+        if beats(score, self.score, CLEAR_GAIN):
+            self.since_best = 0
+        if beats(score, self.score):
+            self.best, self.score = plan, score
 
     def return_to_best(self) -> None:
         """Work from the best plan again."""

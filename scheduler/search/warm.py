@@ -26,33 +26,12 @@ def earlier_structure(
     plant: CompiledPlant, schedule: Schedule, passed: float, empty: Structure
 ) -> Structure:
     """Those batches of a schedule that the plant can still run, with their links. A draft."""
-    washes = {wash.batch: wash for wash in schedule.washes}
-    places: dict[str, int] = {}
-    runs: list[Run] = []
-    modes = {key: number for number, key in enumerate(plant.modes)}
-    pins = {r.pin.id: (n, r.task, r.unit) for n, r in enumerate(plant.recipes) if r.pin}
-    fixed = {
-        (b.task, b.unit, time_key(b.start, SAME_START)): pins[b.id][0]
-        for b in plant.problem.fixed_batches
-    }
-    for batch in schedule.batches:
-        if not math.isfinite(batch.start + batch.size) or batch.id in places:
-            continue
-        start = batch.start - passed
-        number = fixed.pop((batch.task, batch.unit, time_key(start, SAME_START)), None)
-        if number is None and start > -SAME_TIME:
-            number = modes.get((batch.task, batch.unit))
-        if number is not None:
-            wash = washes.get(batch.id)
-            run = _run(plant, number, batch, passed, wash.start - passed if wash else 0.0)
-            if plant.cyclic or run.free <= plant.longest + SAME_TIME:
-                places[batch.id] = len(runs)
-                runs.append(replace(run, fresh=_amount(wash.fresh) if wash else 0.0))
-    vessels = _link_heat(plant, schedule, places, runs, empty)
+    by_id = _runs(plant, schedule, passed)
+    places, runs = {name: place for place, name in enumerate(by_id)}, list(by_id.values())
+    _link_matches(plant, schedule, places, runs)
+    vessels = _link_vessels(plant, schedule, places, runs, empty)
     length = schedule.length - passed if math.isfinite(schedule.length) else 0.0
     length = length if plant.cyclic else max([length, *(run.free for run in runs)])
-    names = order_ids(plant.problem)
-    shipped = {s.order: s.time - passed for s in schedule.shipments if math.isfinite(s.time)}
     starts = {tank.name: tank for tank in schedule.tanks if plant.cyclic}
     return replace(
         empty,
@@ -64,13 +43,43 @@ def earlier_structure(
             TankState(_amount(starts[tank.name].start_amount), {}) if tank.name in starts else state
             for tank, state in zip(plant.problem.water.tanks, empty.tanks, strict=True)
         ),
-        shipments={
-            place: time
-            if plant.problem.orders[place].late_cost is None
-            else max(time, shipped.get(names[place], time))
-            for place, time in empty.shipments.items()
-        },
+        shipments=_shipments(plant, schedule, passed, empty),
     )
+
+
+def _runs(plant: CompiledPlant, schedule: Schedule, passed: float) -> dict[str, Run]:
+    """The batches that are fixed now or have yet to start, and still fit."""
+    washes = {wash.batch: wash for wash in schedule.washes}
+    modes = {key: number for number, key in enumerate(plant.modes)}
+    fixed = {
+        (batch.task, batch.unit, time_key(batch.start, SAME_START)): number
+        for number, batch in zip(plant.pins, plant.problem.fixed_batches, strict=False)
+    }
+    runs: dict[str, Run] = {}
+    for batch in schedule.batches:
+        if not math.isfinite(batch.start + batch.size) or batch.id in runs:
+            continue
+        start = batch.start - passed
+        free = modes.get((batch.task, batch.unit)) if start > -SAME_TIME else None
+        number = fixed.pop((batch.task, batch.unit, time_key(start, SAME_START)), free)
+        if number is not None:
+            wash = washes.get(batch.id)
+            run = _run(plant, number, batch, passed, wash.start - passed if wash else 0.0)
+            if plant.cyclic or run.free <= plant.longest + SAME_TIME:
+                runs[batch.id] = replace(run, fresh=_amount(wash.fresh) if wash else 0.0)
+    return runs
+
+
+def _shipments(
+    plant: CompiledPlant, schedule: Schedule, passed: float, empty: Structure
+) -> dict[int, float]:
+    """An order that may be late keeps its earlier time."""
+    names, orders = order_ids(plant.problem), plant.problem.orders
+    shipped = {s.order: s.time - passed for s in schedule.shipments if math.isfinite(s.time)}
+    return {
+        place: due if orders[place].late_cost is None else max(due, shipped.get(names[place], due))
+        for place, due in empty.shipments.items()
+    }
 
 
 def _amount(value: float) -> float:
@@ -98,28 +107,29 @@ def _run(plant: CompiledPlant, number: int, batch: Batch, passed: float, washed:
     return Run(number, start, end, size, tuple(deliveries), release, release + recipe.wash_hours)
 
 
-def _link_heat(
+def _unlinked(run: Run) -> bool:
+    return run.partner is None and run.vessel is None
+
+
+def _link_matches(
+    plant: CompiledPlant, schedule: Schedule, places: dict[str, int], runs: list[Run]
+) -> None:
+    for match in (m for m in schedule.heat_matches if m.hot in places and m.cold in places):
+        hot, cold = places[match.hot], places[match.cold]
+        giver, taker = plant.recipes[runs[hot].recipe], plant.recipes[runs[cold].recipe]
+        allowed = giver.hot and taker.cold and plant.match_shares(giver, taker)
+        if allowed and _unlinked(runs[hot]) and _unlinked(runs[cold]):
+            runs[hot] = replace(runs[hot], partner=cold, energy=_amount(match.energy))
+            runs[cold] = replace(runs[cold], partner=hot, energy=_amount(match.energy))
+
+
+def _link_vessels(
     plant: CompiledPlant,
     schedule: Schedule,
     places: dict[str, int],
     runs: list[Run],
     empty: Structure,
 ) -> tuple[VesselState, ...]:
-    def unlinked(place: int) -> bool:
-        return runs[place].partner is None and runs[place].vessel is None
-
-    for match in (m for m in schedule.heat_matches if m.hot in places and m.cold in places):
-        hot, cold = places[match.hot], places[match.cold]
-        giver, taker = plant.recipes[runs[hot].recipe], plant.recipes[runs[cold].recipe]
-        if (
-            giver.hot
-            and taker.cold
-            and plant.match_shares(giver, taker)
-            and unlinked(hot)
-            and unlinked(cold)
-        ):
-            runs[hot] = replace(runs[hot], partner=cold, energy=_amount(match.energy))
-            runs[cold] = replace(runs[cold], partner=hot, energy=_amount(match.energy))
     states, uses = list(empty.vessels), {use.name: use for use in schedule.vessels}
     for number, vessel in enumerate(plant.vessels):
         if use := uses.get(vessel.given.name):
@@ -127,14 +137,10 @@ def _link_heat(
             content = capacity * _amount(vessel.above_floor(use.start_temperature))
             states[number] = VesselState(capacity, content, use.steam - use.cooling)
             for exchange in (e for e in use.exchanges if e.batch in places):
-                place = places[exchange.batch]
-                if (
-                    unlinked(place)
-                    and plant.vessel_limit(vessel, plant.recipes[runs[place].recipe]) is not None
-                ):
-                    runs[place] = replace(
-                        runs[place], vessel=number, energy=_amount(exchange.energy)
-                    )
+                place, energy = places[exchange.batch], _amount(exchange.energy)
+                limit = plant.vessel_limit(vessel, plant.recipes[runs[place].recipe])
+                if _unlinked(runs[place]) and limit is not None:
+                    runs[place] = replace(runs[place], vessel=number, energy=energy)
     return tuple(states)
 
 

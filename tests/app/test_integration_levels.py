@@ -3,13 +3,15 @@ from dataclasses import replace
 
 import pytest
 from support import shown
+from support.solving import reaches
 
 import batchloom
 from batchloom import plant
 from batchloom.charts.side_by_side import comparison_table
 from batchloom.cli.main import main
-from batchloom.integration_levels import SHORTEST_SOLVE, compare, compared_level, integration_levels
+from batchloom.integration_levels import compare, compared_level, integration_levels
 from batchloom.plant.options import SolveOptions
+from batchloom.scheduler.solve import solve
 
 ONE_PAIR = plant.Goal(max_profit=plant.MaxProfit(horizon=2.5))
 
@@ -83,9 +85,17 @@ def test_the_levels_of_the_thesis_plant_are_its_three_scenarios():
 
 @pytest.mark.parametrize("family", ["kondili-12h", "multi-cycle"])
 def test_a_level_is_never_worse_than_the_one_before(family):
-    # A level is a warm start from the one before, and here has no time to find anything itself.
+    # A level is a warm start from the one before, and here is stopped before it finds anything.
     problem, _ = shown.reference(f"{family}-storage")
     _, direct = shown.reference(f"{family}-direct")
-    kept = batchloom.solve(problem, time_limit=SHORTEST_SOLVE, warm_start=direct)
-    assert kept.objective >= direct.objective
+    stop = threading.Event()
+    stop.set()
+    kept = solve(problem, SolveOptions(warm_start=direct), stop=stop)
+    assert (kept.objective, kept.status) == (direct.objective, plant.Status.FEASIBLE)
     assert batchloom.verify(problem, kept).valid
+
+
+def test_a_level_that_does_better_than_the_one_before_keeps_its_own_plan():
+    problem = plant_with_a_free_vessel()
+    direct = reaches(integration_levels(problem)["direct"], 170)
+    assert reaches(problem, 196, warm_start=direct).schedule.vessels

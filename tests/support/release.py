@@ -23,6 +23,7 @@ from support.service import Server, hard_plant, kettle
 
 import batchloom
 from batchloom import plant
+from batchloom.plant.files.examples import load_example
 
 EXAMPLES = ("kondili-12h-storage", "line-cycle-storage", "line-campaign-direct")
 
@@ -143,8 +144,7 @@ def _write_files(folder):
         (folder / kind).mkdir(parents=True)
     for suffix in (".yaml", ".json", ".xlsx", ""):
         batchloom.save(batchloom.load(EVERY_FIELD), folder / "problems" / f"every-field{suffix}")
-    examples = Path(batchloom.__file__).parent / "examples"
-    problems = {name: batchloom.load(examples / f"{name}.yaml") for name in EXAMPLES}
+    problems = {name: load_example(name) for name in EXAMPLES}
     for name, problem in (problems | {"infeasible": kettle(order=1000.0)}).items():
         batchloom.save(problem, folder / "problems" / f"{name}.yaml")
         result = batchloom.solve(problem, time_limit=3)

@@ -1,6 +1,6 @@
 """Parts of the tiny plants that the solver's tests share. `support.replay.plant` joins them."""
 
-from support.replay import mode, task
+from support.replay import mode, plant, task
 
 from batchloom.plant import (
     Contaminant,
@@ -8,6 +8,7 @@ from batchloom.plant import (
     Heat,
     Material,
     MinMakespan,
+    Order,
     Temperatures,
     Vessel,
     Wash,
@@ -78,3 +79,26 @@ def starts(result, unit=None):
     """When the batches start, in order, rounded to within the rules' tolerance."""
     batches = result.schedule.batches
     return sorted(round(batch.start, 4) for batch in batches if unit in (None, batch.unit))
+
+
+# With storage, B works its 9 h without a pause from hour 1. Without, each job costs the longer of
+# its time in A and its predecessor's in B: at best 1 + 4 + 6 + 1.
+FLOW_SHOP_POLICIES = [
+    ({}, 10),
+    ({"capacity": 0}, 12),
+    ({"capacity": 0, "may_wait_in_unit": True}, 12),
+]
+
+
+def flow_shop(policy, own_feeds=False):
+    """Three jobs through A and then B. With `own_feeds`, no other batch than theirs can run."""
+    tasks, materials, orders = [], [], []
+    for job, (first, second) in {"X": (1, 4), "Y": (1, 4), "Z": (6, 1)}.items():
+        half, feed = {f"Half {job}": 1}, f"Raw {job}" if own_feeds else "Feed"
+        start, end = (mode(u, min_batch=100, duration=h) for u, h in (("A", first), ("B", second)))
+        tasks.append(task(f"Start {job}", start, inputs={feed: 1}, outputs=half))
+        tasks.append(task(f"End {job}", end, inputs=half, outputs={job: 1}))
+        materials.append(Material(name=f"Half {job}", **policy))
+        materials += [Material(name=feed, initial=100)] * own_feeds
+        orders.append(Order(material=job, amount=100))
+    return plant(*tasks, materials=materials, goal=SOONEST, orders=tuple(orders))

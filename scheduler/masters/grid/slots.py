@@ -51,12 +51,7 @@ class _Layout:
         set_times = plant.set_times(horizon)
         anchors = set_times + [t for r in self.runs for t in (r.start, r.end, r.free)]
         self.spread = (0.0, horizon) if plant.cyclic else (self.begin, min(self.reach, horizon))
-        times = self._multiples(plan.step) + anchors
-        for run in self.runs:
-            times += [run.release, *(delivery.time for delivery in run.deliveries)]
-        if focus:
-            times += [*focus.base.shipments.values()]
-            times += [time for offered in focus.offers.values() for time in offered]
+        times = self._multiples(plan.step) + anchors + self._other_times()
         self.grid = Grid(plant, horizon, times, focus.base if focus else None)
         self.nearby = sorted(
             {time_key(t): t for t in anchors if self._inside(t, self.end)}.values()
@@ -82,6 +77,16 @@ class _Layout:
                 grid.slots += filter(self._fits, slots)
         self._offer_releases()
         return grid
+
+    def _other_times(self) -> list[float]:
+        """The times of the old plan and of the offers that need a point, but attract no starts."""
+        if self.focus is None:
+            return []
+        times = []
+        for run in self.runs:
+            times += [run.release, *(delivery.time for delivery in run.deliveries)]
+        times += self.focus.base.shipments.values()
+        return times + [time for offered in self.focus.offers.values() for time in offered]
 
     def _multiples(self, step: float) -> list[float]:
         first, last = steps_covering(self.spread[0], step), steps_within(self.spread[1], step)

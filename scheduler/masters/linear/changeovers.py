@@ -17,61 +17,82 @@ from batchloom.scheduler.masters.linear.units import Occupations
 
 def add_changeovers(frame: Frame, occupations: Occupations) -> None:
     """Charge each changeover's time and cost, and rule out the forbidden ones."""
-    for unit, rules in frame.plant.changeovers.items():
-        _unit(frame, unit, rules, occupations)
+    for unit in frame.plant.changeovers:
+        _Token(frame, unit, occupations).add()
 
 
-def _unit(
-    frame: Frame, unit: str, rules: dict[tuple[str, str], Changeover], occupations: Occupations
-) -> None:
-    timeline, model, plant = frame.timeline, frame.model, frame.plant
-    left: dict[str, list[Flow]] = defaultdict(list)
-    for release in occupations.releases:
-        if (recipe := plant.recipes[release.recipe]).unit == unit:
-            left[recipe.task].append(_token(release.free, release.on))
-    starts: dict[tuple[str, Moment], list[Expr]] = defaultdict(list)
-    for option in frame.options:
-        if (recipe := frame.recipe(option)).unit == unit and not recipe.past:
-            starts[recipe.task, option.start].append(option.on)
-    has_first = not plant.cyclic and not any(r.past and r.unit == unit for r in plant.recipes)
-    taken: dict[str, list[Flow]] = defaultdict(list)
-    tokens = []
-    entries: dict[str, list[Expr]] = defaultdict(list)
-    for (task, start), ons in starts.items():
-        arrivals = []
-        for previous in left:
-            rule = rules.get((previous, task))
-            if rule and rule.forbidden:
-                continue
-            on = _arc(frame, rule)
-            point = timeline.lead(unit, start, rule.duration if rule else 0.0, on)
-            if point is None:
-                model.at_most(on, 0.0)
-                continue
-            taken[previous].append(_token(point, on))
-            arrivals.append(on)
-            entries[task] += [on] if previous != task else []
-            tokens += [on] if point < 0 else []
-        rule = rules.get((plant.last_task(unit), task))
-        if has_first and not (rule and rule.forbidden):
-            first = _arc(frame, rule)
-            if rule:
-                timeline.not_before(start, plant.units[unit].idle_since + rule.duration, first)
-            arrivals.append(first)
-            entries[task].append(first)
-            tokens.append(first)
-        model.equal(total(arrivals), total(ons))
-    for task, flows in left.items():
-        initial = model.variable(0.0, 1.0, steps=1) if plant.cyclic else ZERO
-        final = frame.keep_level(initial, flows, taken[task], clocked=False)
+class _Token:
+    """`left` and `taken` move it to and from each task. `holders` may have it at time 0."""
+
+    def __init__(self, frame: Frame, unit: str, occupations: Occupations) -> None:
+        self.frame, self.unit, self.spans = frame, unit, occupations.spans[unit]
+        self.rules = frame.plant.changeovers[unit]
+        self.left: dict[str, list[Flow]] = defaultdict(list)
+        for release in occupations.releases:
+            if (recipe := frame.plant.recipes[release.recipe]).unit == unit:
+                self.left[recipe.task].append(_token(release.free, release.on))
+        self.starts: dict[tuple[str, Moment], list[Expr]] = defaultdict(list)
+        for option in frame.options:
+            if (recipe := frame.recipe(option)).unit == unit and not recipe.past:
+                self.starts[recipe.task, option.start].append(option.on)
+        self.taken: dict[str, list[Flow]] = defaultdict(list)
+        self.entries: dict[str, list[Expr]] = defaultdict(list)
+        self.holders: list[Expr] = []
+
+    def add(self) -> None:
+        frame, model, plant = self.frame, self.frame.model, self.frame.plant
+        under_way = any(recipe.past and recipe.unit == self.unit for recipe in plant.recipes)
+        for (task, start), ons in self.starts.items():
+            arrivals = [self._after(previous, task, start) for previous in self.left]
+            if not (plant.cyclic or under_way):
+                arrivals.append(self._first(task, start))
+            model.equal(total(arrivals), total(ons))
+        for task in self.left:
+            self._keep(task)
         if plant.cyclic:
-            model.equal(final, initial)
-            tokens.append(initial)
-    if plant.cyclic:
-        tokens += [s.amount for s in occupations.spans[unit] if s.first < timeline.count <= s.last]
-    else:
-        _enter_to_run(frame, unit, starts, entries)
-    model.at_most(total(tokens), 1.0)
+            count = frame.timeline.count
+            self.holders += [span.amount for span in self.spans if span.first < count <= span.last]
+        else:
+            _enter_to_run(frame, self.unit, self.starts, self.entries)
+        model.at_most(total(self.holders), 1.0)
+
+    def _after(self, previous: str, task: str, start: Moment) -> Expr:
+        """Whether a batch takes the token from a task."""
+        rule = self.rules.get((previous, task))
+        if rule and rule.forbidden:
+            return ZERO
+        on = _arc(self.frame, rule)
+        point = self.frame.timeline.lead(self.unit, start, rule.duration if rule else 0.0, on)
+        if point is None:
+            self.frame.model.at_most(on, 0.0)
+            return ZERO
+        self.taken[previous].append(_token(point, on))
+        self.entries[task] += [on] if previous != task else []
+        self.holders += [on] if point < 0 else []
+        return on
+
+    def _first(self, task: str, start: Moment) -> Expr:
+        """Whether a batch is the unit's first."""
+        plant = self.frame.plant
+        rule = self.rules.get((plant.last_task(self.unit), task))
+        if rule and rule.forbidden:
+            return ZERO
+        on = _arc(self.frame, rule)
+        if rule:
+            ready = plant.units[self.unit].idle_since + rule.duration
+            self.frame.timeline.not_before(start, ready, on)
+        self.entries[task].append(on)
+        self.holders.append(on)
+        return on
+
+    def _keep(self, task: str) -> None:
+        """The token is taken from a task only after it was left there."""
+        frame, cyclic = self.frame, self.frame.plant.cyclic
+        initial = frame.model.variable(0.0, 1.0, steps=1) if cyclic else ZERO
+        final = frame.keep_level(initial, self.left[task], self.taken[task], clocked=False)
+        if cyclic:
+            frame.model.equal(final, initial)
+            self.holders.append(initial)
 
 
 def _enter_to_run(

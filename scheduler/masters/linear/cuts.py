@@ -13,10 +13,7 @@ from batchloom.scheduler.masters.linear.timeline import Option
 
 def add_cut(master: LinearMaster, choice: Choice, part: tuple[int, ...]) -> None:
     """Forbid some runs together, or without any the whole structure, wherever it is shifted to."""
-    at: dict[tuple[int, int, int], list[Expr]] = defaultdict(list)
-    for option in master.options:
-        slot = option.slot
-        at[slot.recipe, slot.first, slot.last - slot.first].append(option.on)
+    at = _by_place(master)
     places = part or range(len(choice.options))
     slots = [choice.options[place].slot for place in places]
     links = list({id(on): on for p, on in choice.links.items() if p in places}.values())
@@ -33,12 +30,7 @@ def add_cut(master: LinearMaster, choice: Choice, part: tuple[int, ...]) -> None
 
 def recall_cut(master: LinearMaster, cut: Cut) -> None:
     """Forbid the runs of another master's cut, where a grid has their starts."""
-    links: dict[Option, list[Expr]] = defaultdict(list)
-    for match in master.matches:
-        for option in match.hot.options + match.cold.options:
-            links[option].append(match.on)
-    for link in (link for vessel in master.vessels for link in vessel.connections):
-        links[link.option].append(link.on)
+    links = _heat_links(master)
     chosen = []
     for run, linked in zip(cut.runs, cut.linked, strict=True):
         same = [
@@ -52,3 +44,22 @@ def recall_cut(master: LinearMaster, cut: Cut) -> None:
         chosen += [total(links[option]) if linked else option.on for option in same[:1]]
     if chosen and total(chosen).terms:
         master.model.at_most(total(chosen), len(chosen) - 1)
+
+
+def _by_place(master: LinearMaster) -> dict[tuple[int, int, int], list[Expr]]:
+    """Whether each option runs, by its recipe, its first point and how many it spans."""
+    found = defaultdict(list)
+    for option in master.options:
+        slot = option.slot
+        found[slot.recipe, slot.first, slot.last - slot.first].append(option.on)
+    return found
+
+
+def _heat_links(master: LinearMaster) -> dict[Option, list[Expr]]:
+    links = defaultdict(list)
+    for match in master.matches:
+        for option in match.hot.options + match.cold.options:
+            links[option].append(match.on)
+    for link in (link for vessel in master.vessels for link in vessel.connections):
+        links[link.batch].append(link.on)
+    return links

@@ -68,19 +68,23 @@ class Frame:
         for point, following in zip(points, [*points[1:], None], strict=False):
             changes += [flow.amount for flow in given.get(point, ())]
             if point in together:
-                most = sum({flow.moment: flow.most for flow in _rising(given[point])}.values())
+                most = _most_at_once(given[point])
                 self.model.at_most(total([level, *changes]), together[point] * most + capacity)
             changes += [-flow.amount for flow in taken.get(point, ())]
             trough = point in taken and (following is None or following in given)
             peak = point in given and (following is None or following in taken) and capacity < INF
             if trough or peak:
-                level, changes = total([level, *changes]), []
-                if len(level.terms) > 1:
-                    reached, level = level, self.model.variable(0.0, capacity, scale)
-                    self.model.equal(level, reached)
-                else:
-                    self.model.between(0.0, level, capacity)
+                level, changes = self._within(total([level, *changes]), capacity, scale), []
         return total([level, *changes])
+
+    def _within(self, level: Expr, capacity: float, scale: float) -> Expr:
+        """A level that is kept within its limits; as a variable of its own, to keep rows short."""
+        if len(level.terms) <= 1:
+            self.model.between(0.0, level, capacity)
+            return level
+        own = self.model.variable(0.0, capacity, scale)
+        self.model.equal(own, level)
+        return own
 
     def _option(self, slot: Slot) -> Option:
         forced = slot.role >= Role.FORCED
@@ -97,5 +101,7 @@ class Frame:
         return Option(slot, on, size, *self.timeline.place(slot))
 
 
-def _rising(flows: list[Flow]) -> list[Flow]:
-    return sorted(flows, key=lambda flow: flow.most)
+def _most_at_once(flows: list[Flow]) -> float:
+    """Of the flows at one moment, only the largest counts."""
+    rising = sorted(flows, key=lambda flow: flow.most)
+    return sum({flow.moment: flow.most for flow in rising}.values())

@@ -11,6 +11,7 @@ from batchloom.model.algebra import Expr, total
 from batchloom.model.recipes import Recipe
 from batchloom.scheduler.masters.linear.frame import Frame
 from batchloom.scheduler.masters.linear.timeline import Moment, Option, Role
+from batchloom.scheduler.masters.links import Match
 
 
 @dataclass(eq=False)
@@ -53,16 +54,6 @@ class Duty:
         return any(option.slot.role == Role.OPEN for option in self.options)
 
 
-@dataclass(frozen=True)
-class Match:
-    """Two duties that may be matched."""
-
-    hot: Duty
-    cold: Duty
-    on: Expr
-    energy: Expr
-
-
 def collect_duties(frame: Frame) -> list[Duty]:
     """The hot and cold options, by recipe and start."""
     duties: dict[tuple[int, Moment], Duty] = {}
@@ -73,7 +64,7 @@ def collect_duties(frame: Frame) -> list[Duty]:
     return list(duties.values())
 
 
-def add_matches(frame: Frame, duties: list[Duty]) -> list[Match]:
+def add_matches(frame: Frame, duties: list[Duty]) -> list[Match[Duty]]:
     """A hot and a cold batch that start together may exchange heat (3.24–3.33)."""
     plant, model, matches = frame.plant, frame.model, []
     price = plant.problem.heat.steam_price + plant.problem.heat.cooling_price
@@ -116,10 +107,7 @@ def add_one_partner(frame: Frame, duties: list[Duty]) -> None:
 def _pairs(frame: Frame, duties: list[Duty]) -> Iterator[tuple[Duty, Duty, bool]]:
     """The pairs worth offering, and whether the structure being improved has them."""
     timeline, base = frame.timeline, frame.timeline.base
-    cold_at = defaultdict(list)
-    for duty in duties:
-        if duty.recipe.cold:
-            cold_at[timeline.wrap(duty.start.point)].append((duty, duty.origin, duty.open))
+    cold_at = _cold_by_point(frame, duties)
     for hot in (duty for duty in duties if duty.recipe.hot):
         partner = base.runs[hot.origin].partner if base and hot.origin is not None else None
         is_open = hot.open
@@ -129,6 +117,17 @@ def _pairs(frame: Frame, duties: list[Duty]) -> Iterator[tuple[Duty, Duty, bool]
                 pinned = hot.recipe.pin is not None and cold.recipe.pin is not None
                 if before or pinned or (frame.scope.matches and (is_open or cold_open)):
                     yield hot, cold, before
+
+
+def _cold_by_point(
+    frame: Frame, duties: list[Duty]
+) -> dict[int, list[tuple[Duty, int | None, bool]]]:
+    """Each cold duty with its origin and whether it is open, which are slow to look up."""
+    found = defaultdict(list)
+    for duty in duties:
+        if duty.recipe.cold:
+            found[frame.timeline.wrap(duty.start.point)].append((duty, duty.origin, duty.open))
+    return found
 
 
 def _overlap(frame: Frame, own: Duty, other: Duty) -> float:

@@ -13,7 +13,6 @@ from batchloom.model.structure import (
     Structure,
     TankState,
     Transfer,
-    VesselState,
     lap_of,
 )
 from batchloom.model.tolerances import ESTIMATE_NOISE, SAME_AMOUNT
@@ -70,10 +69,7 @@ class LinearMaster(Frame):
             length=length,
             runs=tuple(runs),
             transfers=tuple(transfers),
-            vessels=tuple(
-                VesselState(v.capacity.at(values), v.content.at(values), v.restoring.at(values))
-                for v in self.vessels
-            ),
+            vessels=tuple(vessel.read(values) for vessel in self.vessels),
             tanks=tuple(TankState(at.at(values), tank.start_concentration) for at, tank in tanks),
             shipments={place: time.at(values) for place, time in self.shipments.items()},
             profit=self.profit.at(values),
@@ -159,7 +155,7 @@ class LinearMaster(Frame):
                 links[hot] = links[cold] = match.on
         for number, vessel in enumerate(self.vessels):
             for connection in (c for c in vessel.connections if c.on.holds(values)):
-                place, energy = places[connection.option], max(0.0, connection.energy.at(values))
+                place, energy = places[connection.batch], max(0.0, connection.energy.at(values))
                 runs[place] = replace(runs[place], vessel=number, energy=energy)
                 links[place] = connection.on
         return links

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -66,29 +66,11 @@ def share(frame: Frame, users: list[tuple[Option, Expr, float]], capacity: float
 
 def _delayed(frame: Frame, number: int, made: Occupations) -> list[Release]:
     """A batch that has ended stays pending in its unit, until a release of its own choosing."""
-    timeline, model = frame.timeline, frame.model
-    recipe, options = frame.plant.recipes[number], frame.by_recipe[number]
-    sized = recipe.wash is not None and any(s.load_per_mass for s in recipe.wash.soils.values())
-    points = timeline.release_points[number]
-    before = {
-        timeline.wrap(o.slot.release): o.slot.origin for o in options if o.slot.origin is not None
-    }
-    releases = made.delayed[number] = []
-    for point in points:
-        if times := timeline.delayed_wash(number, point):
-            on = frame.choice(point in before, point)
-            size = model.variable(0.0, recipe.max_size) if sized else ZERO
-            model.at_most(size, on * recipe.max_size)
-            releases.append(Release(number, on, size, *times, before.get(point)))
+    timeline, recipe, options = frame.timeline, frame.plant.recipes[number], frame.by_recipe[number]
+    releases = made.delayed[number] = list(_releases(frame, number))
     events = (point for option in options for point in (option.slot.last, *option.slot.ready))
-    marks = sorted({*points, *map(timeline.wrap, events)})
-    ended = [(option.slot.last, option.on) for option in options]
-    pending = _carry(frame, marks, ended + [(r.begin.point, -r.on) for r in releases], 1.0)
-    if sized:
-        sizes = [(option.slot.last, option.size) for option in options]
-        sizes += [(release.begin.point, -release.size) for release in releases]
-        for size, on in zip(_carry(frame, marks, sizes, recipe.max_size), pending, strict=True):
-            model.at_most(size, on * recipe.max_size)
+    marks = sorted({*timeline.release_points[number], *map(timeline.wrap, events)})
+    pending = _pending(frame, number, marks, releases)
     spans = made.spans[recipe.unit]
     spans += [Span(option.slot.first, option.slot.last, option.on) for option in options]
     spans += [Span(release.begin.point, release.free, release.on) for release in releases]
@@ -99,6 +81,31 @@ def _delayed(frame: Frame, number: int, made: Occupations) -> list[Release]:
             flows = _held(frame, number, place, dict(zip(marks, pending, strict=True)))
             made.discharges[number, part.material] = flows
     return releases
+
+
+def _releases(frame: Frame, number: int) -> Iterator[Release]:
+    timeline, model, recipe = frame.timeline, frame.model, frame.plant.recipes[number]
+    slots = (option.slot for option in frame.by_recipe[number])
+    before = {timeline.wrap(s.release): s.origin for s in slots if s.origin is not None}
+    for point in timeline.release_points[number]:
+        if times := timeline.delayed_wash(number, point):
+            on = frame.choice(point in before, point)
+            size = model.variable(0.0, recipe.max_size) if recipe.wash_grows else ZERO
+            model.at_most(size, on * recipe.max_size)
+            yield Release(number, on, size, *times, before.get(point))
+
+
+def _pending(frame: Frame, number: int, marks: list[int], releases: list[Release]) -> list[Expr]:
+    """Whether a batch is pending after each mark. Its size goes along, where its wash needs it."""
+    recipe, options = frame.plant.recipes[number], frame.by_recipe[number]
+    ended = [(option.slot.last, option.on) for option in options]
+    pending = _carry(frame, marks, ended + [(r.begin.point, -r.on) for r in releases], 1.0)
+    if recipe.wash_grows:
+        sizes = [(option.slot.last, option.size) for option in options]
+        sizes += [(release.begin.point, -release.size) for release in releases]
+        for size, on in zip(_carry(frame, marks, sizes, recipe.max_size), pending, strict=True):
+            frame.model.at_most(size, on * recipe.max_size)
+    return pending
 
 
 def _held(frame: Frame, number: int, place: int, pending: dict[int, Expr]) -> list[Flow]:

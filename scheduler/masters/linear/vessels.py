@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterator
 from itertools import pairwise
 
 from batchloom.model.algebra import ZERO, Expr, total
@@ -12,35 +12,15 @@ from batchloom.scheduler.masters.linear.frame import Frame
 from batchloom.scheduler.masters.linear.matches import Duty
 from batchloom.scheduler.masters.linear.timeline import Option, Role
 from batchloom.scheduler.masters.linear.units import share
+from batchloom.scheduler.masters.links import Connection, VesselModel
 from batchloom.scheduler.tuning.masters import MASTERS
 
 
-@dataclass(frozen=True)
-class Connection:
-    """An option that may be connected. `sign` is 1 where it charges the vessel, and -1 if not."""
-
-    option: Option
-    on: Expr
-    energy: Expr
-    sign: float
-    limit: float
-
-
-@dataclass(frozen=True)
-class VesselModel:
-    """A vessel's variables."""
-
-    capacity: Expr
-    content: Expr
-    restoring: Expr
-    connections: list[Connection]
-
-
-def add_vessel(frame: Frame, number: int, duties: list[Duty]) -> VesselModel:
+def add_vessel(frame: Frame, number: int, duties: list[Duty]) -> VesselModel[Option]:
     """Connect batches to a vessel within its temperature limits (3.5–3.23)."""
     model, vessel = frame.model, frame.plant.vessels[number]
     given, cyclic = vessel.given, frame.plant.cyclic
-    connections = _connections(frame, number, duties)
+    connections = list(_connections(frame, number, duties))
     capacity = model.variable(vessel.least, vessel.most)
     first = _content(frame, vessel, capacity)
     if given.start_temperature is not None and not cyclic:
@@ -50,8 +30,8 @@ def add_vessel(frame: Frame, number: int, duties: list[Duty]) -> VesselModel:
         last = _content(frame, vessel, capacity)
         model.equal(last, first + total(c.energy * c.sign for c in connections))
     else:
-        share(frame, [(c.option, c.on, 1.0) for c in connections], vessel.connections)
-        last = _follow(frame, vessel, capacity, first, connections)
+        share(frame, [(c.batch, c.on, 1.0) for c in connections], vessel.connections)
+        last = _follow(frame, vessel, capacity, first, _Exchanges(frame, vessel, connections))
     if not cyclic and vessel.connections == 1:
         _limit_final_content(frame, vessel, capacity, last, connections)
     target = frame.plant.vessel_target(vessel, capacity, first)
@@ -71,38 +51,38 @@ def _closes_itself(frame: Frame, vessel: CompiledVessel) -> bool:
     return vessel.sealed or (frame.plant.cyclic and not fixed)
 
 
-def _connections(frame: Frame, number: int, duties: list[Duty]) -> list[Connection]:
-    plant, base, found = frame.plant, frame.timeline.base, []
-    vessel = plant.vessels[number]
+def _connections(frame: Frame, number: int, duties: list[Duty]) -> Iterator[Connection[Option]]:
+    plant = frame.plant
     for duty in duties:
-        recipe = duty.recipe
-        if (limit := plant.vessel_limit(vessel, recipe)) is None:
+        if (limit := plant.vessel_limit(plant.vessels[number], duty.recipe)) is None:
             continue
-        sign = 1.0 if recipe.hot else -1.0
         for option in duty.options:
-            slot = option.slot
-            before = (
-                base is not None
-                and slot.origin is not None
-                and base.runs[slot.origin].vessel == number
-            )
-            most = recipe.heat(slot.most)
-            if vessel.connections == 1 and not plant.cyclic:
-                most = min(most, vessel.most * (limit if recipe.hot else vessel.span - limit))
-            if recipe.pin and recipe.pin.energy is not None:
-                on, energy = option.on, option.on * recipe.pin.energy
-            elif most > 0 and (before or _may_connect(frame, option)):
-                on, energy = frame.choice(before, slot.first), frame.model.variable(0.0, most)
-                frame.model.at_most(energy, on * most)
-                if len(duty.options) > 1:
-                    frame.model.at_most(on, option.on)
-                duty.links.append(on)
-                duty.claims.append(energy)
-            else:
-                continue
-            frame.earnings.append(energy * plant.utility_price(recipe))
-            found.append(Connection(option, on, energy, sign, limit))
-    return found
+            if variables := _connect(frame, number, duty, option, limit):
+                on, energy = variables
+                frame.earnings.append(energy * plant.utility_price(duty.recipe))
+                yield Connection(option, on, energy, 1.0 if duty.recipe.hot else -1.0, limit)
+
+
+def _connect(
+    frame: Frame, number: int, duty: Duty, option: Option, limit: float
+) -> tuple[Expr, Expr] | None:
+    """Whether an option is connected and what it exchanges, where it may be."""
+    recipe, slot, base = duty.recipe, option.slot, frame.timeline.base
+    if recipe.pin and recipe.pin.energy is not None:
+        return option.on, option.on * recipe.pin.energy
+    vessel, most = frame.plant.vessels[number], recipe.heat(slot.most)
+    if vessel.connections == 1 and not frame.plant.cyclic:
+        most = min(most, vessel.most * (limit if recipe.hot else vessel.span - limit))
+    old = None if base is None or slot.origin is None else base.runs[slot.origin].vessel
+    if most <= 0 or not (old == number or _may_connect(frame, option)):
+        return None
+    on, energy = frame.choice(old == number, slot.first), frame.model.variable(0.0, most)
+    frame.model.at_most(energy, on * most)
+    if len(duty.options) > 1:
+        frame.model.at_most(on, option.on)
+    duty.links.append(on)
+    duty.claims.append(energy)
+    return on, energy
 
 
 def _may_connect(frame: Frame, option: Option) -> bool:
@@ -123,46 +103,61 @@ def _content(frame: Frame, vessel: CompiledVessel, capacity: Expr) -> Expr:
     return content
 
 
+class _Exchanges:
+    """What a vessel's connections do, by the marks at which its content is known.
+
+    Where exchanges are `gradual`, each is spread over the marks that it passes. A limit at the
+    complement of a mark holds as an exchange begins there.
+    """
+
+    def __init__(
+        self, frame: Frame, vessel: CompiledVessel, connections: list[Connection[Option]]
+    ) -> None:
+        self.frame, self.shared = frame, vessel.connections > 1
+        timeline, cyclic = frame.timeline, frame.plant.cyclic
+        overlapping = self.shared or (cyclic and not _closes_itself(frame, vessel))
+        self.gradual = overlapping and timeline.clock_hours(0) is not None
+        self.marks = {0, timeline.count} if cyclic else set()
+        for slot in (connection.batch.slot for connection in connections if self.gradual):
+            self.marks |= {timeline.wrap(slot.first), timeline.wrap(slot.last)}
+        self.heat: dict[int, list[Expr]] = defaultdict(list)
+        self.limits: dict[tuple[int, float, float, str], list[Expr]] = defaultdict(list)
+        for connection in connections:
+            self._add(connection)
+
+    def _mark(self, point: int) -> int:
+        """A cycle's boundary has two marks: the last of one repeat and the first of the next."""
+        return self.frame.timeline.wrap(point - 1) + 1
+
+    def _add(self, c: Connection[Option]) -> None:
+        timeline, begin, end = self.frame.timeline, c.batch.slot.first, c.batch.slot.last
+        points, hours = [begin, end], [0.0, 1.0]
+        if self.gradual:
+            points[1:1] = [p for p in range(begin + 1, end) if self._mark(p) in self.marks]
+            hours = [timeline.clock_hours(p) or 0.0 for p in points]
+        kind = c.sign, c.limit, self.frame.recipe(c.batch).unit if self.shared else ""
+        for (earlier, later), (since, until) in zip(pairwise(points), pairwise(hours), strict=True):
+            part, mark = (until - since) / (hours[-1] - hours[0]), self._mark(later)
+            self.heat[mark].append(c.energy * (c.sign * part))
+            if later == end or self.shared or mark == timeline.count:
+                self.limits[mark, *kind].append(c.on)
+            if self.gradual and self.shared:
+                self.limits[~timeline.wrap(earlier), *kind].append(c.on)
+
+
 def _follow(
-    frame: Frame, vessel: CompiledVessel, capacity: Expr, first: Expr, connections: list[Connection]
+    frame: Frame, vessel: CompiledVessel, capacity: Expr, first: Expr, exchanges: _Exchanges
 ) -> Expr:
     """Track the content through the exchanges, and return the last."""
-    timeline, cyclic = frame.timeline, frame.plant.cyclic
-    overlapping = vessel.connections > 1 or (cyclic and not _closes_itself(frame, vessel))
-    gradual = overlapping and timeline.clock_hours(0) is not None
-    marks = {0, timeline.count} if cyclic else set()
-    for slot in (connection.option.slot for connection in connections):
-        marks |= {timeline.wrap(slot.first), timeline.wrap(slot.last)} if gradual else set()
-
-    def mark_of(point: int) -> int:
-        """A cycle's boundary has two marks: the last of one repeat and the first of the next."""
-        return timeline.wrap(point - 1) + 1
-
-    heat: dict[int, list[Expr]] = defaultdict(list)
-    limits: dict[tuple[int, float, float, str], list[Expr]] = defaultdict(list)
-    for c in connections:
-        begin, end = c.option.slot.first, c.option.slot.last
-        passed = (p for p in range(begin + 1, end) if mark_of(p) in marks) if gradual else ()
-        points = [begin, *passed, end]
-        hours = [timeline.clock_hours(p) or 0.0 for p in points] if gradual else [0.0, 1.0]
-        group = frame.recipe(c.option).unit if vessel.connections > 1 else ""
-        for (earlier, later), (since, until) in zip(pairwise(points), pairwise(hours), strict=True):
-            part = (until - since) / (hours[-1] - hours[0])
-            heat[mark_of(later)].append(c.energy * (c.sign * part))
-            if later == end or vessel.connections > 1 or mark_of(later) == timeline.count:
-                limits[mark_of(later), c.sign, c.limit, group].append(c.on)
-            if gradual and vessel.connections > 1:
-                limits[~timeline.wrap(earlier), c.sign, c.limit, group].append(c.on)
     level, levels = first, {0: first}
-    for mark in sorted(marks | heat.keys()):
-        if mark in heat:
+    for mark in sorted(exchanges.marks | exchanges.heat.keys()):
+        if mark in exchanges.heat:
             before, level = level, _content(frame, vessel, capacity)
-            frame.model.equal(level, total([before, *heat[mark]]))
+            frame.model.equal(level, total([before, *exchanges.heat[mark]]))
         levels[mark] = level
-    for (mark, sign, limit, _), ons in limits.items():
-        _keep_approach(
-            frame, vessel, levels[max(mark, ~mark)] - capacity * limit, sign, limit, total(ons)
-        )
+    for (mark, sign, limit, _), ons in exchanges.limits.items():
+        excess = levels[max(mark, ~mark)] - capacity * limit
+        _keep_approach(frame, vessel, excess, sign, limit, total(ons))
     return level
 
 
@@ -175,7 +170,11 @@ def _keep_approach(
 
 
 def _limit_final_content(
-    frame: Frame, vessel: CompiledVessel, capacity: Expr, last: Expr, connections: list[Connection]
+    frame: Frame,
+    vessel: CompiledVessel,
+    capacity: Expr,
+    last: Expr,
+    connections: list[Connection[Option]],
 ) -> None:
     """After its last draw a vessel only warms. Implied, but it tightens the relaxation."""
     draws = [c for c in connections if c.sign < 0]

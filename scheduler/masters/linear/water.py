@@ -53,16 +53,7 @@ def add_water(frame: Frame, releases: list[Release]) -> WaterModel:
     made = WaterModel(_washings(frame, releases))
     made.tanks = [Expr(0.0 if plant.cyclic else tank.start_amount) for tank in water.tanks]
     if plant.recycles_water and frame.scope.water:
-        base = frame.timeline.base
-        mixing = Mixing(plant, base).follow() if base and not frame.scope.proof else None
-        assume_qualities(plant, made.washings, mixing, cleanest=frame.scope.proof)
-        if water.reuse:
-            made.pipes += _direct_links(frame, made.washings)
-        for number in range(len(water.tanks)):
-            _tank(frame, number, made, mixing)
-    for giver, _, _, flow in made.pipes:
-        if giver:
-            giver.outflows.append(flow)
+        _recycle(frame, made)
     loads = [limit_wash(plant, frame.model, washing) for washing in made.washings]
     fresh = total(washing.fresh for washing in made.washings)
     for name, most in plant.dirtiest.items() if made.pipes and frame.scope.proof else ():
@@ -71,6 +62,20 @@ def add_water(frame: Frame, releases: list[Release]) -> WaterModel:
         frame.model.at_most(washed_out, (fresh + plant.water_at_start) * most)
     frame.earnings.append(fresh * -plant.water_price - water.effluent_price * plant.water_at_start)
     return made
+
+
+def _recycle(frame: Frame, made: WaterModel) -> None:
+    """The pipes between washes, and to and from tanks."""
+    plant, base = frame.plant, frame.timeline.base
+    mixing = Mixing(plant, base).follow() if base and not frame.scope.proof else None
+    assume_qualities(plant, made.washings, mixing, cleanest=frame.scope.proof)
+    if plant.problem.water.reuse:
+        made.pipes += _direct_links(frame, made.washings)
+    for number in range(len(plant.problem.water.tanks)):
+        _tank(frame, number, made, mixing)
+    for giver, _, _, flow in made.pipes:
+        if giver:
+            giver.outflows.append(flow)
 
 
 def _washings(frame: Frame, releases: list[Release]) -> list[TimedWashing]:
@@ -104,16 +109,7 @@ def _direct_links(frame: Frame, washings: list[TimedWashing]) -> Iterator[Pipe]:
             ending[point].append(washing)
     indicators: dict[tuple[Moment, Moment], list[Expr]] = defaultdict(list)
     for taker in washings:
-        unit = frame.plant.recipes[taker.recipe].unit
-        shares = {
-            giver: usable(giver.quality, taker.wash)
-            for giver in ending[timeline.wrap(taker.begin.point)]
-            if frame.plant.recipes[giver.recipe].unit != unit
-        }
-        givers = [giver for giver, share in shares.items() if share > 0]
-        if len(givers) > MASTERS.linear_sources and not frame.scope.proof:
-            givers.sort(key=lambda g: -shares[g] * frame.random.random() - (g.origin is not None))
-            del givers[MASTERS.linear_sources :]
+        givers = _sources(frame, taker, ending[timeline.wrap(taker.begin.point)])
         for giver in dict.fromkeys(givers + before[taker]):
             most = min(giver.wash.max_water, taker.wash.max_water)
             flow = frame.model.variable(0.0, most)
@@ -122,6 +118,21 @@ def _direct_links(frame: Frame, washings: list[TimedWashing]) -> Iterator[Pipe]:
             yield giver, taker, None, flow
     for (finish, begin), flows in indicators.items():
         timeline.coincide(finish, begin, timeline.indicator(total(flows), 1.0))
+
+
+def _sources(frame: Frame, taker: TimedWashing, ending: list[TimedWashing]) -> list[TimedWashing]:
+    """The washes in other units whose water a wash can use; for a search, only the likeliest."""
+    recipes = frame.plant.recipes
+    shares = {
+        giver: usable(giver.quality, taker.wash)
+        for giver in ending
+        if recipes[giver.recipe].unit != recipes[taker.recipe].unit
+    }
+    givers = [giver for giver, share in shares.items() if share > 0]
+    if len(givers) > MASTERS.linear_sources and not frame.scope.proof:
+        givers.sort(key=lambda g: -shares[g] * frame.random.random() - (g.origin is not None))
+        del givers[MASTERS.linear_sources :]
+    return givers
 
 
 def _tank(frame: Frame, number: int, made: WaterModel, mixing: Mixing | None) -> None:

@@ -33,6 +33,14 @@ class _Timed(NamedTuple):
     kept: bool
     move: Movement
 
+    def meets(self, begin: float, end: float) -> bool:
+        """Whether it can fall within a period."""
+        return self.last >= begin and self.first <= end
+
+
+def _meeting(side: list[_Timed], begin: float, end: float) -> list[_Timed]:
+    return [each for each in side if each.meets(begin, end)]
+
 
 def cover(model: IntervalModel, needs: Sequence[Movement], supplies: Sequence[Movement]) -> None:
     """Cover every need by supplies that come no later."""
@@ -44,11 +52,20 @@ def cover(model: IntervalModel, needs: Sequence[Movement], supplies: Sequence[Mo
     left = total(move.amount for move in supplies) - total(move.amount for move in needs)
     model.require((), -noise, left, INF)
     level = ZERO
-    if sum(bool(m.time.terms) for m in needs) > sum(bool(m.time.terms) for m in supplies):
+    if _unsettled(needs) > _unsettled(supplies):
         # Backwards in time, supplies are needs. Then fewer pairs have to be put in order.
         needs, supplies = ([m._replace(time=-m.time) for m in side] for side in (supplies, needs))
         level = left
     _Cover(model, needs, supplies, noise).add(level)
+
+
+def _unsettled(side: Sequence[Movement]) -> int:
+    return sum(bool(move.time.terms) for move in side)
+
+
+def _settled(each: _Timed) -> bool:
+    """Whether a movement keeps both its amount and its place."""
+    return (each.kept or each.first == each.last) and not each.move.amount.terms
 
 
 class _Cover:
@@ -107,28 +124,22 @@ class _Cover:
         changes = [(each, each.move.amount) for each in self.supplies]
         changes += [(each, -each.move.amount) for each in self.needs]
         changes.sort(key=lambda change: change[0].guess)
-        early = [amount for each, amount in changes if each.last < begin]
-        late = [amount for each, amount in changes if each.first > end]
-        level = self._run_through(level, early, [each for each, _ in changes if each.last < begin])
-        self.needs, self.supplies = (
-            [each for each in side if each.last >= begin and each.first <= end]
-            for side in (self.needs, self.supplies)
-        )
-        middle = total(
-            amount for each, amount in changes if each.last >= begin and each.first <= end
-        )
-        self._run_through(level + middle, late, [each for each, _ in changes if each.first > end])
+        level = self._run_through(level, [c for c in changes if c[0].last < begin])
+        middle = total(amount for each, amount in changes if each.meets(begin, end))
+        self._run_through(level + middle, [c for c in changes if c[0].first > end])
+        self.needs = _meeting(self.needs, begin, end)
+        self.supplies = _meeting(self.supplies, begin, end)
         return level
 
-    def _run_through(self, level: Expr, changes: list[Expr], times: list[_Timed]) -> Expr:
+    def _run_through(self, level: Expr, changes: list[tuple[_Timed, Expr]]) -> Expr:
         """One row for each stretch in which only constants change the level."""
         lowest = None
-        for place, change in enumerate(changes):
+        for place, (each, change) in enumerate(changes):
             if change.terms and lowest is not None:
                 self.model.require((), -self.noise, lowest, INF)
                 lowest = None
             level = level + change if change.terms else level + change.constant
-            settled = place + 1 == len(changes) or times[place + 1].guess > times[place].guess
+            settled = place + 1 == len(changes) or changes[place + 1][0].guess > each.guess
             if settled and (lowest is None or level.constant < lowest.constant):
                 lowest = level
         if lowest is not None:
@@ -143,10 +154,7 @@ class _Cover:
         model, kept = self.model, [(p, need) for p, need in enumerate(self.needs) if need.kept]
         for (_, earlier), (_, later) in pairwise(kept):
             model.precede(earlier.move.time, later.move.time)
-        settled = all(each.kept or each.first == each.last for each in self.needs + self.supplies)
-        settled &= not level.terms and not any(
-            e.move.amount.terms for e in self.needs + self.supplies
-        )
+        settled = not level.terms and all(map(_settled, self.needs + self.supplies))
         taken = list(accumulate(model.guess(need.move.amount) for need in self.needs))
         waited, stock = {}, model.guess(level)
         for number, supply in enumerate(self.supplies):

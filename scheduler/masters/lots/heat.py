@@ -3,50 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cache
 from itertools import product
 
 from batchloom.model.algebra import INF, ONE, Expr, total
 from batchloom.model.plant import CompiledVessel
 from batchloom.model.recipes import Recipe
+from batchloom.scheduler.masters.links import Connection, Match, VesselModel
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
 from batchloom.scheduler.masters.lots.sequence import Visit, successions
 from batchloom.scheduler.tuning.masters import MASTERS
 
 
-@dataclass(frozen=True)
-class Match:
-    """Two batches that may start together and exchange heat."""
-
-    hot: Booking
-    cold: Booking
-    on: Expr
-    energy: Expr
-
-
-@dataclass(frozen=True)
-class Connection:
-    """A batch that may be connected. `sign` is 1 where it charges the vessel, and -1 if not."""
-
-    booking: Booking
-    on: Expr
-    energy: Expr
-    sign: float
-    limit: float
-
-
-@dataclass(frozen=True)
-class VesselModel:
-    """A vessel's variables."""
-
-    capacity: Expr
-    content: Expr
-    restoring: Expr
-    connections: list[Connection]
-
-
-def add_matches(frame: Frame) -> list[Match]:
+def add_matches(frame: Frame) -> list[Match[Booking]]:
     """A hot and a cold batch that start together may exchange heat."""
     model, heat, matches = frame.model, frame.plant.problem.heat, []
     for hot, cold, shares in _pairs(frame):
@@ -77,22 +46,30 @@ def _pairs(frame: Frame) -> Iterator[tuple[Booking, Booking, tuple[float, float]
     hots = [b for b in frame.bookings if b.recipe.hot and plant.problem.heat.direct]
     spans = {b: (model.least(b.start), model.most(b.start)) for b in frame.bookings}
     for cold in (booking for booking in frame.bookings if booking.recipe.cold):
-        partner, offered = cold.run.partner if cold.run else None, []
-        for hot in hots:
-            meet = spans[hot][0] <= spans[cold][1] and spans[cold][0] <= spans[hot][1]
-            still = hot.candidate.frozen and cold.candidate.frozen
-            set_ = hot.number == partner or (
-                meet and hot.recipe.pin and cold.recipe.pin and not still
-            )
-            if set_ or (frame.scope.matches and meet and not still):
-                modes = product(hot.modes, cold.modes)
-                options = (shares_of(plant.recipes[h], plant.recipes[c]) for h, c in modes)
-                if shares := next(filter(None, options), None):
-                    apart = abs(model.guess(hot.start) - model.guess(cold.start))
-                    offered.append((-1.0 if set_ else apart * frame.random.random(), hot, shares))
+        offered = []
+        for hot, settled in _partners(frame, hots, cold, spans):
+            modes = product(hot.modes, cold.modes)
+            options = (shares_of(plant.recipes[h], plant.recipes[c]) for h, c in modes)
+            if shares := next(filter(None, options), None):
+                apart = abs(model.guess(hot.start) - model.guess(cold.start))
+                offered.append((-1.0 if settled else apart * frame.random.random(), hot, shares))
         offered.sort(key=lambda entry: entry[0])
         for _, hot, shares in offered[: MASTERS.lot_partners]:
             yield hot, cold, shares
+
+
+def _partners(
+    frame: Frame, hots: list[Booking], cold: Booking, spans: dict[Booking, tuple[float, float]]
+) -> Iterator[tuple[Booking, bool]]:
+    """The hot batches that a cold one may start with, and whether that must be offered."""
+    partner = cold.run.partner if cold.run else None
+    for hot in hots:
+        meet = spans[hot][0] <= spans[cold][1] and spans[cold][0] <= spans[hot][1]
+        possible = meet and not (hot.candidate.frozen and cold.candidate.frozen)
+        if hot.number == partner or (possible and hot.recipe.pin and cold.recipe.pin):
+            yield hot, True
+        elif possible and frame.scope.matches:
+            yield hot, False
 
 
 def _duty(frame: Frame, booking: Booking) -> Expr:
@@ -132,12 +109,12 @@ def _exchange(
     return energy
 
 
-def add_vessel(frame: Frame, number: int) -> VesselModel:
+def add_vessel(frame: Frame, number: int) -> VesselModel[Booking]:
     """Connect batches to a vessel within its temperature limits, each checked as it ends."""
     plant, model = frame.plant, frame.model
     vessel, state = plant.vessels[number], frame.offer.base.vessels[number]
     connections = list(_connections(frame, number))
-    uses = [(span, 1.0) for c in connections for span in frame.running(c.booking, c.on)]
+    uses = [(span, 1.0) for c in connections for span in frame.running(c.batch, c.on)]
     if len(connections) > vessel.connections:
         model.shared.append((uses, vessel.connections))
     capacity = model.suggest(model.variable(vessel.least, vessel.most), state.capacity)
@@ -158,7 +135,7 @@ def add_vessel(frame: Frame, number: int) -> VesselModel:
     return VesselModel(capacity, first, target - last if vessel.restored else Expr(), connections)
 
 
-def _connections(frame: Frame, number: int) -> Iterator[Connection]:
+def _connections(frame: Frame, number: int) -> Iterator[Connection[Booking]]:
     plant, model, vessel = frame.plant, frame.model, frame.plant.vessels[number]
     for booking in frame.bookings:
         recipe, run = booking.recipe, booking.run
@@ -188,11 +165,15 @@ def _content(frame: Frame, vessel: CompiledVessel, capacity: Expr, guess: float)
 
 
 def _follow(
-    frame: Frame, vessel: CompiledVessel, capacity: Expr, first: Expr, connections: list[Connection]
+    frame: Frame,
+    vessel: CompiledVessel,
+    capacity: Expr,
+    first: Expr,
+    connections: list[Connection[Booking]],
 ) -> None:
     """Track the content from exchange to exchange."""
     model = frame.model
-    visits = [Visit(c.on, frame.wrap(c.booking.end), 0, not c.booking.open) for c in connections]
+    visits = [Visit(c.on, frame.wrap(c.batch.end), 0, not c.batch.open) for c in connections]
     guess, levels = model.guess(first), {}
     for n in sorted(range(len(visits)), key=lambda n: model.guess(visits[n].time)):
         c = connections[n]

@@ -8,7 +8,7 @@ from dataclasses import replace
 from batchloom.model.algebra import ONE, Expr, total
 from batchloom.model.cuts import Cut, leeway
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.structure import Delivery, Run, Structure, Transfer, VesselState
+from batchloom.model.structure import Delivery, Run, Structure, Transfer
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
 from batchloom.scheduler.masters.lots.heat import add_matches, add_one_partner, add_vessel
 from batchloom.scheduler.masters.lots.offer import Offer
@@ -77,10 +77,7 @@ class LotMaster(Frame):
             length=min(max(length, self.plant.shortest), self.plant.longest),
             runs=tuple(runs),
             transfers=tuple(transfers),
-            vessels=tuple(
-                VesselState(v.capacity.at(values), v.content.at(values), v.restoring.at(values))
-                for v in self.vessels
-            ),
+            vessels=tuple(vessel.read(values) for vessel in self.vessels),
             tanks=tuple(tank._replace(amount=level.at(values)) for tank, level in tanks),
             shipments={place: time(at.at(values)) for place, at in self.stocks.shipments.items()},
             profit=self.profit.at(values),
@@ -113,7 +110,7 @@ class LotMaster(Frame):
                 runs[cold] = replace(runs[cold], partner=hot, energy=energy)
         for number, vessel in enumerate(self.vessels):
             for link in (link for link in vessel.connections if link.on.holds(values)):
-                place, energy = places[link.booking.number], link.energy.at(values)
+                place, energy = places[link.batch.number], link.energy.at(values)
                 runs[place] = replace(runs[place], vessel=number, energy=energy)
 
     def _link_water(

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import product
 
 from batchloom.model.algebra import INF, ZERO, Expr, total
 from batchloom.model.plant import Stock
@@ -15,25 +17,34 @@ from batchloom.scheduler.masters.lots.ports import Account, Port
 
 def hand_over(frame: Frame, name: str, account: Account, routes: list[tuple[int, int]]) -> None:
     """Material goes straight from a unit into another, or into a shipment."""
-    gives: dict[int | None, list[Port]] = defaultdict(list)
-    takes: dict[int | None, list[Port]] = defaultdict(list)
-    for ports, by_number in ((account.gives, gives), (account.takes, takes)):
-        for port in ports:
-            by_number[port.booking.number if port.booking else None].append(port)
-    pairs = [(g, t) for giver, taker in routes for g in gives[giver] for t in takes[taker]]
     unstored = frame.plant.stocks[name].capacity == 0
-    pairs += [(g, t) for g in account.gives if unstored or g.waits for t in takes[None]]
-    pairs += [(g, t) for g in gives[None] if unstored for t in account.takes if t.booking]
-    pairs = [pair for pair in pairs if _may_meet(frame, *pair)]
-    counts: dict[Port, int] = defaultdict(int)
-    for port in (port for pair in pairs for port in pair):
-        counts[port] += 1
+    pairs = [pair for pair in _pairs(account, routes, unstored) if _may_meet(frame, *pair)]
+    counts = Counter(port for pair in pairs for port in pair)
     left = {port: frame.model.guess(port.amount) for port in counts}
     for give, take in pairs:
         guess = min(left[give], left[take]) * _meet_in_guess(frame, give, take)
         left[give], left[take] = left[give] - guess, left[take] - guess
         soles = [p for p in (take, give) if unstored and counts[p] == 1 and not _soft(frame, p)]
         _direct(frame, give, take, soles[0] if soles else None, guess)
+
+
+def _pairs(
+    account: Account, routes: list[tuple[int, int]], unstored: bool
+) -> Iterator[tuple[Port, Port]]:
+    """Along the routes, into shipments, and out of receipts."""
+    gives, takes = _by_booking(account.gives), _by_booking(account.takes)
+    for giver, taker in routes:
+        yield from product(gives[giver], takes[taker])
+    yield from product([give for give in account.gives if unstored or give.waits], takes[None])
+    if unstored:
+        yield from product(gives[None], [take for take in account.takes if take.booking])
+
+
+def _by_booking(ports: list[Port]) -> dict[int | None, list[Port]]:
+    found = defaultdict(list)
+    for port in ports:
+        found[port.booking.number if port.booking else None].append(port)
+    return found
 
 
 def _soft(frame: Frame, port: Port) -> bool:
@@ -130,21 +141,33 @@ def _start_stock(
 
 def wash_when_empty(frame: Frame, booking: Booking, ports: list[Port]) -> None:
     """A wash starts once the last part has left. That matters where its water is reused."""
-    model, waiting = frame.model, [port for port in ports if port.waits]
+    waiting = [port for port in ports if port.waits]
     recipes = [frame.plant.recipes[number] for number in booking.modes]
     if not waiting or booking.candidate.frozen or any(map(frame.plant.wash_may_wait, recipes)):
         return
     if any(port.stored or _soft(frame, port) for port in waiting):
         return
+    reused = frame.plant.recycles_water and any(recipe.wet for recipe in recipes)
+    lasts = _last_departures(booking, waiting)
+    if len(lasts) == 1:
+        frame.model.coincide(booking.release, lasts[0].time, booking.on)
+    elif reused:
+        _release_at_one_of(frame, booking, lasts)
+
+
+def _last_departures(booking: Booking, waiting: list[Port]) -> list[Movement]:
+    """What may be the last thing to happen in a unit: a part leaving, or the batch's end."""
     lasts = [move for port in waiting for move in port.direct]
     if any(port.time is not booking.end for port in waiting):
         lasts.append(Movement(booking.end, ZERO, booking.on))
-    if len(lasts) == 1:
-        model.coincide(booking.release, lasts[0].time, booking.on)
-    elif frame.plant.recycles_water and any(recipe.wet for recipe in recipes):
-        release, choices = model.guess(booking.release), []
-        for move in lasts:
-            choices.append(model.choice(model.guess(move.on) * (model.guess(move.time) == release)))
-            model.at_most(choices[-1], move.on)
-            model.coincide(booking.release, move.time, choices[-1])
-        model.at_least(total(choices), booking.on)
+    return lasts
+
+
+def _release_at_one_of(frame: Frame, booking: Booking, lasts: list[Movement]) -> None:
+    model = frame.model
+    release, choices = model.guess(booking.release), []
+    for move in lasts:
+        choices.append(model.choice(model.guess(move.on) * (model.guess(move.time) == release)))
+        model.at_most(choices[-1], move.on)
+        model.coincide(booking.release, move.time, choices[-1])
+    model.at_least(total(choices), booking.on)

@@ -15,7 +15,10 @@ from batchloom.model.pegging import Pegging
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
 from batchloom.model.tolerances import SAME_TIME
-from batchloom.scheduler.masters.lots.offer import Offer
+from batchloom.scheduler.masters.lots.offer import Candidate, Offer
+
+_Tie = tuple[int, int, float]
+"""Two candidates, and the second one's size over that of the first."""
 
 
 class Route(NamedTuple):
@@ -82,11 +85,14 @@ def _may_feed(plant: CompiledPlant, offer: Offer, material: str, giver: int, tak
     fixed = recipes[0].pin or plant.recipes[other.recipes[0]].pin
     if one.pool != other.pool and not fixed and plant.stocks[material].capacity == 0:
         return False
-    if plant.cyclic:
-        return True
+    return plant.cyclic or (giver != taker and _in_time(recipes, material, one, other))
+
+
+def _in_time(recipes: list[Recipe], material: str, one: Candidate, other: Candidate) -> bool:
+    """Whether their windows let one's output be there just when the other starts."""
     after = [part.after for part in recipes[0].parts if part.material == material]
     ready = [r.hours(s) if a is None else a for r in recipes for s in _sizes(r) for a in after]
-    if giver == taker or one.earliest + min(ready) > other.latest + SAME_TIME:
+    if one.earliest + min(ready) > other.latest + SAME_TIME:
         return False
     return material in recipes[0].waiting or one.latest + max(ready) > other.earliest - SAME_TIME
 
@@ -97,26 +103,10 @@ def _sizes(recipe: Recipe) -> tuple[float, float]:
 
 def form_lots(plant: CompiledPlant, offer: Offer, routes: list[Route]) -> list[Member]:
     """Each candidate's place in its lot."""
-    given = Counter((route.material, route.giver) for route in routes)
-    taken = Counter((route.material, route.taker) for route in routes)
-    dated = {item.material for item in plant.problem.receipts}
-    dated |= {order.material for _, order, _ in plant.due_orders}
     ties: dict[int, list[tuple[int, float]]] = defaultdict(list)
-    for material, giver, taker in routes:
-        maker, user = (plant.recipes[offer.candidates[n].recipes[0]] for n in (giver, taker))
-        sole = given[material, giver] == taken[material, taker] == 1 and material not in dated
-        if sole and plant.stocks[material].capacity == 0 and not (maker.pin or user.pin):
-            ratio = maker.outputs[material] / user.inputs[material]
-            ties[giver].append((taker, ratio))
-            ties[taker].append((giver, 1 / ratio))
-    for name, pegs in offer.pegs.items():
-        for _, one, other, _, _ in (
-            pegs if plant.stocks[name].capacity < INF or plant.cyclic else ()
-        ):
-            if one is not None and other is not None:
-                ratio = offer.candidates[other].sizes[0] / offer.candidates[one].sizes[0]
-                ties[one].append((other, ratio))
-                ties[other].append((one, 1 / ratio))
+    for one, other, ratio in [*_sole_routes(plant, offer, routes), *_pegged(plant, offer)]:
+        ties[one].append((other, ratio))
+        ties[other].append((one, 1 / ratio))
     members: dict[int, Member] = {}
     for first in (n for n in range(len(offer.candidates)) if n not in members):
         members[first], reached = Member(first, 1.0), [first]
@@ -126,3 +116,26 @@ def form_lots(plant: CompiledPlant, offer: Offer, routes: list[Route]) -> list[M
                     members[other] = Member(first, members[number].ratio * ratio)
                     reached.append(other)
     return [members[number] for number in range(len(offer.candidates))]
+
+
+def _sole_routes(plant: CompiledPlant, offer: Offer, routes: list[Route]) -> Iterator[_Tie]:
+    """Batches that have only each other for a material without storage."""
+    given = Counter((route.material, route.giver) for route in routes)
+    taken = Counter((route.material, route.taker) for route in routes)
+    dated = {item.material for item in plant.problem.receipts}
+    dated |= {order.material for _, order, _ in plant.due_orders}
+    for material, giver, taker in routes:
+        maker, user = (plant.recipes[offer.candidates[n].recipes[0]] for n in (giver, taker))
+        sole = given[material, giver] == taken[material, taker] == 1 and material not in dated
+        if sole and plant.stocks[material].capacity == 0 and not (maker.pin or user.pin):
+            yield giver, taker, maker.outputs[material] / user.inputs[material]
+
+
+def _pegged(plant: CompiledPlant, offer: Offer) -> Iterator[_Tie]:
+    """Pegged batches, unless what the giver makes could simply stay in stock."""
+    for name, pegs in offer.pegs.items():
+        if plant.stocks[name].capacity < INF or plant.cyclic:
+            for _, one, other, _, _ in pegs:
+                if one is not None and other is not None:
+                    ratio = offer.candidates[other].sizes[0] / offer.candidates[one].sizes[0]
+                    yield one, other, ratio

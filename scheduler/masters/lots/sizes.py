@@ -7,6 +7,7 @@ from collections import defaultdict
 from batchloom.model.algebra import INF, ONE, Expr, total
 from batchloom.model.tolerances import ROUNDING, SAME_AMOUNT
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
+from batchloom.scheduler.masters.lots.offer import Candidate
 from batchloom.scheduler.masters.lots.routes import form_lots
 from batchloom.scheduler.tuning.masters import MASTERS
 
@@ -33,11 +34,7 @@ def _lot(frame: Frame, ratios: dict[int, float]) -> list[Booking]:
     for number, candidate in candidates.items():
         least = max(least, min(recipes[r].min_size for r in candidate.recipes) / ratios[number])
         most = min(most, max(recipes[r].max_size for r in candidate.recipes) / ratios[number])
-    sized = {n: c.sizes[0] / ratios[n] for n, c in candidates.items() if len(c.sizes) == 1}
-    stuck = any(candidate.frozen for candidate in candidates.values())
-    held = None
-    if stuck or len(sized) == len(ratios):
-        held = max((old if stuck else sized).values())
+    held = _held(candidates, ratios, old)
     if held is None and least >= most * (1 - ROUNDING):
         held = most
     if held is None:
@@ -47,6 +44,17 @@ def _lot(frame: Frame, ratios: dict[int, float]) -> list[Booking]:
     return [
         _booking(frame, n, on, size * ratio, held and held * ratio) for n, ratio in ratios.items()
     ]
+
+
+def _held(
+    candidates: dict[int, Candidate], ratios: dict[int, float], old: dict[int, float]
+) -> float | None:
+    """A lot's size, where a frozen batch or all of its batches settle it."""
+    if any(candidate.frozen for candidate in candidates.values()):
+        return max(old.values())
+    if all(len(candidate.sizes) == 1 for candidate in candidates.values()):
+        return max(candidate.sizes[0] / ratios[n] for n, candidate in candidates.items())
+    return None
 
 
 def _menu(frame: Frame, ratios: dict[int, float], least: float) -> list[float]:

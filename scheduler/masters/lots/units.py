@@ -134,10 +134,7 @@ class _Changeovers:
 
     def _allowed(self, earlier: int | None, later: int | None) -> bool:
         one, other = (None if n is None else self.uses[n].booking for n in (earlier, later))
-        if one and one.number in self.followers:
-            if other is None or other.number != self.followers[one.number]:
-                return False
-        elif other and other.number in self.followed:
+        if self._parts_a_pair(one, other):
             return False
         if one and other and other.recipe.past:
             return one.recipe.past
@@ -145,6 +142,12 @@ class _Changeovers:
         # Fixed batches may need another between them, which a first draft does not have yet.
         fixed = other and other.recipe.pin and (one is None or one.recipe.pin)
         return not (rule and rule.forbidden) or bool(fixed and self.frame.scope.soft_demands)
+
+    def _parts_a_pair(self, one: Booking | None, other: Booking | None) -> bool:
+        """Whether a succession would come between a batch and its follower."""
+        if one and one.number in self.followers:
+            return other is None or other.number != self.followers[one.number]
+        return other is not None and other.number in self.followed
 
     def _round_the_cycle(self, found: list[Succession]) -> None:
         """The first batch of the next repeat follows the last of this one."""

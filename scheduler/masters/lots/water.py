@@ -67,12 +67,11 @@ class WaterModel:
             assert wash is not None
             alike = [number for number in left if recipes[number].wash == wash]
             left = [number for number in left if number not in alike]
-            sized = any(soil.load_per_mass for soil in wash.soils.values())
             yield BookedWashing(
                 recipe=max(alike, key=lambda number: recipes[number].max_size),
                 wash=wash,
                 on=frame.runs_as(booking, alike),
-                size=self._size(booking, wash) if sized else ZERO,
+                size=self._size(booking, wash) if recipes[alike[0]].wash_grows else ZERO,
                 origin=booking.number if booking.run and booking.run.recipe in alike else None,
                 booking=booking,
             )

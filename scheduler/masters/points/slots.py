@@ -6,12 +6,12 @@ import random
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.structure import Structure, instants
 from batchloom.scheduler.masters.linear.focus import Focus
 from batchloom.scheduler.masters.linear.timeline import Role, Slot
+from batchloom.scheduler.masters.points.numbering import number_points
 from batchloom.scheduler.masters.points.timeline import TimePoints
 
 
@@ -29,30 +29,40 @@ def lay_points(
     """The time points, with their slots."""
     kept: list[Slot] = []
     count, window = plan.count, range(plan.count)
-    numbers = sorted(focus.recipes if focus else range(len(plant.modes)))
     if focus:
         kept, window = _around(plant, focus, plan.count, random.Random(seed))
         count = max([window.stop, *(slot.free for slot in kept)])
     timeline = TimePoints(plant, count, horizon, focus.base if focus else None)
-    timeline.slots += kept
+    numbers = sorted(focus.recipes if focus else range(len(plant.modes)))
+    timeline.slots += [*kept, *_new_slots(timeline, numbers, kept, window, plan.span)]
+    _offer_releases(timeline, window)
+    return timeline
+
+
+def _new_slots(
+    timeline: TimePoints, numbers: list[int], kept: list[Slot], window: range, span: int
+) -> Iterator[Slot]:
+    """Slots for some recipes and all fixed batches, clear of the kept ones that must run."""
+    plant, count = timeline.plant, timeline.count
+    forced = [slot for slot in kept if slot.role >= Role.FORCED]
     busy: dict[str, set[int]] = defaultdict(set)
-    for slot in (slot for slot in kept if slot.role >= Role.FORCED):
+    for slot in forced:
         busy[plant.recipes[slot.recipe].unit].update(range(slot.first, slot.last))
-    known = {slot[:3] for slot in kept}
-    placed = {slot.recipe for slot in kept if slot.role >= Role.FORCED}
-    pins = [n for n, recipe in enumerate(plant.recipes) if recipe.pin and n not in placed]
-    for number in numbers + pins:
+    known, placed = {slot[:3] for slot in kept}, {slot.recipe for slot in forced}
+    for number in numbers + [n for n in plant.pins if n not in placed]:
         recipe = plant.recipes[number]
-        starts = range(1) if recipe.past else window
-        span = count if recipe.past else plan.span
-        for slot in _slots(plant, number, starts, span, count):
+        starts, most = (range(1), count) if recipe.past else (window, span)
+        for slot in _slots(plant, number, starts, most, count):
             if slot[:3] not in known and busy[recipe.unit].isdisjoint(range(slot.first, slot.last)):
-                timeline.slots.append(slot)
-    for number in {slot.recipe for slot in timeline.slots if plant.recipes[slot.recipe].waiting}:
+                yield slot
+
+
+def _offer_releases(timeline: TimePoints, window: range) -> None:
+    recipes = timeline.plant.recipes
+    for number in {slot.recipe for slot in timeline.slots if recipes[slot.recipe].waiting}:
         own = (range(s.last, s.free + 1) for s in timeline.slots if s.recipe == number)
         points = {*window, window.stop, *(point for points in own for point in points)}
         timeline.release_points[number] = sorted({timeline.wrap(point) for point in points})
-    return timeline
 
 
 def _slots(
@@ -93,94 +103,3 @@ def _around(
 
     kept = [moved(slot, role) for slot, role in zip(slots, focus.roles, strict=True)]
     return kept, range(first, last + extra)
-
-
-@dataclass
-class _Event:
-    """Something that needs a point: no earlier than what it follows, by so many points."""
-
-    time: float
-    follows: list[tuple[_Event, int]] = field(default_factory=list)
-    gives: list[object] = field(default_factory=list)
-    takes: list[object] = field(default_factory=list)
-    point: int = 0
-
-
-def number_points(plant: CompiledPlant, structure: Structure) -> list[Slot]:
-    """Slots for a structure's runs, on as few points as keep its events in order."""
-    events = [_Event(r.time, gives=[r.material]) for r in plant.problem.receipts]
-    orders = plant.problem.orders
-    events += [_Event(t, takes=[orders[p].material]) for p, t in structure.shipments.items()]
-    own = []
-    for run in structure.runs:
-        recipe = plant.recipes[run.recipe]
-        shared: list[object] = [("resource", name) for name in recipe.uses]
-        shared += [] if run.vessel is None else [run.vessel]
-        start = _Event(run.start, takes=[*recipe.inputs, *shared, ("unit", recipe.unit)])
-        end = _Event(run.end, [(start, 1)], gives=shared)
-        parts = []
-        for material, time, _ in run.deliveries:
-            waits = material in recipe.waiting
-            parts.append(
-                _Event(
-                    max(time, run.end) if waits else time,
-                    [(end, 0) if waits else (start, 1)],
-                    [material],
-                )
-            )
-        prompt = [
-            e
-            for e, d in zip(parts, run.deliveries, strict=True)
-            if d.material not in recipe.waiting
-        ]
-        end.follows += [(part, 0) for part in prompt]
-        emptied = max([run.end, *(part.time for part in parts)])
-        free = _Event(emptied, [(end, 0), *((part, 0) for part in parts)], [("unit", recipe.unit)])
-        events += [start, end, *parts, free]
-        own.append((start, end, prompt, free))
-    _assign(plant, events)
-    slots = []
-    for place, (run, (start, end, prompt, free)) in enumerate(
-        zip(structure.runs, own, strict=True)
-    ):
-        recipe, early = plant.recipes[run.recipe], iter(prompt)
-        last = (
-            max(end.point, start.point + 1) if recipe.waiting else max(free.point, start.point + 1)
-        )
-        points = [last if p.material in recipe.waiting else next(early).point for p in recipe.parts]
-        ready = tuple(
-            last if p.after is None else at for p, at in zip(recipe.parts, points, strict=True)
-        )
-        release = max(last, free.point)
-        sizes = recipe.min_size, recipe.max_size
-        slots.append(
-            Slot(run.recipe, start.point, last, ready, release, release, *sizes, origin=place)
-        )
-    return slots
-
-
-def _assign(plant: CompiledPlant, events: list[_Event]) -> None:
-    """Give each instant the earliest point that its accounts allow."""
-    for_give: dict[object, int] = defaultdict(int)
-    for_take: dict[object, int] = defaultdict(int)
-    touched: dict[object, int] = defaultdict(lambda: -1)
-    finite = {name for name, stock in plant.stocks.items() if stock.capacity < float("inf")}
-    for group in instants([event.time for event in events]):
-        now = [events[place] for place in group]
-        gives = {account for event in now for account in event.gives}
-        takes = {account for event in now for account in event.takes}
-        # Movements that net at one instant may rely on that, and get a point to themselves.
-        netted = gives & takes & finite
-        needs = [for_give[account] for account in gives] + [for_take[account] for account in takes]
-        needs += [touched[account] + 1 for account in netted]
-        ids = set(map(id, now))
-        needs += [e.point + gap for event in now for e, gap in event.follows if id(e) not in ids]
-        point = max(needs, default=0)
-        for event in now:
-            event.point = point
-        for account in gives | takes:
-            touched[account] = max(touched[account], point)
-            if account in gives:
-                for_take[account] = max(for_take[account], point + (account in netted))
-            if account in takes:
-                for_give[account] = max(for_give[account], point + 1)

@@ -107,12 +107,7 @@ class TimePoints(Timeline):
             return {}
         # Fence, gives, hub, takes, next fence: the fences keep gives from coming too early.
         points = sorted(gives.keys() | takes.keys())
-        hubs = [self._time_variable() for _ in points]
-        fences = [self._time_variable() for _ in points] if finite else hubs
-        fences = [*fences, fences[0] + self.length if self.plant.cyclic else self._time_variable()]
-        chain = [time for pair in zip(fences, hubs, strict=False) for time in pair] + fences[-1:]
-        for earlier, later in pairwise(chain):
-            self.model.at_most(earlier, later)
+        hubs, fences = self._chain(len(points), finite)
         together = {}
         for number, point in enumerate(points):
             for time, on in self._merged(gives.get(point, ())):
@@ -192,6 +187,16 @@ class TimePoints(Timeline):
         )
         shipments = {place: snap(time) for place, time in structure.shipments.items()}
         return replace(structure, runs=runs, shipments=shipments)
+
+    def _chain(self, count: int, finite: bool) -> tuple[list[Expr], list[Expr]]:
+        """An account's hubs, and the fences around them. Without a limit, they are the same."""
+        hubs = [self._time_variable() for _ in range(count)]
+        fences = [self._time_variable() for _ in range(count)] if finite else hubs
+        fences = [*fences, fences[0] + self.length if self.plant.cyclic else self._time_variable()]
+        chain = [time for pair in zip(fences, hubs, strict=False) for time in pair] + fences[-1:]
+        for earlier, later in pairwise(chain):
+            self.model.at_most(earlier, later)
+        return hubs, fences
 
     def _time_variable(self) -> Expr:
         return self.model.variable(0.0, self._reach, self.horizon, MASTERS.point_steps)

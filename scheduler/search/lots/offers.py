@@ -167,9 +167,7 @@ def _pegs(
     for lot in lots:
         for peg in _lot_pegs(catalogue, lot, first):
             found[peg.material].append(peg)
-            if peg.giver is None or (
-                peg.taker is None and (plant.cyclic or plant.stocks[peg.material].capacity == 0)
-            ):
+            if _unaccounted(plant, peg):
                 loose.add(peg.material)
         first += len(lot.batches)
     return {
@@ -177,6 +175,12 @@ def _pegs(
         for name, pegs in found.items()
         if catalogue.makers[name] and catalogue.users[name] and name not in loose
     }
+
+
+def _unaccounted(plant: CompiledPlant, peg: Peg) -> bool:
+    """Whether a new lot needs what it does not make, or leaves what cannot stay in stock."""
+    stays = not plant.cyclic and plant.stocks[peg.material].capacity > 0
+    return peg.giver is None or (peg.taker is None and not stays)
 
 
 def _lot_pegs(catalogue: Catalogue, lot: NewLot, first: int) -> Iterator[Peg]:

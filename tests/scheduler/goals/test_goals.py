@@ -7,11 +7,13 @@ from support.replay import mode, plant, task
 from support.solving import both_engines, close_to, ends_at, proves, reaches, solved
 from support.tiny_plants import (
     CLEANING,
+    FLOW_SHOP_POLICIES,
     FROM_MID,
     INTO_MID,
     SOONEST,
     cold,
     feed,
+    flow_shop,
     heat,
     hot,
     two_stages,
@@ -81,22 +83,9 @@ def test_parallel_units_share_an_order_so_that_they_end_together(engine):
 
 
 @both_engines
-@pytest.mark.parametrize(
-    ("policy", "makespan"),
-    [({}, 10), ({"capacity": 0}, 12), ({"capacity": 0, "may_wait_in_unit": True}, 12)],
-)
+@pytest.mark.parametrize(("policy", "makespan"), FLOW_SHOP_POLICIES)
 def test_a_flow_shop_under_each_storage_policy(policy, makespan, engine):
-    # With storage, B works its 9 h without a pause from hour 1. Without, each job costs the longer
-    # of its time in A and its predecessor's in B: at best 1 + 4 + 6 + 1.
-    tasks, stores, orders = [], [], ()
-    for job, (first, second) in {"X": (1, 4), "Y": (1, 4), "Z": (6, 1)}.items():
-        half = {f"Half {job}": 1}
-        tasks.append(task(f"Start {job}", mode("A", min_batch=100, duration=first), outputs=half))
-        last = mode("B", min_batch=100, duration=second)
-        tasks.append(task(f"End {job}", last, inputs=half, outputs={job: 1}))
-        stores.append(Material(name=f"Half {job}", **policy))
-        orders += wanted(100, job)
-    reaches(plant(*tasks, materials=stores, goal=SOONEST, orders=orders), makespan, engine=engine)
+    reaches(flow_shop(policy), makespan, engine=engine)
 
 
 @both_engines

@@ -1,13 +1,11 @@
 """Plants with shifts, dated orders and lots that move without storage."""
 
-from dataclasses import replace
-
 import pytest
 from support.replay import mode, plant, task
 from support.solving import both_engines, close_to, proves, reaches, solved
-from support.tiny_plants import SOONEST
+from support.tiny_plants import FLOW_SHOP_POLICIES, flow_shop
 
-from batchloom.plant import Material, Order
+from batchloom.plant import Order
 from benchmarks import cases
 from benchmarks.planted import planted
 from benchmarks.planted.__main__ import as_good
@@ -65,23 +63,9 @@ def test_the_first_plan_makes_what_is_ordered_and_no_more():
     assert len(result.schedule.batches) == 1
 
 
-@pytest.mark.parametrize(
-    ("policy", "makespan"),
-    [({}, 10), ({"capacity": 0}, 12), ({"capacity": 0, "may_wait_in_unit": True}, 12)],
-)
+@pytest.mark.parametrize(("policy", "makespan"), FLOW_SHOP_POLICIES)
 def test_a_shop_is_proved_under_each_storage_policy(policy, makespan):
-    # With storage, B works its 9 h without a pause from hour 1. Without, each job costs the longer
-    # of its time in A and its predecessor's in B: at best 1 + 4 + 6 + 1.
-    tasks, stores, orders = [], [], ()
-    for job, (first, second) in {"X": (1, 4), "Y": (1, 4), "Z": (6, 1)}.items():
-        half, whole = {f"Half {job}": 1}, mode("A", min_batch=100, duration=first)
-        tasks.append(task(f"Start {job}", whole, inputs={f"Raw {job}": 1}, outputs=half))
-        last = replace(whole, unit="B", duration=second)
-        tasks.append(task(f"End {job}", last, inputs=half, outputs={job: 1}))
-        stores += [Material(name=f"Half {job}", **policy), Material(name=f"Raw {job}", initial=100)]
-        orders += (Order(material=job, amount=100),)
-    result = proves(plant(*tasks, materials=stores, goal=SOONEST, orders=orders), makespan)
-    assert result.bound == close_to(makespan)
+    assert proves(flow_shop(policy, own_feeds=True), makespan).bound == close_to(makespan)
 
 
 @pytest.mark.parametrize("seed", range(30))
