@@ -167,6 +167,10 @@ class Feature(Enum):
         },
     )
 
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        # Workers get a feature by its name, as its definition may hold a function.
+        return getattr, (Feature, self.name)
+
 
 def features_of(problem: Problem) -> frozenset[Feature]:
     """The features that a problem uses."""
