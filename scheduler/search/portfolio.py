@@ -15,7 +15,6 @@ from batchloom.scheduler.search.lots.moves import Linking, LotNeighbourhood, Men
 from batchloom.scheduler.search.lots.regions import RegionKind
 from batchloom.scheduler.search.lots.styles import Styles
 from batchloom.scheduler.search.lots.whole import AllLots, Repair, few_possible_batches
-from batchloom.scheduler.search.merging import Merge
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.neighbourhoods import Dive, Neighbourhood, Shape
 from batchloom.scheduler.search.state import State
@@ -27,7 +26,7 @@ _SHAPES = {
     Shape.UNITS: SHARES.units,
     Shape.SHIFTS: SHARES.shifts,
 }
-_GRID_SOLVERS = {Solver.SCIP: 1.0, Solver.ROUGH_CPSAT: SHARES.rough_beside_scip}
+_GRID_SOLVERS = {Solver.SCIP: 1.0}
 _GRID_CPSAT = {Solver.ROUGH_CPSAT: 1.0, Solver.CPSAT: SHARES.close_beside_rough}
 _POINT_SOLVERS = {Solver.SCIP: SHARES.point_solver, Solver.HIGHS: SHARES.point_solver}
 _POINT_CPSAT = {Solver.CPSAT: SHARES.point_cpsat}
@@ -40,7 +39,7 @@ def choose_moves(state: State, estimate: Estimate) -> list[Move]:
         shares = SHARES.lots_beside_grid if gridded else SHARES.lots_lead
     else:
         shares = SHARES.grid_leads if gridded else SHARES.points_lead
-    moves: list[Move] = [Repair(state), Merge(state, 1.0, state.quick_solver)]
+    moves: list[Move] = [Repair(state)]
     if plant.suits(Method.DISPATCH) and plant.closed is None and estimate.masses:
         moves.append(Dispatching(state, estimate.masses))
     if plant.modes:

@@ -12,9 +12,7 @@ from batchloom.plant.result import relative_gap
 from batchloom.scheduler.bounds.totals import Estimate
 from batchloom.scheduler.runtime.session import Assignment
 from batchloom.scheduler.runtime.trials import Outcome
-from batchloom.scheduler.search.merging import Merge
 from batchloom.scheduler.search.moves import Move
-from batchloom.scheduler.search.neighbourhoods import Dive
 from batchloom.scheduler.search.portfolio import choose_moves
 from batchloom.scheduler.search.state import State
 from batchloom.scheduler.search.whole import WholeMove
@@ -108,16 +106,12 @@ class _Turn:
 
     def on_outcome(self, reported: Outcome) -> None:
         state, outcome = self.state, self.move.adopt(self.trial, reported)
-        before, score = state.current, outcome.score
+        score = outcome.score
         on_its_base = score is not None and beats(score, self.base_score, CLEAR_GAIN)
-        force = self.kick or (score is not None and self._restarts(score))
-        self.gained |= state.absorb(self.trial.label, outcome, force) or on_its_base
+        self.gained |= state.absorb(self.trial.label, outcome, force=self.kick) or on_its_base
         self.finished = outcome.finished
         self.gain = max(self.gain, self._gain(outcome))
         self.gained |= self.gain > 0 and score is None
-        overtaken = before is not self.base and not self.kick and not isinstance(self.move, Merge)
-        if on_its_base and overtaken:
-            state.rival = outcome.structure if state.current is before else before
 
     def on_end(self, seconds: float) -> None:
         state, move = self.state, self.move
@@ -127,13 +121,10 @@ class _Turn:
         move.learn(self.trial, seconds, self.finished, state.rewards.of(self.gain * self.gained))
         state.stalled += not self.gained
         state.since_best += 1
-        if state.best is None and (
-            isinstance(move, WholeMove) or state.stalled >= SEARCH.restart_after
-        ):
-            state.horizon, state.stalled = (
-                min(state.plant.longest, SEARCH.horizon_growth * state.horizon),
-                0,
-            )
+        cramped = isinstance(move, WholeMove) or state.stalled >= SEARCH.cramped_after
+        if state.best is None and cramped:
+            state.horizon = min(state.plant.longest, SEARCH.horizon_growth * state.horizon)
+            state.stalled = 0
 
     def _gain(self, outcome: Outcome) -> float:
         """By what share an outcome is better than the plan that its trial began with."""
@@ -149,13 +140,3 @@ class _Turn:
         if outcome.score is None:
             return 0.0
         return relative_gap(outcome.score, self.base_score) * (outcome.score > self.base_score)
-
-    def _restarts(self, score: float) -> bool:
-        state = self.state
-        if (
-            not isinstance(self.move, Dive)
-            or state.score is None
-            or state.stalled < SEARCH.restart_after
-        ):
-            return False
-        return not beats(state.score, score, SEARCH.restart_within)

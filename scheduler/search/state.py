@@ -47,7 +47,6 @@ class State:
         self.current = self.empty()
         self.bar = -math.inf  # what other searches have reached
         self.provisional = False  # its bound only ranks it among other searches
-        self.rival: Structure | None = None
         self.earlier: Structure | None = None
         self.current_score: float | None = None
         self.steps = ranked_steps(plant)

@@ -11,8 +11,6 @@ class NeighbourhoodTuning:
 
     # share: by which a plan may grow in one trial where the goal is a rate
     rate_stretch: float = 0.1
-    # s: for a merge, which only chooses among the batches of two plans
-    merge_seconds: float = 0.3
     # batches: around a focus that may change their size; the rest are constants
     flexible: int = 120
     # s: for a trial on a grid, and twice that on time points; the size adapts to it

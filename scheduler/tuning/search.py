@@ -19,13 +19,8 @@ class SearchTuning:
     recall_infeasible: float = 0.8
     # chance: the same for one that was overrated, and may still be the best
     recall_overrated: float = 0.4
-    # trials: without a gain, after which a dive's plan is taken up, or a draft gets a longer
-    # horizon
-    restart_after: int = 8
     # trials: without a gain, after which a change is forced, to leave a local optimum
     kick_after: int = 14
-    # share: by which a dive's plan may be worse, as smaller trials can still win that back
-    restart_within: float = 0.04
     # trials: without a better plan before a search may end; thrice that with water reuse
     last_tries: int = 12
     # s: assumed for a trial that has not ended, so that workers take different moves
@@ -36,6 +31,8 @@ class SearchTuning:
     first_horizon_extra: int = 3
     # chance: that a kick starts from the best plan, so that the search does not drift away
     kick_from_best: float = 0.6
+    # trials: without a gain, after which a draft may be cramped and gets a longer horizon
+    cramped_after: int = 8
     # factor: on the horizon while no plan fits; small, as a grid grows with it
     horizon_growth: float = 1.3
     # share: of a move's past that each trial leaves, as what pays changes during a search
@@ -82,8 +79,6 @@ class ShareTuning:
     units: float = 0.7
     # prior: of small shifts, which only win links
     shifts: float = 0.3
-    # prior: of CP-SAT on a grid where SCIP may be used, which is quicker there
-    rough_beside_scip: float = 0.1
     # prior: of close sizes for CP-SAT, which are slower but meet exact amounts
     close_beside_rough: float = 0.6
     # prior: of each solver on time points
