@@ -144,7 +144,7 @@ def test_a_client_keeps_its_token_off_an_unencrypted_network():
 
     with pytest.raises(InputError, match="unencrypted"):
         endpoint(insecure=False)
-    assert endpoint(insecure=True)._metadata == (("authorization", f"Bearer {TOKEN}"),)
+    assert endpoint(insecure=True)._line.metadata == (("authorization", f"Bearer {TOKEN}"),)
 
 
 def test_a_token_from_the_environment_guards_all_but_health(tmp_path):

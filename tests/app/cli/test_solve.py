@@ -135,7 +135,7 @@ def test_a_terminal_gets_one_line_that_is_redrawn(problem):
         while b"\x1b[?25h" not in drawn:  # until the cursor is shown again
             drawn += seen.read(4096)
         assert b"Optimal schedule" in process.communicate()[0]
-    assert b"\r\x1b[2K" in drawn
+    assert drawn.count(b"\n") == 1  # however often it was drawn, it took one line
     assert b"best 200.000" in drawn
 
 
