@@ -29,7 +29,7 @@ def add_heat(chance: Random, plan: Plan) -> Plan:
 
 def _vessel(chance: Random, plan: Plan) -> Vessel:
     return Vessel(
-        name="VesselData",
+        name="Store",
         cp=4.2,
         min_mass=_mass(plan.design.scale, 100),
         max_mass=_mass(plan.design.scale, chance.choice([500, 1000])),
