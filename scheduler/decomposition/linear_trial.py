@@ -136,11 +136,8 @@ class LinearTrial:
     def _batch_penalty(self) -> float:
         """Enough to keep needless batches out of the way, and too little to cost profit."""
         runs = len(self.focus.base.runs) if self.focus else LOOP.usual_batches
-        return (
-            0.0
-            if self.scope.proof
-            else LOOP.batch_penalty * self._magnitude / max(runs, LOOP.fewest_batches)
-        )
+        penalty = LOOP.batch_penalty * self._magnitude / max(runs, LOOP.fewest_batches)
+        return 0.0 if self.scope.proof else penalty
 
     def floor(self, best: float | None) -> float:
         """The master's objective below which nothing is of interest."""
@@ -152,13 +149,8 @@ class LinearTrial:
             return floor - TIE * self._magnitude
         # The continuous stage may win back what the master's estimates lose.
         rough = self.solver.rounds or plant.recycles_water or not fixed_durations(plant)
-        loss = (
-            LOOP.rough_loss
-            if self.solver == Solver.ROUGH_CPSAT
-            else LOOP.estimate_loss
-            if rough
-            else LOOP.exact_loss
-        )
+        loss = LOOP.estimate_loss if rough else LOOP.exact_loss
+        loss = LOOP.rough_loss if self.solver == Solver.ROUGH_CPSAT else loss
         runs = len(self.focus.base.runs) if self.focus else 0
         floor -= 0.0 if self.scope.water or plant.makespan else self.reused
         return floor - loss * self._magnitude * LOOP.loss_batches / max(runs, LOOP.loss_batches)

@@ -76,16 +76,14 @@ class Contest:
         """The assignment of the contender whose turn it is."""
         if self.errands:
             return self._errand(self.errands.popleft()(seconds))
-        for contender in sorted(
-            self.live(),
-            key=lambda contender: (
-                contender.turn + SEARCH.usual_seconds * contender.running / self._weight(contender)
-            ),
-        ):
+        for contender in sorted(self.live(), key=self._place_in_line):
             contender.search.state.bar = self.leader - contender.offset
             if assignment := contender.search.next_assignment(seconds):
                 return self._timed(contender, assignment)
         return None
+
+    def _place_in_line(self, contender: Contender) -> float:
+        return contender.turn + SEARCH.usual_seconds * contender.running / self._weight(contender)
 
     def _beaten(self, contender: Contender, leader: float) -> bool:
         state = contender.search.state
@@ -97,17 +95,12 @@ class Contest:
         if contender.trials < CONTEST.first_trials or leader == -math.inf:
             return contender.share
         # A contender that is still improving is credited with some of the way to its bound.
-        hope = min(
-            contender.search.state.bound + contender.offset, leader + CONTEST.near * abs(leader)
-        )
-        credit = CONTEST.credit ** (contender.search.state.since_best / CONTEST.first_trials)
-        expected = (
-            contender.score + credit * (hope - contender.score)
-            if contender.score > -math.inf
-            else -math.inf
-        )
+        state, score = contender.search.state, contender.score
+        hope = min(state.bound + contender.offset, leader + CONTEST.near * abs(leader))
+        credit = CONTEST.credit ** (state.since_best / CONTEST.first_trials)
+        expected = score + credit * (hope - score) if score > -math.inf else -math.inf
         behind = max(0.0, leader - expected) / (abs(leader) or 1.0)
-        fresh = 1 / (1 + contender.search.state.since_best / CONTEST.halving)
+        fresh = 1 / (1 + state.since_best / CONTEST.halving)
         return contender.share * (CONTEST.least_weight + math.exp(-behind / CONTEST.near)) * fresh
 
     def _timed(self, contender: Contender, assignment: Assignment) -> Assignment:

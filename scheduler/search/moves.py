@@ -14,7 +14,7 @@ from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.runtime.trials import Outcome, Trial
 from batchloom.scheduler.search.rewards import Yield
 from batchloom.scheduler.search.state import State
-from batchloom.scheduler.tuning.linear import NEIGHBOURHOODS
+from batchloom.scheduler.tuning.linear import FOCUS
 from batchloom.scheduler.tuning.search import SEARCH
 
 
@@ -131,6 +131,5 @@ class Move(ABC):
             return length if focus else plant.longest
         return min(
             plant.longest,
-            length
-            + (0.0 if plant.makespan else NEIGHBOURHOODS.rate_stretch * length + state.typical),
+            length + (0.0 if plant.makespan else FOCUS.rate_stretch * length + state.typical),
         )

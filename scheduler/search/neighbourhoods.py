@@ -10,6 +10,7 @@ from batchloom.plant.rule_table import Method
 from batchloom.scheduler.decomposition.checking import checked
 from batchloom.scheduler.decomposition.linear_trial import LinearTrial
 from batchloom.scheduler.masters.grid.slots import GridPlan
+from batchloom.scheduler.masters.linear.focus import Focus
 from batchloom.scheduler.masters.points.slots import PointPlan
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.runtime.trials import Outcome, Trial
@@ -24,7 +25,7 @@ from batchloom.scheduler.search.regions import (
 )
 from batchloom.scheduler.search.state import State
 from batchloom.scheduler.tuning.kinds import EVEN
-from batchloom.scheduler.tuning.linear import DIVES, NEIGHBOURHOODS
+from batchloom.scheduler.tuning.linear import DIVES, FOCUS
 from batchloom.scheduler.tuning.search import SEARCH
 
 
@@ -46,9 +47,8 @@ class Neighbourhood(Move):
         self.shape = shape
         self.points = points
         self.method = Method.POINTS if points else Method.GRID
-        self.size = (
-            NEIGHBOURHOODS.first_slow_size if solver.rounds or points else NEIGHBOURHOODS.first_size
-        ) * (2 if shape == Shape.SHIFTS else 1)
+        size = FOCUS.first_slow_size if solver.rounds or points else FOCUS.first_size
+        self.size = size * (2 if shape == Shape.SHIFTS else 1)
         self.neighbours = unit_neighbours(state.plant)
         self._excerpts: dict[int, Excerpt] = {}
 
@@ -65,47 +65,40 @@ class Neighbourhood(Move):
         base = excerpt.structure if excerpt else state.current
         begin, end = excerpt.middle if excerpt else pick_period(state, hours)
         focus = focus_on(plant, base, units, begin, end, optional=chance.random() < EVEN)
-        plan: GridPlan | PointPlan
-        if self.points:
-            plan = PointPlan(chance.choice((0, 1, 1, 2)), chance.choice((1, 1, 2)))
-        else:
-            slots = min(
-                self.size * NEIGHBOURHOODS.slots_per_batch * 2 ** chance.uniform(0, 2),
-                NEIGHBOURHOODS.most_slots,
-            )
-            step = state.step_for(sorted(focus.recipes), end - begin, slots)
-            plan = GridPlan(step, waits=chance.random() < NEIGHBOURHOODS.waits)
-            focus = shifts_only(plant, focus, step) if self.shape == Shape.SHIFTS else focus
-        patience = (
-            NEIGHBOURHOODS.seconds
-            * (1 + self.points)
-            * NEIGHBOURHOODS.patience.at(state.since_best)
-        )
-        trial = self.linear_trial(
-            plan, focus, patience * (1 + len(base.runs) / NEIGHBOURHOODS.doubling_batches), seconds
-        )
-        hurried = (
-            self.points
-            or excerpt
-            or (plant.cyclic and state.since_best < NEIGHBOURHOODS.cycle_hurry)
-        )
-        water = chance.random() < (
-            NEIGHBOURHOODS.water_in_a_hurry if hurried else NEIGHBOURHOODS.water
-        )
-        scope = replace(trial.scope, water=water, vessels=chance.random() < NEIGHBOURHOODS.vessels)
+        plan = self._time_model(focus)
+        if self.shape == Shape.SHIFTS and isinstance(plan, GridPlan):
+            focus = shifts_only(plant, focus, plan.step)
+        patience = FOCUS.seconds * (1 + self.points) * FOCUS.patience.at(state.since_best)
+        patience *= 1 + len(base.runs) / FOCUS.doubling_batches
+        trial = self.linear_trial(plan, focus, patience, seconds)
+        hurried = self.points or excerpt or (plant.cyclic and state.since_best < FOCUS.cycle_hurry)
+        water = chance.random() < (FOCUS.water_in_a_hurry if hurried else FOCUS.water)
+        scope = replace(trial.scope, water=water, vessels=chance.random() < FOCUS.vessels)
         trial = replace(trial, rounds=2, scope=scope)
-        if excerpt:
-            linking = self.shape == Shape.SHIFTS
-            scope = replace(
-                scope,
-                matches=linking or chance.random() < NEIGHBOURHOODS.excerpt_links.matches,
-                vessels=linking and chance.random() < NEIGHBOURHOODS.excerpt_links.vessels,
-                water=linking and chance.random() < NEIGHBOURHOODS.excerpt_links.water,
-            )
-            money = state.money * len(base.runs) / len(state.current.runs)
-            trial = replace(trial, plant=plant, scope=scope, best=None, rounds=1, money=money)
-            self._excerpts[id(trial)] = excerpt
-            state.reserved.append((excerpt.begin, excerpt.end))
+        return self._in_excerpt(trial, excerpt) if excerpt else trial
+
+    def _time_model(self, focus: Focus) -> GridPlan | PointPlan:
+        chance = self.state.random
+        if self.points:
+            return PointPlan(chance.choice((0, 1, 1, 2)), chance.choice((1, 1, 2)))
+        slots = min(self.size * FOCUS.slots_per_batch * 2 ** chance.uniform(0, 2), FOCUS.most_slots)
+        step = self.state.step_for(sorted(focus.recipes), focus.end - focus.begin, slots)
+        return GridPlan(step, waits=chance.random() < FOCUS.waits)
+
+    def _in_excerpt(self, trial: LinearTrial, excerpt: Excerpt) -> LinearTrial:
+        """The trial on an excerpt's own plant. Other workers keep out of its period meanwhile."""
+        state, chance, links = self.state, self.state.random, FOCUS.excerpt_links
+        linking = self.shape == Shape.SHIFTS
+        scope = replace(
+            trial.scope,
+            matches=linking or chance.random() < links.matches,
+            vessels=linking and chance.random() < links.vessels,
+            water=linking and chance.random() < links.water,
+        )
+        money = state.money * len(excerpt.structure.runs) / len(state.current.runs)
+        trial = replace(trial, plant=excerpt.plant, scope=scope, best=None, rounds=1, money=money)
+        self._excerpts[id(trial)] = excerpt
+        state.reserved.append((excerpt.begin, excerpt.end))
         return trial
 
     @property
@@ -134,38 +127,27 @@ class Neighbourhood(Move):
             self.state.reserved.remove((excerpt.begin, excerpt.end))
         whole = len(self.neighbours) * self.state.current.length / self.state.typical
         growth = self._growth(seconds / trial.seconds, finished, reward > 0)
-        self.size = max(2.0, min(self.size * growth, NEIGHBOURHOODS.largest * whole + 2))
+        self.size = max(2.0, min(self.size * growth, FOCUS.largest * whole + 2))
 
     def _growth(self, time_used: float, finished: bool, gained: bool) -> float:
-        return NEIGHBOURHOODS.growth.after(finished, gained)
+        return FOCUS.growth.after(finished, gained)
 
     def _unit_count(self) -> int:
         count = len(self.neighbours)
-        most = max(
-            NEIGHBOURHOODS.least_units,
-            round(
-                self.size
-                / (2 if count < NEIGHBOURHOODS.many_units else NEIGHBOURHOODS.batches_per_unit)
-            ),
-        )
-        if self.shape != Shape.UNITS:
-            return most
-        return self.state.random.randint(
-            2, max(2, min(count - 1, round(self.size / NEIGHBOURHOODS.batches_per_unit)))
-        )
+        if self.shape == Shape.UNITS:
+            most = min(count - 1, round(self.size / FOCUS.batches_per_unit))
+            return self.state.random.randint(2, max(2, most))
+        per_unit = 2 if count < FOCUS.many_units else FOCUS.batches_per_unit
+        return max(FOCUS.least_units, round(self.size / per_unit))
 
     def _hours(self, units: int) -> float:
-        return (
-            self.size * NEIGHBOURHOODS.spread.draw(self.state.random) * self.state.typical / units
-        )
+        return self.size * FOCUS.spread.draw(self.state.random) * self.state.typical / units
 
     def _pick_excerpt(self, hours: float) -> Excerpt:
         """A period with a margin, apart from those that other workers have, if possible."""
-        state, margin = self.state, NEIGHBOURHOODS.margin * self.state.typical
-        for _ in range(NEIGHBOURHOODS.excerpt_tries):
-            begin, end = pick_period(
-                state, min(hours, state.horizon / NEIGHBOURHOODS.excerpts_abreast)
-            )
+        state, margin = self.state, FOCUS.margin * self.state.typical
+        for _ in range(FOCUS.excerpt_tries):
+            begin, end = pick_period(state, min(hours, state.horizon / FOCUS.excerpts_abreast))
             if all(end + margin < first or last < begin - margin for first, last in state.reserved):
                 break
         return Excerpt(state.plant, state.current, (begin, end), margin)
@@ -199,21 +181,14 @@ class Dive(Neighbourhood):
 
     def _growth(self, time_used: float, finished: bool, gained: bool) -> float:
         brisk = time_used < DIVES.brisk
-        self.width = min(
-            max(
-                self.width * (DIVES.widening if finished and brisk else DIVES.narrowing),
-                DIVES.widths.low,
-            ),
-            DIVES.widths.high,
-        )
+        factor = DIVES.widening if finished and brisk else DIVES.narrowing
+        self.width = DIVES.widths.nearest(self.width * factor)
         return DIVES.growth if brisk else DIVES.shrinking
 
     def _unit_count(self) -> int:
-        return (
-            len(self.neighbours)
-            if len(self.neighbours) < NEIGHBOURHOODS.many_units
-            else max(NEIGHBOURHOODS.least_units, round(self.size / DIVES.batches_per_unit))
-        )
+        if len(self.neighbours) < FOCUS.many_units:
+            return len(self.neighbours)
+        return max(FOCUS.least_units, round(self.size / DIVES.batches_per_unit))
 
     def _hours(self, units: int) -> float:
         share = DIVES.part.draw(self.state.random) if self.uses > 1 else 2.0

@@ -75,11 +75,8 @@ def _lot_moves(state: State, catalogue: Catalogue, prior: float) -> Iterator[Mov
 def _linear_moves(state: State, estimate: Estimate, gridded: bool) -> Iterator[Move]:
     """A grid where that is exact, and otherwise also time points."""
     plant = state.plant
-    on_grid = (
-        1.0
-        if fixed_durations(plant) and (gridded or not plant.free_length)
-        else SHARES.inexact_grid
-    )
+    exact = fixed_durations(plant) and (gridded or not plant.free_length)
+    on_grid = 1.0 if exact else SHARES.inexact_grid
     if not (plant.cyclic and plant.free_length):
         yield from _whole_grids(state, on_grid, gridded)
     if not gridded:
@@ -88,17 +85,9 @@ def _linear_moves(state: State, estimate: Estimate, gridded: bool) -> Iterator[M
             batches[recipe.unit] += count
         solver = Solver.CPSAT if state.cpsat_only else Solver.HIGHS
         yield WholePoints(state, SHARES.whole_points, solver, max(batches.values(), default=0.0))
-    on_points = (
-        0.0
-        if plant.cyclic
-        else 1.0
-        if not gridded
-        else SHARES.points_beside_grid
-        if plant.free_length
-        else 0.0
-    )
+    on_points = SHARES.points_beside_grid * plant.free_length if gridded else 1.0
     if plant.modes:
-        yield from _neighbourhoods(state, on_grid, on_points)
+        yield from _neighbourhoods(state, on_grid, 0.0 if plant.cyclic else on_points)
 
 
 def _whole_grids(state: State, on_grid: float, gridded: bool) -> Iterator[Move]:

@@ -12,7 +12,7 @@ from batchloom.model.tolerances import SAME_TIME
 from batchloom.scheduler.masters.linear.focus import Focus
 from batchloom.scheduler.masters.linear.timeline import Role
 from batchloom.scheduler.search.state import State
-from batchloom.scheduler.tuning.linear import NEIGHBOURHOODS
+from batchloom.scheduler.tuning.linear import FOCUS
 
 
 def focus_on(
@@ -36,7 +36,7 @@ def focus_on(
             roles[place] = Role.FORCED
         elif remoteness(place) <= SAME_TIME:
             roles[place] = Role.OPEN
-        elif flexible < NEIGHBOURHOODS.flexible:
+        elif flexible < FOCUS.flexible:
             roles[place] = Role.KEPT if optional else Role.FORCED
             flexible += 1
     modes = enumerate(plant.modes.values())

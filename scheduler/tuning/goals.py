@@ -11,7 +11,7 @@ class GoalTuning:
 
     # s: for the bound from totals, which delays the first plan
     bound_seconds: float = 0.15
-    # factor: the time left over the most for that bound
+    # factor: the time left over the most for the bound from totals
     bound_divisor: int = 10
     # batches: beyond which a plan is too large to improve whole, and cycles get all the time
     most_batches: int = 6_000
@@ -29,7 +29,7 @@ class GoalTuning:
     explain_seconds: float = 3.0
     # orders: of a conflict that get alternatives, at two searches each
     explained_orders: int = 3
-    # factor: the time left over the most for one of them
+    # factor: the time left over the most for one changed problem of an explanation
     explain_divisor: int = 3
     # factor: on the horizon, for an order that cannot be shipped within it
     late_horizon: int = 3
@@ -77,9 +77,9 @@ class CycleTuning:
     large_slots: int = 600
     # batch durations: in a usual cycle, for counting its slots
     usual_length: int = 4
-    # factor: on the horizon from which such a cycle pays
+    # factor: on the horizon from which a cycle pays, where it is hard to find
     large_factor: int = 4
-    # batch durations: the longest cycle for such a horizon, a day where that lies between
+    # batch durations: the longest cycle for a long horizon, a day where that lies between
     lengths: Between = Between(3, 6)
 
 
@@ -153,7 +153,7 @@ class RuntimeTuning:
     tidy_share: float = 0.06
     # s: but no more, as its first steps do most of the good
     tidy_seconds: float = 4.0
-    # share: of that, after which the plant is not tiny and the workers are started
+    # share: of `inline_seconds`, after which the plant is not tiny and the workers are started
     inline_share: float = 0.25
     # modes: a plant with more is sure to need workers, so they start at once
     tiny_modes: int = 5

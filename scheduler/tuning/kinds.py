@@ -17,6 +17,10 @@ class Between(NamedTuple):
         """Any value in it."""
         return chance.uniform(self.low, self.high)
 
+    def nearest(self, value: float) -> float:
+        """The value in it that is nearest to another."""
+        return min(max(value, self.low), self.high)
+
 
 class Ramp(NamedTuple):
     """A factor that rises from 1, by 1 for `each` of a count, and by `most` in all."""

@@ -6,7 +6,7 @@ from batchloom.scheduler.tuning.kinds import Between, Growth, LinkChances, Ramp
 
 
 @dataclass(frozen=True)
-class NeighbourhoodTuning:
+class FocusTuning:
     """Small parts, each in one solve."""
 
     # share: by which a plan may grow in one trial where the goal is a rate
@@ -49,7 +49,7 @@ class NeighbourhoodTuning:
     least_units: int = 4
     # units: from which a focus takes only some of them
     many_units: int = 12
-    # batches: for each unit of such a focus, so that they can change their order
+    # batches: for each unit of a period's focus, so that they can change their order
     batches_per_unit: int = 3
     # factors: on the size, so that periods do not always end at the same batches
     spread: Between = Between(0.8, 1.2)
@@ -93,5 +93,5 @@ class DiveTuning:
     part: Between = Between(0.35, 1.4)
 
 
-NEIGHBOURHOODS = NeighbourhoodTuning()
+FOCUS = FocusTuning()
 DIVES = DiveTuning()

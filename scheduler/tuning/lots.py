@@ -29,7 +29,7 @@ class LotTuning:
     grid_stalls: int = 10
     # trials: without a better plan, after each of which a kick may be stronger
     harder: int = 60
-    # batches: in the first region, which CP-SAT finishes in that time
+    # batches: in the first region, which CP-SAT finishes within a trial's `seconds`
     first_size: float = 14.0
     # batches: in the smallest region, about one lot
     least_size: float = 6.0
@@ -37,7 +37,7 @@ class LotTuning:
     kick_after: int = 20
     # trials: more for each batch, as a long plan has more regions to try first
     kick_per_batch: float = 0.1
-    # batches: in a plan for each further such time where all may move, as for a makespan
+    # batches: in a plan for each further `seconds` of a trial, where all may move for a makespan
     makespan_batches: int = 50
     # batches: the same where most are constants
     batches: int = 120
@@ -75,7 +75,7 @@ class RegionTuning:
     new_lots: float = 0.6
     # units: the most in a region of a few, and more in a short plan
     units: int = 3
-    # chance: of that, with free sizes
+    # chance: that lots may split and merge, in a small region with free sizes
     regroup: float = 0.4
     # regions: the batches among which some may be resized to make room
     near: int = 3

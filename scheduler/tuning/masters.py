@@ -90,7 +90,7 @@ class LoopTuning:
     shortfall_weight: int = 100
     # factor: the open batches over those that a kick lets stay
     kick_divisor: int = 3
-    # batches: assumed for that where there is no plan yet
+    # batches: assumed for the batch penalty where there is no plan yet
     usual_batches: int = 30
     # share: of the profit, for all batches together; it keeps needless ones out and costs nothing
     batch_penalty: float = 2e-5

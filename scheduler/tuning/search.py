@@ -13,7 +13,7 @@ class SearchTuning:
     excerpt_batches: int = 200
     # cuts: the latest that are kept; older ones are about plans long gone
     kept_cuts: int = 24
-    # batch durations: in the horizon for that; a shorter one leaves nothing outside an excerpt
+    # batch durations: in a horizon with excerpts; a shorter one leaves nothing outside an excerpt
     excerpt_durations: int = 16
     # chance: that a trial gets the cut of a part that failed, which may work elsewhere
     recall_infeasible: float = 0.8
@@ -163,7 +163,7 @@ class WholeTuning:
     warm_start_seconds: float = 5.0
     # s: for keeping its lots in their order, which leaves few choices
     repair_seconds: float = 0.3
-    # batches: for each further second of that
+    # batches: for each further second of the repair
     repair_rate: int = 200
 
 
@@ -177,7 +177,7 @@ class DispatchTuning:
     few_batches: int = 300
     # trials: after which other rules of thumb will not meet the orders either
     most_trials: int = 8
-    # s: for so few batches
+    # s: for a tiny plant, whose search has better uses for the time
     few_seconds: float = 0.04
     # s: for more, where masters are slow to make up for a poor start
     seconds: float = 1.5
