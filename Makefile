@@ -15,7 +15,7 @@ PACKAGED := app clients/python examples model nlp plant proto/batchloom schedule
 FILES := $(shell find $(PACKAGED) -type f ! -name '*.pyc' | sort | cksum | cut -d ' ' -f 1)
 LINKED := build/linked-$(FILES)
 
-.PHONY: help demo install develop test lint format stubs docs constraints clean
+.PHONY: help demo install develop test lint format stubs docs pictures constraints clean
 
 help:
 	@echo "make demo         set up, solve an example plant and write its report"
@@ -25,6 +25,7 @@ help:
 	@echo "make format       let ruff format the code"
 	@echo "make stubs        generate the Python stubs from proto/"
 	@echo "make docs         write the rule table into docs/solver.md"
+	@echo "make pictures     solve an example and draw the pictures of the manual"
 	@echo "make constraints  pin the newest versions that pyproject.toml allows"
 	@echo "make clean        remove $(VENV) and build"
 
@@ -58,6 +59,9 @@ stubs: develop
 
 docs: install
 	"$(BIN)/python" docs/generate.py
+
+pictures: develop
+	"$(BIN)/python" docs/pictures.py
 
 constraints:
 	$(PYTHON) -m venv --clear build/pins

@@ -15,8 +15,8 @@ import psutil
 
 from batchloom.plant import Problem, Result, Totals
 from batchloom.plant.files import load_result, save_problem, save_result
+from batchloom.plant.solver_faults import fault_warnings
 from batchloom.plant.verifier import verify
-from batchloom.scheduler.goals.record import search_failures
 from benchmarks.cases import Experiment
 from benchmarks.child import Request
 from benchmarks.records import Solve
@@ -134,7 +134,7 @@ def with_verdict(solve: Solve, problem: Problem, result: Result) -> Solve:
     matched = sum(match.energy for match in result.schedule.heat_matches)
     totals = verdict.totals or Totals()
     broken = [f"not valid: {violation.message}" for violation in verdict.violations]
-    failures = search_failures(result)
+    failures = fault_warnings(result.warnings)
     return replace(
         solve,
         objective=result.objective,

@@ -19,6 +19,8 @@ SEEDS = 2**31  # the solvers take 32-bit seeds
 
 _NO_WEIGHT = 1e-300  # keeps an empty row from dividing by zero
 _NEGLIGIBLE = 1e-11  # of a row's largest weight; the solvers drop smaller ones themselves
+_FAINTEST_WEIGHT = 1e-8  # of a row's largest weight; solvers keep rows to about this share
+_FAINTEST_GAIN = 1e-6  # scaled; solvers take smaller reduced costs for none
 _LARGEST_GAIN = 1e3  # well above the solvers' absolute tolerances
 
 
@@ -117,7 +119,7 @@ class Model:
             self.steps[len(self.lower)] = steps
         return self._column(lower, upper, scale or max(abs(lower), abs(upper)), False)
 
-    def count(self, lower: int, upper: int) -> Expr:
+    def count(self, lower: float, upper: float) -> Expr:
         """A whole number."""
         return self._column(lower, upper, 1.0, True)
 
@@ -127,6 +129,9 @@ class Model:
 
     def between(self, lower: float, expr: Expr, upper: float) -> None:
         """Keep an expression within two numbers."""
+        if lower > upper:  # which the solvers would take for an error
+            self.contradicted |= lower - upper > SOLVER_NOISE * max(1.0, abs(lower))
+            lower = upper
         if any(expr.terms.values()):
             self.rows.append(expr.terms)
             self.row_lower.append(lower - expr.constant)
@@ -157,7 +162,10 @@ class Model:
 
 @dataclass(frozen=True)
 class Matrix:
-    """A model in scaled variables and rows, so that tolerances mean the same in kg and in t."""
+    """A model in scaled variables and rows, so that tolerances mean the same in kg and in t.
+
+    It is `doubtful` where a row's terms differ so much in size that no proof can rest on it.
+    """
 
     scale: Floats
     lower: Floats
@@ -170,6 +178,14 @@ class Matrix:
     row_upper: Floats
     gains: Floats
     gain_scale: float
+    doubtful: bool
+
+    @property
+    def unseen_gain(self) -> float:
+        """The most that gains which are lost in a solver's tolerance could add."""
+        unseen = (self.gains != 0) & (np.abs(self.gains) < _FAINTEST_GAIN)
+        reach = np.abs(self.gains[unseen]) * (self.upper[unseen] - self.lower[unseen])
+        return float(reach.sum()) * self.gain_scale
 
 
 def scaled(model: Model) -> Matrix:
@@ -201,6 +217,7 @@ def scaled(model: Model) -> Matrix:
         row_upper=np.array(model.row_upper) / row_scale,
         gains=gains / gain_scale,
         gain_scale=gain_scale,
+        doubtful=bool(((weights != 0) & (np.abs(weights) < _FAINTEST_WEIGHT)).any()),
     )
 
 

@@ -3,29 +3,46 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
+from batchloom.plant.tolerances import TIME
 
 
 def earliest_starts(plant: CompiledPlant) -> list[float]:
     """A time before which each recipe cannot have all its inputs."""
     if plant.cyclic:
         return [0.0] * len(plant.recipes)
-    ready = {name: 0.0 if stock.initial > 0 else math.inf for name, stock in plant.stocks.items()}
-    for receipt in plant.problem.receipts:
-        ready[receipt.material] = min(ready[receipt.material], receipt.time)
-    starts: list[float] = []
+    ready, starts = _there_without_a_batch(plant), list[float]()
     while True:
         before, starts = starts, []
         for recipe in plant.recipes:
-            needs = (ready[name] for name in recipe.inputs if recipe.min_size > 0)
+            needs = (ready[name] for name in _needed(plant, recipe))
             starts.append(recipe.pin.start if recipe.pin else max(needs, default=0.0))
             for material, _, after in recipe.parts:
                 hours = recipe.hours(recipe.min_size) if after is None else after
+                hours = max(0.0, hours - recipe.drift * plant.loose)
                 ready[material] = min(ready[material], starts[-1] + hours)
         if starts == before:
             return starts
+
+
+def _there_without_a_batch(plant: CompiledPlant) -> dict[str, float]:
+    ready = {name: 0.0 if stock.initial > 0 else math.inf for name, stock in plant.stocks.items()}
+    for receipt in plant.problem.receipts:
+        ready[receipt.material] = min(ready[receipt.material], receipt.time)
+    for material, _, after in (part for recipe in plant.recipes for part in recipe.parts):
+        if after is not None and after <= TIME:  # netting lets it feed its own batch
+            ready[material] = 0.0
+    return ready
+
+
+def _needed(plant: CompiledPlant, recipe: Recipe) -> Iterator[str]:
+    """The inputs that even the smallest batch cannot do without."""
+    for name, share in recipe.inputs.items():
+        if share * recipe.min_size > plant.stocks[name].slack:
+            yield name
 
 
 def tails_of(plant: CompiledPlant) -> dict[str, float]:

@@ -16,8 +16,10 @@ from typing import Any
 from ortools.sat.python import cp_model_helper as sat
 
 from batchloom.model.algebra import INF, NO_SOLUTION, SEEDS, Answer, Model
+from batchloom.model.faults import report_fault
 from batchloom.model.tolerances import ROUNDING, SOLVER_NOISE
 from batchloom.model.tuning import SOLVERS
+from batchloom.plant.solver_faults import FaultKind
 
 LARGEST_INTEGER = 2.0**61  # leaves room for CP-SAT's 64-bit sums
 _LARGEST_COUNT = 1e9
@@ -80,7 +82,10 @@ def run_cpsat(message: Any, seconds: float, seed: int, settings: str) -> Any:
     )
     solver = sat.SolveWrapper()
     solver.set_parameters(parameters)
-    return solver.solve(message)
+    response = solver.solve(message)
+    if response.status == sat.MODEL_INVALID:
+        report_fault(FaultKind.LIBRARY_ERROR, f"CP-SAT: {response.solution_info.splitlines()[0]}")
+    return response
 
 
 class _Encoding:

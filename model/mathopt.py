@@ -12,24 +12,40 @@ from ortools.math_opt.model_parameters_pb2 import ModelSolveParametersProto
 from ortools.math_opt.parameters_pb2 import SolveParametersProto
 
 from batchloom.model.algebra import INF, NO_SOLUTION, SEEDS, Answer, Matrix, Model, scaled
+from batchloom.model.faults import report_fault
 from batchloom.model.tolerances import EXACT_NOISE, ROUNDING
 from batchloom.model.tuning import SOLVERS
+from batchloom.plant.solver_faults import FaultKind
 
 _FIRST = 10**6  # a priority above all of SCIP's own
 _MICROSECONDS = 1e6
 
+_FAILED = (
+    result_pb2.TERMINATION_REASON_UNBOUNDED,
+    result_pb2.TERMINATION_REASON_NUMERICAL_ERROR,
+    result_pb2.TERMINATION_REASON_OTHER_ERROR,
+)
 _EMPTY = (
     result_pb2.TERMINATION_REASON_INFEASIBLE,
     result_pb2.TERMINATION_REASON_INFEASIBLE_OR_UNBOUNDED,
 )
 
 
+class _LibraryError(Exception):
+    """HiGHS or SCIP ended with neither an answer nor a limit."""
+
+
 def solve_linear(model: Model, seconds: float) -> Answer:
     """An optimal vertex from HiGHS, with whole-number variables relaxed."""
-    parameters = _highs(seconds)
-    parameters.highs.double_options["primal_feasibility_tolerance"] = ROUNDING
-    parameters.highs.double_options["dual_feasibility_tolerance"] = EXACT_NOISE
-    return _solve(model, scaled(model), parameters, integer=False)
+    matrix, strict = scaled(model), _highs(seconds)
+    strict.highs.double_options["primal_feasibility_tolerance"] = ROUNDING
+    strict.highs.double_options["dual_feasibility_tolerance"] = EXACT_NOISE
+    try:
+        answer = _solve(model, matrix, strict, integer=False)
+    except _LibraryError:
+        # It gives up on a row that is off by just that much. Its own tolerances keep the rules too.
+        answer = _reported(model, matrix, _highs(seconds), integer=False)
+    return _with_pruned(answer, -INF, matrix)
 
 
 def solve_integer(
@@ -39,16 +55,20 @@ def solve_integer(
     seed: int = 0,
     floor: float = -INF,
     start: Sequence[float] | None = None,
+    proof: bool = False,
 ) -> Answer:
-    """The best solution that HiGHS finds; only those worth more than `floor` are of interest."""
+    """The best solution that HiGHS finds; only those worth more than `floor` are of interest.
+
+    A `proof` goes without presolve, which can lose solutions that lie within narrow margins.
+    """
     matrix, parameters = scaled(model), _highs(seconds)
     parameters.highs.double_options["mip_rel_gap"] = gap
+    parameters.highs.string_options["presolve"] = "off" if proof else "choose"
     parameters.highs.int_options["random_seed"] = seed % SEEDS
     if floor > -INF:
         parameters.highs.double_options["objective_bound"] = -floor / matrix.gain_scale
-    answer = _solve(model, matrix, parameters, any(model.integer), _start(model, matrix, start))
-    # What was pruned may be worth as much as the floor.
-    return replace(answer, bound=max(answer.bound, floor))
+    answer = _reported(model, matrix, parameters, any(model.integer), _start(model, matrix, start))
+    return _with_pruned(answer, floor, matrix)
 
 
 def search_integer(
@@ -85,8 +105,14 @@ def search_integer(
     guidance = _start(model, matrix, start)
     guidance.branching_priorities.ids.extend(sorted(priorities))
     guidance.branching_priorities.values.extend(priorities[i] for i in sorted(priorities))
-    answer = _solve(model, matrix, parameters, True, guidance)
-    return replace(answer, bound=max(answer.bound, floor))
+    answer = _reported(model, matrix, parameters, True, guidance)
+    return _with_pruned(answer, floor, matrix)
+
+
+def _with_pruned(answer: Answer, floor: float, matrix: Matrix) -> Answer:
+    """What was pruned may be worth the floor, and gains too small to see may add to anything."""
+    bound = max(answer.bound, floor)
+    return replace(answer, bound=bound + matrix.unseen_gain if bound > -INF else bound)
 
 
 def _limited(seconds: float) -> SolveParametersProto:
@@ -113,6 +139,21 @@ def _start(
     return guidance
 
 
+def _reported(
+    model: Model,
+    matrix: Matrix,
+    parameters: SolveParametersProto,
+    integer: bool,
+    guidance: ModelSolveParametersProto | None = None,
+) -> Answer:
+    """A solve whose error is reported, and that then has found and proved nothing."""
+    try:
+        return _solve(model, matrix, parameters, integer, guidance)
+    except _LibraryError as error:
+        report_fault(FaultKind.LIBRARY_ERROR, str(error))
+        return Answer(None, False)
+
+
 def _solve(
     model: Model,
     matrix: Matrix,
@@ -125,6 +166,7 @@ def _solve(
     if not model.lower:
         return Answer([], True, model.objective.constant, [])
     scip = parameters.HasField("gscip")
+    name = "SCIP" if scip else "HiGHS"
     try:
         result = math_opt.solve(
             _model_message(model, matrix, integer),
@@ -141,7 +183,18 @@ def _solve(
         # Numerical trouble comes as a status, of a class that OR-Tools does not export.
         if type(error).__name__ not in ("StatusNotOk", "RuntimeError"):
             raise
-        return Answer(None, False)
+        raise _LibraryError(f"{name}: {error}") from None
+    if result.termination.reason in _FAILED:
+        reason = result_pb2.TerminationReasonProto.Name(result.termination.reason)
+        raise _LibraryError(f"{name}: {reason} {result.termination.detail}")
+    answer = _read(result, matrix)
+    if matrix.doubtful or result.termination.reason == result_pb2.TERMINATION_REASON_IMPRECISE:
+        return replace(answer, bound=INF)
+    return answer
+
+
+def _read(result: result_pb2.SolveResultProto, matrix: Matrix) -> Answer:
+    # No objective here is unbounded, so "infeasible or unbounded" is infeasible.
     if result.termination.reason in _EMPTY or result.termination.limit == result_pb2.LIMIT_CUTOFF:
         return NO_SOLUTION
     finished = result.termination.reason == result_pb2.TERMINATION_REASON_OPTIMAL

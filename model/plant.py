@@ -5,29 +5,33 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from batchloom.model.algebra import Expr, total
-from batchloom.model.recipes import Recipe, energy_per_kj_kg, fixed_recipe, make_recipe
+from batchloom.model.recipes import Recipe, energy_per_kj_kg, fixed_recipe, is_over, make_recipe
 from batchloom.model.tolerances import ROUNDING
 from batchloom.plant.clock import downtime_windows
 from batchloom.plant.features import Feature, features_of
 from batchloom.plant.problem import Changeover, Material, Order, Problem, Vessel
 from batchloom.plant.rule_table import Method, proves, supports
-
-_SHORTEST = 0.01  # hours; a profit per hour needs some length
+from batchloom.plant.tolerances import TIME
+from batchloom.plant.verifier.goals import length_range
 
 
 @dataclass(frozen=True)
 class Stock:
-    """A material whose stock counts. `least` and `most` limit the final stock."""
+    """A material whose stock counts. `least` and `most` limit the final stock.
+
+    It may pass each of its limits by `slack`.
+    """
 
     initial: float
     capacity: float
     least: float
     most: float
     surplus_sold: bool
+    slack: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -70,7 +74,8 @@ class CompiledPlant:
 
     A campaign's ends add the `pins` of its repeats, and keep other batches from starting in
     `closed`. Its cycles have `self_closing` vessels, which no utility restores, and a `pace`: the
-    least and the most of some materials that they may make, net, in an hour.
+    least and the most of some materials that they may make, net, in an hour. `stated` is the
+    problem as its user wrote it, and a `loose` plant has the rules' tolerances in its limits.
     """
 
     def __init__(
@@ -80,8 +85,11 @@ class CompiledPlant:
         closed: tuple[float, float] | None = None,
         self_closing: bool = False,
         pace: Mapping[str, tuple[float, float]] | None = None,
+        stated: Problem | None = None,
     ) -> None:
         self.problem = problem
+        self.stated = stated or problem
+        self.loose = False
         self.closed = closed
         self.self_closing = self_closing
         self.pace = pace or {}
@@ -89,7 +97,6 @@ class CompiledPlant:
         self.cyclic = problem.goal.cycle is not None
         self.makespan = problem.goal.min_makespan is not None
         self.per_hour = self.cyclic or problem.goal.max_profit_rate is not None
-        self.shortest, self.longest = _length_range(problem)
         self.period: tuple[float, float] | None = None
         self.stocks = _stocks(problem)
         self.modes = {
@@ -97,18 +104,24 @@ class CompiledPlant:
             for task in problem.tasks
             for mode in task.modes
         }
-        fixed = (
-            fixed_recipe(problem, self.modes[b.task, b.unit], b) for b in problem.fixed_batches
-        )
+        self.finished = [b for b in problem.fixed_batches if is_over(self.modes[b.task, b.unit], b)]
+        over = {batch.id for batch in self.finished}
+        pending = [batch for batch in problem.fixed_batches if batch.id not in over]
+        fixed = (fixed_recipe(problem, self.modes[b.task, b.unit], b) for b in pending)
         self.recipes = [*self.modes.values(), *fixed, *pins]
+        self.shortest, self.longest = _length_range(problem, self.recipes)
         self.units = {unit.name: unit for unit in problem.units}
+        for batch in sorted(self.finished, key=lambda batch: batch.start):
+            end = batch.start + self.modes[batch.task, batch.unit].hours(batch.size)
+            unit = self.units[batch.unit]
+            self.units[batch.unit] = replace(unit, last_task=batch.task, idle_since=end)
         self.vessels = [self._compile_vessel(vessel) for vessel in problem.heat.vessels]
         self.changeovers: dict[str, dict[tuple[str, str], Changeover]] = {
             unit.name: {(rule.from_task, rule.to_task): rule for rule in unit.changeovers}
             for unit in problem.units
             if unit.changeovers
         }
-        self._under_way = {batch.unit for batch in problem.fixed_batches if batch.start < 0}
+        self._under_way = {batch.unit for batch in pending if batch.start < 0}
         self._downtime: dict[tuple[str, float], list[tuple[float, float]]] = {}
 
     def within(
@@ -120,12 +133,24 @@ class CompiledPlant:
         vessels: list[CompiledVessel],
     ) -> CompiledPlant:
         """The plant of an excerpt: all batches but the pinned ones lie within the period."""
-        part = copy.copy(self)
-        for derived in ("due_orders", "water_at_start", "dirtiest"):
-            vars(part).pop(derived, None)
-        part.problem, part.period, part.stocks, part.vessels = problem, period, stocks, vessels
-        part.recipes = [*self.modes.values(), *pins]
+        part = self.with_parts(problem, [*self.modes.values(), *pins], stocks, vessels)
+        part.period = period
         return part
+
+    def with_parts(
+        self,
+        problem: Problem,
+        recipes: list[Recipe],
+        stocks: dict[str, Stock],
+        vessels: list[CompiledVessel],
+    ) -> CompiledPlant:
+        """A copy with other parts. Its first recipes stand for the same modes."""
+        other = copy.copy(self)
+        for derived in ("due_orders", "water_at_start", "dirtiest"):
+            vars(other).pop(derived, None)
+        other.problem, other.stocks, other.vessels = problem, stocks, vessels
+        other.modes, other.recipes = dict(zip(self.modes, recipes, strict=False)), recipes
+        return other
 
     @cached_property
     def features(self) -> frozenset[Feature]:
@@ -192,7 +217,8 @@ class CompiledPlant:
         if recipe.pin and recipe.pin.energy is not None:
             return False
         takes_water = recipe.wet and recipe.wash is not None and recipe.wash.outlet is None
-        return self.problem.water.washes_may_wait and self.recycles_water and takes_water
+        allowed = self.problem.water.washes_may_wait or bool(recipe.holds)
+        return allowed and self.recycles_water and takes_water
 
     def utility_price(self, recipe: Recipe) -> float:
         """What each unit of a batch's duty costs where nothing is recovered."""
@@ -309,18 +335,16 @@ class CompiledPlant:
         return CompiledVessel(given, per_mass, given.connections or 1, restored, self.self_closing)
 
 
-def _length_range(problem: Problem) -> tuple[float, float]:
-    goal = problem.goal
-    if goal.cycle:
-        return goal.cycle.min_length, goal.cycle.max_length
-    if goal.max_profit_rate:
-        return min(_SHORTEST, goal.max_profit_rate.max_horizon), goal.max_profit_rate.max_horizon
-    if goal.min_makespan:
-        limit = goal.min_makespan.max_horizon
-        return 0.0, math.inf if limit is None else limit
-    fixed = goal.max_profit or goal.campaign
-    assert fixed is not None
-    return fixed.horizon, fixed.horizon
+def _length_range(problem: Problem, recipes: list[Recipe]) -> tuple[float, float]:
+    """A profit per hour needs some length. In less than this one nothing can happen."""
+    least, most = length_range(problem.goal)
+    if not (problem.goal.cycle or problem.goal.max_profit_rate):
+        return least, most
+    hours = [recipe.hours(recipe.min_size) + recipe.wash_hours for recipe in recipes]
+    hours += [receipt.time / 2 for receipt in problem.receipts]
+    if problem.goal.max_profit_rate:
+        hours.append(most / 2)  # so that its length stays a decision
+    return max(least, min([most, *(each for each in hours if each > TIME)])), most
 
 
 def _stocks(problem: Problem) -> dict[str, Stock]:

@@ -15,9 +15,9 @@ from batchloom.plant.problem import (
     Task,
     Wash,
 )
-from batchloom.plant.tolerances import TIME
+from batchloom.plant.tolerances import BATCH_DRIFT, OCCUPATION_DRIFT, TIME
+from batchloom.plant.verifier.figures import smallest_batch
 
-_SMALLEST = 0.01  # of max_batch: rule 1's default for min_batch
 _GRAMS_PER_KG = 1000.0
 
 
@@ -86,7 +86,8 @@ class Recipe:
     """One way to run a batch. `inputs` and `outputs` name only materials whose stock counts.
 
     A batch that is under way at time 0 is a recipe of its own: what is left of it, from time 0.
-    `linger` is a wait between the end and the wash that is already decided.
+    `linger` is a wait between the end and the wash that is already decided. `holds` is an
+    output whose stock does not count, and which delays the wash by waiting in the unit.
     """
 
     task: str
@@ -111,6 +112,7 @@ class Recipe:
     uses: Mapping[str, float]
     pin: Pin | None = None
     linger: float = 0.0
+    holds: str = ""
 
     def hours(self, size: float) -> float:
         """The duration of a batch."""
@@ -129,6 +131,11 @@ class Recipe:
     def longest_occupation(self) -> float:
         """How long a full batch holds its unit, with its wash and without waiting."""
         return self.hours(self.max_size) + self.wash_hours
+
+    @property
+    def drift(self) -> float:
+        """The most time that a schedule can gain on a batch, within the rules' tolerances."""
+        return OCCUPATION_DRIFT if self.wash else BATCH_DRIFT
 
     @property
     def wet(self) -> bool:
@@ -153,11 +160,11 @@ def make_recipe(problem: Problem, task: Task, mode: Mode, stocked: Collection[st
     made = sum(materials[name].price * share for name, share in task.outputs.items())
     used = sum(materials[name].price * share for name, share in task.inputs.items())
     outputs = _stocked(task.outputs, stocked)
-    smallest = _SMALLEST * mode.max_batch if mode.min_batch is None else mode.min_batch
+    may_wait = [m for m, share in task.outputs.items() if share and materials[m].may_wait_in_unit]
     return Recipe(
         task=task.name,
         unit=mode.unit,
-        min_size=smallest,
+        min_size=smallest_batch(mode),
         max_size=mode.max_batch,
         duration=mode.duration,
         duration_per_mass=mode.duration_per_mass,
@@ -166,7 +173,7 @@ def make_recipe(problem: Problem, task: Task, mode: Mode, stocked: Collection[st
         inputs=_stocked(task.inputs, stocked),
         outputs=outputs,
         parts=tuple(Part(name, outputs[name], task.ready_after.get(name)) for name in outputs),
-        waiting=frozenset(name for name in outputs if materials[name].may_wait_in_unit),
+        waiting=frozenset(outputs).intersection(may_wait),
         hot=task.cooling is not None,
         cold=task.heating is not None,
         inlet=inlet,
@@ -175,6 +182,7 @@ def make_recipe(problem: Problem, task: Task, mode: Mode, stocked: Collection[st
         duty_per_mass=mode.duty_per_mass + mode.duty_at_max_batch / mode.max_batch + sensible,
         wash=_cleaning(problem, mode.wash, mode.max_batch) if mode.wash else None,
         uses={name: amount for name, amount in mode.uses.items() if amount},
+        holds=next((name for name in may_wait if name not in stocked), ""),
     )
 
 
@@ -206,6 +214,12 @@ def pinned(recipe: Recipe, size: float, pin: Pin) -> Recipe:
         duration_per_mass=0.0,
         pin=pin,
     )
+
+
+def is_over(recipe: Recipe, batch: FixedBatch) -> bool:
+    """Whether a fixed batch had left its unit by time 0, and so is only the unit's last task."""
+    ended = batch.start + recipe.hours(batch.size) <= 0
+    return ended and recipe.wash is None and not any(batch.held.values())
 
 
 def fixed_recipe(problem: Problem, recipe: Recipe, batch: FixedBatch) -> Recipe:
@@ -250,6 +264,7 @@ def _still_to_come(problem: Problem, recipe: Recipe, batch: FixedBatch) -> Recip
         outputs=outputs,
         parts=tuple(Part(name, outputs[name], max(0.0, due[name])) for name in outputs),
         waiting=recipe.waiting & outputs.keys(),
+        holds=recipe.holds if recipe.holds in coming | held else "",
     )
 
 

@@ -9,7 +9,7 @@ from itertools import count
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.states import least_start, stock_changes
 from batchloom.model.structure import Run, Structure
-from batchloom.model.tolerances import EXACT_NOISE, ROUNDING, SAME_AMOUNT
+from batchloom.model.tolerances import EXACT_NOISE, ROUNDING, SAME_AMOUNT, SAME_TIME
 from batchloom.plant.problem import order_ids
 from batchloom.plant.result import (
     Batch,
@@ -40,7 +40,7 @@ def to_schedule(plant: CompiledPlant, structure: Structure) -> Schedule:
     names = order_ids(problem)
     return Schedule(
         length=clean_time(structure.length),
-        batches=tuple(_batch(plant, runs[p], ids[p], waiting) for p in order),
+        batches=(*_finished(plant), *(_batch(plant, runs[p], ids[p], waiting) for p in order)),
         heat_matches=tuple(
             HeatMatch(hot=ids[p], cold=ids[runs[p].partner], energy=_amount(runs[p].energy))
             for p in order
@@ -92,6 +92,8 @@ def _batch(plant: CompiledPlant, run: Run, name: str, waiting: set[str]) -> Batc
     for material, time, amount in run.deliveries:
         if material in waiting:
             parts[clean_time(time), material] += amount
+    if recipe.holds and run.release > run.end + SAME_TIME:
+        parts[clean_time(run.release), recipe.holds] = _held(plant, run)
     return Batch(
         id=name,
         task=recipe.task,
@@ -104,6 +106,27 @@ def _batch(plant: CompiledPlant, run: Run, name: str, waiting: set[str]) -> Batc
             for (time, material), amount in sorted(parts.items())
         ),
     )
+
+
+def _held(plant: CompiledPlant, run: Run) -> float:
+    """How much of the output that delays its wash a batch has."""
+    recipe = plant.recipes[run.recipe]
+    past = recipe.pin.past if recipe.pin else None
+    whole = plant.tasks[recipe.task].outputs[recipe.holds] * run.size
+    return past.held.get(recipe.holds, whole) if past else whole
+
+
+def _finished(plant: CompiledPlant) -> Iterator[Batch]:
+    for batch in sorted(plant.finished, key=lambda batch: batch.start):
+        end = clean_time(batch.start + plant.modes[batch.task, batch.unit].hours(batch.size))
+        yield Batch(
+            id=batch.id,
+            task=batch.task,
+            unit=batch.unit,
+            start=batch.start,
+            end=end,
+            size=batch.size,
+        )
 
 
 def _wash(plant: CompiledPlant, run: Run, batch: str) -> WashRun:

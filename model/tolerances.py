@@ -14,6 +14,8 @@ APART = 100 * TIME
 """Hours. The gap between two events that must not fall on one instant."""
 SAME_START = 10 * TIME
 """Hours. A batch that starts this near to one of an earlier result has not moved."""
+WRITTEN_TIME = 0.4 * TIME
+"""Hours. A time this near a whole second was one before it was written to five decimals."""
 
 ESTIMATE_NOISE = 10 * AMOUNT
 """A share. A master's amounts are estimates, and a smaller difference in them means nothing."""
@@ -26,6 +28,8 @@ EXACT_NOISE = AMOUNT / 1_000
 ROUNDING = AMOUNT / 10_000
 """A share, or near zero a plain number. What floating-point arithmetic can change."""
 
+BOUND_SLACK = 0.9 * TOTALS
+"""A share of the score, or of 1. By so much, a schedule that uses tolerances may beat a bound."""
 CLEAR_GAIN = TOTALS / 10
 """A share of the score. A search that gains less than this is not making progress."""
 TIE = TOTALS / 100

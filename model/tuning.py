@@ -1,4 +1,4 @@
-"""Tuning values of the solver back ends and the grids."""
+"""Tuning values of the solver back ends, the grids, and the restating of problems."""
 
 from dataclasses import dataclass
 
@@ -45,5 +45,24 @@ class GridTuning:
     inner_waste: float = 0.5
 
 
+@dataclass(frozen=True)
+class RestatingTuning:
+    """Which of a problem's figures are too extreme for a solver."""
+
+    # factor: over what can flow, from which a size limit is replaced; less does no harm
+    oversize: float = 100.0
+    # passes: along the recipes, each of which carries a size limit one task further
+    size_rounds: int = 20
+    # factor: over all other money, from which a cost is a penalty that hides the rest
+    penalty_gap: float = 1e7
+    # money: and no less than this, or real costs beside a tiny one would count as penalties
+    least_penalty: float = 1e8
+    # factor: over all other money that a penalty keeps, so that it is still a last resort
+    mild_penalty: float = 1e5
+    # factor: over the largest gain, from which a cost says nothing of what gains are worth seeking
+    ordinary: float = 1e3
+
+
+RESTATING = RestatingTuning()
 SOLVERS = SolverTuning()
 GRIDS = GridTuning()

@@ -124,6 +124,7 @@ class _Vessel:
             program.at_most(switch.event.time, following.event.time)
             if switch.batch is not None:
                 (connected.add if switch.on else connected.discard)(switch.batch)
+            program.contradicted |= len(connected) > self.vessel.connections
             if connected:
                 shares = {p: _share(program, p, switch, following) for p in sorted(connected)}
                 level, guess = self._exchange(level, guess, shares)

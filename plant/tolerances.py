@@ -5,6 +5,13 @@ AMOUNT = 1e-5  # of the amount's scale
 TEMPERATURE = 2e-3  # K
 TOTALS = 1e-4  # of the total, or of 1 where the total is smaller
 
+# The most time that a schedule can gain within these tolerances: for a batch, by its duration, its
+# start and the instant of its end; for a wash, by its duration and its start. Each has one more
+# for the solver's own reading of rounded times.
+BATCH_DRIFT = 4 * TIME
+WASH_DRIFT = 3 * TIME
+OCCUPATION_DRIFT = BATCH_DRIFT + WASH_DRIFT
+
 _ROUNDING = 1e-12
 
 

@@ -6,7 +6,9 @@ import math
 import threading
 from collections.abc import Callable
 
+from batchloom.model.faults import hearing_faults
 from batchloom.model.plant import CompiledPlant
+from batchloom.model.restating import compile_problem
 from batchloom.plant.causes import evident_conflict
 from batchloom.plant.options import Progress, SolveOptions
 from batchloom.plant.problem import Problem
@@ -32,23 +34,28 @@ def solve(
     require_valid_options(options)
     session = Session(options, stop)
     warnings = [str(fault) for fault in require_valid(problem)]
-    record = Record(CompiledPlant(problem), session, on_progress, warnings)
+    record = Record(compile_problem(problem), session, on_progress, warnings)
     session.on_tick = record.tick
-    reason = StopReason.TIME_LIMIT
+    with hearing_faults(record.note_fault):
+        reason = _run(session, record)
+        record.flush()
+        return record.finish(StopReason.CANCELLED if session.cancelled else reason)
+
+
+def _run(session: Session, record: Record) -> StopReason:
     try:
         if _search(record.plant, session, record):
-            reason = StopReason.SEARCH_EXHAUSTED
+            return StopReason.SEARCH_EXHAUSTED
     except KeyboardInterrupt:
         session.interrupt()
     except SolverError:
         record.flush()
         if record.result is None:
             raise
-        reason = StopReason.SOLVER_FAILED
+        return StopReason.SOLVER_FAILED
     finally:
         session.close()
-    record.flush()
-    return record.finish(StopReason.CANCELLED if session.cancelled else reason)
+    return StopReason.TIME_LIMIT
 
 
 def preload() -> None:
@@ -62,7 +69,7 @@ def preload() -> None:
 
 def _search(plant: CompiledPlant, session: Session, record: Record) -> bool:
     """Fill the record. True if the search was exhausted."""
-    problem, earlier = plant.problem, session.options.warm_start
+    problem, earlier = plant.stated, session.options.warm_start
     if conflict := evident_conflict(problem):
         record.bound, record.explanation = -math.inf, conflict
         return True
@@ -79,5 +86,5 @@ def _search(plant: CompiledPlant, session: Session, record: Record) -> bool:
         if record.bound == -math.inf:
             record.explanation = explain_infeasible(problem, session)
         else:
-            record.explanation = explain_not_found(plant, record.closest)
+            record.explanation = explain_not_found(plant, record.closest, record.bound)
     return exhausted

@@ -32,6 +32,7 @@ class AttemptEnd:
     message: str = ""
     faults: tuple[Fault, ...] = ()
     traceback: str = ""
+    warnings: tuple[str, ...] = ()
 
 
 def crashed(message: str) -> AttemptEnd:

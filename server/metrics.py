@@ -12,6 +12,9 @@ CALL_SECONDS = Histogram("batchloom_call_seconds", "How long calls took.", ["met
 JOBS_SUBMITTED = Counter("batchloom_jobs_submitted", "Jobs accepted.")
 JOBS_FINISHED = Counter("batchloom_jobs_finished", "Jobs finished.", ["state"])
 CRASHES = Counter("batchloom_solve_crashes", "Solves whose process or worker died.")
+SOLVER_FAULTS = Counter(
+    "batchloom_solver_faults", "Faults that solves went on from, and warned of.", ["kind"]
+)
 STORE_ERRORS = Counter("batchloom_store_errors", "Writes that the job store could not make.")
 SOLVE_SECONDS = Histogram(
     "batchloom_solve_seconds",

@@ -29,7 +29,7 @@ def main(attempt: Attempt, threads: int, pipe: Connection, lifeline: Connection)
     stop = threading.Event()
     threading.Thread(target=_listen, args=(pipe, stop), daemon=True).start()
     try:
-        ending = AttemptEnd(result=_solve(attempt, threads, pipe, stop))
+        ending = _solve(attempt, threads, pipe, stop)
     except InputError as error:
         reason = service_pb2.FAILURE_REASON_INVALID_INPUT
         ending = AttemptEnd(failure=reason, message=str(error), faults=error.faults)
@@ -45,7 +45,7 @@ def main(attempt: Attempt, threads: int, pipe: Connection, lifeline: Connection)
     pipe.send(ending)
 
 
-def _solve(attempt: Attempt, threads: int, pipe: Connection, stop: threading.Event) -> bytes:
+def _solve(attempt: Attempt, threads: int, pipe: Connection, stop: threading.Event) -> AttemptEnd:
     from batchloom.scheduler.solve import solve  # the server itself imports no solver
 
     def report(progress: Progress) -> None:
@@ -57,7 +57,8 @@ def _solve(attempt: Attempt, threads: int, pipe: Connection, stop: threading.Eve
         options, time_limit=attempt.time_limit, threads=options.threads or threads
     )
     result = solve(from_message(request.problem, Problem), options, report, stop)
-    return to_message(result, result_pb2.Result()).SerializeToString()
+    message = to_message(result, result_pb2.Result())
+    return AttemptEnd(result=message.SerializeToString(), warnings=result.warnings)
 
 
 def _listen(pipe: Connection, stop: threading.Event) -> None:

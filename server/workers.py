@@ -10,6 +10,7 @@ import traceback
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 
+from batchloom.plant.solver_faults import fault_counts, fault_warnings
 from batchloom.server import metrics
 from batchloom.server.attempt import Attempt, AttemptEnd, ProgressSink, Runner
 from batchloom.server.logs import log
@@ -132,6 +133,10 @@ class Workers:
         metrics.SOLVE_SECONDS.observe(time.monotonic() - began)
         if ending.failure == service_pb2.FAILURE_REASON_CRASHED:
             metrics.CRASHES.inc()
+        for kind, count in fault_counts(ending.warnings).items():
+            metrics.SOLVER_FAULTS.labels(kind.name.lower()).inc(count)
+        for words in fault_warnings(ending.warnings):
+            log("solver_fault", logging.WARNING, warning=words)
         if ending.traceback:
             log("solver_error", logging.ERROR, error=ending.message, traceback=ending.traceback)
         return ending

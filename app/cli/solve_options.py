@@ -48,7 +48,7 @@ def add_solve_options(parser: argparse.ArgumentParser) -> None:
         "--engine",
         choices=[engine.name.lower() for engine in Engine],
         default=defaults.engine.name.lower(),
-        help="auto (default): CP-SAT, SCIP and HiGHS, with proved bounds; cpsat: CP-SAT alone",
+        help="who chooses structures. auto (default): CP-SAT, SCIP and HiGHS; cpsat: only CP-SAT",
     )
 
 

@@ -10,7 +10,7 @@ from typing import Literal
 
 import batchloom
 from batchloom.plant import Problem, Progress, Result, Status, StopReason
-from batchloom.scheduler.goals.record import search_failures
+from batchloom.plant.solver_faults import fault_warnings
 from benchmarks.planted import Planted, planted
 
 TOLERANCE = 1e-6
@@ -97,7 +97,7 @@ def experiment(plant: Planted, time_limit: float, engine: Engine) -> Finding:
 
 
 def _judge(plant: Planted, result: Result, seconds: float) -> Finding:
-    if failures := search_failures(result):
+    if failures := fault_warnings(result.warnings):
         return Finding(FAILED, failures[0], result.objective)
     if result.schedule is None:
         return Finding(NO_SCHEDULE, result.status.name)

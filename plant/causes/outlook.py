@@ -17,7 +17,7 @@ from batchloom.plant.causes.commitments import (
 )
 from batchloom.plant.clock import Window, keeps_local_clock, merged, occurrences
 from batchloom.plant.problem import Mode, Problem, Task, Unit
-from batchloom.plant.tolerances import TIME
+from batchloom.plant.tolerances import BATCH_DRIFT, OCCUPATION_DRIFT, TIME, TOTALS
 from batchloom.plant.verifier import figures
 from batchloom.plant.verifier.goals import length_range
 
@@ -35,6 +35,7 @@ class FreeMode:
     windows: list[Window]  # the open periods of its unit that are long enough for it
     lacks_resource: int | None  # the place of one that is too small for it
     lacks_water: bool
+    margin: float  # what the tolerances on time can add up to, along a chain of tasks
     earliest: float = inf
 
     @property
@@ -45,7 +46,14 @@ class FreeMode:
     @property
     def hours_per_mass(self) -> float:
         """The unit's time that it takes, in full batches."""
-        return occupation(self.mode, self.mode.max_batch) / self.mode.max_batch
+        hours = occupation(self.mode, self.mode.max_batch)
+        # `exceeds` allows for the tolerances of all but short batches.
+        return min(hours, max(hours * (1 + TOTALS / 2) - self.drift, TIME)) / self.mode.max_batch
+
+    @property
+    def drift(self) -> float:
+        """The time that each batch can gain within the tolerances."""
+        return OCCUPATION_DRIFT if self.mode.wash else BATCH_DRIFT
 
     def lead_time(self, material: str) -> float:
         """The least time from a start until an output is ready."""
@@ -58,7 +66,7 @@ class FreeMode:
         soonest = min(self.task.ready_after.values(), default=figures.duration(self.mode, size))
         end = min(end, deadline + occupation(self.mode, size) - soonest)
         spans = ((max(start, self.earliest), min(stop, end)) for start, stop in self.windows)
-        least = self.shortest - TIME_MARGIN
+        least = self.shortest - self.margin
         return [(start, stop) for start, stop in spans if stop - start >= least]
 
     def most_mass(self, spans: list[Window]) -> float:
@@ -67,8 +75,9 @@ class FreeMode:
         for start, stop in spans:
             if stop == inf:
                 return inf
-            batches = floor((stop - start) / max(shortest - TIME, TIME) + TIME_MARGIN / shortest)
-            total += min(batches * self.mode.max_batch, (stop - start) / self.hours_per_mass)
+            batches = floor((stop - start + self.margin) / max(shortest - self.drift, TIME))
+            hours = max(stop - start, (stop - start) * (1 - TOTALS / 4) + self.margin)
+            total += min(batches * self.mode.max_batch, hours / self.hours_per_mass)
         return total
 
 
@@ -77,6 +86,7 @@ class Outlook:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        self.margin = TIME_MARGIN + BATCH_DRIFT * len(problem.tasks)
         self.fixed = fixed_batches(problem)
         self.unlimited = {each.name for each in problem.materials if each.unlimited}
         # (time, material, amount) of all that is there without a new batch
@@ -136,6 +146,7 @@ class Outlook:
             task=task,
             mode=mode,
             windows=[(start, stop) for start, stop in windows if stop - start >= needed],
+            margin=self.margin,
             lacks_resource=next(too_small, None),
             lacks_water=exceeds(
                 least_water(measures, mode, size), figures.most_water(measures, mode)
@@ -186,7 +197,7 @@ def _start(option: FreeMode, fed: float, queue: list[tuple[float, str]]) -> None
     """Start a mode as soon as it can after it is fed, and queue its outputs."""
     if option.lacks_resource is not None or option.lacks_water:
         return
-    needed = option.shortest - TIME_MARGIN
+    needed = option.shortest - option.margin
     starts = (max(start, fed) for start, stop in option.windows if stop - max(start, fed) >= needed)
     option.earliest = next(starts, inf)
     if option.earliest < inf:

@@ -69,7 +69,7 @@ class _Supply:
         there: dict[str, float] = defaultdict(float)
         taken: dict[str, float] = defaultdict(float)
         for count, need in enumerate(self.needs, 1):
-            name, deadline = need.material, need.deadline + TIME_MARGIN
+            name, deadline = need.material, need.deadline + self.outlook.margin
             while arrivals and arrivals[-1][0] <= deadline:
                 _, arriving, amount = arrivals.pop()
                 there[arriving] += amount
@@ -83,7 +83,7 @@ class _Supply:
         times = (
             option.earliest + option.lead_time(material)
             for option in self.outlook.makers[material]
-            if option.earliest + option.shortest <= self.end + TIME_MARGIN
+            if option.earliest + option.shortest <= self.end + option.margin
         )
         return min(times, default=inf)
 

@@ -32,8 +32,9 @@ def gather_runs(replay: Replay) -> None:
 
 def check_batches(replay: Replay) -> None:
     """Check each batch, and each unit's sequence."""
+    largest = max((batch.size for batch in replay.schedule.batches), default=0.0)
     for run in replay.runs.values():
-        _size_and_duration(replay, run)
+        _size_and_duration(replay, run, max(largest, 1.0))
         _within_length(replay, run)
     for unit in replay.by_unit:
         for earlier, later, idle in neighbours(replay, unit):
@@ -51,10 +52,11 @@ def neighbours(replay: Replay, unit: str) -> Iterator[tuple[Run, Run, float]]:
         yield runs[-1], runs[0], runs[0].batch.start + replay.timeline.length - runs[-1].free
 
 
-def _size_and_duration(replay: Replay, run: Run) -> None:
+def _size_and_duration(replay: Replay, run: Run, largest: float) -> None:
     batch, mode = run.batch, run.mode
     least, margin = figures.smallest_batch(mode), slack(mode.max_batch)
-    if not least - margin <= batch.size <= mode.max_batch + margin:
+    # Under a huge max_batch, that margin alone would let a batch run backwards.
+    if not max(least - margin, -slack(largest)) <= batch.size <= mode.max_batch + margin:
         limits = f"{figure(least)} to {figure(mode.max_batch)}"
         replay.broken(1, f"its size is {figure(batch.size)}, outside {limits}", batch)
     lasts, needed = batch.end - batch.start, figures.duration(mode, batch.size)

@@ -6,9 +6,10 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
+from batchloom.model.loosening import loosened
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
-from batchloom.model.tolerances import ESTIMATE_NOISE
+from batchloom.model.tolerances import steps_covering, steps_within
 from batchloom.plant.rule_table import Method
 
 _COUNTLESS = 1e9  # stands for a need without end
@@ -23,21 +24,20 @@ class Count(NamedTuple):
 
 def batch_counts(plant: CompiledPlant) -> dict[str, Count]:
     """Limits that every schedule keeps, for each task."""
+    if not plant.trusts(Method.COUNTS):
+        return {task: Count(0, math.inf) for task, _ in plant.modes}
+    plant = loosened(plant)
     modes: dict[str, list[Recipe]] = defaultdict(list)
     for recipe in plant.modes.values():
         modes[recipe.task].append(recipe)
-    if not plant.trusts(Method.COUNTS):
-        return dict.fromkeys(modes, Count(0, math.inf))
     least, most = _Masses(plant, {task: own[0] for task, own in modes.items()}).tighten()
     counts = {}
     for task, own in modes.items():
         smallest, largest = min(r.min_size for r in own), max(r.max_size for r in own)
-        fitting = most[task] * (1 + ESTIMATE_NOISE) / smallest if smallest else math.inf
+        fitting = most[task] / smallest if smallest else math.inf
         counts[task] = Count(
-            math.ceil(
-                min(least[task] / largest * (1 - ESTIMATE_NOISE), _COUNTLESS) - ESTIMATE_NOISE
-            ),
-            fitting if math.isinf(fitting) else math.floor(fitting + ESTIMATE_NOISE),
+            steps_covering(min(least[task] / largest, _COUNTLESS), 1),
+            fitting if math.isinf(fitting) else steps_within(fitting, 1),
         )
     return counts
 
@@ -76,11 +76,13 @@ class _Masses:
 def _net_limits(plant: CompiledPlant, material: str) -> tuple[float, float]:
     """The least and the most that the free batches may make of a material, net."""
     stock = plant.stocks[material]
+    give = stock.slack
     sure = stock.initial - sum(o.amount for _, o, _ in plant.due_orders if o.material == material)
     for recipe in (recipe for recipe in plant.recipes if recipe.pin):
         shares = recipe.outputs.get(material, 0.0) - recipe.inputs.get(material, 0.0)
         sure += shares * recipe.max_size
+        give += abs(shares) * (recipe.max_size - recipe.min_size)
     # A receipt after the schedule's end does not count.
     amounts = [r.amount for r in plant.problem.receipts if r.material == material]
     most, least = sure + sum(a for a in amounts if a > 0), sure + sum(a for a in amounts if a < 0)
-    return stock.least - most, min(stock.most, stock.capacity) - least
+    return stock.least - most - give, min(stock.most, stock.capacity) - least + give

@@ -11,34 +11,41 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from batchloom.model.algebra import INF, Answer, Expr, Model, total
+from batchloom.model.bound import NO_BOUND, Bound
+from batchloom.model.budget import Budget
 from batchloom.model.chains import earliest_starts
+from batchloom.model.loosening import loosened
 from batchloom.model.mathopt import search_integer, solve_linear
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
 from batchloom.model.tolerances import ROUNDING, SAME_SCORE, SAME_TIME, steps_within
 from batchloom.plant.rule_table import Method
-from batchloom.plant.tolerances import TIME
+from batchloom.plant.tolerances import BATCH_DRIFT, TIME
 from batchloom.scheduler.tuning.masters import BOUNDS
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A proved limit on the score (-inf: no schedule exists), and the batches that reach it."""
+    """A proved limit on the score, and the batches that reach it."""
 
-    bound: float
+    bound: Bound
     counts: tuple[float, ...] = ()
     masses: tuple[float, ...] = ()
     length: float = 0.0
 
 
 class MixModel(Model):
-    """How many batches of each recipe run, and how much they make."""
+    """How many batches of each recipe run, and how much they make, in at most so many hours.
 
-    def __init__(self, plant: CompiledPlant) -> None:
+    For a loose plant, each batch and each period is as much shorter as the tolerances allow.
+    """
+
+    def __init__(self, plant: CompiledPlant, longest: float) -> None:
         super().__init__()
-        self.plant = plant
-        longest = min(plant.longest, BOUNDS.forever)
-        self.length = self.variable(plant.shortest, longest, 1.0)
+        self.plant, self.give = plant, BATCH_DRIFT * plant.loose
+        self.shortest = max(plant.shortest - 2 * self.give, plant.shortest / 2)
+        self.longest = longest = longest + self.give
+        self.length = self.variable(self.shortest, longest, 1.0)
         self.earliest = earliest_starts(plant)
         self.counts: list[Expr] = []
         self.masses: list[Expr] = []
@@ -52,12 +59,14 @@ class MixModel(Model):
         self.profit = self._margins() + self._recovered_heat() - self._water_cost()
 
     def _batches(self, recipe: Recipe, earliest: float, longest: float) -> None:
-        shortest = recipe.hours(recipe.min_size) + recipe.wash_hours
+        shortest = recipe.hours(recipe.min_size) + self._beside_processing(recipe)
         if recipe.pin:
             count = Expr(1.0)
-            self.at_least(self.length, recipe.pin.start + shortest - ROUNDING)
-        elif earliest + shortest > longest + ROUNDING:
+            self.at_least(self.length, recipe.pin.start + shortest - self.give - ROUNDING)
+        elif earliest + shortest > longest + ROUNDING or earliest == INF:
             count = Expr(0.0)
+        elif longest == INF:
+            count = self.count(0, INF)
         else:
             count = self.count(0, steps_within(longest - earliest, max(shortest, SAME_TIME)))
         mass = count * recipe.max_size
@@ -68,23 +77,30 @@ class MixModel(Model):
         self.counts.append(count)
         self.masses.append(mass)
 
+    def _beside_processing(self, recipe: Recipe) -> float:
+        return recipe.wash_hours - recipe.drift * self.plant.loose
+
     def _units(self, longest: float) -> None:
         busy, first = defaultdict(list), defaultdict[str, float](lambda: INF)
         for (recipe, count, mass), earliest in zip(self.amounts, self.earliest, strict=True):
-            hours = count * (recipe.duration + recipe.wash_hours) + mass * recipe.duration_per_mass
+            hours = count * (recipe.duration + self._beside_processing(recipe))
+            hours += mass * recipe.duration_per_mass
             busy[recipe.unit].append(hours)
             first[recipe.unit] = min(first[recipe.unit], earliest)
         for unit, hours_of in busy.items():
             work, idle = total(hours_of), min(first[unit], longest)
             if not self.plant.free_length:
                 down = self.plant.downtime(unit, longest)
-                idle += sum(max(0.0, min(end, longest) - max(start, idle)) for start, end in down)
+                closed = (min(end, longest) - max(start, idle) - self.give for start, end in down)
+                idle += sum(max(0.0, hours) for hours in closed)
+            elif longest == INF:
+                idle = 0.0
             elif idle > 0:
                 # A unit that does nothing does not hold the schedule up.
                 used = self.binary()
                 self.at_most(work, used * longest)
                 work, idle = work + used * idle, 0.0
-            self.at_most(work + idle, self.length + ROUNDING)
+            self.at_most(work + idle, self.length + self.give + ROUNDING)
 
     def _materials(self) -> None:
         plant = self.plant
@@ -94,18 +110,22 @@ class MixModel(Model):
                 net[name].append(mass * share)
             for name, share in recipe.inputs.items():
                 net[name].append(mass * -share)
-        for receipt in (r for r in plant.problem.receipts if r.time <= plant.longest + TIME):
-            arrived = self.variable(0.0, 1.0) if plant.free_length else Expr(1.0)
+        for receipt in (
+            r for r in plant.problem.receipts if r.time <= plant.longest + self.give + TIME
+        ):
+            open_ = plant.free_length or receipt.time > plant.longest
+            arrived = self.variable(0.0, 1.0) if open_ else Expr(1.0)
             net[receipt.material].append(arrived * receipt.amount)
         for _, order, due in plant.due_orders:
             net[order.material].append(Expr(-order.amount))
-            self.at_least(self.length, due)
+            self.at_least(self.length, due - self.give)
         for name, stock in plant.stocks.items():
+            give = stock.slack
             if plant.cyclic:
-                self.between(0.0, total(net[name]), INF if stock.surplus_sold else 0.0)
+                self.between(-give, total(net[name]), INF if stock.surplus_sold else give)
             else:
                 final = total(net[name]) + stock.initial
-                self.between(stock.least, final, min(stock.most, stock.capacity))
+                self.between(stock.least - give, final, min(stock.most, stock.capacity) + give)
 
     def _margins(self) -> Expr:
         margins = ((self.plant.margin(recipe), count, mass) for recipe, count, mass in self.amounts)
@@ -156,46 +176,51 @@ class MixModel(Model):
 
 def estimate(plant: CompiledPlant, seconds: float, whole_batches: bool) -> Estimate:
     """The best bound that totals give in about the time, with or without counting batches whole."""
-    model = MixModel(plant)
-    found = _optimum(model, lambda: solve_linear(model, max(seconds, BOUNDS.linear_seconds)), 0.0)
-    if whole_batches and found.bound > -INF:
-        rate = found.bound if plant.per_hour and found.bound < INF else 0.0
-        whole = _optimum(
-            model, lambda: search_integer(model, seconds, SAME_SCORE, 0, -INF, {}), rate
-        )
-        found = replace(whole if whole.counts else found, bound=min(found.bound, whole.bound))
-    if not plant.trusts(Method.TOTALS):
-        return replace(found, bound=INF)  # its mix still guides the search
-    if found.bound == -INF and plant.longest > BOUNDS.forever and not _never(model, seconds):
-        return Estimate(-BOUNDS.forever)
-    return found
+    budget, loose = Budget(seconds), loosened(plant)
+    limit = min(plant.longest, BOUNDS.forever)
+    tolerant, mix = _best_mix(MixModel(loose, limit), seconds, whole_batches)
+    if tolerant == -INF and limit < plant.longest:
+        # Nothing fits within that limit, which is ours and not the problem's.
+        tolerant, mix = _best_mix(MixModel(loose, INF), seconds, whole_batches)
+        tolerant, limit = min(tolerant, -limit), INF
+    exact = tolerant
+    if tolerant > -INF:
+        whole = whole_batches and budget.left > 0
+        exact, own = _best_mix(MixModel(plant, limit), budget.left, whole)
+        mix = own if own.counts and whole == whole_batches else mix
+    trusted = plant.trusts(Method.TOTALS)  # if not, its mix still guides the search
+    return replace(mix, bound=Bound(tolerant, exact) if trusted else NO_BOUND)
 
 
-def _optimum(model: MixModel, solve: Callable[[], Answer], rate: float) -> Estimate:
+def _best_mix(model: MixModel, seconds: float, whole_batches: bool) -> tuple[float, Estimate]:
+    linear_seconds = max(seconds, BOUNDS.linear_seconds)
+    bound, mix = _optimum(model, lambda: solve_linear(model, linear_seconds), 0.0)
+    if not whole_batches or bound == -INF:
+        return bound, mix
+    rate = bound if model.plant.per_hour and bound < INF else 0.0
+    counted, whole = _optimum(
+        model, lambda: search_integer(model, seconds, SAME_SCORE, 0, -INF, {}), rate
+    )
+    return min(bound, counted), whole if whole.counts else mix
+
+
+def _optimum(model: MixModel, solve: Callable[[], Answer], rate: float) -> tuple[float, Estimate]:
     """For a ratio, Dinkelbach's method: it ends at the rate that no length can earn more than."""
-    plant, found = model.plant, Estimate(INF)
+    plant, least, mix = model.plant, INF, Estimate(NO_BOUND)
     for _ in range(BOUNDS.rate_rounds):
         model.objective = -model.length if plant.makespan else model.profit - model.length * rate
         answer = solve()
         bound, values = answer.bound, answer.values
         if plant.per_hour and math.isfinite(bound):
-            bound = rate + bound / (plant.shortest if bound > 0 else plant.longest)
-        found = replace(found, bound=min(found.bound, bound))
+            bound = rate + bound / (model.shortest if bound > 0 else model.longest)
+        least = min(least, bound)
         if values is None:
             break
         counts, masses = (tuple(x.at(values) for x in xs) for xs in (model.counts, model.masses))
-        found = Estimate(found.bound, counts, masses, model.length.at(values))
+        mix = Estimate(NO_BOUND, counts, masses, model.length.at(values))
         if not plant.per_hour or not answer.finished:
             break
-        before, rate = rate, model.profit.at(values) / found.length
+        before, rate = rate, model.profit.at(values) / mix.length
         if math.isclose(before, rate, rel_tol=ROUNDING, abs_tol=ROUNDING):
             break
-    return found
-
-
-def _never(model: MixModel, seconds: float) -> bool:
-    """Whether the materials cannot balance, however long it takes."""
-    for index, whole in enumerate(model.integer):
-        if whole and model.upper[index] > 1:
-            model.upper[index] = INF
-    return search_integer(model, seconds, 1.0, 0, -INF, {}).bound == -INF
+    return least, mix

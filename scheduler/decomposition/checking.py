@@ -2,32 +2,35 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from batchloom.model.budget import Budget
 from batchloom.model.cuts import Cut, make_cut, overrated_runs
+from batchloom.model.faults import report_fault
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.schedules import to_schedule
 from batchloom.model.structure import Structure
 from batchloom.model.tolerances import SAME_AMOUNT
 from batchloom.nlp.refine import Refiner, conflicting_runs
+from batchloom.plant.solver_faults import FaultKind
 from batchloom.plant.verifier import verify_schedule
 from batchloom.scheduler.runtime.trials import Outcome
 
-_log = logging.getLogger(__name__)
 
+def checked(plant: CompiledPlant, structure: Structure | None, may_clash: bool = False) -> Outcome:
+    """The structure with its score as the verifier finds it, or nothing where it breaks a rule.
 
-def checked(plant: CompiledPlant, structure: Structure | None) -> Outcome:
-    """The structure with its score as the verifier finds it, or nothing where it breaks a rule."""
+    That is a fault of the solver, unless the structure joins parts that `may_clash`.
+    """
     if structure is None:
         return Outcome()
     if plant.period:  # an excerpt is verified as part of its whole
         return Outcome(structure, structure.profit)
     verdict = verify_schedule(plant.problem, to_schedule(plant, structure))
     if not verdict.valid or verdict.totals is None:
-        _log.debug("the verifier refused a structure: %s", verdict.violations[:1])
+        if not may_clash:
+            report_fault(FaultKind.REFUSED_PLAN, verdict.violations[0].message)
         return Outcome()
     profit = verdict.totals.profit
     return Outcome(replace(structure, profit=profit), plant.score(profit, structure.length))

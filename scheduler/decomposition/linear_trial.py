@@ -7,13 +7,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from batchloom.model.algebra import INF, Answer, total
+from batchloom.model.bound import NO_BOUND, Bound
 from batchloom.model.budget import Budget
 from batchloom.model.cuts import Cut
+from batchloom.model.loosening import loosened
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.resolution import fixed_durations
 from batchloom.model.stages import Staging
-from batchloom.model.tolerances import CLEAR_GAIN, TIE
+from batchloom.model.tolerances import BOUND_SLACK, CLEAR_GAIN, TIE
 from batchloom.nlp.refine import Refiner, early_starts, late_starts
+from batchloom.scheduler.bounds.drift import with_drift
 from batchloom.scheduler.decomposition.checking import ContinuousStage
 from batchloom.scheduler.decomposition.loop import Limits, Proposal, decompose
 from batchloom.scheduler.masters.grid.slots import GridPlan, lay_grid
@@ -33,7 +36,8 @@ class LinearTrial:
     """One master, solved again after each cut until it has nothing better or time runs out.
 
     `best` is the score to beat, `money` the magnitude of the profit, and `reused` what water reuse
-    adds to it. With `kick`, the batches in focus must change, for better or worse.
+    adds to it. With `kick`, the batches in focus must change, for better or worse. With `loose`,
+    the master has the rules' tolerances in its limits.
     """
 
     plant: CompiledPlant
@@ -53,6 +57,7 @@ class LinearTrial:
     staging: Staging | None = None
     spare_seconds: float = LOOP.spare_seconds
     cuts: tuple[Cut, ...] = ()
+    loose: bool = False
 
     @property
     def label(self) -> str:
@@ -67,7 +72,7 @@ class LinearTrial:
 
     def build(self) -> LinearMaster:
         """The master with its objective."""
-        plant, seed = self.plant, self.scope.seed
+        plant, seed = loosened(self.plant) if self.loose else self.plant, self.scope.seed
         if isinstance(self.plan, GridPlan):
             master = LinearMaster(
                 lay_grid(plant, self.horizon, self.plan, self.focus, seed), self.scope
@@ -105,8 +110,9 @@ class LinearTrial:
             bar=INF if plant.period and not self.scope.water else bar,
         )
         master = _Rounds(self)
+        gap = max(self.gap, BOUND_SLACK * self.loose)  # no cut takes away what tolerances add
         limits = Limits(
-            Budget(min(self.seconds, budget.left)), self.rounds, self.gap, self.focus is None
+            Budget(min(self.seconds, budget.left)), self.rounds, gap, self.focus is None
         )
         return decompose(master, stage, self.best, limits)
 
@@ -155,11 +161,15 @@ class LinearTrial:
         floor -= 0.0 if self.scope.water or plant.makespan else self.reused
         return floor - loss * self._magnitude * LOOP.loss_batches / max(runs, LOOP.loss_batches)
 
-    def bound(self, answer: Answer) -> float:
-        """What an exact grid's bound says of the score."""
-        plant = self.plant
+    def bound(self, answer: Answer) -> Bound:
+        """What an exact grid has proved."""
         if not self.scope.proof or self.solver.rounds:
-            return INF
+            return NO_BOUND
+        bound = self._most_score(answer)
+        return with_drift(self.plant, bound, self.horizon) if self.loose else Bound(exact=bound)
+
+    def _most_score(self, answer: Answer) -> float:
+        plant = self.plant
         if plant.makespan:
             return (
                 answer.bound if self.horizon >= plant.longest else max(answer.bound, -self.horizon)
@@ -185,7 +195,7 @@ class _Rounds:
     def propose(self, seconds: float, best: float | None) -> Proposal:
         trial = self.trial
         answer = trial.solve(self.master, seconds, trial.floor(best))
-        bound = trial.bound(answer) if self.choice is None else INF
+        bound = trial.bound(answer) if self.choice is None else NO_BOUND
         if answer.values is None:
             return Proposal(None, answer.finished, bound)
         self.choice = self.master.read(answer.values)

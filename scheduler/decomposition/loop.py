@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple, Protocol
 
+from batchloom.model.bound import NO_BOUND, Bound
 from batchloom.model.budget import Budget
 from batchloom.model.cuts import Cut
 from batchloom.model.structure import Structure
@@ -20,7 +20,7 @@ class Proposal(NamedTuple):
 
     draft: Structure | None
     finished: bool
-    bound: float = math.inf
+    bound: Bound = NO_BOUND
 
 
 class Master(Protocol):

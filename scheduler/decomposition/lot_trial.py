@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from batchloom.model.algebra import INF
+from batchloom.model.bound import NO_BOUND, Bound
 from batchloom.model.budget import Budget
 from batchloom.model.cuts import Cut
 from batchloom.model.intervals import SearchSettings, solve_intervals
 from batchloom.model.plant import CompiledPlant
 from batchloom.nlp.refine import Refiner
 from batchloom.plant.rule_table import Method
+from batchloom.scheduler.bounds.drift import provable_step, with_drift
 from batchloom.scheduler.decomposition.checking import ContinuousStage
 from batchloom.scheduler.decomposition.loop import Limits, Proposal, decompose
 from batchloom.scheduler.masters.lots.model import LotMaster
@@ -88,11 +90,13 @@ class _Rounds:
             self.cut = True
         return bool(cut.runs)
 
-    def _bound(self, bound: float) -> float:
+    def _bound(self, bound: float) -> Bound:
         """What a complete model of the only possible batches says of the makespan."""
-        master = self.master
+        master, plant, horizon = self.master, self.plant, self.master.offer.horizon
         complete = master.scope.proof and master.ticks.exact and not self.cut
-        if not complete or not self.plant.trusts(Method.ALL_LOTS):
-            return INF
-        hours, horizon = bound * master.ticks.hours, master.offer.horizon
-        return hours if horizon >= self.plant.longest else max(hours, -horizon)
+        if not (complete and plant.trusts(Method.ALL_LOTS) and provable_step(plant, horizon)):
+            return NO_BOUND
+        hours = bound * master.ticks.hours
+        return with_drift(
+            plant, hours if horizon >= plant.longest else max(hours, -horizon), horizon
+        )

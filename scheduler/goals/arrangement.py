@@ -130,7 +130,9 @@ class Arrangement:
         for ready in prompt_deliveries(
             self.plant.recipes[run.recipe], run.start, run.end, run.size
         ):
-            deliveries += [d for d in run.deliveries if d.material == ready.material] or [ready]
+            held = ready.material == self.cycle_plant.recipes[run.recipe].holds
+            own = ready._replace(time=run.release) if held else ready
+            deliveries += [d for d in run.deliveries if d.material == ready.material] or [own]
         run = replace(run, deliveries=tuple(deliveries))
         return run.shifted(self.begin + repeat * self.cycle.length)
 

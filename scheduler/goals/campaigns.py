@@ -34,7 +34,7 @@ def solve_campaign(plant: CompiledPlant, session: Session, record: Record) -> bo
         plant,
         min(CAMPAIGNS.bound_seconds, session.left / GOALS.bound_divisor),
         not session.cpsat_only,
-    ).bound
+    ).bound.value
     if record.bound == -math.inf:
         return True
     planner = Planner(plant, (goal.min_cycle, min(goal.max_cycle, goal.horizon)))
@@ -132,7 +132,9 @@ class CampaignSearch:
         if step is None or horizon / step * len(plant.modes) > CAMPAIGNS.most_joint_slots:
             return
         goal = Goal(max_profit=MaxProfit(horizon=horizon))
-        free = start_search(CompiledPlant(replace(plant.problem, goal=goal)), self.session)
+        free = start_search(
+            CompiledPlant(replace(plant.problem, goal=goal), stated=plant.stated), self.session
+        )
         self.session.run(free, seconds * CAMPAIGNS.side_share)
         self.record.bound = min(self.record.bound, free.state.bound)
         places = placements(self.planner.cycle_plant, horizon, step)

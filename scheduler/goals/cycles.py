@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from batchloom.model.bound import NO_BOUND
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.resolution import exact_step
 from batchloom.model.schedules import clean_time, to_schedule
@@ -14,6 +15,7 @@ from batchloom.model.structure import Structure
 from batchloom.model.tolerances import beats, steps_covering, steps_within, time_key
 from batchloom.plant.problem import CycleGoal, Goal
 from batchloom.plant.result import CycleOption
+from batchloom.plant.verifier import verify_schedule
 from batchloom.scheduler.decomposition.checking import Refinement
 from batchloom.scheduler.goals.record import Record
 from batchloom.scheduler.goals.steps import adopt_warm_start, follow, start_search, tidy_up
@@ -103,17 +105,17 @@ class CycleSearch(Contest):
         return tuple(
             CycleOption(
                 length=clean_time(cycle.length),
-                objective=cycle.profit / cycle.length,
-                schedule=to_schedule(self.plant, cycle),
+                objective=verify_schedule(self.plant.stated, schedule).objective or 0.0,
+                schedule=schedule,
             )
             for cycle in sorted(self.ranked(), key=lambda cycle: cycle.length)
-            if cycle.runs
+            if cycle.runs and (schedule := to_schedule(self.plant, cycle))
         )
 
     def _hear(self, label: str, outcome: Outcome, improved: bool) -> None:
         """A contender's bound holds for its length alone, and its draft is of no use to others."""
         cycle = outcome.structure if outcome.score is not None else None
-        self.state.absorb(label, replace(outcome, structure=cycle, bound=math.inf))
+        self.state.absorb(label, replace(outcome, structure=cycle, bound=NO_BOUND))
         if improved and cycle and cycle.runs:
             self.errands.append(partial(self._with_free_length, cycle))
 

@@ -99,7 +99,7 @@ class Ends(Contest):
             return True
         ends = estimate(
             arrangement.short_plant, CAMPAIGNS.screening_seconds, whole_batches=False
-        ).bound
+        ).bound.value
         return ends == math.inf or not beats(self.best.score, arrangement.hidden_profit + ends)
 
     def _hear(

@@ -33,7 +33,7 @@ def solve_horizon(plant: CompiledPlant, session: Session, record: Record) -> boo
     if state.best is None:
         session.run(search, session.left)
     record.closest = state.current
-    exhausted, best = search.exhausted, state.best
+    exhausted, best = search.done, state.best
     if best and for_profit:
         best = _most_profit(state, best, session, record)
     if best:

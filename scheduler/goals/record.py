@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from batchloom.model.faults import SolverFault, report_fault
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Structure
-from batchloom.model.tolerances import CLEAR_GAIN, ROUNDING, TIE, beats
+from batchloom.model.tolerances import ROUNDING, TIE, beats
 from batchloom.plant.derived import describe
 from batchloom.plant.options import Progress
 from batchloom.plant.result import (
@@ -23,20 +24,20 @@ from batchloom.plant.result import (
     StopReason,
     relative_gap,
 )
+from batchloom.plant.solver_faults import FaultKind, fault_warning
+from batchloom.plant.tolerances import totals_slack
 from batchloom.plant.verifier import verify, verify_schedule
 from batchloom.scheduler.runtime.session import Session
 from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.tuning.goals import GOALS
 
-_SEARCH_FAILED = "part of the search failed"
 _DECIMALS = 3
+_NOTHING_FOUND = (
+    "The schedule starts no batch, and that is not proved to be best: the search found nothing "
+    "better. A longer time limit or a shorter horizon may help."
+)
 
 Writer = Callable[[], tuple[Schedule, Campaign | None]]
-
-
-def search_failures(result: Result) -> list[str]:
-    """The warnings of a result that tell of a fault in the solver."""
-    return [words for words in result.warnings if words.startswith(_SEARCH_FAILED)]
 
 
 def _replaces(score: float, other: float | None, ties: bool) -> bool:
@@ -65,6 +66,7 @@ class Record:
         self.options: Callable[[], tuple[CycleOption, ...]] = tuple
         self.unchanged = False
         self.writing_seconds = 0.0
+        self._faults: dict[FaultKind, tuple[str, int]] = {}
         self._count = 0
         self._offered: float | None = None
         self._kept: list[Iteration] = []
@@ -91,6 +93,11 @@ class Record:
             iteration
         )
 
+    def note_fault(self, fault: SolverFault) -> None:
+        """Count a fault, for the result's warnings."""
+        detail, count = self._faults.get(fault.kind, (fault.detail, 0))
+        self._faults[fault.kind] = detail, count + 1
+
     def offer(self, score: float, writer: Writer, ties: bool = False) -> None:
         """Put up a plan, which is written out when there is time. With `ties`, equal will do."""
         if _replaces(score, self._offered, ties):
@@ -99,7 +106,7 @@ class Record:
 
     def resume(self, schedule: Schedule, campaign: Campaign | None) -> None:
         """Begin with an earlier schedule, if it is still valid. Only a better one replaces it."""
-        if verify_schedule(self.plant.problem, schedule, campaign).valid:
+        if verify_schedule(self.plant.stated, schedule, campaign).valid:
             self._waiting.append((lambda: (schedule, campaign), False))
             self.flush()
             self.unchanged = self.result is not None
@@ -125,11 +132,15 @@ class Record:
         self._offered = self.score
 
     def proved_bound(self) -> float:
-        """The bound. One that a verified schedule beats by more than noise was no proof."""
+        """The bound. One that a verified schedule beats by more than the rules allow was wrong."""
         if self.score is None or self.bound >= self.score:
             return self.bound
-        noise = math.isfinite(self.bound) and relative_gap(self.score, self.bound) <= CLEAR_GAIN
-        return self.score if noise else math.inf
+        if self.score - self.bound <= totals_slack(self.score):
+            return self.score
+        if FaultKind.BEATEN_BOUND not in self._faults:
+            found, bound = (self.plant.objective(value) for value in (self.score, self.bound))
+            report_fault(FaultKind.BEATEN_BOUND, f"{found:.8g} against {bound:.8g}")
+        return math.inf
 
     @property
     def closed(self) -> bool:
@@ -147,24 +158,34 @@ class Record:
             status = Status.OPTIMAL
         elif self.result is None and self.bound == -math.inf:
             status, reason = Status.INFEASIBLE, StopReason.PROVED_INFEASIBLE
-        lines = (failure.strip().splitlines()[-1] for failure in self.session.failures)
-        failures = [f"{_SEARCH_FAILED}: {line}" for line in lines]
         return replace(
             result,
             status=status,
             bound=self._objective(self.proved_bound()),
             stop_reason=StopReason.GAP_CLOSED if self.closed and reason.value else reason,
             iterations=tuple(sorted([*self._kept, *self._latest], key=lambda entry: entry.number)),
-            warnings=tuple(dict.fromkeys([*self.warnings, *result.warnings, *failures])),
+            warnings=tuple(
+                dict.fromkeys([*self.warnings, *result.warnings, *self._own_warnings(reason)])
+            ),
             cycle_options=self.options() if reason.value else (),
             explanation=None if self.result else self.explanation,
             solve_seconds=self.session.elapsed,
         )
 
+    def _own_warnings(self, reason: StopReason) -> Iterator[str]:
+        for kind, (detail, count) in self._faults.items():
+            yield fault_warning(kind, detail, count)
+        schedule = self.result.schedule if self.result else None
+        idle = schedule and len(schedule.batches) == len(self.plant.stated.fixed_batches)
+        if idle and reason.value and not self.closed:
+            yield _NOTHING_FOUND
+
     def _accept(self, schedule: Schedule, campaign: Campaign | None, ties: bool) -> bool:
-        problem = self.plant.problem
+        problem = self.plant.stated
         result = replace(describe(problem, schedule, campaign), status=Status.FEASIBLE)
-        if result.objective is None or not verify(problem, result).valid:
+        if violations := verify(problem, result).violations:
+            report_fault(FaultKind.REFUSED_PLAN, violations[0].message)
+        if violations or result.objective is None:
             return False
         score = -result.objective if self.plant.makespan else result.objective
         if not _replaces(score, self.score, ties):

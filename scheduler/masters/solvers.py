@@ -9,7 +9,7 @@ from enum import Enum
 from batchloom.model.algebra import INF, Answer, Expr, Model, total
 from batchloom.model.budget import Budget
 from batchloom.model.cpsat import solve_close, solve_rough
-from batchloom.model.mathopt import search_integer, solve_integer
+from batchloom.model.mathopt import search_integer, solve_integer, solve_linear
 from batchloom.model.stages import Staging, solve_in_stages
 from batchloom.model.tolerances import ESTIMATE_NOISE
 from batchloom.scheduler.masters.linear.model import LinearMaster
@@ -65,21 +65,12 @@ def solve_master(
         return solve_rough(model, dict.fromkeys(sizes, steps), seconds, seed, floor)
     if solver == Solver.SCIP and not master.priorities:
         master.priorities = add_counts(master)
-    start = None
-    if from_base:
-        start = search_integer(
-            _with_values(model, master.hints),
-            seconds / MASTERS.start_divisor,
-            ESTIMATE_NOISE,
-            0,
-            -INF,
-            {},
-        ).values
+    start = _completed(master, solver, seconds / MASTERS.start_divisor) if from_base else None
     left = budget.left
     if solver == Solver.CPSAT:
         return solve_close(model, unit, left, seed, floor, start)
     if solver == Solver.HIGHS:
-        return solve_integer(model, left, gap, seed, floor, start)
+        return solve_integer(model, left, gap, seed, floor, start, master.plant.loose)
     if start and seed // 2 % 2:
         # Without the old plan in hand, the search may end at another that is as good.
         reached = model.objective.at(start)
@@ -99,6 +90,14 @@ def dive(master: LinearMaster, seconds: float, staging: Staging) -> Answer:
         )
 
     return solve_in_stages(master.model, master.points, staging, seconds, solve)
+
+
+def _completed(master: LinearMaster, solver: Solver, seconds: float) -> list[float] | None:
+    """The old plan with a value for every variable. For CP-SAT, a linear program's will do."""
+    model = _with_values(master.model, master.hints)
+    if solver.rounds:
+        return solve_linear(model, seconds).values
+    return search_integer(model, seconds, ESTIMATE_NOISE, 0, -INF, {}).values
 
 
 def _with_values(model: Model, values: dict[int, float]) -> Model:

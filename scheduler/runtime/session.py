@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import logging
 import queue
 import threading
+import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 
 from batchloom.model.budget import Budget
+from batchloom.model.faults import report_fault
 from batchloom.plant.findings import BatchloomError
 from batchloom.plant.options import Engine, SolveOptions
+from batchloom.plant.solver_faults import FaultKind
 from batchloom.scheduler.runtime.trials import Outcome, Trial
 from batchloom.scheduler.runtime.workers import Reply, Worker, usable_cores
 from batchloom.scheduler.tuning.goals import RUNTIME
-
-_log = logging.getLogger(__name__)
 
 
 class SolverError(BatchloomError):
@@ -52,7 +52,6 @@ class Session:
         self._budget = Budget(options.time_limit)
         self.cpsat_only = options.engine == Engine.CPSAT
         self.on_tick: Callable[[], None] = lambda: None
-        self.failures: list[str] = []
         self._stop = stop or threading.Event()
         self._interrupted = False
         self._size = min(options.threads or RUNTIME.most_workers, usable_cores())
@@ -126,8 +125,7 @@ class Session:
             return False
         began = self.elapsed
         if assignment.small and began < RUNTIME.inline_seconds and not self._running:
-            for outcome in assignment.trial.run():
-                assignment.on_outcome(outcome)
+            self._run_here(assignment)
             assignment.on_end(self.elapsed - began)
             if self.elapsed > RUNTIME.inline_seconds * RUNTIME.inline_share and not searcher.done:
                 self.start_workers()
@@ -141,6 +139,9 @@ class Session:
         try:
             reply = self._replies.get(timeout=max(seconds, 0.0))
         except queue.Empty:
+            return
+        if reply.fault:
+            report_fault(*reply.fault)
             return
         worker = reply.worker
         if worker not in self._running:
@@ -156,12 +157,26 @@ class Session:
         else:
             worker.end()
         assignment.on_end(self.elapsed - began)
-        self._failures_in_a_row = self._failures_in_a_row + 1 if reply.failure else 0
-        if reply.failure:
-            self.failures.append(reply.failure)
-            _log.debug("a trial failed: %s", reply.failure)
+        self._count_failure(reply.failure)
+
+    def _run_here(self, assignment: Assignment) -> None:
+        """A trial that crashes in this process costs no more than one that does in a worker."""
+        outcomes, failure = [], ""
+        try:
+            for outcome in assignment.trial.run():
+                outcomes.append(outcome)
+        except Exception:
+            failure = traceback.format_exc()
+        for outcome in outcomes:
+            assignment.on_outcome(outcome)
+        self._count_failure(failure)
+
+    def _count_failure(self, failure: str) -> None:
+        self._failures_in_a_row = self._failures_in_a_row + 1 if failure else 0
+        if failure:
+            report_fault(FaultKind.CRASH, failure)
         if self._failures_in_a_row >= RUNTIME.most_failures:
-            raise SolverError(f"the solver failed: {reply.failure.strip().splitlines()[-1]}")
+            raise SolverError(f"the solver failed: {failure.strip().splitlines()[-1]}")
 
 
 class _Once:

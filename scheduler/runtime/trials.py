@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
+from batchloom.model.bound import NO_BOUND, Bound
 from batchloom.model.cuts import Cut
 from batchloom.model.structure import Structure
 
@@ -24,7 +24,7 @@ class Outcome:
     estimate: float | None = None
     cut: Cut | None = None
     finished: bool = False
-    bound: float = math.inf
+    bound: Bound = NO_BOUND
 
 
 class Trial(Protocol):

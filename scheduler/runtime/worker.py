@@ -14,6 +14,7 @@ import threading
 import traceback
 from typing import Any
 
+from batchloom.model.faults import hearing_faults
 from batchloom.scheduler.tuning.goals import RUNTIME
 
 
@@ -60,8 +61,9 @@ def main(preloaded: str) -> None:
     plants: list[object] = []
     while True:
         try:
-            for outcome in _Unpickler(trials.get(), plants).load().run():
-                reply(outcome)
+            with hearing_faults(reply):
+                for outcome in _Unpickler(trials.get(), plants).load().run():
+                    reply(outcome)
             reply(None)
         except Exception:
             reply(traceback.format_exc())

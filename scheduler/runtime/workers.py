@@ -12,6 +12,7 @@ import sys
 import threading
 from dataclasses import dataclass
 
+from batchloom.model.faults import SolverFault
 from batchloom.model.plant import CompiledPlant
 from batchloom.scheduler.runtime.trials import Outcome, Trial
 from batchloom.scheduler.tuning.goals import RUNTIME
@@ -26,11 +27,12 @@ _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 @dataclass(frozen=True)
 class Reply:
-    """An outcome of a worker's trial or, without one, its end. `failure` says what went wrong."""
+    """An outcome of a worker's trial, a fault in it, or else its end: a crash if with `failure`."""
 
     worker: Worker
     outcome: Outcome | None = None
     failure: str = ""
+    fault: SolverFault | None = None
 
 
 class _Pickler(pickle.Pickler):
@@ -93,12 +95,15 @@ class Worker:
         assert pipe is not None
         with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), pipe:
             while True:
-                message = pickle.load(pipe)
-                failed = isinstance(message, str)
-                self._replies.put(Reply(self, None, message) if failed else Reply(self, message))
+                self._replies.put(self._reply(pickle.load(pipe)))
         self.alive = False
         status = self._process.wait()
         self._replies.put(Reply(self, None, f"a solver process ended with status {status}"))
+
+    def _reply(self, message: Outcome | SolverFault | str | None) -> Reply:
+        if isinstance(message, SolverFault):
+            return Reply(self, fault=message)
+        return Reply(self, failure=message) if isinstance(message, str) else Reply(self, message)
 
 
 def usable_cores() -> int:

@@ -25,13 +25,14 @@ def _key(run: Run) -> tuple[int, int, float]:
 
 
 class Excerpt:
-    """`plant` and `structure` are those of the period: its `middle` and a margin."""
+    """`plant` and `structure` are those of a period of `source`: its `middle` and a margin."""
 
     def __init__(
         self, whole: CompiledPlant, plan: Structure, middle: tuple[float, float], margin: float
     ) -> None:
         begin, end = max(0.0, middle[0] - margin), min(plan.length, middle[1] + margin)
         self.whole, self.middle, self.begin, self.end = whole, middle, begin, end
+        self.source = plan
         live = self._live(plan)
         edge = self._edge(plan, set(live))
         self._old = {_key(plan.runs[place]) for place in live}

@@ -116,7 +116,8 @@ class Neighbourhood(Move):
         whole = Outcome()
         if outcome.structure and outcome.score is not None and outcome.estimate is not None:
             joined = excerpt.put_back(self.state.current, outcome.structure)
-            whole = checked(self.state.plant, joined)
+            # Another worker may have taken the same stock meanwhile.
+            whole = checked(self.state.plant, joined, self.state.current is not excerpt.source)
             if whole.score is not None:
                 whole = replace(whole, estimate=whole.score + outcome.estimate - outcome.score)
         return replace(whole, finished=outcome.finished)

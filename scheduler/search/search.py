@@ -29,7 +29,7 @@ class Search:
 
     def __init__(self, state: State, estimate: Estimate) -> None:
         self.state = state
-        state.bound = min(state.bound, estimate.bound)
+        state.proved = state.proved.tightened(estimate.bound)
         if state.plant.makespan and state.best is None:
             state.horizon = min(
                 state.horizon,

@@ -9,9 +9,11 @@ from collections import deque
 from collections.abc import Callable
 from functools import cached_property
 
+from batchloom.model.bound import NO_BOUND
 from batchloom.model.cuts import Cut
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.resolution import ranked_steps, slots_per_hour
+from batchloom.model.restating.penalties import ordinary_stake
 from batchloom.model.states import idle_plan
 from batchloom.model.structure import Structure
 from batchloom.model.tolerances import CLEAR_GAIN, ESTIMATE_NOISE, SAME_AMOUNT, beats
@@ -42,7 +44,7 @@ class State:
         self.listener: Listener = lambda label, outcome, improved: None
         self.best: Structure | None = None
         self.score: float | None = None
-        self.bound = math.inf
+        self.proved = NO_BOUND
         self.horizon = min(plant.longest, BOUNDS.forever)
         self.current = self.empty()
         self.bar = -math.inf  # what other searches have reached
@@ -78,7 +80,21 @@ class State:
         if self.best and abs(self.best.profit) > 0:
             return abs(self.best.profit)
         margins = ((self.plant.margin(r), r.max_size) for r in self.plant.recipes)
-        return max((abs(a + b * size) for (a, b), size in margins), default=0.0) or 1.0
+        earned = [fixed + per_mass * size for (fixed, per_mass), size in margins]
+        return ordinary_stake(map(abs, earned), max(earned, default=0.0))
+
+    @property
+    def bound(self) -> float:
+        """The limit on the score that may be claimed."""
+        return min(self.proved) if self.provisional else self.proved.value
+
+    @property
+    def nearly_closed(self) -> bool:
+        """Whether only what the tolerances could add keeps the gap open."""
+        if self.score is None:
+            return False
+        least = self.proved._replace(exact=self.score).value
+        return math.isfinite(least) and relative_gap(self.score, least) <= self.gap
 
     @property
     def closed(self) -> bool:
@@ -125,7 +141,7 @@ class State:
 
     def absorb(self, label: str, outcome: Outcome, force: bool = False) -> bool:
         """Take in an outcome; `force` moves on to it even if it is worse. True if it is a gain."""
-        self.bound = min(self.bound, outcome.bound)
+        self.proved = self.proved.tightened(outcome.bound)
         if outcome.cut and outcome.cut.runs:
             self.cuts.append(outcome.cut)
         found, score, gained, improved = outcome.structure, outcome.score, False, False

@@ -52,8 +52,9 @@ def _runs(plant: CompiledPlant, schedule: Schedule, passed: float) -> dict[str, 
     washes = {wash.batch: wash for wash in schedule.washes}
     modes = {key: number for number, key in enumerate(plant.modes)}
     fixed = {
-        (batch.task, batch.unit, time_key(batch.start, SAME_START)): number
-        for number, batch in zip(plant.pins, plant.problem.fixed_batches, strict=False)
+        (r.task, r.unit, time_key((r.pin.past or r.pin).start, SAME_START)): number
+        for number, r in enumerate(plant.recipes)
+        if r.pin
     }
     runs: dict[str, Run] = {}
     for batch in schedule.batches:

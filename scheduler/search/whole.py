@@ -6,8 +6,9 @@ import math
 from collections import Counter, defaultdict
 from dataclasses import replace
 
-from batchloom.model.resolution import exact_step, slots_per_hour
+from batchloom.model.resolution import slots_per_hour
 from batchloom.plant.rule_table import Method
+from batchloom.scheduler.bounds.drift import provable_step
 from batchloom.scheduler.decomposition.linear_trial import LinearTrial
 from batchloom.scheduler.masters.grid.slots import GridPlan
 from batchloom.scheduler.masters.points.slots import PointPlan
@@ -98,9 +99,18 @@ class WholeGrid(WholeMove):
 
 
 class ExactGrid(WholeMove):
-    """The exact grid with continuous sizes, whose bound holds under the rules."""
+    """The exact grid with continuous sizes, whose bound holds under the rules.
+
+    It has their tolerances in its limits at first. Where the gap stays open after that, the
+    limits as they are can still close it.
+    """
 
     method = Method.EXACT_GRID
+
+    def __init__(self, state: State, prior: float, solver: Solver) -> None:
+        super().__init__(state, prior, solver)
+        self._loose_done = False
+        self._steps: dict[float, float | None] = {}
 
     @property
     def available(self) -> bool:
@@ -124,28 +134,36 @@ class ExactGrid(WholeMove):
         rounds = 1 if state.plant.recycles_water else trial.rounds
         proof = state.provisional or state.plant.trusts(Method.EXACT_GRID)
         scope = replace(trial.scope, proof=proof, soft_demands=False)
+        loose = proof and not (state.provisional or state.nearly_closed or self._loose_done)
+        gap = state.gap * (WHOLE.loose_gap if loose else WHOLE.proof_gap)
+        # No plan reaches what the tolerances add to a rate, so the master is asked about more.
+        rate = trial.rate + abs(trial.rate) * WHOLE.loose_rate * (loose and state.plant.free_length)
         return replace(
             trial,
             scope=scope,
-            gap=WHOLE.proof_gap * state.gap,
+            gap=gap,
+            rate=rate,
+            loose=loose,
             rounds=rounds,
             spare_seconds=seconds,
         )
 
     def learn(self, trial: Trial, seconds: float, finished: bool, reward: float) -> None:
         super().learn(trial, seconds, finished, reward)
-        # For a rate, each gain changes the objective.
-        settled = not self.cramped() and not (reward and self.state.plant.per_hour)
         assert isinstance(trial, LinearTrial)
-        spent = trial.rounds == 1 and seconds < trial.seconds / 2
-        self.exhausted = (finished or spent) and settled
-        self._solved_out = self.exhausted and all(
-            s.connections == 1 for s in self.state.plant.vessels
-        )
+        state, spent = self.state, trial.rounds == 1 and seconds < trial.seconds / 2
+        # For a rate, each gain changes the objective.
+        done = (finished or spent) and not (self.cramped() or (reward and state.plant.per_hour))
+        self._loose_done |= done and trial.loose
+        again = trial.loose and (state.nearly_closed or not state.plant.recycles_water)
+        self.exhausted = done and not again
+        self._solved_out = self.exhausted and all(v.connections == 1 for v in state.plant.vessels)
 
     def _step(self) -> float | None:
-        plant = self.state.plant
-        return exact_step(plant, self.horizon(None), [plant.longest] if plant.cyclic else [])
+        horizon = self.horizon(None)
+        if horizon not in self._steps:
+            self._steps[horizon] = provable_step(self.state.plant, horizon)
+        return self._steps[horizon]
 
     def _slots(self) -> float:
         step = self._step()

@@ -137,6 +137,10 @@ class WholeTuning:
     proof_stretch: float = 1.15
     # share: of the caller's gap, so that the verified profit still closes it
     proof_gap: float = 0.9
+    # share: the same with the rules' tolerances in the limits, which take up some of that gap
+    loose_gap: float = 0.4
+    # share: above the best rate at which those limits are asked for a better one, within that gap
+    loose_rate: float = 5e-5
     # points: beyond the busiest unit's batches, for the events between them
     extra_points: int = 3
     # grid slots: that take as long as one on time points

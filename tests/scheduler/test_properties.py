@@ -10,9 +10,11 @@ from support.solving import close_to, no_better, solved
 
 from batchloom.plant import Status
 from batchloom.plant.carry import advance, remaining_schedule
-from batchloom.plant.options import Engine
+from batchloom.plant.options import Engine, SolveOptions
+from batchloom.plant.result import relative_gap
 from batchloom.plant.verifier import verify_schedule
 
+DEFAULT_GAP = SolveOptions().gap
 PARTS = {
     "plain": {},
     "growing": {"growing": True},
@@ -23,14 +25,20 @@ PARTS = {
 
 
 def searched(problem, **options):
-    """A short search, whose schedules and claims must hold however far it got."""
-    return solved(problem, time_limit=1, **options)
+    """A short search that ends with a schedule and a bound, or with a proof that there is none."""
+
+    def far_enough(progress):
+        return None not in (progress.objective, progress.bound) and progress.seconds >= 1
+
+    result = solved(problem, far_enough, gap=DEFAULT_GAP, **options)
+    assert result.status is Status.INFEASIBLE or None not in (result.schedule, result.bound)
+    return result
 
 
 def assert_allows(problem, result, objective):
     """A result's claims leave room for a valid schedule with this objective."""
-    assert result.status is not Status.INFEASIBLE
-    assert result.bound is None or no_better(problem, objective, result.bound)
+    assert result.schedule is not None
+    assert no_better(problem, objective, result.bound)
 
 
 @pytest.mark.parametrize(
@@ -44,7 +52,8 @@ def test_no_run_beats_the_bound_of_any_run(seed, goal, parts):
         if found.objective is not None:
             assert_allows(problem, claimed, found.objective)
     for result in results:
-        assert result.status is not Status.OPTIMAL or result.bound == close_to(result.objective)
+        closed = result.schedule and relative_gap(result.objective, result.bound) <= DEFAULT_GAP
+        assert bool(closed) == (result.status is Status.OPTIMAL)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -89,7 +98,8 @@ def test_more_water_integration_never_lowers_the_bound(seed):
 @pytest.mark.parametrize(("seed", "goal"), list(product([10, 12, 13], SHORT_TERM[:2])))
 def test_kilograms_and_tonnes_give_the_same_answer(seed, goal):
     problem = provable(seed, goal)
-    kilograms, tonnes = solved(problem), solved(in_tonnes(problem))
+    # In a short makespan the tolerances on time can be worth more than a finer gap.
+    kilograms, tonnes = (solved(each, gap=DEFAULT_GAP) for each in (problem, in_tonnes(problem)))
     assert kilograms.status is tonnes.status
     assert kilograms.status in (Status.OPTIMAL, Status.INFEASIBLE)
     if kilograms.schedule:

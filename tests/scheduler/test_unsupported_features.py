@@ -53,7 +53,7 @@ def test_only_a_method_that_allows_all_schedules_proves_that_there_is_none(monke
 
     def claims():
         compiled = CompiledPlant(problem)
-        bound = estimate(compiled, 60, True).bound
+        bound = estimate(compiled, 60, True).bound.value
         return evident_conflict(problem) is not None, bound, batch_counts(compiled)["Make"].least
 
     assert claims() == (True, -math.inf, 10)

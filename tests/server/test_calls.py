@@ -1,9 +1,11 @@
 """The calls that store nothing, through the bare stubs."""
 
+import contextlib
 import dataclasses
 import urllib.request
 
 import grpc
+import psutil
 import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
@@ -19,10 +21,12 @@ from support.service import (
     kettle,
     message,
     refusal,
+    solves_under,
     violations,
 )
 
 from batchloom.plant.problem import Material
+from batchloom.plant.solver_faults import FaultKind, fault_counts
 from batchloom.v1 import options_pb2, result_pb2, service_pb2
 
 SERVICE = "batchloom.v1.SchedulerService"
@@ -185,6 +189,24 @@ def test_metrics_count_calls_and_jobs(server):
     assert metric(server, *succeeded) == before[0] + 1
     assert eventually(lambda: metric(server, *not_found) == before[1] + 1)
     assert metric(server, "batchloom_workers") == 2
+
+
+def test_metrics_count_the_faults_that_a_solve_warns_of(server):
+    crashes = ("batchloom_solver_faults_total", {"kind": "crash"})
+    before = metric(server, *crashes)
+    job = server.scheduled(server.submit_long())
+
+    def has_given_up():
+        for solve in solves_under(server.process.pid):
+            with contextlib.suppress(psutil.Error):
+                for worker in solve.children():
+                    worker.kill()
+        return server.get(job).HasField("end_time")
+
+    eventually(has_given_up)
+    count = fault_counts(server.get(job).result.warnings)[FaultKind.CRASH]
+    assert count >= 3
+    assert metric(server, *crashes) == before + count
 
 
 def test_the_log_follows_a_job_in_json_lines(server):

@@ -6,8 +6,8 @@ import pytest
 
 from batchloom.plant import Status, StopReason
 from batchloom.plant.options import Engine, SolveOptions
+from batchloom.plant.solver_faults import fault_warnings
 from batchloom.plant.verifier import verify
-from batchloom.scheduler.goals.record import search_failures
 from batchloom.scheduler.solve import solve
 
 TIME_LIMIT = 120  # s; never reached unless the solver is at fault
@@ -31,7 +31,7 @@ def solved(problem, until=lambda progress: False, **options):
 
     options = SolveOptions(**{"time_limit": TIME_LIMIT, "gap": GAP, "threads": 1, **options})
     result = solve(problem, options, on_progress, stop)
-    assert not search_failures(result)
+    assert not fault_warnings(result.warnings)
     if result.schedule is not None:
         assert verify(problem, result).violations == ()
     return result

@@ -29,7 +29,7 @@ class _EngineEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Engine.ValueTy
     ENGINE_AUTO: _Engine.ValueType  # 1
     """CP-SAT, and SCIP and HiGHS on the same model with continuous sizes, which also prove bounds."""
     ENGINE_CPSAT: _Engine.ValueType  # 2
-    """CP-SAT alone."""
+    """Only CP-SAT chooses structures. Sizes and times still come from HiGHS and IPOPT."""
 
 class Engine(_Engine, metaclass=_EngineEnumTypeWrapper):
     """The solvers that may choose structures."""
@@ -39,7 +39,7 @@ ENGINE_UNSPECIFIED: Engine.ValueType  # 0
 ENGINE_AUTO: Engine.ValueType  # 1
 """CP-SAT, and SCIP and HiGHS on the same model with continuous sizes, which also prove bounds."""
 ENGINE_CPSAT: Engine.ValueType  # 2
-"""CP-SAT alone."""
+"""Only CP-SAT chooses structures. Sizes and times still come from HiGHS and IPOPT."""
 Global___Engine: _TypeAlias = Engine  # noqa: Y015
 
 @_typing.final

@@ -45,16 +45,17 @@ def add_stock(frame: Frame, occupations: Occupations) -> dict[int, Expr]:
 def _balance(frame: Frame, stock: Stock, gives: list[Flow], takes: list[Flow]) -> None:
     model = frame.model
     scale = max((flow.most for flow in gives + takes), default=0.0)
+    give, capacity = stock.slack, stock.capacity + 2 * stock.slack  # levels count from -slack
     if not frame.plant.cyclic:
-        final = frame.keep_level(Expr(stock.initial), gives, takes, stock.capacity)
+        final = frame.keep_level(Expr(stock.initial + give), gives, takes, capacity)
         if stock.least > 0:
             model.at_least(final, frame.demanded(stock.least))
         if stock.most < INF:
-            model.at_most(final, stock.most)
+            model.at_most(final, stock.most + 2 * give)
     elif scale:
-        initial = model.variable(0.0, stock.capacity, scale)
-        final = frame.keep_level(initial, gives, takes, stock.capacity)
-        model.between(0.0, final - initial, INF if stock.surplus_sold else 0.0)
+        initial = model.variable(0.0, capacity, scale)
+        final = frame.keep_level(initial, gives, takes, capacity)
+        model.between(-give, final - initial, INF if stock.surplus_sold else give)
 
 
 def _add_receipts(frame: Frame, gives: _Flows, takes: _Flows) -> None:

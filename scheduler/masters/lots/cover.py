@@ -42,13 +42,19 @@ def _meeting(side: list[_Timed], begin: float, end: float) -> list[_Timed]:
     return [each for each in side if each.meets(begin, end)]
 
 
-def cover(model: IntervalModel, needs: Sequence[Movement], supplies: Sequence[Movement]) -> None:
-    """Cover every need by supplies that come no later."""
+def cover(
+    model: IntervalModel,
+    needs: Sequence[Movement],
+    supplies: Sequence[Movement],
+    share: float = SAME_AMOUNT,
+) -> None:
+    """Cover every need by supplies that come no later, but for a share of the largest."""
     needs, supplies = ([m for m in side if model.most(m.amount) > 0] for side in (needs, supplies))
     at_once = sum(model.least(s.amount) for s in supplies if model.most(s.time) <= 0)
     if at_once >= sum(model.most(need.amount) for need in needs):
         return
-    noise = SAME_AMOUNT * max(model.most(move.amount) for move in needs)
+    moving = [*needs, *(move for move in supplies if model.most(move.time) > 0)]
+    noise = share * max(model.most(move.amount) for move in moving)
     left = total(move.amount for move in supplies) - total(move.amount for move in needs)
     model.require((), -noise, left, INF)
     level = ZERO

@@ -12,6 +12,8 @@ from batchloom.model.pegging import peg
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
 from batchloom.model.structure import Run
+from batchloom.model.tolerances import SAME_AMOUNT
+from batchloom.plant.tolerances import AMOUNT
 from batchloom.scheduler.masters.lots.offer import Candidate, Offer
 from batchloom.scheduler.masters.lots.routes import find_routes, holds
 from batchloom.scheduler.masters.lots.ticks import Ticks
@@ -51,6 +53,8 @@ class Frame:
         self.plant, self.offer, self.scope = plant, offer, scope
         self.model, self.ticks = IntervalModel(), Ticks(plant, offer.horizon)
         self.random = random.Random(scope.seed)
+        # A proof allows each amount the tolerances of all batches, as they can add up in a stock.
+        self.noise = 2 * AMOUNT * (len(offer.candidates) + 1) if scope.proof else SAME_AMOUNT
         self.earnings: list[Expr] = []
         self.shortfalls: list[Expr] = []
         self.pegging = peg(plant, offer.base)

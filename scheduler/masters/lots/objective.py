@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from batchloom.model.algebra import ZERO, Expr, total
 from batchloom.model.recipes import Recipe
+from batchloom.model.restating.penalties import ordinary_stake
 from batchloom.scheduler.masters.lots.model import LotMaster
 from batchloom.scheduler.tuning.masters import LOT_GOAL
 
@@ -62,7 +63,7 @@ def _shortest(master: LotMaster, aim: Aim) -> Objective:
 def _most_profit(master: LotMaster, aim: Aim) -> Objective:
     model = master.model
     stakes = (model.most(part) - model.least(part) for part in master.earnings if part.terms)
-    stake = max(stakes, default=0.0) or 1.0
+    stake = ordinary_stake(stakes, max(map(model.most, master.earnings), default=0.0))
     value = master.profit - master.length * (aim.rate * master.ticks.hours)
     value -= _batches(master) * (LOT_GOAL.finer * LOT_GOAL.resolutions[0] * stake)
     if aim.packs:

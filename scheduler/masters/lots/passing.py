@@ -94,7 +94,7 @@ def through_storage(frame: Frame, stock: Stock, account: Account) -> None:
     if stock.capacity == 0:
         for port in ports:
             rest = port.amount - total(move.amount for move in port.direct)
-            model.require((), -SAME_AMOUNT * scale, rest, SAME_AMOUNT * scale)
+            model.require((), -frame.noise * scale, rest, frame.noise * scale)
         return
     for port in account.gives:
         port.stored = _rest(frame, port, port.until)
@@ -105,9 +105,9 @@ def through_storage(frame: Frame, stock: Stock, account: Account) -> None:
     gives = [m._replace(time=frame.wrap(m.time)) for p in account.gives if (m := p.stored)]
     takes = [move for port in account.takes if (move := port.stored)]
     initial = _start_stock(frame, stock, gives, takes, scale)
-    cover(model, takes, [Movement(ZERO, initial), *gives])
+    cover(model, takes, [Movement(ZERO, initial), *gives], frame.noise)
     if stock.capacity < INF:
-        cover(model, gives, [Movement(ZERO, stock.capacity - initial), *takes])
+        cover(model, gives, [Movement(ZERO, stock.capacity - initial), *takes], frame.noise)
 
 
 def _rest(frame: Frame, port: Port, time: Expr) -> Movement:

@@ -85,7 +85,9 @@ def _may_feed(plant: CompiledPlant, offer: Offer, material: str, giver: int, tak
     fixed = recipes[0].pin or plant.recipes[other.recipes[0]].pin
     if one.pool != other.pool and not fixed and plant.stocks[material].capacity == 0:
         return False
-    return plant.cyclic or (giver != taker and _in_time(recipes, material, one, other))
+    if giver == taker and not plant.cyclic:
+        return (material, recipes[0].outputs[material], 0.0) in recipes[0].parts
+    return plant.cyclic or _in_time(recipes, material, one, other)
 
 
 def _in_time(recipes: list[Recipe], material: str, one: Candidate, other: Candidate) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from batchloom.model.algebra import INF, ONE, Expr, total
-from batchloom.model.tolerances import ROUNDING, SAME_AMOUNT
+from batchloom.model.tolerances import ROUNDING
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
 from batchloom.scheduler.masters.lots.offer import Candidate
 from batchloom.scheduler.masters.lots.routes import form_lots
@@ -79,9 +79,9 @@ def _booking(frame: Frame, number: int, on: Expr, size: Expr, held: float | None
         r
         for r in candidate.recipes
         if held is None
-        or recipes[r].min_size * (1 - SAME_AMOUNT)
+        or recipes[r].min_size * (1 - frame.noise)
         <= held
-        <= recipes[r].max_size * (1 + SAME_AMOUNT)
+        <= recipes[r].max_size * (1 + frame.noise)
     ]
     if not fitting:
         frame.model.at_most(on, 0.0)
@@ -99,5 +99,7 @@ def _limit_size(frame: Frame, booking: Booking) -> None:
     if not booking.mode_sizes:
         share = 0.0 if frame.scope.proof else MASTERS.smallest_batch
         smallest = frame.by_mode(booking, lambda r: (max(r.min_size, share * r.max_size), 0.0))
-        frame.model.at_least(booking.size, smallest)
-        frame.model.at_most(booking.size, frame.by_mode(booking, lambda r: (r.max_size, 0.0)))
+        give = frame.noise * frame.scope.proof
+        largest = frame.by_mode(booking, lambda r: (r.max_size, 0.0))
+        frame.model.at_least(booking.size, smallest - largest * give)
+        frame.model.at_most(booking.size, largest * (1 + give))

@@ -7,7 +7,6 @@ from collections import defaultdict
 from batchloom.model.algebra import INF, ONE, Expr, total
 from batchloom.model.plant import Stock
 from batchloom.model.shortfall import lateness_weight
-from batchloom.model.tolerances import SAME_AMOUNT
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
 from batchloom.scheduler.masters.lots.passing import hand_over, through_storage, wash_when_empty
 from batchloom.scheduler.masters.lots.ports import Account, Port, follow_pegs
@@ -127,9 +126,8 @@ class Stocks:
         if not self.plant.cyclic and not stock.least and stock.most == INF:
             return
         net = total(p.amount for p in account.gives) - total(p.amount for p in account.takes)
-        noise = SAME_AMOUNT * max(
-            (model.most(p.amount) for p in account.gives), default=stock.least
-        )
+        ports = account.gives + account.takes
+        noise = self.frame.noise * max((model.most(p.amount) for p in ports), default=stock.least)
         if self.plant.cyclic:
             model.require((), -noise, net, INF if stock.surplus_sold else noise)
             return

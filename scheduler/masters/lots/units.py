@@ -9,6 +9,7 @@ from typing import NamedTuple
 from batchloom.model.algebra import ONE, Expr
 from batchloom.model.intervals import Interval
 from batchloom.plant.problem import Changeover
+from batchloom.plant.tolerances import slack
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
 from batchloom.scheduler.masters.lots.sequence import Succession, Visit, successions
 
@@ -200,4 +201,5 @@ def add_resources(frame: Frame) -> None:
                 intervals = frame.running(booking, frame.runs_as(booking, numbers))
                 uses += [(interval, amount) for interval in intervals]
         if sum(amount for _, amount in uses) > resource.capacity:
-            frame.model.shared.append((uses, resource.capacity))
+            give = slack(resource.capacity) * frame.scope.proof
+            frame.model.shared.append((uses, resource.capacity + give))

@@ -53,7 +53,7 @@ class WaterModel:
             self._recycle(Mixing(plant, base).follow())
         elif plant.recycles_water:
             self.pipes = [self._kept(transfer) for transfer in base.transfers]
-        for washing in self.washings:
+        for washing in self.washings if not frame.scope.proof else ():  # water sets no makespan
             self._limit(washing)
         fresh = total(washing.fresh for washing in self.washings)
         left_over = plant.problem.water.effluent_price * plant.water_at_start

@@ -8,6 +8,7 @@ from support.replay import reference
 
 from batchloom.plant import Status, StopReason
 from batchloom.plant.options import SolveOptions
+from batchloom.plant.solver_faults import FaultKind, fault_counts
 from batchloom.plant.verifier import verify
 from batchloom.scheduler.solve import solve
 
@@ -23,7 +24,7 @@ def others():
     return {child.pid for child in psutil.Process().children()}
 
 
-def test_a_search_outlives_a_worker_and_leaves_none_behind(others):
+def test_a_search_outlives_a_worker_and_leaves_none_behind(others, solver_faults):
     stop, killed = threading.Event(), []
 
     def on_progress(progress):
@@ -36,10 +37,11 @@ def test_a_search_outlives_a_worker_and_leaves_none_behind(others):
     result = solve(PROBLEM, SolveOptions(time_limit=300, threads=1), on_progress, stop)
     assert result.stop_reason is StopReason.CANCELLED
     assert verify(PROBLEM, result).violations == ()
+    assert fault_counts(result.warnings) == {solver_faults.pop().kind: 1} == {FaultKind.CRASH: 1}
     assert new_children(others) == []
 
 
-def test_workers_that_keep_dying_end_the_search_with_the_best_so_far(others):
+def test_workers_that_keep_dying_end_the_search_with_the_best_so_far(others, solver_faults):
     done = threading.Event()
 
     def kill_each_worker():
@@ -60,6 +62,7 @@ def test_workers_that_keep_dying_end_the_search_with_the_best_so_far(others):
         killer.join()
     assert (result.status, result.stop_reason) == (Status.FEASIBLE, StopReason.SOLVER_FAILED)
     assert any("solver process ended" in warning for warning in result.warnings)
+    solver_faults.clear()
 
 
 def test_ctrl_c_returns_the_best_so_far_and_prints_nothing(others, capfd):

@@ -1,0 +1,107 @@
+"""Gives a schedule heat and water links, each as large as the verifier lets it be."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import permutations
+from random import Random
+
+from batchloom.plant import (
+    Exchange,
+    Heat,
+    HeatMatch,
+    Problem,
+    Schedule,
+    Tank,
+    Vessel,
+    VesselUse,
+    WaterTransfer,
+)
+from batchloom.plant.verifier import verify_schedule
+
+Link = Callable[[Schedule, float], Schedule]
+_AMOUNTS = (100.0, 50.0, 30.0, 25.0, 20.0, 15.0, 10.0, 5.0)
+
+
+def with_links(chance: Random, problem: Problem, schedule: Schedule) -> tuple[Problem, Schedule]:
+    """The plant with ways to recover heat and water, and the schedule that uses them."""
+    problem = replace(problem, heat=_heat(chance, problem.goal.cycle is not None))
+    tanks = (Tank(name="Tank", capacity=50),) if chance.random() < 0.3 else ()
+    reuse = chance.random() < 0.6
+    water = replace(problem.water, fresh_price=0.5, effluent_price=0.1, reuse=reuse, tanks=tanks)
+    problem = replace(problem, water=water)
+    uses = (
+        VesselUse(name=v.name, mass=v.max_mass, start_temperature=60) for v in problem.heat.vessels
+    )
+    schedule = replace(schedule, vessels=tuple(uses))
+    links = list(_links(problem, schedule))
+    for link in chance.sample(links, len(links)):
+        linked = (link(schedule, amount) for amount in _AMOUNTS)
+        schedule = next((s for s in linked if verify_schedule(problem, s).valid), schedule)
+    return problem, schedule
+
+
+def _heat(chance: Random, cyclic: bool) -> Heat:
+    starts = [{}, {"free_start": True}, {"start_temperature": 60}]
+    starts.append({"start_temperature": 60, "end_temperature": 50})
+    vessel = Vessel(
+        name="Vessel",
+        cp=3.6,
+        min_mass=chance.choice([0, 500]),
+        max_mass=1000,
+        min_temperature=chance.choice([20, 60]) - 10,
+        max_temperature=90,
+        connections=chance.choice([None, 2]),
+        **({} if cyclic else chance.choice(starts)),
+    )
+    return Heat(
+        steam_price=1,
+        cooling_price=0.5,
+        min_approach=10,
+        direct=chance.random() < 0.7,
+        any_rate=chance.random() < 0.3,
+        vessels=(vessel,) if chance.random() < 0.4 else (),
+    )
+
+
+def _links(problem: Problem, schedule: Schedule) -> Iterator[Link]:
+    tasks = {task.name: task for task in problem.tasks}
+    for hot, cold in permutations(schedule.batches, 2) if problem.heat.direct else ():
+        if tasks[hot.task].cooling and tasks[cold.task].heating and hot.start == cold.start:
+            yield partial(_matched, hot.id, cold.id)
+    for batch in schedule.batches if problem.heat.vessels else ():
+        if batch.start >= 0 and (tasks[batch.task].cooling or tasks[batch.task].heating):
+            yield partial(_connected, batch.id)
+    for giver, taker in permutations(schedule.washes, 2):
+        if problem.water.reuse and (giver.end - taker.start) % schedule.length == 0:
+            yield partial(_piped, giver.batch, taker.batch, "")
+        if problem.water.tanks and giver.end <= taker.start:
+            yield partial(_piped, giver.batch, taker.batch, "Tank")
+
+
+def _matched(hot: str, cold: str, schedule: Schedule, energy: float) -> Schedule:
+    match = HeatMatch(hot=hot, cold=cold, energy=energy)
+    return replace(schedule, heat_matches=(*schedule.heat_matches, match))
+
+
+def _connected(batch: str, schedule: Schedule, energy: float) -> Schedule:
+    (use,) = schedule.vessels
+    exchanges = (*use.exchanges, Exchange(batch=batch, energy=energy))
+    return replace(schedule, vessels=(replace(use, exchanges=exchanges),))
+
+
+def _piped(giver: str, taker: str, tank: str, schedule: Schedule, amount: float) -> Schedule:
+    """Used water takes the place of half as much fresh water."""
+    transfers = [WaterTransfer(from_wash=giver, to_wash=taker, amount=amount)]
+    if tank:
+        transfers = [
+            WaterTransfer(from_wash=giver, to_tank=tank, amount=amount),
+            WaterTransfer(from_tank=tank, to_wash=taker, amount=amount),
+        ]
+    washes = (
+        replace(wash, fresh=wash.fresh - amount / 2) if wash.batch == taker else wash
+        for wash in schedule.washes
+    )
+    return replace(
+        schedule, washes=tuple(washes), water_transfers=(*schedule.water_transfers, *transfers)
+    )

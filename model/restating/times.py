@@ -1,0 +1,57 @@
+"""Times that were rounded when they were written, such as 0.666667 h for 40 min."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from batchloom.model.tolerances import ROUNDING, WRITTEN_TIME
+from batchloom.plant.problem import Problem
+
+_SECONDS_PER_HOUR = 3600
+
+
+def with_whole_seconds(problem: Problem) -> Problem:
+    """Each time that is all but a whole second becomes one, so that sums come out as meant.
+
+    A period that recurs would add its change up, and what is past is a fact, so those stay.
+    """
+    goals = {name: goal for name, goal in vars(problem.goal).items() if goal}
+    return replace(
+        problem,
+        tasks=tuple(map(_task, problem.tasks)),
+        units=tuple(map(_unit, problem.units)),
+        orders=tuple(_with(order, "due") for order in problem.orders),
+        receipts=tuple(_with(receipt, "time") for receipt in problem.receipts),
+        fixed_batches=tuple(_with(b, "start") if b.start > 0 else b for b in problem.fixed_batches),
+        goal=replace(problem.goal, **{n: _with(goal, *vars(goal)) for n, goal in goals.items()}),
+    )
+
+
+def _task(task: Any) -> Any:
+    modes = (
+        replace(_with(mode, "duration"), wash=mode.wash and _with(mode.wash, "duration"))
+        for mode in task.modes
+    )
+    ready: Mapping[str, float] = {name: _whole(hours) for name, hours in task.ready_after.items()}
+    return replace(task, modes=tuple(modes), ready_after=ready)
+
+
+def _unit(unit: Any) -> Any:
+    return replace(
+        _with(unit, "idle_since"),
+        downtime=tuple(_with(period, "start", "end") for period in unit.downtime),
+        changeovers=tuple(_with(rule, "duration") for rule in unit.changeovers),
+    )
+
+
+def _with(part: Any, *names: str) -> Any:
+    times = {name: hours for name in names if (hours := getattr(part, name)) is not None}
+    changed = {name: _whole(hours) for name, hours in times.items() if _whole(hours) != hours}
+    return replace(part, **changed) if changed else part
+
+
+def _whole(hours: float) -> float:
+    whole = round(hours * _SECONDS_PER_HOUR) / _SECONDS_PER_HOUR
+    return whole if ROUNDING < abs(whole - hours) <= WRITTEN_TIME else hours

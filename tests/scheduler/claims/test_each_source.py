@@ -1,0 +1,30 @@
+"""No source of claims denies a schedule that the verifier accepts."""
+
+from collections import Counter
+
+import pytest
+
+from batchloom.plant.features import Feature, features_of
+from benchmarks.claims.known import known
+from benchmarks.claims.sources import QUICK, SEARCHING
+
+SEEDS = range(60)
+
+
+@pytest.mark.parametrize("name", QUICK)
+def test_a_source_allows_each_known_schedule(name):
+    verdicts = {seed: QUICK[name](known(seed), 0.3) for seed in SEEDS}
+    assert {seed: words for seed, words in verdicts.items() if words} == {}
+    assert "" in verdicts.values(), "it made no claim at all"
+
+
+@pytest.mark.parametrize("name", SEARCHING)
+@pytest.mark.parametrize("seed", range(0, 60, 6))
+def test_a_search_allows_each_known_schedule(name, seed):
+    assert not SEARCHING[name](known(seed), 0.3)
+
+
+def test_the_known_schedules_have_every_feature():
+    # A campaign's bounds are those of its horizon as `max_profit`.
+    counts = Counter(feature for seed in SEEDS for feature in features_of(known(seed).problem))
+    assert set(Feature) - set(counts) == {Feature.CAMPAIGN}
