@@ -13,7 +13,7 @@ from ortools.math_opt.parameters_pb2 import SolveParametersProto
 
 from batchloom.model.algebra import INF, NO_SOLUTION, SEEDS, Answer, Matrix, Model, scaled
 from batchloom.model.faults import report_fault
-from batchloom.model.tolerances import EXACT_NOISE, ROUNDING
+from batchloom.model.tolerances import EXACT_NOISE, ROUNDING, SOLVER_NOISE
 from batchloom.model.tuning import SOLVERS
 from batchloom.plant.solver_faults import FaultKind
 
@@ -59,11 +59,14 @@ def solve_integer(
 ) -> Answer:
     """The best solution that HiGHS finds; only those worth more than `floor` are of interest.
 
-    A `proof` goes without presolve, which can lose solutions that lie within narrow margins.
+    Its presolve and its own tolerance can lose solutions within narrow margins, so a `proof` has
+    neither.
     """
     matrix, parameters = scaled(model), _highs(seconds)
     parameters.highs.double_options["mip_rel_gap"] = gap
-    parameters.highs.string_options["presolve"] = "off" if proof else "choose"
+    if proof:
+        parameters.highs.string_options["presolve"] = "off"
+        parameters.highs.double_options["mip_feasibility_tolerance"] = SOLVER_NOISE
     parameters.highs.int_options["random_seed"] = seed % SEEDS
     if floor > -INF:
         parameters.highs.double_options["objective_bound"] = -floor / matrix.gain_scale
