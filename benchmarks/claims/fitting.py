@@ -24,9 +24,8 @@ from benchmarks.claims.tangled import MATERIALS, tangled
 Pair = tuple[Problem, Schedule]
 
 
-def fitted(chance: Random) -> Pair:
+def fitted(chance: Random, cyclic: bool = False) -> Pair:
     """A problem, and a schedule that is only just valid."""
-    cyclic = chance.random() < 0.25
     problem, schedule = tangled(chance, cyclic)
     materials = tuple(replace(m, price=chance.choice([-1, 0, 1, 2, 5])) for m in problem.materials)
     problem = replace(problem, materials=materials, goal=_goal(chance, schedule.length, cyclic))

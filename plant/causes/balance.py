@@ -71,7 +71,7 @@ def find_shortage(
     if prices is None:
         return None
     priced = [(limit, price) for limit, price in zip(limits, prices, strict=True) if price > 0]
-    return _proof(priced, needs) if _no_option_gains(priced) else None
+    return _proof(priced, needs, outlook.leeway) if _no_option_gains(priced) else None
 
 
 def _contributing(outlook: Outlook, materials: list[str]) -> list[FreeMode]:
@@ -140,14 +140,17 @@ def _no_option_gains(priced: list[tuple[Limit, float]]) -> bool:
     return all(sum(each) >= -_ROUNDING * max(map(abs, each)) for each in terms.values())
 
 
-def _proof(priced: list[tuple[Limit, float]], needs: list[Need]) -> Shortage | None:
+def _proof(
+    priced: list[tuple[Limit, float]], needs: list[Need], leeway: dict[str, float]
+) -> Shortage | None:
     """The fewest needs that are worth more than all there is."""
     there = sum(limit.amount * price for limit, price in priced)
+    margin = sum(leeway[limit.material] * price for limit, price in priced)
     prices = {limit.material: price for limit, price in priced}
     needs = sorted(needs, key=lambda need: -need.amount * prices.get(need.material, 0.0))
     worth = 0.0
     for count, need in enumerate(needs, 1):
         worth += need.amount * prices.get(need.material, 0.0)
-        if exceeds(worth, there):
+        if exceeds(worth, there + margin):
             return Shortage(needs[:count], priced, worth - there)
     return None

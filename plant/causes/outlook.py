@@ -17,7 +17,7 @@ from batchloom.plant.causes.commitments import (
 )
 from batchloom.plant.clock import Window, keeps_local_clock, merged, occurrences
 from batchloom.plant.problem import Mode, Problem, Task, Unit
-from batchloom.plant.tolerances import BATCH_DRIFT, OCCUPATION_DRIFT, TIME, TOTALS
+from batchloom.plant.tolerances import BATCH_DRIFT, OCCUPATION_DRIFT, TIME, TOTALS, slack
 from batchloom.plant.verifier import figures
 from batchloom.plant.verifier.goals import length_range
 
@@ -106,6 +106,7 @@ class Outlook:
                 self.makers[name].append(option)
         self.first_there: dict[str, float] = {}
         self._find_earliest_starts()
+        self.leeway = self._leeway()
 
     def supply(self, deadline: float) -> dict[str, float]:
         """What there is of each material by a time, without a new batch."""
@@ -114,6 +115,14 @@ class Outlook:
             if time <= deadline + TIME_MARGIN:
                 amounts[name] += amount
         return amounts
+
+    def _leeway(self) -> dict[str, float]:
+        """How far each stock may fall below 0, by the largest movement that it can have."""
+        largest = self.supply(inf)
+        for option in self.options:
+            for name, share in option.task.outputs.items() if option.earliest < inf else ():
+                largest[name] = max(largest[name], share * option.mode.max_batch)
+        return defaultdict(float, {name: slack(amount) for name, amount in largest.items()})
 
     def _open_periods(self) -> dict[str, list[Window]]:
         problem = self.problem

@@ -75,7 +75,7 @@ class _Supply:
                 there[arriving] += amount
             taken[name] += need.amount
             too_late = first[name] == inf or first[name] > deadline
-            if too_late and exceeds(taken[name], there[name]):
+            if too_late and exceeds(taken[name], there[name] + self.outlook.leeway[name]):
                 needs = [each for each in self.needs[:count] if each.material == name]
                 yield self._explain_no_delivery(needs, there[name])
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 from itertools import pairwise, product
 
 import pytest
-from support.random_plans import random_plan
 from support.random_plants import SHORT_TERM, in_tonnes, levels, random_plant
 from support.solving import close_to, no_better, solved
 
@@ -54,12 +53,6 @@ def test_no_run_beats_the_bound_of_any_run(seed, goal, parts):
     for result in results:
         closed = result.schedule and relative_gap(result.objective, result.bound) <= DEFAULT_GAP
         assert bool(closed) == (result.status is Status.OPTIMAL)
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_a_plant_made_to_fit_a_schedule_is_not_ruled_out(seed):
-    problem, schedule = random_plan(seed)
-    assert_allows(problem, searched(problem), verify_schedule(problem, schedule).objective)
 
 
 @pytest.mark.parametrize(("seed", "parts"), list(enumerate(PARTS)))

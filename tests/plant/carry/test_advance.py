@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import pairwise
+from random import Random
 
 import pytest
-from support.random_plans import random_plan
 from support.replay import (
     RINSE,
     SHORT_TERM,
@@ -42,6 +42,7 @@ from batchloom.plant import (
 from batchloom.plant.carry import advance, remaining_schedule
 from batchloom.plant.clock import downtime_windows, to_datetime
 from batchloom.plant.findings import InputError
+from benchmarks.claims.fitting import fitted
 
 
 def carried(problem, schedule, time):
@@ -257,9 +258,9 @@ def test_what_cannot_be_advanced_is_refused():
         advance(plant(), result_of(plan()), datetime(2027, 1, 1))
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(30))
 def test_a_random_plan_is_carried_step_by_step(seed):
-    first = problem, schedule = random_plan(seed)
-    for step in range(1, 11):
+    first = problem, schedule = fitted(Random(seed))
+    for step in range(1, math.ceil(2 * schedule.length)):
         problem, schedule = carried(problem, schedule, 0.5)
         assert flat((problem, schedule)) == pytest.approx(flat(carried(*first, step / 2)))

@@ -2,15 +2,16 @@
 
 from dataclasses import replace
 from datetime import UTC, datetime
+from random import Random
 
 import pytest
-from support.random_plans import random_plan
 from support.replay import (
     RINSE,
     SHORT_TERM,
     accepted,
     fixed,
     mode,
+    plan,
     plant,
     reference,
     result_of,
@@ -27,12 +28,14 @@ from batchloom.plant import (
     Order,
     Receipt,
     Resource,
+    Shipment,
     Unit,
     Wash,
 )
 from batchloom.plant.carry import advance
 from batchloom.plant.causes import evident_conflict
 from batchloom.plant.validation import require_valid
+from benchmarks.claims.fitting import fitted
 
 ENDLESS = Goal(min_makespan=MinMakespan())
 HORIZON = "goal.max_profit.horizon"
@@ -272,8 +275,22 @@ def test_a_fixed_batch_before_its_feed():
 
 @pytest.mark.parametrize("seed", range(40))
 def test_nothing_is_claimed_of_a_random_plant_with_a_schedule(seed):
-    problem, schedule = random_plan(seed)
+    problem, schedule = fitted(Random(seed))
     accepted(problem, schedule)
     no_conflict(problem)
     no_conflict(replace(problem, fixed_batches=()))
-    no_conflict(advance(problem, result_of(schedule), 1 + seed % 6 / 2))
+    no_conflict(advance(problem, result_of(schedule), min(1 + seed % 6 / 2, schedule.length / 2)))
+
+
+def test_a_small_order_may_lack_what_the_tolerance_of_a_large_movement_allows():
+    def with_stock(initial):
+        materials = [
+            Material(name="Feed", unlimited=True),
+            Material(name="Product", initial=initial),
+        ]
+        receipt = Receipt(material="Product", time=2, amount=10_000)  # allows 0.1
+        return plant(materials=materials, orders=(order(100, due=0.5),), receipts=(receipt,))
+
+    accepted(with_stock(99.95), plan(shipments=(Shipment(order="1", time=0.5),)))
+    no_conflict(with_stock(99.95))
+    assert evident_conflict(with_stock(99.5))

@@ -25,6 +25,5 @@ def test_a_search_allows_each_known_schedule(name, seed):
 
 
 def test_the_known_schedules_have_every_feature():
-    # A campaign's bounds are those of its horizon as `max_profit`.
     counts = Counter(feature for seed in SEEDS for feature in features_of(known(seed).problem))
-    assert set(Feature) - set(counts) == {Feature.CAMPAIGN}
+    assert set(counts) == set(Feature)
