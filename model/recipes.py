@@ -123,6 +123,11 @@ class Recipe:
         return self.duty + self.duty_per_mass * size
 
     @property
+    def per_full_size(self) -> float:
+        """What turns a size into a share of the largest; a fixed batch may be empty."""
+        return 1 / self.max_size if self.max_size else 0.0
+
+    @property
     def wash_hours(self) -> float:
         """The duration of its wash, if any."""
         return self.wash.duration if self.wash else 0.0

@@ -10,6 +10,8 @@ from batchloom.plant.tolerances import AMOUNT, TIME, TOTALS
 
 SAME_TIME = TIME / 10
 """Hours. Two times closer than this are one instant."""
+DISTINCT = 2 * TIME
+"""Hours. Events that are nearer than this may be one instant to the verifier."""
 APART = 100 * TIME
 """Hours. The gap between two events that must not fall on one instant."""
 SAME_START = 10 * TIME

@@ -9,7 +9,7 @@ from batchloom.model.algebra import INF, ZERO, Expr, Model
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
 from batchloom.model.structure import Run, Structure, lap_of
-from batchloom.model.tolerances import APART, SAME_TIME
+from batchloom.model.tolerances import APART, DISTINCT, SAME_TIME
 from batchloom.nlp.tuning import CONTINUOUS
 
 _LAPS = 3  # a cycle's batch starts within one repeat, and its output may wait through another
@@ -168,7 +168,8 @@ class Program(Bilinear):
     def keep_in_lap(self, event: Event) -> None:
         """Stop a wrapped event from crossing the cycle's boundary."""
         self.at_least(event.time, 0.0)
-        self.at_most(event.time, self.length - min(APART, self.structure.length - event.at))
+        gap = min(APART, max(DISTINCT, self.structure.length - event.at))
+        self.at_most(event.time, self.length - gap)
 
     def _batch(self, run: Run) -> BatchVariables:
         recipe = self.plant.recipes[run.recipe]

@@ -90,7 +90,7 @@ class Refiner:
 
     def _least_short(self, draft: Structure) -> Structure | None:
         program = Formulation(self.plant, draft, Freedom(soft_demands=True))
-        sizes = total(batch.size * (1 / batch.recipe.max_size) for batch in program.batches)
+        sizes = total(batch.size * batch.recipe.per_full_size for batch in program.batches)
         times = total([early_starts(program), program.length, *program.shipments.values()])
         program.objective = (
             program.shortfall * -CONTINUOUS.shortfall_weight

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from batchloom.model.algebra import ZERO, Expr, total
 from batchloom.model.mixing import Junction, Mixing, Quality
 from batchloom.model.structure import Structure, TankState, Transfer
-from batchloom.model.tolerances import APART, ROUNDING, SOLVER_NOISE
+from batchloom.model.tolerances import APART, DISTINCT, ROUNDING, SOLVER_NOISE
 from batchloom.nlp.program import Event, Program
 from batchloom.plant.tolerances import AMOUNT
 
@@ -164,8 +164,9 @@ class _Network:
                 stops.append(_Stop(number, events[0], inflows, outflows))
         for stop, following in pairwise(stops):
             # At one instant, the later inflow would mix into the earlier outflow.
-            gap = min(APART, following.event.at - stop.event.at) * bool(following.inflows)
-            self.program.at_least(following.event.time, stop.event.time + gap * bool(stop.outflows))
+            gap = min(APART, max(DISTINCT, following.event.at - stop.event.at))
+            mixes = bool(following.inflows and stop.outflows)
+            self.program.at_least(following.event.time, stop.event.time + gap * mixes)
         return stops
 
     def _tank(self, number: int) -> None:

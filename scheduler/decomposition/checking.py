@@ -21,7 +21,7 @@ from batchloom.scheduler.runtime.trials import Outcome
 def checked(plant: CompiledPlant, structure: Structure | None, may_clash: bool = False) -> Outcome:
     """The structure with its score as the verifier finds it, or nothing where it breaks a rule.
 
-    That is a fault of the solver, unless the structure joins parts that `may_clash`.
+    That is a fault of the solver, unless it is a draft, or joins parts, and so `may_clash`.
     """
     if structure is None:
         return Outcome()

@@ -10,9 +10,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from batchloom.model.algebra import Expr, total
+from batchloom.model.budget import Budget
 from batchloom.model.mathopt import solve_integer
 from batchloom.model.plant import CompiledPlant
+from batchloom.model.structure import Structure
 from batchloom.model.tolerances import CLEAR_GAIN, steps_covering, steps_within
+from batchloom.nlp.refine import Refiner
 from batchloom.scheduler.decomposition.checking import checked
 from batchloom.scheduler.masters.grid.slots import GridPlan, lay_grid
 from batchloom.scheduler.masters.linear.model import LinearMaster
@@ -67,7 +70,15 @@ class JointCycle:
         model.objective = whole.profit
         answer = solve_integer(model, self.seconds, CLEAR_GAIN, floor=self.floor)
         if answer.values is not None and whole.profit.at(answer.values) > self.floor:
-            yield checked(self.cycle_plant, cycle.read(answer.values).structure)
+            yield self._verified(cycle.read(answer.values).structure)
+
+    def _verified(self, draft: Structure) -> Outcome:
+        """The draft as it is where that is valid, since other sizes may not fit the ends."""
+        outcome = checked(self.cycle_plant, draft, may_clash=True)
+        if outcome.structure:
+            return outcome
+        refiner = Refiner(self.cycle_plant, Budget(self.seconds))
+        return checked(self.cycle_plant, refiner.refine(draft))
 
 
 def _decisions(

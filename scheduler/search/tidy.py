@@ -181,7 +181,7 @@ class _Tidier:
         tanks = zip(program.water.tanks, self.plant.problem.water.tanks, strict=True)
         parts += [amount * (1 / tank.capacity) for (amount, _), tank in tanks]
         for batch in program.batches:
-            parts += [batch.size * (1 / batch.recipe.max_size), batch.release.time - batch.end.time]
+            parts += [batch.size * batch.recipe.per_full_size, batch.release.time - batch.end.time]
             parts += [
                 out.event.time * TIDY.discharge
                 for out in batch.outflows
@@ -193,7 +193,7 @@ class _Tidier:
                 )
                 parts.append(_distance(program, batch.start.time - before.start) * weight)
                 parts.append(
-                    _distance(program, (batch.size - before.size) * (1 / batch.recipe.max_size))
+                    _distance(program, (batch.size - before.size) * batch.recipe.per_full_size)
                     * TIDY.moved
                 )
         return total([early_starts(program), *parts, *program.shipments.values()])

@@ -9,6 +9,8 @@ from benchmarks.claims.known import known
 from benchmarks.claims.sources import QUICK, SEARCHING
 
 SEEDS = range(60)
+# A campaign whose grid lets a wash wait for nothing, and a tank filled just before a cycle's end
+HARD = (1218, 20354)
 
 
 @pytest.mark.parametrize("name", QUICK)
@@ -19,7 +21,7 @@ def test_a_source_allows_each_known_schedule(name):
 
 
 @pytest.mark.parametrize("name", SEARCHING)
-@pytest.mark.parametrize("seed", range(0, 60, 6))
+@pytest.mark.parametrize("seed", [*range(0, 60, 6), *HARD])
 def test_a_search_allows_each_known_schedule(name, seed):
     assert not SEARCHING[name](known(seed), 0.3)
 

@@ -154,6 +154,14 @@ def test_materials_that_can_never_balance_are_ruled_out_without_a_horizon():
     assert solved(problem).status is Status.INFEASIBLE
 
 
+@both_engines
+def test_a_fixed_batch_may_be_empty(engine):
+    # It takes the first 2 of the 6 h, and two full batches follow.
+    empty = (fixed("x", 0, size=0),)
+    problem = plant(task("Make", mode(min_batch=0)), fixed_batches=empty, horizon=6)
+    assert len(reaches(problem, 200, engine=engine).schedule.batches) == 3
+
+
 def test_a_plan_without_a_batch_says_that_better_ones_may_exist():
     result = solved(plant(horizon=100_000), lambda progress: progress.result)
     assert result.objective == close_to(0)
