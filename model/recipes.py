@@ -218,6 +218,7 @@ def pinned(recipe: Recipe, size: float, pin: Pin) -> Recipe:
         duration=recipe.hours(size),
         duration_per_mass=0.0,
         pin=pin,
+        holds=recipe.holds if size else "",
     )
 
 

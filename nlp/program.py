@@ -11,6 +11,7 @@ from batchloom.model.recipes import Recipe
 from batchloom.model.structure import Run, Structure, lap_of
 from batchloom.model.tolerances import APART, DISTINCT, SAME_TIME
 from batchloom.nlp.tuning import CONTINUOUS
+from batchloom.plant.tolerances import AMOUNT
 
 _LAPS = 3  # a cycle's batch starts within one repeat, and its output may wait through another
 
@@ -184,6 +185,8 @@ class Program(Bilinear):
         duration = size * recipe.duration_per_mass + recipe.duration
         start, end = Event(run.start, begin), Event(run.end, begin + duration)
         outflows = self._outflows(run, recipe, size, start, end)
+        if recipe.wash and recipe.holds and not recipe.min_size:
+            self.at_least(size, 2 * AMOUNT * recipe.max_size)  # an empty batch delays no wash
         release = Event(run.release, self._release(run, recipe, end, outflows))
         free = Event(run.free, release.time + recipe.wash_hours)
         return BatchVariables(run, recipe, size, duration, start, end, release, free, outflows)
@@ -221,12 +224,14 @@ class Program(Bilinear):
         for outflow in waiting:
             self.at_least(release, outflow.event.time)
         if recipe.wash and not may_wait:
-            last = max(waiting, key=lambda outflow: outflow.event.at)
-            if last.event.at < end.at - SAME_TIME:
+            real = (outflow for outflow in waiting if outflow.estimate > 0)
+            last = max(real, key=lambda outflow: outflow.event.at, default=None)
+            if last is None or last.event.at < end.at - SAME_TIME:
                 self.equal(release, end.time)
             else:
                 # Something must stay to the last, or the wash would be due earlier.
                 self.equal(release, last.event.time)
-                trace = CONTINUOUS.trace * run.size * recipe.outputs[last.material]
-                self.at_least(last.amount, min(last.estimate, trace))
+                share = recipe.outputs[last.material]
+                trace = min(last.estimate, CONTINUOUS.trace * run.size * share)
+                self.at_least(last.amount, max(trace, 2 * AMOUNT * recipe.max_size * share))
         return release

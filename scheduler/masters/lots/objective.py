@@ -47,7 +47,7 @@ def _least_shortfall(master: LotMaster, aim: Aim) -> Objective:
     )
     value = _batches(master) * (1.0 if aim.keeps else -LOT_GOAL.draft_batch) - shortfall
     if aim.packs or master.plant.makespan:
-        value -= _time_taken(master) * (2 / master.last)
+        value -= _time_taken(master) * (2 / max(master.last, 1))
     return Objective(value, 1.0)
 
 
@@ -67,7 +67,7 @@ def _most_profit(master: LotMaster, aim: Aim) -> Objective:
     value = master.profit - master.length * (aim.rate * master.ticks.hours)
     value -= _batches(master) * (LOT_GOAL.finer * LOT_GOAL.resolutions[0] * stake)
     if aim.packs:
-        tick = max(abs(master.offer.base.profit), stake) / master.last
+        tick = max(abs(master.offer.base.profit), stake) / max(master.last, 1)
         value -= _time_taken(master) * (LOT_GOAL.packing_for_profit * tick)
     return Objective(value, master.random.choice(LOT_GOAL.resolutions) * stake)
 

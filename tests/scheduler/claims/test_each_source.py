@@ -9,8 +9,8 @@ from benchmarks.claims.known import known
 from benchmarks.claims.sources import QUICK, SEARCHING
 
 SEEDS = range(60)
-# A campaign whose grid lets a wash wait for nothing, and a tank filled just before a cycle's end
-HARD = (1218, 20354)
+# Washes that would wait for nothing, a tank filled just before a cycle ends, a horizon under a tick
+HARD = (1218, 21200, 20354, 21398)
 
 
 @pytest.mark.parametrize("name", QUICK)
