@@ -18,7 +18,7 @@ _CYCLIC = 0.25
 _ADVANCED = 0.25
 
 
-def known(seed: int) -> Planted:
+def known(seed: int, edges: bool = True) -> Planted:
     """Mostly a tangled plant, and else a planted one; some as of a time in their schedule."""
     chance = Random(seed)
     if chance.random() < _PLANTED:
@@ -30,7 +30,8 @@ def known(seed: int) -> Planted:
             return campaign
     if not problem.goal.cycle and chance.random() < _ADVANCED:
         problem, schedule = _later(problem, schedule, chance.choice([0.5, 1.0, 1.5, 2.0, 2.5]))
-    problem, schedule = at_the_edges(chance, problem, schedule)
+    if edges:
+        problem, schedule = at_the_edges(chance, problem, schedule)
     require_valid(problem)
     verdict = verify_schedule(problem, schedule)
     if verdict.violations or verdict.objective is None:

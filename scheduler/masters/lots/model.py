@@ -116,7 +116,9 @@ class LotMaster(Frame):
     def _link_water(
         self, runs: list[Run], places: dict[int, int], values: Sequence[float]
     ) -> list[Transfer]:
-        moved: dict[int | None, int | None] = dict([(None, None), *places.items()])
+        # Rounding can leave a trace of water at a batch whose chosen mode has no wash.
+        wet = [(n, p) for n, p in places.items() if self.plant.recipes[runs[p].recipe].wet]
+        moved: dict[int | None, int | None] = dict([(None, None), *wet])
         transfers = [
             Transfer(moved[giver], moved[taker], tank, amount)
             for giver, taker, tank, flow in self.water.pipes

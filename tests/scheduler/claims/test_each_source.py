@@ -26,6 +26,11 @@ def test_a_search_allows_each_known_schedule(name, seed):
     assert not SEARCHING[name](known(seed), 0.3)
 
 
+@pytest.mark.parametrize("name", SEARCHING)
+def test_no_trace_of_water_goes_to_a_mode_without_a_wash(name):
+    assert not SEARCHING[name](known(32203, edges=False), 1.0)
+
+
 def test_the_known_schedules_have_every_feature():
     counts = Counter(feature for seed in SEEDS for feature in features_of(known(seed).problem))
     assert set(counts) == set(Feature)
