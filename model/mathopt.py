@@ -12,8 +12,9 @@ from ortools.math_opt.model_parameters_pb2 import ModelSolveParametersProto
 from ortools.math_opt.parameters_pb2 import SolveParametersProto
 
 from batchloom.model.algebra import INF, NO_SOLUTION, SEEDS, Answer, Matrix, Model, scaled
+from batchloom.model.budget import Budget
 from batchloom.model.faults import report_fault
-from batchloom.model.tolerances import EXACT_NOISE, ROUNDING, SOLVER_NOISE
+from batchloom.model.tolerances import EXACT_NOISE, ROUNDING
 from batchloom.model.tuning import SOLVERS
 from batchloom.plant.solver_faults import FaultKind
 
@@ -60,17 +61,19 @@ def solve_integer(
     """The best solution that HiGHS finds; only those worth more than `floor` are of interest.
 
     Its presolve and its own tolerance can lose solutions within narrow margins, so a `proof` has
-    neither.
+    neither. That there is none at all counts only if a solve with presolve agrees.
     """
-    matrix, parameters = scaled(model), _highs(seconds)
+    budget, matrix, parameters = Budget(seconds), scaled(model), _highs(seconds)
     parameters.highs.double_options["mip_rel_gap"] = gap
     if proof:
         parameters.highs.string_options["presolve"] = "off"
-        parameters.highs.double_options["mip_feasibility_tolerance"] = SOLVER_NOISE
+        parameters.highs.double_options["mip_feasibility_tolerance"] = EXACT_NOISE
     parameters.highs.int_options["random_seed"] = seed % SEEDS
     if floor > -INF:
         parameters.highs.double_options["objective_bound"] = -floor / matrix.gain_scale
     answer = _reported(model, matrix, parameters, any(model.integer), _start(model, matrix, start))
+    if proof and answer.bound == floor == -INF:
+        return solve_integer(model, budget.left, gap, seed)
     return _with_pruned(answer, floor, matrix)
 
 

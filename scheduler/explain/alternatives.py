@@ -19,6 +19,7 @@ from batchloom.plant.problem import (
     Task,
     Unit,
 )
+from batchloom.plant.tolerances import TIME
 from batchloom.plant.verifier.goals import length_range
 from batchloom.scheduler.explain.requirements import moment
 from batchloom.scheduler.explain.searches import short_search
@@ -96,7 +97,11 @@ def _with_shipping(problem: Problem, place: int, due: float) -> Problem:
         orders=tuple(
             replace(o, amount=0.0) if n == place else o for n, o in enumerate(problem.orders)
         ),
-        receipts=tuple(receipt for receipt in problem.receipts if receipt.time <= horizon),
+        receipts=tuple(
+            replace(receipt, time=min(receipt.time, horizon))
+            for receipt in problem.receipts
+            if receipt.time <= horizon + TIME
+        ),
         goal=Goal(max_profit=MaxProfit(horizon=end)),
     )
 

@@ -31,6 +31,15 @@ def test_no_trace_of_water_goes_to_a_mode_without_a_wash(name):
     assert not SEARCHING[name](known(32203, edges=False), 1.0)
 
 
+@pytest.mark.parametrize("seed", [7717, 9128])
+def test_highs_keeps_a_schedule_that_only_the_tolerances_allow(seed):
+    assert QUICK["exact grid, HiGHS"](known(seed), 5.0) == ""
+
+
+def test_at_most_counts_a_receipt_at_the_instant_of_the_horizon():
+    assert not SEARCHING['"at most" of a search'](known(9040), 1.0)
+
+
 def test_the_known_schedules_have_every_feature():
     counts = Counter(feature for seed in SEEDS for feature in features_of(known(seed).problem))
     assert set(counts) == set(Feature)
