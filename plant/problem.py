@@ -19,6 +19,14 @@ class Measures:
 
 
 @dataclass(frozen=True, kw_only=True)
+class OlderStock:
+    """A part of a material's initial stock, with its age."""
+
+    amount: float = 0.0
+    ready: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
 class Material:
     """A feed, an intermediate or a product, with its storage."""
 
@@ -29,11 +37,16 @@ class Material:
     may_wait_in_unit: bool = False
     price: float = 0.0
     surplus_sold: bool = False
+    make_to_order: bool = False
+    max_wait: float | None = None
+    waste_cost: float | None = None
+    feeds_from_unit: bool = False
+    older_stock: tuple[OlderStock, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Downtime:
-    """A period in which a unit is out of use."""
+    """A period in which a unit is out of use, or a calendar closed."""
 
     start: float = 0.0
     end: float = 0.0
@@ -41,34 +54,12 @@ class Downtime:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Changeover:
-    """A rule for two consecutive batches of one unit."""
-
-    from_task: str
-    to_task: str
-    duration: float = 0.0
-    cost: float = 0.0
-    forbidden: bool = False
-
-
-@dataclass(frozen=True, kw_only=True)
-class Unit:
-    """A piece of equipment that holds one batch at a time."""
+class Calendar:
+    """The times at which something is open."""
 
     name: str
-    downtime: tuple[Downtime, ...] = ()
-    changeovers: tuple[Changeover, ...] = ()
-    last_task: str = ""
-    idle_since: float = 0.0
-
-
-@dataclass(frozen=True, kw_only=True)
-class Temperatures:
-    """The temperatures of a hot or cold task."""
-
-    inlet: float = 0.0
-    outlet: float | None = None
-    cp: float = 0.0
+    open: tuple[str, ...] = ()
+    closed: tuple[Downtime, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,11 +75,61 @@ class Contaminant:
 
 @dataclass(frozen=True, kw_only=True)
 class Wash:
-    """The cleaning of a unit after a batch."""
+    """The cleaning of a unit after a batch, or in a changeover."""
 
     duration: float = 0.0
     max_water: float | None = None
     contaminants: tuple[Contaminant, ...] = ()
+    uses: Mapping[str, float] = field(default_factory=dict)
+    min_water: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Changeover:
+    """A rule for two consecutive batches of one unit."""
+
+    from_task: str
+    to_task: str
+    duration: float = 0.0
+    cost: float = 0.0
+    forbidden: bool = False
+    uses: Mapping[str, float] = field(default_factory=dict)
+    wash: Wash | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunningChangeover:
+    """A changeover that began before time 0, and that no batch has followed yet."""
+
+    id: str
+    to_task: str
+    start: float = 0.0
+    water: float = 0.0
+    outlet: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unit:
+    """A piece of equipment that holds one batch at a time."""
+
+    name: str
+    downtime: tuple[Downtime, ...] = ()
+    changeovers: tuple[Changeover, ...] = ()
+    last_task: str = ""
+    idle_since: float = 0.0
+    calendar: str = ""
+    group: str = ""
+    last_size: float | None = None
+    running_changeover: RunningChangeover | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Temperatures:
+    """The temperatures of a hot or cold task or step."""
+
+    inlet: float = 0.0
+    outlet: float | None = None
+    cp: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,8 +151,22 @@ class Mode:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Step:
+    """A part of a batch, with its own duty and heat partner."""
+
+    name: str
+    duration: float = 0.0
+    duration_per_mass: float = 0.0
+    cooling: Temperatures | None = None
+    heating: Temperatures | None = None
+    duty: float = 0.0
+    duty_per_mass: float = 0.0
+    uses: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Task:
-    """A step of a recipe."""
+    """Something that a unit does to a batch."""
 
     name: str
     inputs: Mapping[str, float] = field(default_factory=dict)
@@ -120,6 +175,8 @@ class Task:
     cooling: Temperatures | None = None
     heating: Temperatures | None = None
     modes: tuple[Mode, ...] = ()
+    family: str = ""
+    steps: tuple[Step, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -132,6 +189,8 @@ class Order:
     id: str = ""
     due: float | None = None
     late_cost: float | None = None
+    missed_cost: float | None = None
+    labels: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -251,11 +310,22 @@ class Receipt:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ResourceLevel:
+    """A resource's capacity or price while a calendar is open."""
+
+    calendar: str
+    capacity: float | None = None
+    price: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Resource:
     """Something limited that running batches share."""
 
     name: str
     capacity: float = 0.0
+    price: float = 0.0
+    levels: tuple[ResourceLevel, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -280,6 +350,10 @@ class FixedBatch:
     partner_vessel: str = ""
     held: Mapping[str, float] = field(default_factory=dict)
     wash: RunningWash | None = None
+    end: float | None = None
+    output_factor: float | None = None
+    as_of: float = 0.0
+    feeds: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -300,6 +374,8 @@ class Problem:
     receipts: tuple[Receipt, ...] = ()
     resources: tuple[Resource, ...] = ()
     fixed_batches: tuple[FixedBatch, ...] = ()
+    calendars: tuple[Calendar, ...] = ()
+    no_swaps: bool = False
 
 
 def order_ids(problem: Problem) -> list[str]:

@@ -44,6 +44,9 @@ class Totals:
     batch_cost: float = 0.0
     changeover_cost: float = 0.0
     late_cost: float = 0.0
+    missed_cost: float = 0.0
+    waste_cost: float = 0.0
+    resource_cost: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +56,18 @@ class Discharge:
     material: str
     time: float = 0.0
     amount: float = 0.0
+    to_batch: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class StepRun:
+    """One step of a batch."""
+
+    name: str
+    start: float = 0.0
+    end: float = 0.0
+    steam: float = 0.0
+    cooling: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +83,27 @@ class Batch:
     discharges: tuple[Discharge, ...] = ()
     steam: float = 0.0
     cooling: float = 0.0
+    steps: tuple[StepRun, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChangeoverRun:
+    """The change of a unit from one task to the next."""
+
+    id: str
+    unit: str
+    next_batch: str = ""
+    start: float = 0.0
+    end: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Waste:
+    """Stock that is thrown away."""
+
+    material: str
+    time: float = 0.0
+    amount: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,6 +113,8 @@ class HeatMatch:
     hot: str
     cold: str
     energy: float = 0.0
+    hot_step: str = ""
+    cold_step: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,6 +123,7 @@ class Exchange:
 
     batch: str
     energy: float = 0.0
+    step: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,7 +141,7 @@ class VesselUse:
 
 @dataclass(frozen=True, kw_only=True)
 class WashRun:
-    """The wash after a batch."""
+    """The wash after a batch, or in a changeover."""
 
     batch: str
     start: float = 0.0
@@ -155,6 +194,9 @@ class Schedule:
     start_stock: Mapping[str, float] = field(default_factory=dict)
     tanks: tuple[TankStart, ...] = ()
     shipments: tuple[Shipment, ...] = ()
+    missed_orders: tuple[str, ...] = ()
+    waste: tuple[Waste, ...] = ()
+    changeovers: tuple[ChangeoverRun, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
