@@ -1,15 +1,16 @@
-"""Elapsed hours, local dates, and the downtime calendar."""
+"""Elapsed hours, local dates, downtime and calendars."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
-from datetime import UTC, datetime, timedelta, tzinfo
-from itertools import count
+from datetime import UTC, datetime, time, timedelta, tzinfo
+from itertools import count, pairwise
 from zoneinfo import ZoneInfo
 
 from batchloom.plant.findings import Fault, InputError
-from batchloom.plant.problem import Downtime, Problem, Unit
+from batchloom.plant.periods import WEEK, read_period
+from batchloom.plant.problem import Calendar, Downtime, Problem, Unit
 
 Window = tuple[float, float]
 
@@ -33,12 +34,43 @@ def to_hours(problem: Problem, when: datetime) -> float:
 
 
 def downtime_windows(problem: Problem, unit: Unit | str, until: float) -> list[Window]:
-    """A unit's downtime that touches (0, until), merged and sorted, and not cut to that span."""
+    """When a unit is down or closed in (0, until), merged and sorted, and not cut to that span."""
     if isinstance(unit, str):
         unit = {each.name: each for each in problem.units}[unit]
-    return merged(
-        window for downtime in unit.downtime for window in occurrences(problem, downtime, 0, until)
-    )
+    windows = [window for each in unit.downtime for window in occurrences(problem, each, 0, until)]
+    if unit.calendar:
+        windows += closed_windows(problem, unit.calendar, 0, until)
+    return merged(windows)
+
+
+def closed_windows(problem: Problem, name: str, since: float, until: float) -> list[Window]:
+    """When a calendar is closed in (since, until), merged and sorted, and not cut to that span."""
+    calendar = next(each for each in problem.calendars if each.name == name)
+    closed = [w for each in calendar.closed for w in occurrences(problem, each, since, until)]
+    opened = merged(_open_periods(problem, calendar, since, until))
+    closed += [(earlier[1], later[0]) for earlier, later in pairwise(opened)]
+    return [window for window in merged(closed) if window[1] > since and window[0] < until]
+
+
+def _open_periods(
+    problem: Problem, calendar: Calendar, since: float, until: float
+) -> Iterator[Window]:
+    """Its weekly periods, with two weeks to spare on either side."""
+    parts = [part for text in calendar.open for part in read_period(text)]
+    if not parts:
+        return
+    zero = to_datetime(problem, 0).replace(tzinfo=None)
+    monday = datetime.combine(zero.date() - timedelta(days=zero.weekday()), time())
+
+    def elapsed(hours: float) -> float:
+        try:
+            return to_hours(problem, monday + timedelta(hours=hours))
+        except OverflowError:  # beyond the calendar, no clock changes
+            return hours - (zero - monday) / _HOUR
+
+    for week in range(math.floor(since / WEEK) - 2, math.ceil(until / WEEK) + 3):
+        for start, end in parts:
+            yield elapsed(week * WEEK + start), elapsed(week * WEEK + end)
 
 
 def occurrences(

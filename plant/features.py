@@ -82,7 +82,7 @@ class Feature(Enum):
     NO_STORAGE = Definition("A material without storage", {}, _lacks_storage)
     WAITING = Definition("Waiting in a unit", {"Material": "may_wait_in_unit"})
     EARLY_OUTPUTS = Definition("Outputs that are ready early", {"Task": "ready_after"})
-    ORDERS = Definition("Orders", {"Problem": "orders", "Order": "material amount exact id"})
+    ORDERS = Definition("Orders", {"Problem": "orders", "Order": "material amount exact id labels"})
     DUTIES = Definition(
         "Duties",
         {
@@ -151,7 +151,7 @@ class Feature(Enum):
     CHANGEOVERS = Definition(
         "Changeovers",
         {
-            "Unit": "changeovers last_task idle_since",
+            "Unit": "changeovers last_task last_size idle_since",
             "Changeover": "from_task to_task duration cost forbidden",
         },
     )
@@ -166,6 +166,42 @@ class Feature(Enum):
             "RunningWash": "start water outlet",
         },
     )
+    MAKE_TO_ORDER = Definition("Make to order", {"Material": "make_to_order"})
+    MISSED_ORDERS = Definition("Orders that may be missed", {"Order": "missed_cost"})
+    CALENDARS = Definition(
+        "Calendars", {"Problem": "calendars", "Calendar": "name open closed", "Unit": "calendar"}
+    )
+    RESOURCE_PRICES = Definition("Resource prices", {"Resource": "price"})
+    RESOURCE_LEVELS = Definition(
+        "Resource levels", {"Resource": "levels", "ResourceLevel": "calendar capacity price"}
+    )
+    GROUPS = Definition("Groups and families", {"Unit": "group", "Task": "family"})
+    STEPS = Definition(
+        "Steps",
+        {
+            "Task": "steps",
+            "Step": "name duration duration_per_mass cooling heating duty duty_per_mass uses",
+        },
+    )
+    MAX_WAIT = Definition(
+        "A longest wait", {"Material": "max_wait older_stock", "OlderStock": "amount ready"}
+    )
+    WASTE = Definition("Waste", {"Material": "waste_cost"})
+    FEEDING = Definition(
+        "Feeding from a unit", {"Material": "feeds_from_unit", "FixedBatch": "feeds"}
+    )
+    NO_SWAPS = Definition("No swaps", {"Problem": "no_swaps"})
+    WASH_RESOURCES = Definition("Washes that hold resources", {"Wash": "uses"})
+    MIN_WATER = Definition("A wash's least water", {"Wash": "min_water"})
+    PLACED_CHANGEOVERS = Definition(
+        "Changeovers with resources or a wash",
+        {
+            "Changeover": "uses wash",
+            "Unit": "running_changeover",
+            "RunningChangeover": "id to_task start water outlet",
+        },
+    )
+    FACTS = Definition("What really happened", {"FixedBatch": "end output_factor as_of"})
 
     def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
         # Workers get a feature by its name, as its definition may hold a function.

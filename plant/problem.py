@@ -6,8 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from batchloom.plant.tolerances import TIME
+
 KG_PER_MASS = {"kg": 1.0, "t": 1000.0}
 KJ_PER_ENERGY = {"kWh": 3600.0, "MJ": 1e3, "kJ": 1.0, "GJ": 1e6, "MWh": 3.6e6}
+ANY_TASK = "*"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -381,3 +384,14 @@ class Problem:
 def order_ids(problem: Problem) -> list[str]:
     """The name by which shipments refer to each order."""
     return [order.id or str(place) for place, order in enumerate(problem.orders, 1)]
+
+
+def is_after_horizon(problem: Problem, order: Order) -> bool:
+    """Whether an order is due so late that it is outside the plan."""
+    goal = problem.goal.max_profit or problem.goal.campaign
+    return goal is not None and order.due is not None and order.due > goal.horizon + TIME
+
+
+def is_fact(batch: FixedBatch) -> bool:
+    """Whether a fixed batch says what really happened, and so may break some limits."""
+    return batch.end is not None or batch.output_factor is not None

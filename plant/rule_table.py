@@ -73,6 +73,10 @@ _TIMED = Treatment(
 _LINKED = Treatment(exact=_FULL_MODELS, restricted=_MASTERS | _SHORTCUTS, relaxed=_SUMS)
 # The exact grid pools a shared vessel's heat, and takes used water as clean as it could be.
 _MIXED = Treatment(exact=_ALL_LOTS, restricted=_MASTERS | _SHORTCUTS, relaxed=_EXACT_GRID | _SUMS)
+# Recurring times leave no long period for a cycle to be repeated in.
+_RECURRING = Treatment(_TIMED.exact, _GRID | _DISPATCH | _EXCERPTS, _SUMS)
+# A rule that only the master of lots states.
+_LOTS_ONLY = Treatment(exact=_LOTS, relaxed=_SUMS)
 
 RULE_TABLE: dict[Feature, Treatment] = {
     Feature.BATCHES: Treatment(_FULL_MODELS, _MASTERS | _SHORTCUTS, _SUMS),
@@ -101,10 +105,25 @@ RULE_TABLE: dict[Feature, Treatment] = {
     Feature.DUE_DATES: _TIMED,
     Feature.RECEIPTS: _TIMED,
     Feature.DOWNTIME: _TIMED,
-    Feature.RECURRING_DOWNTIME: Treatment(_TIMED.exact, _GRID | _DISPATCH | _EXCERPTS, _SUMS),
+    Feature.RECURRING_DOWNTIME: _RECURRING,
     Feature.CHANGEOVERS: _TIMED,
     Feature.RESOURCES: _STATED,
     Feature.FIXED_BATCHES: _TIMED,
+    Feature.MAKE_TO_ORDER: Treatment(_MASTERS | _FULL_MODELS, _DISPATCH, _SUMS),
+    Feature.MISSED_ORDERS: _LOTS_ONLY,
+    Feature.CALENDARS: _RECURRING,
+    Feature.RESOURCE_PRICES: _STATED,
+    Feature.RESOURCE_LEVELS: Treatment(_LOTS | _ALL_LOTS, relaxed=_SUMS),
+    Feature.GROUPS: _STATED,
+    Feature.STEPS: Treatment(_LOTS | _ALL_LOTS, _REPEATS, _SUMS),
+    Feature.MAX_WAIT: Treatment(restricted=_LOTS, relaxed=_SUMS),
+    Feature.WASTE: _LOTS_ONLY,
+    Feature.FEEDING: _LOTS_ONLY,
+    Feature.NO_SWAPS: Treatment(restricted=_LOTS, relaxed=_FULL_MODELS | _SUMS),
+    Feature.WASH_RESOURCES: _LOTS_ONLY,
+    Feature.MIN_WATER: _STATED,
+    Feature.PLACED_CHANGEOVERS: _LOTS_ONLY,
+    Feature.FACTS: _LOTS_ONLY,
 }
 
 
