@@ -30,8 +30,8 @@ def earliest_starts(plant: CompiledPlant) -> list[float]:
 
 def _there_without_a_batch(plant: CompiledPlant) -> dict[str, float]:
     ready = {name: 0.0 if stock.initial > 0 else math.inf for name, stock in plant.stocks.items()}
-    for receipt in plant.problem.receipts:
-        ready[receipt.material] = min(ready[receipt.material], receipt.time)
+    for arrival in plant.arrivals:
+        ready[arrival.material] = min(ready[arrival.material], arrival.time)
     for material, _, after in (part for recipe in plant.recipes for part in recipe.parts):
         if after is not None and after <= TIME:  # netting lets it feed its own batch
             ready[material] = 0.0
@@ -87,7 +87,8 @@ def idle_ends(plant: CompiledPlant) -> dict[str, tuple[float, float]]:
 
 def _only_feeds(plant: CompiledPlant, recipe: Recipe, shipped: set[str]) -> bool:
     makes_room = any(plant.stocks[name].capacity < math.inf for name in recipe.inputs)
-    pays = recipe.value_per_mass > 0 or recipe.hot or recipe.cold or recipe.wash is not None
+    has_duty = any(step.hot or step.cold for step in recipe.steps)
+    pays = recipe.value_per_mass > 0 or has_duty or recipe.wash is not None
     early = any(part.after is not None for part in recipe.parts)
     ordered = not shipped.isdisjoint([*recipe.inputs, *recipe.outputs])
     return not (makes_room or pays or early or ordered or recipe.unit in plant.changeovers)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.structure import Run, Structure
+from batchloom.model.structure import Run, Structure, owner
 from batchloom.model.tolerances import ESTIMATE_NOISE, ROUNDING, SAME_TIME
 from batchloom.model.tuning import SOLVERS
 
@@ -45,7 +45,7 @@ def leeway(run: Run) -> float:
 def make_cut(plant: CompiledPlant, draft: Structure, places: list[int], infeasible: bool) -> Cut:
     """The cut of some runs of a draft."""
     runs = tuple(draft.runs[place] for place in places)
-    piped = {place for transfer in draft.transfers for place in transfer[:2]}
+    piped = {owner(w) for transfer in draft.transfers for w in transfer[:2] if w is not None}
     linked = tuple(bool(draft.runs[place].energy) or place in piped for place in places)
     names = [f"{plant.recipes[r.recipe].task} in {plant.recipes[r.recipe].unit}" for r in runs]
     more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
@@ -59,12 +59,14 @@ def overrated_runs(estimate: Structure, exact: Structure) -> list[int]:
     places: set[int | None] = set()
     ends: set[tuple[str, int | None]] = set()
     for place, (hoped, got) in enumerate(zip(estimate.runs, exact.runs, strict=True)):
-        if got.energy < hoped.energy * (1 - ESTIMATE_NOISE):
-            places |= {place, hoped.partner}
-        if got.fresh > hoped.fresh * (1 + ESTIMATE_NOISE) + ROUNDING:
-            ends.add(("wash", place))
+        for link in hoped.links:
+            if got.link(link.step).energy < link.energy * (1 - ESTIMATE_NOISE):
+                places |= {place, link.partner}
+        for wash, planned, real in ((place, hoped, got), (~place, hoped.changeover, got.changeover)):
+            if planned and real and real.fresh > planned.fresh * (1 + ESTIMATE_NOISE) + ROUNDING:
+                ends.add(("wash", wash))
     places |= _same_network(estimate, ends)
-    return sorted(place for place in places if place is not None)
+    return sorted({owner(place) for place in places if place is not None})
 
 
 def _same_network(estimate: Structure, ends: set[tuple[str, int | None]]) -> set[int | None]:

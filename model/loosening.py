@@ -9,8 +9,11 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import replace
 
-from batchloom.model.plant import CompiledPlant, CompiledVessel, Stock
-from batchloom.model.recipes import Cleaning, Recipe
+from batchloom.model.plant import CompiledPlant, CompiledVessel
+from batchloom.model.recipes import Recipe
+from batchloom.model.stocks import Stock
+from batchloom.model.cleaning import Cleaning
+from batchloom.plant.spelling import spelled_out
 from batchloom.plant.problem import Problem
 from batchloom.plant.tolerances import AMOUNT, TEMPERATURE, TIME, slack
 
@@ -19,7 +22,8 @@ _WATER_MARGINS = 3  # a wash may take less than no fresh water, give more, and d
 
 def loosened(plant: CompiledPlant) -> CompiledPlant:
     """The loose plant, with its recipes in the same places."""
-    stated = {(t.name, mode.unit): mode.max_batch for t in plant.stated.tasks for mode in t.modes}
+    tasks = spelled_out(plant.stated).tasks
+    stated = {(task.name, mode.unit): mode.max_batch for task in tasks for mode in task.modes}
     recipes = [_recipe(plant, r, stated[r.task, r.unit]) for r in plant.recipes]
     vessels = list(map(_vessel, plant.vessels))
     loose = plant.with_parts(_problem(plant), recipes, _stocks(plant, recipes), vessels)
@@ -31,8 +35,11 @@ def _recipe(plant: CompiledPlant, recipe: Recipe, stated_size: float) -> Recipe:
     # A limit that was lowered to what can flow has its margin already.
     largest = plant.modes[recipe.task, recipe.unit].max_size
     growing = recipe.min_size < recipe.max_size and recipe.duration_per_mass
-    hours = max(recipe.hours(recipe.min_size), TIME)
-    heat = plant.utility_price(recipe) * (AMOUNT + 2 * TIME / hours)
+    fixed = per_mass = 0.0
+    for step in recipe.steps:
+        heat = plant.utility_price(step) * (AMOUNT + 2 * TIME / max(step.hours(recipe.min_size), TIME))
+        fixed, per_mass = fixed + heat * step.duty, per_mass + heat * step.duty_per_mass
+    fixed += recipe.drift * sum(plant.resources.prices[h.resource] * h.amount for h in recipe.holdings)
     water = _WATER_MARGINS * slack(recipe.wash.max_water) * plant.water_price if recipe.wash else 0
     return replace(
         recipe,
@@ -40,8 +47,9 @@ def _recipe(plant: CompiledPlant, recipe: Recipe, stated_size: float) -> Recipe:
         max_size=recipe.max_size + slack(largest),
         duration=recipe.duration if growing else recipe.hours(recipe.max_size),
         duration_per_mass=recipe.duration_per_mass if growing else 0.0,
-        cost=recipe.cost - heat * recipe.duty - (water if recipe.wet else 0.0),
-        value_per_mass=recipe.value_per_mass + heat * recipe.duty_per_mass,
+        cost=recipe.cost - fixed - (water if recipe.wet else 0.0),
+        value_per_mass=recipe.value_per_mass + per_mass,
+        steps=recipe.steps if growing else tuple(s.at_size(recipe.max_size) for s in recipe.steps),
         wash=recipe.wash and _wash(recipe.wash),
     )
 
@@ -56,13 +64,13 @@ def _wash(wash: Cleaning) -> Cleaning:
         for name, soil in wash.soils.items()
     }
     most = wash.max_water * (1 + 2 * AMOUNT * (wash.outlet is None))
-    return replace(wash, max_water=most, soils=soils)
+    return replace(wash, max_water=most, min_water=wash.min_water * (1 - 2 * AMOUNT), soils=soils)
 
 
 def _stocks(plant: CompiledPlant, recipes: list[Recipe]) -> dict[str, Stock]:
     """The margin goes by the largest movement that a material can have."""
     largest: dict[str, float] = defaultdict(float)
-    moved = [(each.material, each.amount) for each in plant.problem.receipts]
+    moved = [(each.material, each.amount) for each in plant.arrivals]
     moved += [(order.material, order.amount) for _, order, _ in plant.due_orders]
     for recipe in recipes:
         shares = [*recipe.inputs.items(), *recipe.outputs.items()]
@@ -70,8 +78,8 @@ def _stocks(plant: CompiledPlant, recipes: list[Recipe]) -> dict[str, Stock]:
     for name, amount in moved:
         largest[name] = max(largest[name], abs(amount))
     at_hand = {name: stock.initial for name, stock in plant.stocks.items()}
-    for receipt in plant.problem.receipts:
-        at_hand[receipt.material] += abs(receipt.amount)
+    for arrival in plant.arrivals:
+        at_hand[arrival.material] += abs(arrival.amount)
     for name in at_hand.keys() - {name for recipe in recipes for name in recipe.outputs}:
         largest[name] = min(largest[name], at_hand[name] * (1 + 2 * AMOUNT))
     return {
@@ -95,7 +103,7 @@ def _vessel(vessel: CompiledVessel) -> CompiledVessel:
 def _problem(plant: CompiledPlant) -> Problem:
     """Temperatures have twice their tolerance, as a vessel's start may be off too."""
     problem = plant.problem
-    water = max((recipe.wash.max_water for recipe in plant.recipes if recipe.wash), default=0.0)
+    water = max((wash.max_water for wash in plant.washes), default=0.0)
     tanks = (replace(t, capacity=t.capacity + 2 * slack(water)) for t in problem.water.tanks)
     resources = (replace(r, capacity=r.capacity + slack(r.capacity)) for r in problem.resources)
     return replace(

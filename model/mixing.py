@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.recipes import Cleaning
-from batchloom.model.structure import Structure, TankState, Transfer, instants, lap_of
+from batchloom.model.sequence import WashAt, wet_washes
+from batchloom.model.structure import Structure, TankState, Transfer, instants, lap_of, set_fresh
 from batchloom.model.tolerances import EXACT_NOISE, ROUNDING
 from batchloom.model.tuning import SOLVERS
 
@@ -24,15 +24,13 @@ class Junction:
     takers: list[int] = field(default_factory=list)
 
 
-def junctions(plant: CompiledPlant, structure: Structure) -> list[Junction]:
+def _junctions(plant: CompiledPlant, structure: Structure, washes: dict[int, WashAt]) -> list[Junction]:
     """The instants at which water can move, in order."""
     events = []
-    for place, run in enumerate(structure.runs):
-        wash = plant.recipes[run.recipe].wash
-        if wash and wash.max_water > 0:
-            events.append((run.free, place, True))
-            if wash.outlet is None:
-                events.append((run.release, place, False))
+    for place, each in washes.items():
+        events.append((each.end, place, True))
+        if each.wash.outlet is None:
+            events.append((each.start, place, False))
     times = [time for time, _, _ in events]
     if plant.cyclic:
         times = [time - lap_of(time, structure.length) * structure.length for time in times]
@@ -59,7 +57,8 @@ class Mixing:
 
     def __init__(self, plant: CompiledPlant, structure: Structure) -> None:
         self.plant, self.structure = plant, structure
-        self.junctions = junctions(plant, structure)
+        self.washes = wet_washes(plant, structure)
+        self.junctions = _junctions(plant, structure, self.washes)
         self.water: dict[int, float] = {}
         self.outlets: dict[int, Quality] = {}
         self.tanks: list[list[TankState]] = []
@@ -72,10 +71,10 @@ class Mixing:
             else:
                 self.inflows[transfer.taker].append(transfer)
         for place in (place for junction in self.junctions for place in junction.givers):
-            run, wash = structure.runs[place], self._wash(place)
-            planned = run.fresh + sum(transfer.amount for transfer in self.inflows[place])
-            self.water[place] = max(min(planned, wash.max_water), wash.least_water(run.size))
-            self.outlets[place] = wash.concentrations(run.size, self.water[place])
+            wash, _, _, size, fresh = self.washes[place]
+            planned = fresh + sum(transfer.amount for transfer in self.inflows[place])
+            self.water[place] = max(min(planned, wash.max_water), wash.least_water(size))
+            self.outlets[place] = wash.concentrations(size, self.water[place])
 
     def follow(self) -> Mixing:
         """Work out the concentrations; in a cycle, lap after lap until they repeat."""
@@ -113,15 +112,10 @@ class Mixing:
         runs = list(self.structure.runs)
         for place in (place for junction in self.junctions for place in junction.takers):
             reused = sum(transfer.amount for transfer in self.inflows[place])
-            runs[place] = replace(runs[place], fresh=max(0.0, self.water[place] - reused))
+            set_fresh(runs, place, max(0.0, self.water[place] - reused))
         lists = [*self.inflows.values(), *self.deposits.values()]
         transfers = tuple(t for transfers in lists for t in transfers if t.amount > 0)
         return replace(self.structure, runs=tuple(runs), transfers=transfers)
-
-    def _wash(self, place: int) -> Cleaning:
-        wash = self.plant.recipes[self.structure.runs[place].recipe].wash
-        assert wash is not None
-        return wash
 
     def _pass(
         self, junction: Junction, before: list[TankState], mend: bool = False
@@ -142,12 +136,12 @@ class Mixing:
         return tanks
 
     def _run_wash(self, place: int, tanks: list[TankState], mend: bool) -> None:
-        wash, water = self._wash(place), self.water[place]
+        wash, water = self.washes[place].wash, self.water[place]
         _, loads = _mix(
             (amount, self.outlets[giver] if giver is not None else tanks[tank or 0].concentrations)
             for giver, _, tank, amount in self.inflows[place]
         )
-        own = wash.concentrations(self.structure.runs[place].size, water)
+        own = wash.concentrations(self.washes[place].size, water)
         keep = 1.0
         for name, soil in wash.soils.items() if mend else ():
             allowed = max(0.0, min(soil.max_inlet, soil.max_outlet - own.get(name, 0.0))) * water

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.states import StockChange, least_start, stock_changes
 from batchloom.model.structure import Structure, instants
-from batchloom.model.tolerances import SAME_AMOUNT
+from batchloom.model.tolerances import SAME_AMOUNT, SAME_TIME
 
 
 class Peg(NamedTuple):
@@ -56,11 +59,13 @@ def peg(plant: CompiledPlant, structure: Structure) -> Pegging:
             _follow(plant, name, own, queue, noise, Pegging())
             queue = deque(give._replace(lap=give.lap + structure.length) for give in queue)
         level = _follow(plant, name, own, queue, noise, pegging)
+        level -= _expire(name, queue, structure.length - stock.max_wait, noise, pegging)
         for give in (give for give in queue if give.amount > noise and not plant.cyclic):
             pegging.left.append(Peg(name, give.run, None, give.amount, structure.length))
         pegging.final[name] = level
-        if not plant.cyclic and not stock.least - noise <= level <= stock.most + noise:
-            target = stock.least if level < stock.least else stock.most
+        least, most = plant.final_limits(name, structure.missed)
+        if not plant.cyclic and not least - noise <= level <= most + noise:
+            target = least if level < least else most
             pegging.imbalances.append(Imbalance(structure.length, name, target - level))
     pegging.imbalances.sort()
     return pegging
@@ -79,7 +84,10 @@ def _follow(
     for group in instants([change.time for change in changes]):
         now = [changes[place] for place in group]
         queue += [change for change in now if change.amount > 0]
+        level -= _expire(name, queue, now[0].time - stock.max_wait, noise, into)
         for take in (change for change in now if change.amount < 0):
+            if stock.feeds:
+                _sort(queue, partial(_meant_for_another, take))
             for give in _draw(queue, -take.amount):
                 if give.amount > noise:
                     drawn = take.time + give.lap
@@ -91,6 +99,33 @@ def _follow(
         _draw(queue, level - kept)
         level = kept
     return level
+
+
+def _expire(
+    name: str, queue: deque[StockChange], since: float, noise: float, into: Pegging
+) -> float:
+    """Put the oldest first, and take out what was ready before a time. Returns how much that is.
+
+    It counts as having had no room when it came.
+    """
+    if since == -math.inf:
+        return 0.0
+    _sort(queue, lambda give: give.ready)
+    expired = []
+    while queue and queue[0].ready < since - SAME_TIME:
+        expired.append(queue.popleft())
+    into.imbalances += [Imbalance(g.time, name, -g.amount) for g in expired if g.amount > noise]
+    return sum(give.amount for give in expired)
+
+
+def _meant_for_another(take: StockChange, give: StockChange) -> bool:
+    return give.taker != take.run
+
+
+def _sort(queue: deque[StockChange], key: Callable[[StockChange], float]) -> None:
+    ordered = sorted(queue, key=key)
+    queue.clear()
+    queue += ordered
 
 
 def _draw(queue: deque[StockChange], amount: float) -> list[StockChange]:

@@ -2,27 +2,36 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Part, Pin, Recipe, pinned
-from batchloom.model.structure import Run
+from batchloom.model.steps import Partner
+from batchloom.model.structure import Link, Run
 from batchloom.model.tolerances import SAME_TIME
 
 
-def frozen_recipe(plant: CompiledPlant, run: Run, name: str, partner: str) -> Recipe:
+def frozen_recipe(plant: CompiledPlant, run: Run, runs: Sequence[Run], name: str, place: int) -> Recipe:
     """Just this run: its start, size, deliveries, wash time, and the heat that it exchanges.
 
-    `partner` is the name given to the run that it is matched with, if that is frozen too.
+    It has a place among some runs that are frozen under one name, and so have its partners.
     """
     recipe = plant.recipes[run.recipe]
-    vessel = "" if run.vessel is None else plant.vessels[run.vessel].given.name
-    energy = run.energy if vessel or partner else 0.0
-    # No user's id has this character.
-    pin = Pin(f"\0{name}", run.start, None, True, partner and f"\0{partner}", vessel, energy)
+
+    def partner(link: Link) -> Partner:
+        if link.partner is None:
+            vessel = "" if link.vessel is None else plant.vessels[link.vessel].given.name
+            return Partner(vessel=vessel, energy=link.energy)
+        step = plant.recipes[runs[link.partner].recipe].steps[link.partner_step]
+        return Partner(_id(name, link.partner), step.name, energy=link.energy)
+
+    steps = (replace(step, partner=partner(run.link(n))) for n, step in enumerate(recipe.steps))
+    recipe = replace(recipe, steps=tuple(steps))
+    pin = Pin(_id(name, place), run.start, frozen=True)
     delivered = {delivery.material for delivery in run.deliveries}
     parts = [part for part in recipe.parts if part.material not in delivered]
-    for material, time, amount in run.deliveries:
+    for material, time, amount, _ in run.deliveries:
         at_end = abs(time - run.end) < SAME_TIME
         parts.append(
             Part(material, amount / (run.size or 1.0), None if at_end else time - run.start)
@@ -31,3 +40,7 @@ def frozen_recipe(plant: CompiledPlant, run: Run, name: str, partner: str) -> Re
     return replace(
         pinned(recipe, run.size, pin), parts=tuple(parts), waiting=frozenset(), linger=linger
     )
+
+
+def _id(name: str, place: int) -> str:
+    return f"\0{name} {place}"  # no user's id has this character

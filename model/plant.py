@@ -4,34 +4,25 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from batchloom.model.algebra import Expr, total
-from batchloom.model.recipes import Recipe, energy_per_kj_kg, fixed_recipe, is_over, make_recipe
+from batchloom.model.algebra import ONE, Expr, total
+from batchloom.model.cleaning import Cleaning, CompiledChangeover, compile_changeover
+from batchloom.model.recipes import Recipe, make_recipe, with_resource_costs
+from batchloom.model.resources import Resources
+from batchloom.model.steps import CompiledStep, energy_per_kj_kg
+from batchloom.model.stocks import Arrival, Stock, compile_arrivals, compile_stocks
 from batchloom.model.tolerances import ROUNDING
+from batchloom.model.under_way import changeover_recipe, fixed_recipe, left_unit_at
 from batchloom.plant.clock import downtime_windows
 from batchloom.plant.features import Feature, features_of
-from batchloom.plant.problem import Changeover, Material, Order, Problem, Vessel
+from batchloom.plant.problem import FixedBatch, Order, Problem, Unit, Vessel, is_after_horizon
 from batchloom.plant.rule_table import Method, proves, supports
+from batchloom.plant.spelling import spelled_out
 from batchloom.plant.tolerances import TIME
 from batchloom.plant.verifier.goals import length_range
-
-
-@dataclass(frozen=True)
-class Stock:
-    """A material whose stock counts. `least` and `most` limit the final stock.
-
-    It may pass each of its limits by `slack`.
-    """
-
-    initial: float
-    capacity: float
-    least: float
-    most: float
-    surplus_sold: bool
-    slack: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -87,8 +78,8 @@ class CompiledPlant:
         pace: Mapping[str, tuple[float, float]] | None = None,
         stated: Problem | None = None,
     ) -> None:
-        self.problem = problem
         self.stated = stated or problem
+        self.problem = problem = spelled_out(problem)
         self.loose = False
         self.closed = closed
         self.self_closing = self_closing
@@ -98,31 +89,65 @@ class CompiledPlant:
         self.makespan = problem.goal.min_makespan is not None
         self.per_hour = self.cyclic or problem.goal.max_profit_rate is not None
         self.period: tuple[float, float] | None = None
-        self.stocks = _stocks(problem)
+        self.stocks = compile_stocks(problem)
+        self.resources = Resources(problem)
+        self.units = {unit.name: unit for unit in problem.units}
         self.modes = {
-            (task.name, mode.unit): make_recipe(problem, task, mode, self.stocks)
+            (task.name, mode.unit): with_resource_costs(
+                make_recipe(problem, task, mode, self.stocks), self.resources.prices
+            )
             for task in problem.tasks
             for mode in task.modes
         }
-        self.finished = [b for b in problem.fixed_batches if is_over(self.modes[b.task, b.unit], b)]
-        over = {batch.id for batch in self.finished}
-        pending = [batch for batch in problem.fixed_batches if batch.id not in over]
-        fixed = (fixed_recipe(problem, self.modes[b.task, b.unit], b) for b in pending)
+        self.changeovers = {u.name: self._rules(u) for u in problem.units if u.changeovers}
+        self.finished: list[FixedBatch] = []
+        self._prepared: set[str] = set()
+        fixed = [*self._fixed_batches(), *self._running_changeovers()]
         self.recipes = [*self.modes.values(), *fixed, *pins]
         self.shortest, self.longest = _length_range(problem, self.recipes)
-        self.units = {unit.name: unit for unit in problem.units}
-        for batch in sorted(self.finished, key=lambda batch: batch.start):
-            end = batch.start + self.modes[batch.task, batch.unit].hours(batch.size)
-            unit = self.units[batch.unit]
-            self.units[batch.unit] = replace(unit, last_task=batch.task, idle_since=end)
         self.vessels = [self._compile_vessel(vessel) for vessel in problem.heat.vessels]
-        self.changeovers: dict[str, dict[tuple[str, str], Changeover]] = {
-            unit.name: {(rule.from_task, rule.to_task): rule for rule in unit.changeovers}
-            for unit in problem.units
-            if unit.changeovers
-        }
-        self._under_way = {batch.unit for batch in pending if batch.start < 0}
+        self._under_way = {recipe.unit for recipe in fixed if recipe.past}
         self._downtime: dict[tuple[str, float], list[tuple[float, float]]] = {}
+
+    def _rules(self, unit: Unit, size: float = 0.0) -> dict[tuple[str, str], CompiledChangeover]:
+        """A unit's changeovers, after batches of their usual sizes or of a larger one."""
+        rules = {}
+        for rule in unit.changeovers:
+            mode = self.modes.get((rule.from_task, unit.name))
+            most = max(size, mode.max_size if mode else unit.last_size or 0.0)
+            compiled = compile_changeover(self.problem, rule, most, self.resources.prices)
+            rules[rule.from_task, rule.to_task] = compiled
+        return rules
+
+    def _fixed_batches(self) -> Iterator[Recipe]:
+        """Their recipes. One that has left its unit is only that unit's last task."""
+        gone = []
+        for batch in self.problem.fixed_batches:
+            if (since := left_unit_at(self.problem, self.modes, batch)) is not None:
+                gone.append((batch, since))
+                continue
+            recipe = fixed_recipe(self.problem, self.modes, batch)
+            recipe = self.resources.set_aside(recipe) if recipe.fact else recipe
+            yield with_resource_costs(recipe, self.resources.prices) if recipe.past else recipe
+        for batch, since in sorted(gone, key=lambda each: each[0].start):
+            self.finished.append(batch)
+            self._ran_last(batch.unit, batch.task, since, batch.size)
+
+    def _running_changeovers(self) -> Iterator[Recipe]:
+        """Their recipes. One that has ended has only prepared its unit."""
+        for unit in self.problem.units:
+            if begun := unit.running_changeover:
+                rule = self.changeovers[unit.name][unit.last_task, begun.to_task]
+                if begun.start + rule.duration < -TIME:
+                    self._ran_last(unit.name, begun.to_task, begun.start + rule.duration, 0.0)
+                    self._prepared.add(unit.name)
+                else:
+                    recipe = changeover_recipe(unit.name, begun, rule)
+                    yield with_resource_costs(recipe, self.resources.prices)
+
+    def _ran_last(self, unit: str, task: str, since: float, size: float) -> None:
+        given = self.units[unit]
+        self.units[unit] = replace(given, last_task=task, idle_since=since, last_size=size)
 
     def within(
         self,
@@ -146,7 +171,7 @@ class CompiledPlant:
     ) -> CompiledPlant:
         """A copy with other parts. Its first recipes stand for the same modes."""
         other = copy.copy(self)
-        for derived in ("due_orders", "water_at_start", "dirtiest"):
+        for derived in ("due_orders", "optional_orders", "arrivals", "water_at_start", "dirtiest"):
             vars(other).pop(derived, None)
         other.problem, other.stocks, other.vessels = problem, stocks, vessels
         other.modes, other.recipes = dict(zip(self.modes, recipes, strict=False)), recipes
@@ -179,7 +204,66 @@ class CompiledPlant:
     def due_orders(self) -> list[tuple[int, Order, float]]:
         """The orders that are shipped, each with its position and its due date."""
         orders = enumerate(self.problem.orders)
-        return [(place, order, order.due) for place, order in orders if order.due is not None]
+        return [
+            (place, order, order.due)
+            for place, order in orders
+            if order.due is not None and not is_after_horizon(self.problem, order)
+        ]
+
+    @cached_property
+    def optional_orders(self) -> dict[int, Order]:
+        """The orders that may be missed, by their positions."""
+        return {
+            place: order
+            for place, order in enumerate(self.problem.orders)
+            if order.missed_cost is not None and not is_after_horizon(self.problem, order)
+        }
+
+    @cached_property
+    def arrivals(self) -> list[Arrival]:
+        """All that comes into stock without a batch."""
+        return list(compile_arrivals(self.problem))
+
+    def order_worth(self, place: int, kept: Mapping[int, Expr]) -> Expr:
+        """What an order earns where its material is made to order, or costs where it is missed.
+
+        `kept` is 1 or 0 for each optional order.
+        """
+        order, on = self.problem.orders[place], kept.get(place, ONE)
+        price = 0.0 if is_after_horizon(self.problem, order) else self._order_prices[order.material]
+        return on * (price * order.amount) - (1 - on) * (order.missed_cost or 0.0)
+
+    def orders_worth(self, kept: Mapping[int, Expr]) -> Expr:
+        """The same for all orders."""
+        return total(self.order_worth(place, kept) for place in range(len(self.problem.orders)))
+
+    @cached_property
+    def _order_prices(self) -> dict[str, float]:
+        return {m.name: m.price if m.make_to_order else 0.0 for m in self.problem.materials}
+
+    def optional_finals(self, material: str) -> dict[int, Order]:
+        """The optional orders that a material's final stock covers where they are kept."""
+        orders = self.optional_orders.items()
+        return {p: o for p, o in orders if o.material == material and o.due is None}
+
+    def final_limits(self, material: str, missed: Container[int]) -> tuple[float, float]:
+        """The least and the most final stock, where those orders are missed."""
+        stock = self.stocks[material]
+        kept = [o for place, o in self.optional_finals(material).items() if place not in missed]
+        more = sum(order.amount for order in kept)
+        most = stock.least if any(order.exact for order in kept) else stock.most
+        return stock.least + more, most + more
+
+    @cached_property
+    def places_changeovers(self) -> bool:
+        """Whether any changeover occupies its unit at a chosen time."""
+        return any(rule.placed for rules in self.changeovers.values() for rule in rules.values())
+
+    @property
+    def washes(self) -> list[Cleaning]:
+        """The washes of all recipes and changeovers."""
+        rules = (rule for rules in self.changeovers.values() for rule in rules.values())
+        return [wash for wash in [*(r.wash for r in self.recipes), *(r.wash for r in rules)] if wash]
 
     @cached_property
     def water_price(self) -> float:
@@ -199,13 +283,13 @@ class CompiledPlant:
         """Whether used water can serve another wash, and that saves money."""
         water = self.problem.water
         possible = water.reuse or bool(water.tanks)
-        return possible and self.water_price > 0 and any(r.wet for r in self.recipes)
+        return possible and self.water_price > 0 and any(w.max_water > 0 for w in self.washes)
 
     @cached_property
     def dirtiest(self) -> dict[str, float]:
         """The highest concentration that each contaminant can have anywhere."""
         limits = [dict(tank.start_concentration) for tank in self.problem.water.tanks]
-        for wash in (recipe.wash for recipe in self.recipes if recipe.wash):
+        for wash in self.washes:
             limits.append({name: soil.max_outlet for name, soil in wash.soils.items()})
             limits.append(dict(wash.outlet or {}))
         names = dict.fromkeys(name for limit in limits for name in limit)
@@ -214,28 +298,28 @@ class CompiledPlant:
 
     def wash_may_wait(self, recipe: Recipe) -> bool:
         """Whether a wash may start late, and anything can be gained by that."""
-        if recipe.pin and recipe.pin.energy is not None:
+        wash = recipe.wash
+        if wash is None or wash.outlet is not None or (recipe.pin and recipe.pin.frozen):
             return False
-        takes_water = recipe.wet and recipe.wash is not None and recipe.wash.outlet is None
         allowed = self.problem.water.washes_may_wait or bool(recipe.holds)
-        return allowed and self.recycles_water and takes_water
+        return bool(wash.uses) or (allowed and self.recycles_water and recipe.wet)
 
-    def utility_price(self, recipe: Recipe) -> float:
-        """What each unit of a batch's duty costs where nothing is recovered."""
+    def utility_price(self, step: CompiledStep) -> float:
+        """What each unit of a step's duty costs where nothing is recovered."""
         heat = self.problem.heat
-        return heat.cooling_price if recipe.hot else heat.steam_price if recipe.cold else 0.0
+        return heat.cooling_price if step.hot else heat.steam_price if step.cold else 0.0
 
     def margin(self, recipe: Recipe) -> tuple[float, float]:
         """What a batch earns on utilities alone, without its water: fixed, and per mass."""
-        price = self.utility_price(recipe)
-        return (
-            -recipe.cost - price * recipe.duty,
-            recipe.value_per_mass - price * recipe.duty_per_mass,
-        )
+        fixed, per_mass = -recipe.cost, recipe.value_per_mass
+        for step in recipe.steps:
+            price = self.utility_price(step)
+            fixed, per_mass = fixed - price * step.duty, per_mass - price * step.duty_per_mass
+        return fixed, per_mass
 
     def downtime(self, unit: str, until: float) -> list[tuple[float, float]]:
         """The unit's downtime between 0 and `until`, in order."""
-        if not self.units[unit].downtime:
+        if not (self.units[unit].downtime or self.units[unit].calendar):
             return []
         if (unit, until) not in self._downtime:
             windows = downtime_windows(self.problem, self.units[unit], until)
@@ -244,7 +328,9 @@ class CompiledPlant:
 
     def set_times(self, until: float) -> list[float]:
         """The times up to `until` at which the problem itself makes something happen."""
-        times = [receipt.time for receipt in self.problem.receipts]
+        times = [arrival.time for arrival in self.arrivals]
+        times += [a.ready + self.stocks[a.material].max_wait for a in self.arrivals if a.material in self.stocks]
+        times += self.resources.times(until)
         times += [due for _, _, due in self.due_orders]
         times += [*(self.closed or ()), *(self.period or ())]
         for unit in self.units:
@@ -254,6 +340,8 @@ class CompiledPlant:
                 release = recipe.duration + recipe.linger
                 hours = [0.0, recipe.duration, release, release + recipe.wash_hours]
                 hours += [part.after for part in recipe.parts if part.after is not None]
+                hours += recipe.marks(0.0, recipe.max_size)
+                hours += [self.stocks[m].max_wait - age for m, age in recipe.waited.items() if m in self.stocks]
                 times += [recipe.pin.start + after for after in hours]
         return [time for time in times if 0 <= time <= until]
 
@@ -269,20 +357,40 @@ class CompiledPlant:
         """The task before the unit's first batch, unless a batch under way takes its place."""
         return "" if unit in self._under_way or self.cyclic else self.units[unit].last_task
 
-    def match_shares(self, hot: Recipe, cold: Recipe) -> tuple[float, float] | None:
-        """The part of each duty that temperatures let two batches exchange, if they may."""
-        heat = self.problem.heat
-        room = hot.inlet - cold.inlet - heat.min_approach
+    def last_size(self, unit: str) -> float:
+        """The size of the batch of the unit's last task."""
+        given = self.units[unit]
+        mode = self.modes.get((given.last_task, unit))
+        return (mode.max_size if mode else 0.0) if given.last_size is None else given.last_size
+
+    def changeover(self, earlier: Recipe | None, later: Recipe) -> CompiledChangeover | None:
+        """The rule between two batches of a unit, or else before its first."""
+        unit = later.unit
+        if unit not in self.changeovers or later.past:
+            return None
+        before, prepared = self.last_task(unit), unit in self._prepared
+        if earlier:
+            before, prepared = earlier.task, earlier.pin is not None and earlier.pin.changeover
+        rule = self.changeovers[unit].get((before, later.task))
+        if rule and rule.wash and earlier and earlier.fact and earlier.max_size > rule.max_size:
+            rule = self._rules(self.units[unit], earlier.max_size)[before, later.task]
+        return None if prepared and before == later.task else rule
+
+    def match_shares(
+        self, hot: Recipe, cold: Recipe, hot_step: int = 0, cold_step: int = 0
+    ) -> tuple[float, float] | None:
+        """The part of each duty that temperatures let two steps exchange, if they may."""
+        heat, giving, taking = self.problem.heat, hot.steps[hot_step], cold.steps[cold_step]
+        room = giving.inlet - taking.inlet - heat.min_approach
         if not heat.direct or room < -ROUNDING or hot.unit == cold.unit:
             return None
         if heat.steam_price + heat.cooling_price <= 0:
             return None
         if any((f.hot_task, f.cold_task) == (hot.task, cold.task) for f in heat.forbidden_matches):
             return None
-        for one, other in ((hot.pin, cold.pin), (cold.pin, hot.pin)):
-            if one and one.partners_fixed and not (other and other.id == one.partner):
-                return None
-        changes = abs(hot.inlet - hot.outlet), abs(cold.inlet - cold.outlet)
+        if not (_may_have(giving, cold, taking) and _may_have(taking, hot, giving)):
+            return None
+        changes = abs(giving.inlet - giving.outlet), abs(taking.inlet - taking.outlet)
         shares = [min(1.0, room / change) if change else 1.0 for change in changes]
         return (shares[0], shares[1]) if min(shares) > 0 else None
 
@@ -291,15 +399,14 @@ class CompiledPlant:
         end = vessel.given.end_temperature
         return first if end is None or self.cyclic else capacity * vessel.above_floor(end)
 
-    def vessel_limit(self, vessel: CompiledVessel, recipe: Recipe) -> float | None:
-        """How far above its floor a vessel may be (hot batch) or must be (cold), if it can."""
-        pin = recipe.pin
-        if pin and pin.partners_fixed and pin.vessel != vessel.given.name:
+    def vessel_limit(self, vessel: CompiledVessel, step: CompiledStep) -> float | None:
+        """How far above its floor a vessel may be (hot step) or must be (cold), if it can."""
+        if step.partner and step.partner.vessel != vessel.given.name:
             return None
         approach = self.problem.heat.min_approach
-        if recipe.hot and (limit := vessel.above_floor(recipe.outlet - approach)) >= 0:
+        if step.hot and (limit := vessel.above_floor(step.outlet - approach)) >= 0:
             return min(limit, vessel.span)
-        if recipe.cold and (limit := vessel.above_floor(recipe.outlet + approach)) <= vessel.span:
+        if step.cold and (limit := vessel.above_floor(step.outlet + approach)) <= vessel.span:
             return max(limit, 0.0)
         return None
 
@@ -335,6 +442,14 @@ class CompiledPlant:
         return CompiledVessel(given, per_mass, given.connections or 1, restored, self.self_closing)
 
 
+def _may_have(step: CompiledStep, recipe: Recipe, other: CompiledStep) -> bool:
+    """Whether what is decided about a step lets it have a step of that recipe as its partner."""
+    if step.partner is None:
+        return True
+    named = recipe.pin is not None and recipe.pin.id == step.partner.batch
+    return named and other.partner is not None and step.partner.step in ("", other.name)
+
+
 def _length_range(problem: Problem, recipes: list[Recipe]) -> tuple[float, float]:
     """A profit per hour needs some length. In less than this one nothing can happen."""
     least, most = length_range(problem.goal)
@@ -347,19 +462,3 @@ def _length_range(problem: Problem, recipes: list[Recipe]) -> tuple[float, float
     return max(least, min([most, *(each for each in hours if each > TIME)])), most
 
 
-def _stocks(problem: Problem) -> dict[str, Stock]:
-    made = {name for task in problem.tasks for name in task.outputs}
-    intermediates = made.intersection(name for task in problem.tasks for name in task.inputs)
-    return {
-        material.name: _stock(problem, material)
-        for material in problem.materials
-        if not material.unlimited and (not problem.goal.cycle or material.name in intermediates)
-    }
-
-
-def _stock(problem: Problem, material: Material) -> Stock:
-    orders = [o for o in problem.orders if o.material == material.name and o.due is None]
-    least = sum(order.amount for order in orders)
-    capacity = math.inf if material.capacity is None else material.capacity
-    most = least if any(order.exact for order in orders) else math.inf
-    return Stock(material.initial, capacity, least, most, material.surplus_sold)

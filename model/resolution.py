@@ -30,6 +30,8 @@ def durations(plant: CompiledPlant, pins: bool = True) -> list[float]:
     for recipe in (recipe for recipe in plant.recipes if pins or not recipe.pin):
         hours += [recipe.hours(recipe.max_size), recipe.wash_hours]
         hours += [part.after for part in recipe.parts if part.after is not None]
+        hours += recipe.marks(0.0, recipe.max_size)
+    hours += [stock.max_wait for stock in plant.stocks.values() if stock.ages]
     return [value for value in hours if value > 0]
 
 

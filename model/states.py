@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 from batchloom.model.mixing import Mixing
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.structure import Run, Structure, TankState, VesselState, instants, lap_of
+from batchloom.model.structure import Link, Run, Structure, TankState, VesselState, instants, lap_of
 from batchloom.model.tolerances import SAME_TIME
 
 
 class StockChange(NamedTuple):
     """An amount that enters a stock or, where negative, leaves it; `run` is the batch behind it.
 
+    What enters was `ready` at a time, and may be meant for a `taker`. Waste is left out.
     In a cycle, `time` is on its own clock, and `lap` hours earlier than on the batch's.
     """
 
@@ -23,6 +24,8 @@ class StockChange(NamedTuple):
     amount: float
     run: int | None = None
     lap: float = 0.0
+    ready: float = 0.0
+    taker: int | None = None
 
 
 def idle_plan(plant: CompiledPlant, length: float) -> Structure:
@@ -36,27 +39,31 @@ def idle_plan(plant: CompiledPlant, length: float) -> Structure:
         ),
         shipments={place: max(due, 0.0) for place, _, due in plant.due_orders},
         shortfall=math.inf,
+        missed=frozenset(plant.optional_orders),
     )
 
 
 def stock_changes(
     plant: CompiledPlant, plan: Structure, without: Container[int] = ()
 ) -> dict[str, list[StockChange]]:
-    """All that moves each stock: receipts, shipments, and the runs that are not left out."""
+    """All that moves each stock: arrivals, shipments, and the runs that are not left out."""
     changes: dict[str, list[StockChange]] = defaultdict(list)
     for place, run in enumerate(plan.runs):
         if place in without:
             continue
-        for name, share in plant.recipes[run.recipe].inputs.items():
+        recipe = plant.recipes[run.recipe]
+        for name, share in recipe.inputs.items():
             changes[name].append(StockChange(run.start, -share * run.size, place))
-        for name, time, amount in run.deliveries:
+        for name, time, amount, taker in run.deliveries:
             lap = lap_of(time, plan.length) * plan.length if plant.cyclic else 0.0
-            changes[name].append(StockChange(time - lap, amount, place, lap))
-    for receipt in plant.problem.receipts:
-        if receipt.time <= plan.length + SAME_TIME:
-            changes[receipt.material].append(StockChange(receipt.time, receipt.amount))
+            ready = run.ready(recipe, name) if plant.stocks[name].ages else 0.0
+            changes[name].append(StockChange(time - lap, amount, place, lap, ready, taker))
+    for number, (name, time, amount, ready) in enumerate(plant.arrivals):
+        if time <= plan.length + SAME_TIME:
+            changes[name].append(StockChange(time, amount - plan.wasted.get(number, 0), ready=ready))
     for place, order, _ in plant.due_orders:
-        changes[order.material].append(StockChange(plan.shipments[place], -order.amount))
+        if place not in plan.missed:
+            changes[order.material].append(StockChange(plan.shipments[place], -order.amount))
     return changes
 
 
@@ -77,23 +84,30 @@ def least_start(changes: list[StockChange]) -> float:
     return -lowest
 
 
-def heat_stored(plant: CompiledPlant, run: Run) -> float:
-    """What a run on a vessel adds to its content."""
-    return run.energy if plant.recipes[run.recipe].hot else -run.energy
+def on_vessel(runs: Iterable[Run], vessel: int) -> list[tuple[Run, Link]]:
+    """The links to a vessel, each with its run."""
+    return [(run, link) for run in runs for link in run.links if link.vessel == vessel]
 
 
-def heat_stored_by(plant: CompiledPlant, runs: Iterable[Run], time: float, length: float) -> float:
-    """What the runs of a cycle add to their vessel from its clock 0 until a time."""
+def heat_stored(plant: CompiledPlant, run: Run, link: Link) -> float:
+    """What a step on a vessel adds to its content."""
+    return link.energy * plant.recipes[run.recipe].steps[link.step].sign
+
+
+def heat_stored_by(
+    plant: CompiledPlant, links: Iterable[tuple[Run, Link]], time: float, length: float
+) -> float:
+    """What the links of a cycle add to their vessel from its clock 0 until a time."""
+
+    def repeats_done(span: tuple[float, float], until: float) -> float:
+        laps, into = divmod(until - span[0], length)
+        return laps + min(1.0, into / (span[1] - span[0]))
+
     return sum(
-        heat_stored(plant, run)
-        * (_repeats_done(run, time, length) - _repeats_done(run, 0.0, length))
-        for run in runs
+        heat_stored(plant, run, link)
+        * (repeats_done(run.span(link.step), time) - repeats_done(run.span(link.step), 0.0))
+        for run, link in links
     )
-
-
-def _repeats_done(run: Run, time: float, length: float) -> float:
-    laps, into = divmod(time - run.start, length)
-    return laps + min(1.0, into / (run.end - run.start))
 
 
 def tanks_before(plant: CompiledPlant, plan: Structure, time: float) -> list[TankState]:

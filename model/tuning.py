@@ -20,6 +20,8 @@ class SolverTuning:
     interval_steps: int = 10_000
     # repeats: of a cycle, until its tanks' concentrations settle; a large tank settles slowly
     mixing_laps: int = 200
+    # sets: of units served at one instant, to try against swaps; enough for any twelve units
+    serving_orders: int = 4096
     # share: of a stage's choices that are fixed; the next stage decides the rest with more
     # foresight
     stage_settled: float = 2 / 3

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
-from batchloom.model.algebra import ZERO, total
+from batchloom.model.algebra import Expr, total
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.states import heat_stored_by
-from batchloom.model.structure import Delivery, Run, Structure, VesselState, lap_of
+from batchloom.model.states import heat_stored_by, on_vessel
+from batchloom.model.structure import Change, Delivery, Link, Run, Structure, VesselState, lap_of
 from batchloom.model.tolerances import ROUNDING, SAME_TIME, SOLVER_NOISE
 from batchloom.nlp.heat import VesselVariables, add_heat
 from batchloom.nlp.program import BatchVariables, Freedom, Program
-from batchloom.nlp.stocks import add_resources, add_stocks
+from batchloom.nlp.stocks import Stocks
+from batchloom.nlp.resources import add_resources
+from batchloom.nlp.outflows import add_outflows
 from batchloom.nlp.timing import add_timing
 from batchloom.nlp.water import add_water
+
+_Key = TypeVar("_Key")
 
 
 class Formulation(Program):
@@ -22,9 +27,10 @@ class Formulation(Program):
 
     def __init__(self, plant: CompiledPlant, structure: Structure, freedom: Freedom) -> None:
         super().__init__(plant, structure, freedom)
+        add_outflows(self)
         add_timing(self)
         add_resources(self)
-        self.shipments = add_stocks(self)
+        self.stocks = Stocks(self)
         self.energies, self.vessels = add_heat(self)
         self.water = add_water(self)
         self.profit = total(self.earnings)
@@ -43,7 +49,9 @@ class Formulation(Program):
             length=length,
             runs=tuple(runs),
             vessels=tuple(vessels),
-            shipments={place: time.at(values) for place, time in self.shipments.items()},
+            shipments={place: time.at(values) for place, time in self.stocks.shipments.items()},
+            missed=self.structure.missed,
+            wasted=self._amounts(self.stocks.wasted, values),
             profit=self.profit.at(values),
             shortfall=max(0.0, self.shortfall.at(values)),
         )
@@ -51,40 +59,58 @@ class Formulation(Program):
 
     def _run(self, place: int, batch: BatchVariables, values: Sequence[float]) -> Run:
         recipe, size = batch.recipe, batch.size.at(values)
-        deliveries = [
-            Delivery(outflow.material, outflow.event.time.at(values), outflow.amount.at(values))
-            for outflow in batch.outflows
+        outflows = [
+            each
+            for each in batch.outflows
+            if each.material not in recipe.waiting
+            or each.amount.at(values) >= ROUNDING * size * recipe.outputs[each.material]
         ]
-        deliveries = [
-            delivery
-            for delivery in deliveries
-            if delivery.material not in recipe.waiting
-            or delivery.amount >= ROUNDING * size * recipe.outputs[delivery.material]
-        ]
-        end, release = batch.end.time.at(values), batch.release.time.at(values)
+        start, *marks, end = (bound.time.at(values) for bound in batch.bounds)
+        release = batch.release.time.at(values)
         if not recipe.wash:
-            release = max([end, *(delivery.time for delivery in deliveries)])
-        run = replace(
-            batch.run,
-            start=batch.start.time.at(values),
+            release = max([end + recipe.linger, *(each.until.time.at(values) for each in outflows)])
+        return Run(
+            recipe=batch.run.recipe,
+            start=start,
             end=end,
             size=size,
-            deliveries=tuple(deliveries),
+            deliveries=tuple(
+                Delivery(o.material, o.event.time.at(values), o.amount.at(values), o.taker)
+                for o in outflows
+            ),
             release=release,
             free=release + recipe.wash_hours,
-            energy=self.energies.get(place, ZERO).at(values),
+            marks=tuple(marks),
+            links=tuple(self._links(place, values)),
+            wasted=self._amounts(batch.wasted, values),
+            changeover=self._change(place, values),
         )
-        partner = recipe if run.partner is None else self.batches[run.partner].recipe
-        if run.energy <= SOLVER_NOISE * min(r.heat(r.max_size) for r in (recipe, partner)):
-            return replace(run, partner=None, vessel=None, energy=0.0)
-        return run
+
+    def _links(self, place: int, values: Sequence[float]) -> Iterator[Link]:
+        for link in self.batches[place].run.links:
+            sides = [(place, link.step), (link.partner, link.partner_step)]
+            recipes = ((self.batches[p].recipe, step) for p, step in sides if p is not None)
+            noise = SOLVER_NOISE * min(r.steps[step].heat(r.max_size) for r, step in recipes)
+            if (energy := self.energies[place, link.step].at(values)) > noise:
+                yield link._replace(energy=energy)
+
+    def _change(self, place: int, values: Sequence[float]) -> Change | None:
+        if (change := self.changes.get(place)) is None:
+            return None
+        parts = change.start.time, change.end.time, change.size
+        return Change(change.rule, *(part.at(values) for part in parts))
+
+    def _amounts(self, amounts: Mapping[_Key, Expr], values: Sequence[float]) -> dict[_Key, float]:
+        """Those that are more than noise."""
+        found = ((key, each.at(values), self.magnitude(each)) for key, each in amounts.items())
+        return {key: amount for key, amount, scale in found if amount > ROUNDING * scale}
 
     def _vessel(
         self, number: int, vessel: VesselVariables, runs: list[Run], values: Sequence[float]
     ) -> VesselState:
         content, since = vessel.content.at(values), vessel.since.at(values)
         if abs(since) > SAME_TIME:
-            own = (run for run in runs if run.vessel == number)
+            own = on_vessel(runs, number)
             content -= heat_stored_by(self.plant, own, since, self.length.at(values))
         return VesselState(vessel.capacity.at(values), content, vessel.restoring.at(values))
 

@@ -9,7 +9,7 @@ import casadi
 import numpy as np
 
 from batchloom.model.algebra import Expr, Floats, Indices, scaled
-from batchloom.nlp.program import Bilinear
+from batchloom.nlp.bilinear import Bilinear
 from batchloom.nlp.tuning import CONTINUOUS
 
 _OPTIONS: dict[str, Any] = {

@@ -1,17 +1,20 @@
-"""The continuous program of a structure: its variables, and products of them."""
+"""The continuous program of a structure: its variables."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import NamedTuple
 
-from batchloom.model.algebra import INF, ZERO, Expr, Model
+from batchloom.model.algebra import INF, ZERO, Expr
+from batchloom.model.cleaning import CompiledChangeover
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
+from batchloom.model.sequence import unit_orders, with_changeovers
 from batchloom.model.structure import Run, Structure, lap_of
-from batchloom.model.tolerances import APART, DISTINCT, SAME_TIME
-from batchloom.nlp.tuning import CONTINUOUS
-from batchloom.plant.tolerances import AMOUNT
+from batchloom.model.tolerances import APART, DISTINCT
+from batchloom.nlp.bilinear import Bilinear
 
 _LAPS = 3  # a cycle's batch starts within one repeat, and its output may wait through another
 
@@ -41,78 +44,48 @@ class Event(NamedTuple):
 
 
 class Outflow(NamedTuple):
-    """A delivery in the program."""
+    """A delivery in the program. It keeps its unit `until` it has left, or its `taker` has ended."""
 
     material: str
     event: Event
     amount: Expr
     estimate: float
+    ready: Event
+    until: Event
+    taker: int | None = None
 
 
-@dataclass(frozen=True)
+class ChangeVariables(NamedTuple):
+    """A placed changeover, after a batch of `size`."""
+
+    rule: CompiledChangeover
+    start: Event
+    end: Event
+    size: Expr
+
+
+@dataclass
 class BatchVariables:
-    """The variables of one run. Times are unwrapped."""
+    """The variables of one run. `bounds` are its start and each step's end, all unwrapped."""
 
     run: Run
     recipe: Recipe
     size: Expr
-    duration: Expr
-    start: Event
-    end: Event
+    bounds: list[Event]
     release: Event
     free: Event
-    outflows: list[Outflow]
+    outflows: list[Outflow] = field(default_factory=list)
+    wasted: dict[str, Expr] = field(default_factory=dict)
 
     @property
-    def duty(self) -> Expr:
-        """The heat that it gives off or takes up."""
-        return self.size * self.recipe.duty_per_mass + self.recipe.duty
+    def start(self) -> Event:
+        """When its first step starts."""
+        return self.bounds[0]
 
-
-class Bilinear(Model):
-    """A model in which a column may stand for the product of two linear expressions."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.products: dict[int, tuple[Expr, Expr]] = {}
-        self.guesses: dict[int, float] = {}
-
-    def near(self, guess: float, lower: float, upper: float, scale: float = 0.0) -> Expr:
-        """A variable, with the value from which IPOPT starts."""
-        variable = self.variable(lower, upper, scale)
-        if variable.terms:
-            self.guesses[variable.index] = min(max(guess, lower), upper)
-        return variable
-
-    def times(self, left: Expr, right: Expr) -> Expr:
-        """The product of two expressions."""
-        if not left.terms:
-            return right * left.constant
-        if not right.terms:
-            return left * right.constant
-        scale = self.magnitude(left) * self.magnitude(right)
-        product = self.variable(-scale, scale)
-        self.products[product.index] = left, right
-        return product
-
-    def magnitude(self, expr: Expr) -> float:
-        """About how large an expression is."""
-        return max([abs(expr.constant), *(abs(w) * self.scale[i] for i, w in expr.terms.items())])
-
-    def completed(self, values: list[float]) -> list[float]:
-        """The values, with those of the products worked out."""
-        values = list(values)
-        for index, (left, right) in self.products.items():
-            values[index] = left.at(values) * right.at(values)
-        return values
-
-    def violation(self, values: list[float]) -> float:
-        """By what share of its magnitude the worst row is off."""
-        worst = 0.0
-        for row, lower, upper in zip(self.rows, self.row_lower, self.row_upper, strict=True):
-            value = (expr := Expr(0.0, row)).at(values)
-            worst = max(worst, max(lower - value, value - upper) / self.magnitude(expr))
-        return worst
+    @property
+    def end(self) -> Event:
+        """When its last step ends."""
+        return self.bounds[-1]
 
 
 class Program(Bilinear):
@@ -121,18 +94,20 @@ class Program(Bilinear):
     def __init__(self, plant: CompiledPlant, structure: Structure, freedom: Freedom) -> None:
         super().__init__()
         self.plant = plant
-        self.structure = structure
+        self.structure = structure = with_changeovers(plant, structure)
         self.freedom = freedom
         self.factors: set[int] = set()
         self.shares_held = False
         self.earnings: list[Expr] = []
         self.shortfalls: list[Expr] = []
+        self.waste_shares: list[Expr] = []
         longest = min(plant.longest, 2 * structure.length + 1) if plant.makespan else plant.longest
         self.latest = _LAPS * longest if plant.cyclic else longest
         self.length = self.near(structure.length, max(plant.shortest, 0.0), longest, 1.0)
         if freedom.water_only:
             self.length = Expr(structure.length)
         self.batches = [self._batch(run) for run in structure.runs]
+        self.changes = dict(self._changes())
         self.owned = [[batch.size, batch.start.time] for batch in self.batches]
 
     def let_off(self, scale: float) -> Expr:
@@ -172,66 +147,44 @@ class Program(Bilinear):
         gap = min(APART, max(DISTINCT, self.structure.length - event.at))
         self.at_most(event.time, self.length - gap)
 
+    def crosses_a_lap(self, start: Event, end: Event) -> bool:
+        """Whether a period runs over a cycle's boundary."""
+        length = self.structure.length
+        return self.plant.cyclic and lap_of(start.at, length) < lap_of(end.at, length)
+
+    def waste(self, material: str, guess: float, most: float) -> Expr:
+        """What is thrown away of an amount, where anything may be."""
+        loss = self.plant.stocks[material].waste_loss
+        if loss is None or most <= 0:
+            return ZERO
+        waste = self.near(guess, 0.0, most)
+        self.earnings.append(waste * -loss)
+        self.waste_shares.append(waste * (1 / most))
+        return waste
+
     def _batch(self, run: Run) -> BatchVariables:
-        recipe = self.plant.recipes[run.recipe]
+        """A batch whose unit is emptied and washed at once."""
+        recipe, times = self.plant.recipes[run.recipe], (run.start, *run.marks, run.end)
         if self.freedom.water_only:
-            times = (Event(t, Expr(t)) for t in (run.start, run.end, run.release, run.free))
-            start, end, release, free = times
-            return BatchVariables(
-                run, recipe, Expr(run.size), end.time - start.time, start, end, release, free, []
-            )
+            bounds, release, free = list(map(_fixed, times)), _fixed(run.release), _fixed(run.free)
+            return BatchVariables(run, recipe, Expr(run.size), bounds, release, free)
         size = self.near(run.size, recipe.min_size, recipe.max_size)
         begin = Expr(recipe.pin.start) if recipe.pin else self.near(run.start, 0.0, self.latest, 1)
-        duration = size * recipe.duration_per_mass + recipe.duration
-        start, end = Event(run.start, begin), Event(run.end, begin + duration)
-        outflows = self._outflows(run, recipe, size, start, end)
-        if recipe.wash and recipe.holds and not recipe.min_size:
-            self.at_least(size, 2 * AMOUNT * recipe.max_size)  # an empty batch delays no wash
-        release = Event(run.release, self._release(run, recipe, end, outflows))
+        hours = (size * step.duration_per_mass + step.duration for step in recipe.steps)
+        bounds = list(map(Event, times, accumulate(hours, initial=begin)))
+        release = Event(run.release, bounds[-1].time + recipe.linger)
         free = Event(run.free, release.time + recipe.wash_hours)
-        return BatchVariables(run, recipe, size, duration, start, end, release, free, outflows)
+        return BatchVariables(run, recipe, size, bounds, release, free)
 
-    def _outflows(
-        self, run: Run, recipe: Recipe, size: Expr, start: Event, end: Event
-    ) -> list[Outflow]:
-        """Rule 2: outputs leave when ready or, where they may wait, later and in parts."""
-        outflows = []
-        prompt = (d for d in run.deliveries if d.material not in recipe.waiting)
-        for material, share, after in recipe.parts:
-            ready = end.time if after is None else start.time + after
-            if material not in recipe.waiting:
-                event = Event(next(prompt).time, ready)
-                outflows.append(Outflow(material, event, size * share, run.size * share))
-                continue
-            left = size * share
-            for delivery in (d for d in run.deliveries if d.material == material):
-                event = Event(delivery.time, self.clock(delivery.time))
-                amount = self.near(delivery.amount, 0.0, recipe.max_size * share)
-                self.at_least(event.time, ready)
-                outflows.append(Outflow(material, event, amount, delivery.amount))
-                left -= amount
-            self.equal(left, 0.0)
-        return outflows
+    def _changes(self) -> Iterator[tuple[int, ChangeVariables]]:
+        for places in unit_orders(self.plant, self.structure).values():
+            for number, place in enumerate(places):
+                if change := self.structure.runs[place].changeover:
+                    size = self.batches[places[number - 1]].size if number else Expr(change.size)
+                    start = Expr(change.start) if self.freedom.water_only else self.clock(change.start)
+                    ends = Event(change.start, start), Event(change.end, start + change.rule.duration)
+                    yield place, ChangeVariables(change.rule, *ends, size)
 
-    def _release(self, run: Run, recipe: Recipe, end: Event, outflows: list[Outflow]) -> Expr:
-        """Rule 6: a wash starts once the batch has ended and the unit is empty."""
-        waiting = [outflow for outflow in outflows if outflow.material in recipe.waiting]
-        may_wait = self.plant.wash_may_wait(recipe)
-        if not waiting and not may_wait:
-            return end.time + recipe.linger
-        release = self.clock(run.release)
-        self.at_least(release, end.time)
-        for outflow in waiting:
-            self.at_least(release, outflow.event.time)
-        if recipe.wash and not may_wait:
-            real = (outflow for outflow in waiting if outflow.estimate > 0)
-            last = max(real, key=lambda outflow: outflow.event.at, default=None)
-            if last is None or last.event.at < end.at - SAME_TIME:
-                self.equal(release, end.time)
-            else:
-                # Something must stay to the last, or the wash would be due earlier.
-                self.equal(release, last.event.time)
-                share = recipe.outputs[last.material]
-                trace = min(last.estimate, CONTINUOUS.trace * run.size * share)
-                self.at_least(last.amount, max(trace, 2 * AMOUNT * recipe.max_size * share))
-        return release
+
+def _fixed(time: float) -> Event:
+    return Event(time, Expr(time))

@@ -8,6 +8,7 @@ from batchloom.model.algebra import INF, ZERO, Expr, Model, total
 from batchloom.model.budget import Budget
 from batchloom.model.mathopt import solve_linear
 from batchloom.model.plant import CompiledPlant
+from batchloom.model.sequence import wet_washes
 from batchloom.model.structure import Structure
 from batchloom.model.tolerances import ESTIMATE_NOISE, EXACT_NOISE, ROUNDING
 from batchloom.nlp.formulation import Formulation, WaterOnly
@@ -64,7 +65,7 @@ class Refiner:
         if plant.recycles_water and best:
             # The master's own times keep coincidences that the linear passes had no use for.
             best = self._keep_better(best, self._rewater(best if reorder else structure))
-        sized_loads = any(plant.recipes[run.recipe].wash_grows for run in structure.runs)
+        sized_loads = any(each.wash.grows for each in wet_washes(plant, structure).values())
         coupled = self._shares_held or (plant.recycles_water and sized_loads)
         if coupled:
             best = self._keep_better(best, self._exact(best or structure))
@@ -91,10 +92,11 @@ class Refiner:
     def _least_short(self, draft: Structure) -> Structure | None:
         program = Formulation(self.plant, draft, Freedom(soft_demands=True))
         sizes = total(batch.size * batch.recipe.per_full_size for batch in program.batches)
-        times = total([early_starts(program), program.length, *program.shipments.values()])
+        times = total([early_starts(program), program.length, *program.stocks.shipments.values()])
         program.objective = (
             program.shortfall * -CONTINUOUS.shortfall_weight
             - sizes
+            - total(program.waste_shares)
             - times * (CONTINUOUS.delay_weight / (draft.length or 1.0))
         )
         values = solve_linear(program, self.budget.left).values
@@ -152,7 +154,8 @@ class Refiner:
             return ZERO
         terms = program.profit.terms.items()
         largest = max((abs(w) * program.scale[i] for i, w in terms), default=0.0) or 1.0
-        return self.tie_break(program) * (-EXACT_NOISE * largest)
+        waste = total(program.waste_shares) * CONTINUOUS.waste_hours
+        return (self.tie_break(program) + waste) * (-EXACT_NOISE * largest)
 
     def _exact(self, structure: Structure) -> Structure | None:
         """Sizes, times, heat and water together."""

@@ -1,60 +1,70 @@
-"""Rules 1 and 8 in the continuous program: units, changeovers, downtime and the length."""
+"""Rules 1, 8 and 9 in the continuous program: units, changeovers, downtime and the length."""
 
 from __future__ import annotations
 
-from collections import defaultdict
+from bisect import bisect_right
+from collections.abc import Iterator
 from itertools import pairwise
+from operator import itemgetter
 
 from batchloom.model.algebra import Expr
+from batchloom.model.recipes import Recipe
+from batchloom.model.sequence import unit_orders
 from batchloom.model.tolerances import APART, SAME_TIME
-from batchloom.nlp.program import BatchVariables, Program
+from batchloom.nlp.program import BatchVariables, Event, Program
 
 
 def add_timing(program: Program) -> None:
     """Keep each unit's batches in their order, and within the schedule."""
-    by_unit: dict[str, list[BatchVariables]] = defaultdict(list)
-    for batch in program.batches:
-        by_unit[batch.recipe.unit].append(batch)
-        fixed, per_mass = program.plant.margin(batch.recipe)
+    plant, batches = program.plant, program.batches
+    for batch in batches:
+        fixed, per_mass = plant.margin(batch.recipe)
         program.earnings.append(batch.size * per_mass + fixed)
         _outside_closed_period(program, batch)
-    for unit, batches in by_unit.items():
-        batches.sort(key=lambda batch: (not batch.recipe.past, batch.start.at))
-        for earlier, later in pairwise(batches):
-            _follow(program, earlier.recipe.task, earlier.free.time, later, later.start.time)
-        first, last = batches[0], batches[-1]
-        if program.plant.cyclic:
-            again = first.start.time + program.length
-            _follow(program, last.recipe.task, last.free.time, first, again)
+    for unit, places in unit_orders(plant, program.structure).items():
+        for earlier, later in pairwise(places):
+            _follow(program, batches[earlier].recipe, batches[earlier].free.time, later)
+        last = batches[places[-1]]
+        if plant.cyclic:
+            _follow(program, last.recipe, last.free.time - program.length, places[0])
             continue
         program.at_most(last.free.time, program.length)
-        if task := program.plant.last_task(unit):
-            since = Expr(program.plant.units[unit].idle_since)
-            _follow(program, task, since, first, first.start.time)
-        _between_downtime(program, unit, batches)
+        if plant.last_task(unit):
+            _follow(program, None, Expr(plant.units[unit].idle_since), places[0])
+        _between_downtime(program, unit, places)
 
 
-def _follow(program: Program, task: str, free: Expr, later: BatchVariables, start: Expr) -> None:
-    rule = program.plant.changeovers.get(later.recipe.unit, {}).get((task, later.recipe.task))
-    program.at_least(start, free + (rule.duration if rule else 0.0))
+def _follow(program: Program, earlier: Recipe | None, free: Expr, place: int) -> None:
+    batch = program.batches[place]
+    rule = program.plant.changeover(earlier, batch.recipe)
+    if change := program.changes.get(place):
+        program.at_least(change.start.time, free)
+        free = change.start.time
+    program.at_least(batch.start.time, free + (rule.duration if rule else 0.0))
     if rule:
         program.earnings.append(Expr(-rule.cost))
         program.shortfalls.append(Expr(rule.forbidden))
         program.contradicted |= rule.forbidden and not program.freedom.soft_demands
 
 
-def _between_downtime(program: Program, unit: str, batches: list[BatchVariables]) -> None:
+def _between_downtime(program: Program, unit: str, places: list[int]) -> None:
     """Each occupation stays in the open window that the master chose for it."""
     windows = program.plant.downtime(unit, program.latest)
-    passed = 0
-    for batch in batches:
-        middle = (batch.start.at + batch.free.at) / 2
-        while passed < len(windows) and windows[passed][1] <= middle:
-            passed += 1
+    for start, end in _occupations(program, places) if windows else ():
+        passed = bisect_right(windows, (start.at + end.at) / 2, key=itemgetter(1))
         if passed:
-            program.at_least(batch.start.time, windows[passed - 1][1])
+            program.at_least(start.time, windows[passed - 1][1])
         if passed < len(windows):
-            program.at_most(batch.free.time, windows[passed][0])
+            program.at_most(end.time, windows[passed][0])
+
+
+def _occupations(program: Program, places: list[int]) -> Iterator[tuple[Event, Event]]:
+    for place in places:
+        batch, change = program.batches[place], program.changes.get(place)
+        if change and change.rule.duration:
+            yield change.start, change.end
+        if not batch.recipe.fact:
+            yield batch.start, batch.free
 
 
 def _outside_closed_period(program: Program, batch: BatchVariables) -> None:

@@ -15,6 +15,10 @@ class ContinuousTuning:
     least_ipopt_seconds: float = 0.05
     # share: of an output, which stays to the last where a wash is to wait for it
     trace: float = 1e-3
+    # share: of a longest wait, by which a master's rounded times may pass it
+    overdue: float = 1e-3
+    # h: of one batch's delay that throwing a whole amount away counts, where both are free
+    waste_hours: float = 100.0
     # passes: of reordering events, or of Dinkelbach's method; later ones seldom gain
     rounds: int = 4
     # batches: in one IPOPT program; beyond that its time grows faster than that of windows

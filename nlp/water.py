@@ -12,9 +12,9 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from batchloom.model.algebra import ZERO, Expr, total
+from batchloom.model.algebra import INF, ZERO, Expr, total
 from batchloom.model.mixing import Junction, Mixing, Quality
-from batchloom.model.structure import Structure, TankState, Transfer
+from batchloom.model.structure import Structure, TankState, Transfer, owner, set_fresh
 from batchloom.model.tolerances import APART, DISTINCT, ROUNDING, SOLVER_NOISE
 from batchloom.nlp.program import Event, Program
 from batchloom.plant.tolerances import AMOUNT
@@ -26,7 +26,7 @@ _Limits = Mapping[str, Expr]
 
 @dataclass
 class WaterVariables:
-    """Fresh water by run, flows by link, and each tank's amount and quality at time 0."""
+    """Fresh water by wash, flows by link, and each tank's amount and quality at time 0."""
 
     fresh: dict[int, Expr] = field(default_factory=dict)
     flows: dict[Link, Expr] = field(default_factory=dict)
@@ -44,10 +44,9 @@ class WaterVariables:
             TankState(amount.at(values), {name: c.at(values) for name, c in quality.items()})
             for amount, quality in self.tanks
         )
-        runs = (
-            replace(run, fresh=self.fresh.get(place, ZERO).at(values))
-            for place, run in enumerate(into.runs)
-        )
+        runs = [replace(run, fresh=0.0) for run in into.runs]
+        for wash, fresh in self.fresh.items():
+            set_fresh(runs, wash, fresh.at(values))
         return replace(into, runs=tuple(runs), transfers=tuple(transfers), tanks=tuple(tanks))
 
 
@@ -91,8 +90,7 @@ class _Network:
         """A variable for each of the links that may be used."""
         for link in links:
             if self.program.freedom.water_only or link in self.planned:
-                washes = (self.program.batches[p].recipe.wash for p in link[:2] if p is not None)
-                most = min(wash.max_water for wash in washes if wash)
+                most = min(self.mixing.washes[p].wash.max_water for p in link[:2] if p is not None)
                 flow = self.program.near(self.planned.get(link, 0.0), 0.0, most)
                 self.made.flows[link] = flow
                 if link[0] is not None:
@@ -105,8 +103,8 @@ class _Network:
 
     def _outlet(self, place: int) -> _Limits:
         if place not in self.outlets:
-            wash, quality = self.program.batches[place].recipe.wash, self.mixing.outlets[place]
-            if wash and wash.outlet is not None:
+            wash, quality = self.mixing.washes[place].wash, self.mixing.outlets[place]
+            if wash.outlet is not None:
                 self.outlets[place] = {name: Expr(value) for name, value in quality.items()}
             else:
                 self.outlets[place] = self._limits(quality)
@@ -116,10 +114,12 @@ class _Network:
         return total(self.program.times(flow, limits.get(name, ZERO)) for flow, limits in streams)
 
     def _gives(self, place: int) -> Event:
-        return self.program.wrapped(self.program.batches[place].free)
+        program = self.program
+        return program.changes[~place].end if place < 0 else program.wrapped(program.batches[place].free)
 
     def _takes(self, place: int) -> Event:
-        return self.program.wrapped(self.program.batches[place].release)
+        program = self.program
+        return program.changes[~place].start if place < 0 else program.wrapped(program.batches[place].release)
 
     def _direct_links(self, junction: Junction) -> None:
         links: list[Link] = [(g, t, None) for g in junction.givers for t in junction.takers]
@@ -129,23 +129,22 @@ class _Network:
             self.program.equal(self._gives(giver).time, self._takes(taker).time)
 
     def _wash(self, place: int) -> None:
-        program, batch = self.program, self.program.batches[place]
-        wash, streams = batch.recipe.wash, self.inflows[place]
-        assert wash is not None
+        program, wash, streams = self.program, self.mixing.washes[place].wash, self.inflows[place]
+        size = program.changes[~place].size if place < 0 else program.batches[place].size
         if wash.outlet is not None:
             program.at_most(total(self.outflows[place]), wash.max_water)
             return
-        fresh = self.made.fresh[place] = program.near(batch.run.fresh, 0.0, wash.max_water)
-        program.owned[place].append(fresh)
+        fresh = self.made.fresh[place] = program.near(self.mixing.washes[place].fresh, 0.0, wash.max_water)
+        program.owned[owner(place)].append(fresh)
         water = fresh + total(flow for flow, _ in streams)
-        program.at_most(water, wash.max_water)
+        program.between(wash.min_water or -INF, water, wash.max_water)
         program.at_most(total(self.outflows[place]), water)
         for name in self.plant.dirtiest:
             load = self._load(streams, name)
             if soil := wash.soils.get(name):
                 if load.terms:
                     program.at_most(load, water * soil.max_inlet)
-                load += batch.size * soil.load_per_mass + soil.load
+                load += size * soil.load_per_mass + soil.load
                 program.at_most(load, water * soil.max_outlet)
             if place in self.outlets:
                 program.at_most(load, program.times(water, self.outlets[place][name]))

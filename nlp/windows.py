@@ -14,7 +14,8 @@ from batchloom.model.algebra import Expr, Model, total
 from batchloom.model.budget import Budget
 from batchloom.model.mathopt import solve_linear
 from batchloom.model.tolerances import SAME_AMOUNT
-from batchloom.nlp.program import Bilinear, Program
+from batchloom.nlp.bilinear import Bilinear
+from batchloom.nlp.program import Program
 from batchloom.nlp.tuning import CONTINUOUS
 
 Solve = Callable[[Bilinear, float], list[float] | None]

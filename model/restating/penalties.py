@@ -55,7 +55,7 @@ class _Costs:
     def changed(self, change: _Change) -> Problem:
         problem = self.problem
         orders = (
-            replace(order, late_cost=order.late_cost and change(order.late_cost, 1.0))
+            replace(order, late_cost=order.late_cost and change(order.late_cost, 1.0), missed_cost=order.missed_cost and change(order.missed_cost, 1.0))
             for order in problem.orders
         )
         return replace(
@@ -71,12 +71,17 @@ class _Costs:
 
     def _is_cost(self, material: Material) -> bool:
         """A feed that is paid for, or waste of which no more can be used than is made."""
+        if material.make_to_order or (material.waste_cost is not None and material.price < 0):
+            return False
         if material.price > 0:
             return not self.made[material.name]
         at_hand = material.unlimited or material.initial or material.name in self.given
         return not (at_hand and self.used[material.name])
 
     def _material(self, material: Material, change: _Change) -> Material:
+        if material.waste_cost:
+            cost = change(material.waste_cost, self._moved(material))
+            material = replace(material, waste_cost=cost)
         if not self._is_cost(material):
             return material
         price = change(abs(material.price), self._moved(material))

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from batchloom.model.tolerances import ESTIMATE_NOISE
 from batchloom.model.tuning import RESTATING
-from batchloom.plant.problem import Material, Mode, Problem, Task
+from batchloom.plant.problem import Material, Mode, Problem, Task, is_fact
 from batchloom.plant.tolerances import OCCUPATION_DRIFT, TIME, slack
 from batchloom.plant.verifier import figures
 from batchloom.plant.verifier.goals import length_range
@@ -23,11 +23,14 @@ def with_reachable_sizes(problem: Problem) -> Problem:
     amounts += [a for m in problem.materials for a in (m.initial, m.capacity) if a]
     amounts += [each.amount for each in problem.orders if each.amount]
     amounts += [each.amount for each in problem.receipts if each.amount]
+    # A changeover's wash goes by `max_batch`, and a fact may lie outside its limits.
+    as_stated = {u.name for u in problem.units if any(r.wash or r.uses for r in u.changeovers)}
+    as_stated |= {batch.unit for batch in problem.fixed_batches if is_fact(batch)}
     floor, most = min(amounts, default=0.0), _Flows(problem).tighten()
 
     def reachable(task: Task, mode: Mode) -> Mode | None:
         limit, smallest = most[task.name, mode.unit], figures.smallest_batch(mode)
-        if max(limit, floor) * RESTATING.oversize > mode.max_batch:
+        if max(limit, floor) * RESTATING.oversize > mode.max_batch or mode.unit in as_stated:
             return mode
         if limit < smallest - slack(mode.max_batch):
             return None
@@ -92,7 +95,7 @@ class _Flows:
             for material in problem.materials
             if not material.unlimited and (counted is None or material.name in counted)
         }
-        self.exact = {o.material for o in problem.orders if o.exact and o.due is None}
+        self.exact = {o.material for o in problem.orders if o.exact and o.due is None and o.missed_cost is None}
 
     def tighten(self) -> dict[_Key, float]:
         for _ in range(RESTATING.size_rounds):
@@ -107,7 +110,8 @@ class _Flows:
     def _sides(self) -> tuple[dict[str, _Side], dict[str, _Side]]:
         ins, outs = defaultdict[str, _Side](_Side), defaultdict[str, _Side](_Side)
         for key, (task, mode) in self.modes.items():
-            hours = max(mode.duration - OCCUPATION_DRIFT, TIME)
+            lasts = mode.duration + sum(step.duration for step in task.steps)
+            hours = max(lasts - OCCUPATION_DRIFT, TIME)
             for sides, shares in ((ins, task.outputs), (outs, task.inputs)):
                 for name, share in shares.items():
                     sides[name].add(mode.unit, share * self.most[key], self.longest / hours + 1)
@@ -116,6 +120,9 @@ class _Flows:
         for batch in self.problem.fixed_batches:
             for name, amount in batch.held.items():
                 ins[name].set += amount
+        for batch in filter(is_fact, self.problem.fixed_batches):
+            for name, share in self.modes[batch.task, batch.unit][0].outputs.items():
+                ins[name].set += share * batch.size * max(1.0, batch.output_factor or 0.0)
         for order in self.problem.orders:
             outs[order.material].set += order.amount
         return ins, outs
@@ -135,6 +142,8 @@ class _Flows:
         return min(_capacity(material) + ins.at_once, material.initial + ins.in_all)
 
     def _room(self, material: Material, outs: _Side) -> float:
+        if material.waste_cost is not None:
+            return math.inf
         closed = (
             not material.surplus_sold if self.problem.goal.cycle else material.name in self.exact
         )

@@ -20,6 +20,7 @@ def with_whole_seconds(problem: Problem) -> Problem:
     goals = {name: goal for name, goal in vars(problem.goal).items() if goal}
     return replace(
         problem,
+        materials=tuple(_with(material, "max_wait") for material in problem.materials),
         tasks=tuple(map(_task, problem.tasks)),
         units=tuple(map(_unit, problem.units)),
         orders=tuple(_with(order, "due") for order in problem.orders),
@@ -30,20 +31,22 @@ def with_whole_seconds(problem: Problem) -> Problem:
 
 
 def _task(task: Any) -> Any:
-    modes = (
-        replace(_with(mode, "duration"), wash=mode.wash and _with(mode.wash, "duration"))
-        for mode in task.modes
-    )
+    modes = map(_with_wash, task.modes)
     ready: Mapping[str, float] = {name: _whole(hours) for name, hours in task.ready_after.items()}
-    return replace(task, modes=tuple(modes), ready_after=ready)
+    steps = tuple(_with(step, "duration") for step in task.steps)
+    return replace(task, modes=tuple(modes), ready_after=ready, steps=steps)
 
 
 def _unit(unit: Any) -> Any:
     return replace(
         _with(unit, "idle_since"),
         downtime=tuple(_with(period, "start", "end") for period in unit.downtime),
-        changeovers=tuple(_with(rule, "duration") for rule in unit.changeovers),
+        changeovers=tuple(map(_with_wash, unit.changeovers)),
     )
+
+
+def _with_wash(part: Any) -> Any:
+    return replace(_with(part, "duration"), wash=part.wash and _with(part.wash, "duration"))
 
 
 def _with(part: Any, *names: str) -> Any:

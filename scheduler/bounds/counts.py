@@ -77,12 +77,15 @@ def _net_limits(plant: CompiledPlant, material: str) -> tuple[float, float]:
     """The least and the most that the free batches may make of a material, net."""
     stock = plant.stocks[material]
     give = stock.slack
-    sure = stock.initial - sum(o.amount for _, o, _ in plant.due_orders if o.material == material)
+    firm = (o for place, o, _ in plant.due_orders if place not in plant.optional_orders)
+    sure = stock.initial - sum(order.amount for order in firm if order.material == material)
+    may_go = sum(o.amount for o in plant.optional_orders.values() if o.material == material)
+    may_go += 0.0 if stock.waste_loss is None else math.inf
     for recipe in (recipe for recipe in plant.recipes if recipe.pin):
         shares = recipe.outputs.get(material, 0.0) - recipe.inputs.get(material, 0.0)
         sure += shares * recipe.max_size
         give += abs(shares) * (recipe.max_size - recipe.min_size)
     # A receipt after the schedule's end does not count.
-    amounts = [r.amount for r in plant.problem.receipts if r.material == material]
+    amounts = [r.amount for r in plant.arrivals if r.material == material]
     most, least = sure + sum(a for a in amounts if a > 0), sure + sum(a for a in amounts if a < 0)
-    return stock.least - most - give, min(stock.most, stock.capacity) - least + give
+    return stock.least - most - give, min(stock.most, stock.capacity) - least + give + may_go

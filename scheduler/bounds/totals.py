@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from batchloom.model.algebra import INF, Answer, Expr, Model, total
+from batchloom.model.algebra import INF, ONE, Answer, Expr, Model, total
 from batchloom.model.bound import NO_BOUND, Bound
 from batchloom.model.budget import Budget
 from batchloom.model.chains import earliest_starts
@@ -53,10 +53,12 @@ class MixModel(Model):
             self._batches(recipe, earliest, longest)
         self.amounts = list(zip(plant.recipes, self.counts, self.masses, strict=True))
         self._units(longest)
-        self._materials()
+        self.kept = {place: self.binary() for place in plant.optional_orders}
+        wasted = self._materials()
         for rates in plant.pace_rows(zip(plant.recipes, self.masses, strict=True), self.length):
             self.at_least(rates, 0.0)
         self.profit = self._margins() + self._recovered_heat() - self._water_cost()
+        self.profit += plant.orders_worth(self.kept) - wasted
 
     def _batches(self, recipe: Recipe, earliest: float, longest: float) -> None:
         shortest = recipe.hours(recipe.min_size) + self._beside_processing(recipe)
@@ -83,6 +85,8 @@ class MixModel(Model):
     def _units(self, longest: float) -> None:
         busy, first = defaultdict(list), defaultdict[str, float](lambda: INF)
         for (recipe, count, mass), earliest in zip(self.amounts, self.earliest, strict=True):
+            if recipe.fact:  # it may run during downtime
+                continue
             hours = count * (recipe.duration + self._beside_processing(recipe))
             hours += mass * recipe.duration_per_mass
             busy[recipe.unit].append(hours)
@@ -102,30 +106,38 @@ class MixModel(Model):
                 work, idle = work + used * idle, 0.0
             self.at_most(work + idle, self.length + self.give + ROUNDING)
 
-    def _materials(self) -> None:
-        plant = self.plant
-        net = defaultdict(list)
+    def _materials(self) -> Expr:
+        """Keep the final stocks within their limits. Returns what waste loses."""
+        plant, net, lost = self.plant, self._net_changes(), []
+        for name, stock in plant.stocks.items():
+            give = stock.slack
+            if plant.cyclic:
+                self.between(-give, total(net[name]), INF if stock.surplus_sold else give)
+                continue
+            final = total(net[name]) + stock.initial
+            if stock.waste_loss is not None:
+                waste = self.variable(0.0, INF, _scale(plant, name))
+                final -= waste
+                lost.append(waste * stock.waste_loss)
+            optional = total(self.kept[p] * o.amount for p, o in plant.optional_finals(name).items())
+            self.between(stock.least - give, final - optional, min(stock.most, stock.capacity) + give)
+        return total(lost)
+
+    def _net_changes(self) -> dict[str, list[Expr]]:
+        plant, net = self.plant, defaultdict(list)
         for recipe, _, mass in self.amounts:
             for name, share in recipe.outputs.items():
                 net[name].append(mass * share)
             for name, share in recipe.inputs.items():
                 net[name].append(mass * -share)
-        for receipt in (
-            r for r in plant.problem.receipts if r.time <= plant.longest + self.give + TIME
-        ):
-            open_ = plant.free_length or receipt.time > plant.longest
-            arrived = self.variable(0.0, 1.0) if open_ else Expr(1.0)
-            net[receipt.material].append(arrived * receipt.amount)
-        for _, order, due in plant.due_orders:
-            net[order.material].append(Expr(-order.amount))
+        for name, time, amount, _ in plant.arrivals:
+            if time <= plant.longest + self.give + TIME:
+                open_ = time > 0 and (plant.free_length or time > plant.longest)
+                net[name].append((self.variable(0.0, 1.0) if open_ else ONE) * amount)
+        for place, order, due in plant.due_orders:
+            net[order.material].append(self.kept.get(place, ONE) * -order.amount)
             self.at_least(self.length, due - self.give)
-        for name, stock in plant.stocks.items():
-            give = stock.slack
-            if plant.cyclic:
-                self.between(-give, total(net[name]), INF if stock.surplus_sold else give)
-            else:
-                final = total(net[name]) + stock.initial
-                self.between(stock.least - give, final, min(stock.most, stock.capacity) + give)
+        return net
 
     def _margins(self) -> Expr:
         margins = ((self.plant.margin(recipe), count, mass) for recipe, count, mass in self.amounts)
@@ -134,8 +146,10 @@ class MixModel(Model):
     def _recovered_heat(self) -> Expr:
         """Any hot duty may serve any cold one that a match or a vessel could reach."""
         plant, heat = self.plant, self.plant.problem.heat
-        hot, cold = [r for r in plant.recipes if r.hot], [r for r in plant.recipes if r.cold]
-        paired = {r for h in hot for c in cold if plant.match_shares(h, c) for r in (h, c)}
+        steps = [(recipe, n) for recipe in plant.recipes for n in range(len(recipe.steps))]
+        hot, cold = ([(r, n) for r, n in steps if getattr(r.steps[n], kind)] for kind in ("hot", "cold"))
+        pairs = ((h, c) for h in hot for c in cold if plant.match_shares(h[0], c[0], h[1], c[1]))
+        paired = {side for pair in pairs for side in pair}
         given, taken = self._recoverable(hot, paired), self._recoverable(cold, paired)
         free = sum(vessel.most * vessel.span for vessel in plant.vessels if not plant.cyclic)
         self.between(-free, given - taken, free)
@@ -144,14 +158,17 @@ class MixModel(Model):
             return given * (heat.cooling_price + heat.steam_price)
         return given * heat.cooling_price + taken * heat.steam_price
 
-    def _recoverable(self, recipes: list[Recipe], paired: set[Recipe]) -> Expr:
-        """An amount within the duties of those recipes that can have a partner."""
-        plant = self.plant
-        stored = {r for r in recipes for v in plant.vessels if plant.vessel_limit(v, r) is not None}
-        linked = stored | paired.intersection(recipes)
-        scale = max((recipe.heat(recipe.max_size) for recipe in recipes), default=0.0) or 1.0
+    def _recoverable(self, sides: list[tuple[Recipe, int]], paired: set[tuple[Recipe, int]]) -> Expr:
+        """An amount within the duties of those steps of recipes that can have a partner."""
+        plant, duties = self.plant, []
+        amounts = {recipe: (count, mass) for recipe, count, mass in self.amounts}
+        for recipe, number in sides:
+            step, (count, mass) = recipe.steps[number], amounts[recipe]
+            stored = any(plant.vessel_limit(vessel, step) is not None for vessel in plant.vessels)
+            if stored or (recipe, number) in paired:
+                duties.append(count * step.duty + mass * step.duty_per_mass)
+        scale = max((r.steps[n].heat(r.max_size) for r, n in sides), default=0.0) or 1.0
         amount = self.variable(0.0, INF, scale)
-        duties = (n * r.duty + mass * r.duty_per_mass for r, n, mass in self.amounts if r in linked)
         self.at_most(amount, total(duties))
         return amount
 
@@ -166,12 +183,20 @@ class MixModel(Model):
                 loads[key, name].append(
                     (count * soil.load + mass * soil.load_per_mass) * (1 / limit)
                 )
-        scale = max((r.wash.max_water for r in plant.recipes if r.wash), default=0.0) or 1.0
+            if recipe.wash and recipe.wash.min_water and not plant.recycles_water:
+                loads[number, ""].append(count * recipe.wash.min_water)
+        scale = max((wash.max_water for wash in plant.washes), default=0.0) or 1.0
         fresh: dict[int | None, Expr] = defaultdict(lambda: self.variable(0.0, INF, scale))
         for (key, _), needs in loads.items():
             self.at_least(fresh[key] + plant.water_at_start * (key is None), total(needs))
         cost = [amount * plant.water_price for amount in fresh.values()]
         return total(cost) + plant.water_at_start * plant.problem.water.effluent_price
+
+
+def _scale(plant: CompiledPlant, material: str) -> float:
+    """The most of a material that comes at once."""
+    amounts = [recipe.outputs.get(material, 0.0) * recipe.max_size for recipe in plant.recipes]
+    return max([*amounts, *(a.amount for a in plant.arrivals if a.material == material)], default=0) or 1.0
 
 
 def estimate(plant: CompiledPlant, seconds: float, whole_batches: bool) -> Estimate:

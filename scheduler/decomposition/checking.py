@@ -97,16 +97,13 @@ class ContinuousStage:
 
 
 def _unlinked(plant: CompiledPlant, structure: Structure) -> Structure:
-    runs = tuple(
-        run
-        if plant.recipes[run.recipe].pin
-        else replace(run, partner=None, vessel=None, energy=0.0)
-        for run in structure.runs
+    """Only the heat links among pinned batches stay."""
+    pinned = [plant.recipes[run.recipe].pin is not None for run in structure.runs]
+    runs = (
+        replace(
+            run,
+            links=tuple(k for k in run.links if pin and (k.partner is None or pinned[k.partner])),
+        )
+        for run, pin in zip(structure.runs, pinned, strict=True)
     )
-    alone = (
-        replace(run, partner=None, energy=0.0)
-        if run.partner is not None and runs[run.partner].partner is None
-        else run
-        for run in runs
-    )
-    return replace(structure, runs=tuple(alone), transfers=())
+    return replace(structure, runs=tuple(runs), transfers=())

@@ -19,6 +19,7 @@ from batchloom.scheduler.decomposition.loop import Limits, Proposal, decompose
 from batchloom.scheduler.masters.lots.model import LotMaster
 from batchloom.scheduler.masters.lots.objective import Aim, objective
 from batchloom.scheduler.masters.lots.offer import Offer
+from batchloom.scheduler.masters.lots.reading import read_structure
 from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.tuning.masters import LOOP
@@ -81,7 +82,7 @@ class _Rounds:
         if answer.values is not None:
             gain = goal.at(answer.values) - master.model.guess(goal)
             if gain >= self.unit / 2 or not trial.must_gain:
-                draft = master.read(answer.values)
+                draft = read_structure(master, answer.values)
         return Proposal(draft, answer.finished, self._bound(answer.bound))
 
     def forbid(self, cut: Cut) -> bool:

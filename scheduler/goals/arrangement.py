@@ -17,7 +17,7 @@ from batchloom.model.pins import frozen_recipe
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
 from batchloom.model.schedules import to_schedule
-from batchloom.model.states import heat_stored_by
+from batchloom.model.states import heat_stored_by, on_vessel
 from batchloom.model.structure import Run, Structure, VesselState, prompt_deliveries
 from batchloom.model.tolerances import APART, ROUNDING, SAME_TIME
 from batchloom.plant.problem import Goal, MaxProfit, Problem, Receipt, Vessel
@@ -80,17 +80,16 @@ class Arrangement:
             repeat, place = divmod(run.recipe - first_pin, size)
             repeat += self.hidden if repeat == self.shown - 1 else 0
             places[repeat, place] = len(runs)
-            runs.append(replace(self._repeat(repeat, place), partner=run.partner, fresh=run.fresh))
+            runs.append(replace(self._repeat(repeat, place), links=run.links, fresh=run.fresh))
         hidden = range(self.shown - 1, self.repeats - 1)
         for key in product(hidden, range(size)):
             places[key] = len(runs)
             runs.append(self._repeat(*key))
         transfers = list(short.transfers)
         for repeat in hidden:
-            for place, run in enumerate(self.cycle.runs):
-                if run.partner is not None:
-                    own = places[repeat, place]
-                    runs[own] = replace(runs[own], partner=places[repeat, run.partner])
+            own = {place: places[repeat, place] for place in range(size)}
+            for place in own.values():
+                runs[place] = runs[place].renumbered(own.get)
             for transfer in self.cycle.transfers:
                 giver, taker, _, _ = transfer
                 laps = 0
@@ -156,8 +155,7 @@ class Arrangement:
 
     def _pin(self, repeat: int, place: int) -> Recipe:
         run = self._repeat(repeat, place)
-        partner = "" if run.partner is None else f"{repeat}.{run.partner}"
-        return frozen_recipe(self.plant, run, f"{repeat}.{place}", partner)
+        return frozen_recipe(self.plant, run, self.cycle.runs, f"repeat {repeat}", place)
 
     def _short_problem(self) -> Problem:
         """The problem without the hidden repeats' time, and with their net output as receipts."""
@@ -198,15 +196,15 @@ class Arrangement:
             self.cycle.length,
             self.cycle_plant.vessels[number],
         )
-        runs = [(run, plant.recipes[run.recipe]) for run in self.cycle.runs if run.vessel == number]
-        limits = []
-        for time in {0.0, *(time for run, _ in runs for time in (run.start, run.end))}:
-            heat = heat_stored_by(plant, (run for run, _ in runs), time, length)
+        links, limits = on_vessel(self.cycle.runs, number), []
+        for time in {0.0, *(time for run, link in links for time in run.span(link.step))}:
+            heat = heat_stored_by(plant, links, time, length)
             low, high = 0.0, vessel.span
-            for run, recipe in runs:
-                if (time - run.start + SAME_TIME) % length <= run.end - run.start + 2 * SAME_TIME:
-                    limit = plant.vessel_limit(vessel, recipe) or 0.0
-                    low, high = (low, min(high, limit)) if recipe.hot else (max(low, limit), high)
+            for run, link in links:
+                (start, end), step = run.span(link.step), plant.recipes[run.recipe].steps[link.step]
+                if (time - start + SAME_TIME) % length <= end - start + 2 * SAME_TIME:
+                    limit = plant.vessel_limit(vessel, step) or 0.0
+                    low, high = (low, min(high, limit)) if step.hot else (max(low, limit), high)
             limits.append((heat, low, high))
         return limits
 

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from operator import add
 
 from batchloom.model.bound import NO_BOUND
 from batchloom.model.plant import CompiledPlant
@@ -146,10 +147,7 @@ class CycleSearch(Contest):
 def _repeated(cycle: Structure, times: int) -> Structure:
     """A draft of several repeats as one cycle. Its water is left to the continuous stage."""
     runs = (
-        replace(
-            run.shifted(repeat * cycle.length),
-            partner=None if run.partner is None else run.partner + repeat * len(cycle.runs),
-        )
+        run.shifted(repeat * cycle.length).renumbered(partial(add, repeat * len(cycle.runs)))
         for repeat in range(times)
         for run in cycle.runs
     )

@@ -66,6 +66,9 @@ def _has_prices(plant: CompiledPlant) -> bool:
     costs = [rule.cost for rules in plant.changeovers.values() for rule in rules.values()]
     costs += [order.late_cost or 0.0 for order in problem.orders]
     costs += [plant.water_price, problem.heat.steam_price, problem.heat.cooling_price]
+    costs += [stock.waste_loss or 0.0 for stock in plant.stocks.values()]
+    costs += [level.price or 0.0 for each in problem.resources for level in each.levels]
+    costs += [each.price for each in problem.resources]
     return any(costs) or any(recipe.cost or recipe.value_per_mass for recipe in plant.recipes)
 
 

@@ -9,16 +9,19 @@ from dataclasses import dataclass, field
 from batchloom.model.algebra import ZERO, Expr, Model, total
 from batchloom.model.mixing import Mixing, Quality
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.recipes import Cleaning
+from batchloom.model.cleaning import Cleaning
 from batchloom.model.tolerances import ROUNDING
 from batchloom.scheduler.tuning.masters import MASTERS
 
 
 @dataclass(eq=False, kw_only=True)
 class Washing:
-    """A wash that runs where `on` is 1, after a batch of `size`. `origin` is its old run."""
+    """A wash that runs where `on` is 1, after a batch of `size`, which lies within `sizes`.
 
-    recipe: int
+    `origin` is its number in the plan being improved.
+    """
+
+    sizes: tuple[float, float]
     wash: Cleaning
     on: Expr = ZERO
     size: Expr = ZERO
@@ -28,20 +31,24 @@ class Washing:
     outflows: list[Expr] = field(default_factory=list)
     origin: int | None = None
 
+    @property
+    def kind(self) -> tuple[int, float, float]:
+        """What it shares with the washes that are just like it."""
+        return id(self.wash), *self.sizes
+
 
 def assume_qualities(
-    plant: CompiledPlant, washings: Sequence[Washing], mixing: Mixing | None, cleanest: bool = False
+    washings: Sequence[Washing], mixing: Mixing | None, cleanest: bool = False
 ) -> None:
     """A source holds what it does in the plan being improved, or else its outlet on fresh water."""
     givers = {transfer.giver for transfer in mixing.structure.transfers} if mixing else set()
-    on_fresh_water: dict[int, Quality] = {}
+    on_fresh_water: dict[object, Quality] = {}
     for washing in washings:
-        if washing.recipe not in on_fresh_water:
-            recipe, wash = plant.recipes[washing.recipe], washing.wash
-            size = recipe.min_size if cleanest else recipe.max_size
+        if washing.kind not in on_fresh_water:
+            wash, size = washing.wash, (min if cleanest else max)(washing.sizes)
             water = wash.max_water if cleanest else wash.least_water(size)
-            on_fresh_water[washing.recipe] = wash.concentrations(size, water)
-        washing.quality = on_fresh_water[washing.recipe]
+            on_fresh_water[washing.kind] = wash.concentrations(size, water)
+        washing.quality = on_fresh_water[washing.kind]
         if mixing and washing.origin is not None and washing.origin in givers:
             washing.quality = mixing.outlets[washing.origin]
 
@@ -94,7 +101,7 @@ def _new_grade(
     plant: CompiledPlant, tank: int, washings: Sequence[Washing], chance: random.Random
 ) -> Quality:
     """The outlet of one kind of wash, mostly of one that many others can use."""
-    kinds = list({washing.recipe: washing for washing in washings}.values())
+    kinds = list({washing.kind: washing for washing in washings}.values())
     uses = [sum(usable(g.quality, t.wash) * t.wash.max_water for t in kinds) for g in kinds]
     source = chance.choices(kinds, [use**MASTERS.grade_bias + ROUNDING for use in uses])[0]
     qualities = [source.quality, *_held(plant, tank)]
@@ -110,7 +117,7 @@ def _held(plant: CompiledPlant, number: int) -> list[Quality]:
     return [tank.start_concentration] if tank.start_amount and not plant.cyclic else []
 
 
-def limit_wash(plant: CompiledPlant, model: Model, washing: Washing) -> dict[str, Expr]:
+def limit_wash(model: Model, washing: Washing) -> dict[str, Expr]:
     """State a wash's limits. Returns what it picks up of each contaminant."""
     wash, on = washing.wash, washing.on
     if wash.outlet is not None:
@@ -118,11 +125,13 @@ def limit_wash(plant: CompiledPlant, model: Model, washing: Washing) -> dict[str
         return {}
     loads = {name: on * s.load + washing.size * s.load_per_mass for name, s in wash.soils.items()}
     if not washing.inflows and not washing.outflows:
-        washing.fresh = _fresh_only(plant, model, washing, loads)
+        washing.fresh = _fresh_only(model, washing, loads)
         return loads
     washing.fresh = model.variable(0.0, wash.max_water)
     water = total([washing.fresh, *(flow for flow, _ in washing.inflows)])
     model.at_most(water, on * wash.max_water)
+    if wash.min_water:
+        model.at_least(water, on * wash.min_water)
     if washing.outflows:
         model.at_most(total(washing.outflows), water)
     for name, soil in wash.soils.items():
@@ -134,17 +143,20 @@ def limit_wash(plant: CompiledPlant, model: Model, washing: Washing) -> dict[str
 
 
 def _fresh_only(
-    plant: CompiledPlant, model: Model, washing: Washing, loads: dict[str, Expr]
+    model: Model, washing: Washing, loads: dict[str, Expr]
 ) -> Expr:
     """The water of a wash on its own; without a variable where one contaminant always decides."""
-    wash, recipe = washing.wash, plant.recipes[washing.recipe]
-    sizes = recipe.min_size, recipe.max_size
-    if wash.least_water(recipe.max_size) <= wash.max_water:
+    wash, sizes = washing.wash, washing.sizes
+    if wash.least_water(max(sizes)) <= wash.min_water:
+        return washing.on * wash.min_water
+    if wash.least_water(max(sizes)) <= wash.max_water:
         for name, soil in wash.soils.items():
             needs = ((soil.load + soil.load_per_mass * size) / soil.max_outlet for size in sizes)
             if list(needs) == [wash.least_water(size) for size in sizes]:
                 return loads[name] * (1 / soil.max_outlet)
     fresh = model.variable(0.0, wash.max_water)
+    if wash.min_water:
+        model.at_least(fresh, washing.on * wash.min_water)
     for name, soil in wash.soils.items():
         model.at_most(loads[name], fresh * soil.max_outlet)
     return fresh

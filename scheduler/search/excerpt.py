@@ -12,10 +12,12 @@ from itertools import accumulate
 
 from batchloom.model.mixing import Mixing
 from batchloom.model.pins import frozen_recipe
-from batchloom.model.plant import CompiledPlant, CompiledVessel, Stock
-from batchloom.model.recipes import Cleaning, Recipe
-from batchloom.model.states import heat_stored, netted, stock_changes, tanks_before
-from batchloom.model.structure import Run, Structure, TankState, VesselState
+from batchloom.model.plant import CompiledPlant, CompiledVessel
+from batchloom.model.recipes import Recipe
+from batchloom.model.cleaning import Cleaning
+from batchloom.model.stocks import Stock
+from batchloom.model.states import heat_stored, netted, on_vessel, stock_changes, tanks_before
+from batchloom.model.structure import Link, Run, Structure, TankState, VesselState
 from batchloom.model.tolerances import SAME_TIME, time_key
 from batchloom.plant.problem import Problem, Receipt
 
@@ -67,7 +69,7 @@ class Excerpt:
         def moved(place: int | None) -> int | None:
             return None if place is None else place + len(stay)
 
-        runs = [*kept.runs, *(replace(run, partner=moved(run.partner)) for run in new.runs)]
+        runs = [*kept.runs, *(run.renumbered(moved) for run in new.runs)]
         transfers = [
             *kept.transfers,
             *(t._replace(giver=moved(t.giver), taker=moved(t.taker)) for t in new.transfers),
@@ -86,6 +88,9 @@ class Excerpt:
     def _reaches(self, run: Run) -> bool:
         return run.free > self.begin + SAME_TIME and run.start < self.end - SAME_TIME
 
+    def _vessel_links(self, run: Run) -> tuple[Link, ...]:
+        return tuple(link for link in run.links if link.vessel is not None and self._reaches(run))
+
     def _live(self, plan: Structure) -> list[int]:
         """The runs that stay free: those within the period, with their partners."""
         runs = plan.runs
@@ -96,7 +101,8 @@ class Excerpt:
             and self._within(run.free)
             and not self.whole.recipes[run.recipe].pin
         }
-        return sorted(p for p in inside if runs[p].partner is None or runs[p].partner in inside)
+        partners = {place: runs[place].link().partner for place in inside}
+        return sorted(p for p, partner in partners.items() if partner is None or partner in inside)
 
     def _with_edge_pinned(self, taken: Structure, live: int) -> Structure:
         """All runs after the live ones become pins, without matches or water."""
@@ -104,8 +110,7 @@ class Excerpt:
             replace(
                 run,
                 recipe=number,
-                partner=None,
-                vessel=run.vessel if self._reaches(run) else None,
+                links=self._vessel_links(run),
                 fresh=0.0,
                 deliveries=(),
             )
@@ -140,8 +145,8 @@ class Excerpt:
     def _pin(self, run: Run, place: int) -> Recipe:
         """A run that only takes up its unit, resources and vessel; its stock moves as receipts."""
         reaches = self._reaches(run)
-        vessel = run.vessel if reaches else None
-        recipe = frozen_recipe(self.whole, replace(run, vessel=vessel), f"edge {place}", "")
+        alone = replace(run, links=self._vessel_links(run))
+        recipe = frozen_recipe(self.whole, alone, (), "edge", place)
         wash = recipe.wash and Cleaning(recipe.wash.duration, 0.0, {})
         return replace(
             recipe, inputs={}, outputs={}, parts=(), wash=wash, uses=recipe.uses if reaches else {}
@@ -190,8 +195,8 @@ class Excerpt:
     def _heat(self, plan: Structure, number: int) -> tuple[list[float], list[float], list[float]]:
         """What each run adds to a vessel before the period, during it, and later."""
         before, during, later = list[float](), list[float](), list[float]()
-        for run in (run for run in plan.runs if run.vessel == number):
+        for run, link in on_vessel(plan.runs, number):
             past = run.free <= self.begin + SAME_TIME
             side = before if past else during if self._reaches(run) else later
-            side.append(heat_stored(self.whole, run))
+            side.append(heat_stored(self.whole, run, link))
         return before, during, later

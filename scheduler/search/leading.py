@@ -18,7 +18,7 @@ def moves_in_lots(plant: CompiledPlant) -> bool:
     if not plant.suits(Method.GRID):
         return True
     unstored = any(stock.capacity == 0 for stock in plant.stocks.values())
-    dated = plant.due_orders or any(unit.downtime for unit in plant.units.values())
+    dated = plant.due_orders or any(unit.downtime or unit.calendar for unit in plant.units.values())
     one_size = all(recipe.min_size == recipe.max_size for recipe in plant.recipes)
     step = exact_step(plant, plant.longest) if math.isfinite(plant.longest) else None
     tiny = step is not None and plant.longest / step * len(plant.modes) <= SHARES.tiny_grid

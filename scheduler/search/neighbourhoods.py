@@ -169,7 +169,7 @@ class Dive(Neighbourhood):
     def trial(self, seconds: float) -> LinearTrial:
         trial, chance = super().trial(seconds), self.state.random
         backwards = self.uses > 1 and chance.random() < DIVES.backwards
-        stored = sum(run.vessel is not None for run in self.state.current.runs)
+        stored = sum(run.link().vessel is not None for run in self.state.current.runs)
         share = DIVES.vessels + 2 * stored / max(len(self.state.current.runs), 1)
         vessels, water = self.uses > 0 and chance.random() < share, chance.random() < DIVES.water
         return replace(

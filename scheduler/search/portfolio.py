@@ -11,7 +11,7 @@ from batchloom.scheduler.bounds.totals import Estimate
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.search.dispatching import Dispatching
 from batchloom.scheduler.search.lots.catalogue import Catalogue
-from batchloom.scheduler.search.lots.moves import Linking, LotNeighbourhood, Mending
+from batchloom.scheduler.search.lots.moves import Linking, LotNeighbourhood, Mending, Serving
 from batchloom.scheduler.search.lots.regions import RegionKind
 from batchloom.scheduler.search.lots.styles import Styles
 from batchloom.scheduler.search.lots.whole import AllLots, Repair, few_possible_batches
@@ -60,6 +60,8 @@ def _lot_moves(state: State, catalogue: Catalogue, prior: float) -> Iterator[Mov
             state, SHARES.all_lots * min(1.0, SHARES.provable / max(batches, 1)) ** 2, catalogue
         )
     yield Mending(state, prior, catalogue, styles)
+    if plant.optional_orders:
+        yield Serving(state, 2 * prior, catalogue, styles)
     for kind in (
         RegionKind.LOTS,
         RegionKind.PERIOD,

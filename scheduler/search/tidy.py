@@ -196,7 +196,7 @@ class _Tidier:
                     _distance(program, (batch.size - before.size) * batch.recipe.per_full_size)
                     * TIDY.moved
                 )
-        return total([early_starts(program), *parts, *program.shipments.values()])
+        return total([early_starts(program), *parts, *program.stocks.shipments.values()])
 
 
 def _distance(program: Formulation, difference: Expr) -> Expr:

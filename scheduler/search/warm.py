@@ -6,7 +6,8 @@ import math
 from dataclasses import replace
 
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.structure import Delivery, Run, Structure, TankState, Transfer, VesselState
+from batchloom.model.structure import Delivery, Link, Run, Structure, TankState, Transfer, VesselState, link_steps
+from batchloom.model.sequence import wet_washes, with_changeovers
 from batchloom.model.tolerances import SAME_START, SAME_TIME, time_key
 from batchloom.plant.problem import order_ids
 from batchloom.plant.result import Batch, Result, Schedule
@@ -28,7 +29,9 @@ def earlier_structure(
     """Those batches of a schedule that the plant can still run, with their links. A draft."""
     by_id = _runs(plant, schedule, passed)
     places, runs = {name: place for place, name in enumerate(by_id)}, list(by_id.values())
+    _link_feeds(plant, schedule, places, runs)
     _link_matches(plant, schedule, places, runs)
+    changes = _changeovers(plant, schedule, passed, places, runs, empty)
     vessels = _link_vessels(plant, schedule, places, runs, empty)
     length = schedule.length - passed if math.isfinite(schedule.length) else 0.0
     length = length if plant.cyclic else max([length, *(run.free for run in runs)])
@@ -37,13 +40,14 @@ def earlier_structure(
         empty,
         length=min(max(length, plant.shortest), plant.longest),
         runs=tuple(runs),
-        transfers=_transfers(plant, schedule, places, runs),
+        transfers=_transfers(plant, schedule, places | changes, replace(empty, runs=tuple(runs))),
         vessels=vessels,
         tanks=tuple(
             TankState(_amount(starts[tank.name].start_amount), {}) if tank.name in starts else state
             for tank, state in zip(plant.problem.water.tanks, empty.tanks, strict=True)
         ),
         shipments=_shipments(plant, schedule, passed, empty),
+        missed=_missed(plant, schedule),
     )
 
 
@@ -83,6 +87,17 @@ def _shipments(
     }
 
 
+def _missed(plant: CompiledPlant, schedule: Schedule) -> frozenset[int]:
+    """The optional orders that the schedule does not serve."""
+    names, shipped = order_ids(plant.problem), {each.order for each in schedule.shipments}
+    return frozenset(
+        place
+        for place, order in plant.optional_orders.items()
+        if names[place] in schedule.missed_orders
+        or (order.due is not None and names[place] not in shipped)
+    )
+
+
 def _amount(value: float) -> float:
     return value if 0 < value < math.inf else 0.0
 
@@ -99,17 +114,64 @@ def _run(plant: CompiledPlant, number: int, batch: Batch, passed: float, washed:
             Delivery(material, max(ready, part.time - passed), part.amount)
             for part in batch.discharges
             if part.material == material and material in recipe.waiting
-            if math.isfinite(part.time) and _amount(part.amount)
+            if math.isfinite(part.time) and _amount(part.amount) and not part.to_batch
         ]
         deliveries += listed or [Delivery(material, ready, size * share)]
-    release = max([end, *(delivery.time for delivery in deliveries)])
+    release = max([end + recipe.linger, *(delivery.time for delivery in deliveries)])
     if plant.wash_may_wait(recipe) and math.isfinite(washed):
         release = max(release, washed)
-    return Run(number, start, end, size, tuple(deliveries), release, release + recipe.wash_hours)
+    free, marks = release + recipe.wash_hours, recipe.marks(start, size)
+    return Run(number, start, end, size, tuple(deliveries), release, free, marks)
 
 
-def _unlinked(run: Run) -> bool:
-    return run.partner is None and run.vessel is None
+def _link_feeds(
+    plant: CompiledPlant, schedule: Schedule, places: dict[str, int], runs: list[Run]
+) -> None:
+    """Each unit feeds the batches that it fed, as far as they have yet to draw."""
+    for batch in (batch for batch in schedule.batches if batch.id in places):
+        run = runs[places[batch.id]]
+        recipe = plant.recipes[run.recipe]
+        takers = ((part, places[part.to_batch]) for part in batch.discharges if part.to_batch in places)
+        fed = [
+            Delivery(part.material, runs[taker].start, part.amount, taker)
+            for part, taker in takers
+            if part.material in recipe.waiting and plant.stocks[part.material].feeds
+            if part.material in plant.recipes[runs[taker].recipe].inputs and _amount(part.amount)
+        ]
+        listed = {part.material for part in batch.discharges if not part.to_batch}
+        names = {delivery.material for delivery in fed} - listed
+        others = [delivery for delivery in run.deliveries if delivery.material not in names]
+        release = max([run.release, *(runs[d.taker].end for d in fed if d.taker is not None)])
+        runs[places[batch.id]] = replace(
+            run, deliveries=(*others, *fed), release=release, free=release + recipe.wash_hours
+        )
+
+
+def _changeovers(
+    plant: CompiledPlant,
+    schedule: Schedule,
+    passed: float,
+    places: dict[str, int],
+    runs: list[Run],
+    empty: Structure,
+) -> dict[str, int]:
+    """Give the placed changeovers their earlier times. Returns the numbers of their washes."""
+    runs[:] = with_changeovers(plant, replace(empty, runs=tuple(runs))).runs
+    fresh, numbers = {wash.batch: _amount(wash.fresh) for wash in schedule.washes}, {}
+    for each in (each for each in schedule.changeovers if each.next_batch in places):
+        place, start = places[each.next_batch], _amount(each.start - passed)
+        if change := runs[place].changeover:
+            end, numbers[each.id] = start + change.rule.duration, ~place
+            change = change._replace(start=start, end=end, fresh=fresh.get(each.id, 0.0))
+            runs[place] = replace(runs[place], changeover=change)
+    return numbers
+
+
+def _free_step(plant: CompiledPlant, run: Run, name: str) -> int | None:
+    """The step of that name, if it is still to come and has no partner yet."""
+    steps = enumerate(plant.recipes[run.recipe].steps)
+    linked = {link.step for link in run.links}
+    return next((n for n, step in steps if step.name == name and n not in linked), None)
 
 
 def _link_matches(
@@ -118,10 +180,13 @@ def _link_matches(
     for match in (m for m in schedule.heat_matches if m.hot in places and m.cold in places):
         hot, cold = places[match.hot], places[match.cold]
         giver, taker = plant.recipes[runs[hot].recipe], plant.recipes[runs[cold].recipe]
-        allowed = giver.hot and taker.cold and plant.match_shares(giver, taker)
-        if allowed and _unlinked(runs[hot]) and _unlinked(runs[cold]):
-            runs[hot] = replace(runs[hot], partner=cold, energy=_amount(match.energy))
-            runs[cold] = replace(runs[cold], partner=hot, energy=_amount(match.energy))
+        giving = _free_step(plant, runs[hot], match.hot_step)
+        taking = _free_step(plant, runs[cold], match.cold_step)
+        if giving is None or taking is None:
+            continue
+        suited = giver.steps[giving].hot and taker.steps[taking].cold
+        if suited and plant.match_shares(giver, taker, giving, taking):
+            link_steps(runs, (hot, giving), (cold, taking), _amount(match.energy))
 
 
 def _link_vessels(
@@ -138,17 +203,19 @@ def _link_vessels(
             content = capacity * _amount(vessel.above_floor(use.start_temperature))
             states[number] = VesselState(capacity, content, use.steam - use.cooling)
             for exchange in (e for e in use.exchanges if e.batch in places):
-                place, energy = places[exchange.batch], _amount(exchange.energy)
-                limit = plant.vessel_limit(vessel, plant.recipes[runs[place].recipe])
-                if _unlinked(runs[place]) and limit is not None:
-                    runs[place] = replace(runs[place], vessel=number, energy=energy)
+                run = runs[places[exchange.batch]]
+                step, steps = _free_step(plant, run, exchange.step), plant.recipes[run.recipe].steps
+                if step is not None and plant.vessel_limit(vessel, steps[step]) is not None:
+                    link = Link(step, _amount(exchange.energy), vessel=number)
+                    runs[places[exchange.batch]] = run.linked(link)
     return tuple(states)
 
 
 def _transfers(
-    plant: CompiledPlant, schedule: Schedule, places: dict[str, int], runs: list[Run]
+    plant: CompiledPlant, schedule: Schedule, numbers: dict[str, int], draft: Structure
 ) -> tuple[Transfer, ...]:
-    wet = {name: place for name, place in places.items() if plant.recipes[runs[place].recipe].wet}
+    washes = wet_washes(plant, draft)
+    wet = {name: number for name, number in numbers.items() if number in washes}
     tanks = {tank.name: number for number, tank in enumerate(plant.problem.water.tanks)}
     found = (
         Transfer(

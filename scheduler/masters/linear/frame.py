@@ -19,7 +19,7 @@ class Frame:
         self.timeline, self.scope = timeline, scope
         self.plant, self.model = timeline.plant, timeline.model
         self.random = random.Random(scope.seed)
-        self.earnings: list[Expr] = []
+        self.earnings = [self.plant.orders_worth({})]
         self.shortfalls: list[Expr] = []
         self.hints: dict[int, float] = {}
         self.points: dict[int, int] = {}

@@ -9,6 +9,7 @@ from functools import cache
 
 from batchloom.model.algebra import Expr, total
 from batchloom.model.recipes import Recipe
+from batchloom.model.steps import CompiledStep
 from batchloom.scheduler.masters.linear.frame import Frame
 from batchloom.scheduler.masters.linear.timeline import Moment, Option, Role
 from batchloom.scheduler.masters.links import Match
@@ -27,6 +28,11 @@ class Duty:
     options: list[Option] = field(default_factory=list)
     links: list[Expr] = field(default_factory=list)
     claims: list[Expr] = field(default_factory=list)
+
+    @property
+    def step(self) -> CompiledStep:
+        """Its temperatures and its heat."""
+        return self.recipe.only_step
 
     @property
     def on(self) -> Expr:
@@ -59,7 +65,7 @@ def collect_duties(frame: Frame) -> list[Duty]:
     duties: dict[tuple[int, Moment], Duty] = {}
     for option in frame.options:
         recipe, key = frame.recipe(option), (option.slot.recipe, option.start)
-        if recipe.hot or recipe.cold:
+        if recipe.only_step.hot or recipe.only_step.cold:
             duties.setdefault(key, Duty(key[0], recipe, option.start)).options.append(option)
     return list(duties.values())
 
@@ -72,14 +78,14 @@ def add_matches(frame: Frame, duties: list[Duty]) -> list[Match[Duty]]:
     for hot, cold, before in _pairs(frame, duties):
         if (shares := shares_of(hot.recipe, cold.recipe)) is None:
             continue
-        if hot.recipe.pin and hot.recipe.pin.energy is not None:
-            matches.append(Match(hot, cold, hot.on, Expr(hot.recipe.pin.energy)))
+        if (given := hot.step.given_energy) is not None:
+            matches.append(Match(hot, cold, hot.on, Expr(given)))
             frame.earnings.append(matches[-1].energy * price)
             continue
         sides = [(hot, cold, shares[0]), (cold, hot, shares[1])]
         parts = [share * _overlap(frame, own, other) for own, other, share in sides]
         most = min(
-            part * own.recipe.heat(own.most) for part, own in zip(parts, (hot, cold), strict=True)
+            part * own.step.heat(own.most) for part, own in zip(parts, (hot, cold), strict=True)
         )
         if most <= 0:
             continue
@@ -98,9 +104,9 @@ def add_one_partner(frame: Frame, duties: list[Duty]) -> None:
     """A batch has at most one partner, and exchanges no more than its duty."""
     for duty in duties:
         if duty.links:
-            on, recipe = duty.on, duty.recipe
+            on, step = duty.on, duty.step
             frame.model.at_most(total(duty.links), on)
-            heat = on * recipe.duty + duty.size * recipe.duty_per_mass
+            heat = on * step.duty + duty.size * step.duty_per_mass
             frame.model.at_most(total(duty.claims), heat)
 
 
@@ -108,8 +114,8 @@ def _pairs(frame: Frame, duties: list[Duty]) -> Iterator[tuple[Duty, Duty, bool]
     """The pairs worth offering, and whether the structure being improved has them."""
     timeline, base = frame.timeline, frame.timeline.base
     cold_at = _cold_by_point(frame, duties)
-    for hot in (duty for duty in duties if duty.recipe.hot):
-        partner = base.runs[hot.origin].partner if base and hot.origin is not None else None
+    for hot in (duty for duty in duties if duty.step.hot):
+        partner = base.runs[hot.origin].link().partner if base and hot.origin is not None else None
         is_open = hot.open
         for point in timeline.neighbours(hot.start.point, after_wash=False):
             for cold, origin, cold_open in cold_at[point]:
@@ -125,7 +131,7 @@ def _cold_by_point(
     """Each cold duty with its origin and whether it is open, which are slow to look up."""
     found = defaultdict(list)
     for duty in duties:
-        if duty.recipe.cold:
+        if duty.step.cold:
             found[frame.timeline.wrap(duty.start.point)].append((duty, duty.origin, duty.open))
     return found
 

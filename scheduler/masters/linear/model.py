@@ -149,14 +149,12 @@ class LinearMaster(Frame):
             sides = [[places[o] for o in d.options if o in places] for d in (match.hot, match.cold)]
             if match.on.holds(values) and all(sides):
                 (hot,), (cold,) = sides
-                energy = max(0.0, match.energy.at(values))
-                runs[hot] = replace(runs[hot], partner=cold, energy=energy)
-                runs[cold] = replace(runs[cold], partner=hot, energy=energy)
+                link_steps(runs, (hot, 0), (cold, 0), max(0.0, match.energy.at(values)))
                 links[hot] = links[cold] = match.on
         for number, vessel in enumerate(self.vessels):
             for connection in (c for c in vessel.connections if c.on.holds(values)):
                 place, energy = places[connection.batch], max(0.0, connection.energy.at(values))
-                runs[place] = replace(runs[place], vessel=number, energy=energy)
+                runs[place] = runs[place].linked(Link(energy=energy, vessel=number))
                 links[place] = connection.on
         return links
 

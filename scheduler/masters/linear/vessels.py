@@ -54,26 +54,26 @@ def _closes_itself(frame: Frame, vessel: CompiledVessel) -> bool:
 def _connections(frame: Frame, number: int, duties: list[Duty]) -> Iterator[Connection[Option]]:
     plant = frame.plant
     for duty in duties:
-        if (limit := plant.vessel_limit(plant.vessels[number], duty.recipe)) is None:
+        if (limit := plant.vessel_limit(plant.vessels[number], duty.step)) is None:
             continue
         for option in duty.options:
             if variables := _connect(frame, number, duty, option, limit):
                 on, energy = variables
-                frame.earnings.append(energy * plant.utility_price(duty.recipe))
-                yield Connection(option, on, energy, 1.0 if duty.recipe.hot else -1.0, limit)
+                frame.earnings.append(energy * plant.utility_price(duty.step))
+                yield Connection(option, on, energy, duty.step.sign, limit)
 
 
 def _connect(
     frame: Frame, number: int, duty: Duty, option: Option, limit: float
 ) -> tuple[Expr, Expr] | None:
     """Whether an option is connected and what it exchanges, where it may be."""
-    recipe, slot, base = duty.recipe, option.slot, frame.timeline.base
-    if recipe.pin and recipe.pin.energy is not None:
-        return option.on, option.on * recipe.pin.energy
-    vessel, most = frame.plant.vessels[number], recipe.heat(slot.most)
+    step, slot, base = duty.step, option.slot, frame.timeline.base
+    if step.given_energy is not None:
+        return option.on, option.on * step.given_energy
+    vessel, most = frame.plant.vessels[number], step.heat(slot.most)
     if vessel.connections == 1 and not frame.plant.cyclic:
-        most = min(most, vessel.most * (limit if recipe.hot else vessel.span - limit))
-    old = None if base is None or slot.origin is None else base.runs[slot.origin].vessel
+        most = min(most, vessel.most * (limit if step.hot else vessel.span - limit))
+    old = None if base is None or slot.origin is None else base.runs[slot.origin].link().vessel
     if most <= 0 or not (old == number or _may_connect(frame, option)):
         return None
     on, energy = frame.choice(old == number, slot.first), frame.model.variable(0.0, most)

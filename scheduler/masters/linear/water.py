@@ -54,7 +54,7 @@ def add_water(frame: Frame, releases: list[Release]) -> WaterModel:
     made.tanks = [Expr(0.0 if plant.cyclic else tank.start_amount) for tank in water.tanks]
     if plant.recycles_water and frame.scope.water:
         _recycle(frame, made)
-    loads = [limit_wash(plant, frame.model, washing) for washing in made.washings]
+    loads = [limit_wash(frame.model, washing) for washing in made.washings]
     fresh = total(washing.fresh for washing in made.washings)
     for name, most in plant.dirtiest.items() if made.pipes and frame.scope.proof else ():
         # Whatever the reuse, all that is washed out has to leave in the effluent.
@@ -68,7 +68,7 @@ def _recycle(frame: Frame, made: WaterModel) -> None:
     """The pipes between washes, and to and from tanks."""
     plant, base = frame.plant, frame.timeline.base
     mixing = Mixing(plant, base).follow() if base and not frame.scope.proof else None
-    assume_qualities(plant, made.washings, mixing, cleanest=frame.scope.proof)
+    assume_qualities(made.washings, mixing, cleanest=frame.scope.proof)
     if plant.problem.water.reuse:
         made.pipes += _direct_links(frame, made.washings)
     for number in range(len(plant.problem.water.tanks)):
@@ -86,7 +86,7 @@ def _washings(frame: Frame, releases: list[Release]) -> list[TimedWashing]:
             key = release.recipe, release.begin, release.finish
             if key not in found:
                 found[key] = TimedWashing(
-                    recipe=key[0], wash=recipe.wash, begin=key[1], finish=key[2]
+                    sizes=(recipe.min_size, recipe.max_size), wash=recipe.wash, begin=key[1], finish=key[2]
                 )
             washing = found[key]
             washing.on, washing.size = washing.on + release.on, washing.size + release.size

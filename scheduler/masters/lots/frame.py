@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from batchloom.model.algebra import ZERO, Expr, total
 from batchloom.model.intervals import Interval, IntervalModel
 from batchloom.model.pegging import peg
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
+from batchloom.model.sequence import with_changeovers
 from batchloom.model.structure import Run
 from batchloom.model.tolerances import SAME_AMOUNT
 from batchloom.plant.tolerances import AMOUNT
@@ -37,8 +38,14 @@ class Booking:
     free: Expr = ZERO
     shortest: int = 0
     mode_sizes: dict[int, Expr] = field(default_factory=dict)
+    marks: list[Expr] = field(default_factory=list)
     heat_links: list[Expr] = field(default_factory=list)
     water_links: list[Expr] = field(default_factory=list)
+
+    @property
+    def times(self) -> list[Expr]:
+        """The start of each step, the end, and the wash's start and end."""
+        return [self.start, *self.marks, self.end, self.release, self.free]
 
     @property
     def open(self) -> bool:
@@ -50,6 +57,7 @@ class Frame:
     """The model, its batches, and the lists that the rules add to."""
 
     def __init__(self, plant: CompiledPlant, offer: Offer, scope: Scope) -> None:
+        offer = replace(offer, base=with_changeovers(plant, offer.base))
         self.plant, self.offer, self.scope = plant, offer, scope
         self.model, self.ticks = IntervalModel(), Ticks(plant, offer.horizon)
         self.random = random.Random(scope.seed)
@@ -129,9 +137,10 @@ class Frame:
             copies.append(Interval(start, interval.size, end, interval.on))
         return copies
 
-    def running(self, booking: Booking, on: Expr) -> list[Interval]:
-        """The intervals in which a batch runs, where a literal is 1."""
-        return self.repeats(self.model.interval(booking.start, booking.end, on, booking.shortest))
+    def between(self, booking: Booking, first: int, last: int, on: Expr) -> Interval:
+        """The interval between two of a batch's times, where a literal is 1."""
+        whole, times = (first, last) == (0, len(booking.marks) + 1), booking.times
+        return self.model.interval(times[first], times[last], on, booking.shortest * whole)
 
     def _a_lap_apart(self, wrapped: Expr, unwrapped: Expr, guess: bool) -> None:
         lap = self.model.choice(guess)

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from itertools import product
 
 from batchloom.model.algebra import INF, ZERO, Expr, total
-from batchloom.model.plant import Stock
+from batchloom.model.stocks import Stock
 from batchloom.model.states import StockChange, least_start
 from batchloom.model.tolerances import SAME_AMOUNT
 from batchloom.scheduler.masters.lots.cover import Movement, cover
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
-from batchloom.scheduler.masters.lots.ports import Account, Port
+from batchloom.scheduler.masters.lots.ports import Account, Departure, Port, depart
 
 
 def hand_over(frame: Frame, name: str, account: Account, routes: list[tuple[int, int]]) -> None:
@@ -24,7 +24,7 @@ def hand_over(frame: Frame, name: str, account: Account, routes: list[tuple[int,
     for give, take in pairs:
         guess = min(left[give], left[take]) * _meet_in_guess(frame, give, take)
         left[give], left[take] = left[give] - guess, left[take] - guess
-        soles = [p for p in (take, give) if unstored and counts[p] == 1 and not _soft(frame, p)]
+        soles = [p for p in (take, give) if unstored and counts[p] == 1 and _is_set(frame, p)]
         _direct(frame, give, take, soles[0] if soles else None, guess)
 
 
@@ -50,6 +50,11 @@ def _by_booking(ports: list[Port]) -> dict[int | None, list[Port]]:
 def _soft(frame: Frame, port: Port) -> bool:
     """Whether a draft may be let off its amount."""
     return frame.scope.soft_demands and (not port.booking or port.booking.recipe.pin is not None)
+
+
+def _is_set(frame: Frame, port: Port) -> bool:
+    """Whether something must pass wherever it is on."""
+    return not (_soft(frame, port) or port.wasted.terms)
 
 
 def _may_meet(frame: Frame, give: Port, take: Port) -> bool:
@@ -80,11 +85,12 @@ def _direct(frame: Frame, give: Port, take: Port, sole: Port | None, guess: floa
     drawn = frame.unwrap(take.time, middle)
     if give.waits:
         model.precede(give.time, drawn, on)
-        model.precede(drawn, give.until, on)
     else:
         model.coincide(give.time, drawn, on)
-    give.direct.append(Movement(drawn, flow, on))
-    take.direct.append(Movement(take.time, flow, on))
+    if give.expiry:
+        model.precede(drawn, give.expiry, on)
+    depart(frame, give, Departure(drawn, flow, on, take.booking))
+    take.direct.append(Departure(take.time, flow, on))
 
 
 def through_storage(frame: Frame, stock: Stock, account: Account) -> None:
@@ -108,13 +114,31 @@ def through_storage(frame: Frame, stock: Stock, account: Account) -> None:
     cover(model, takes, [Movement(ZERO, initial), *gives], frame.noise)
     if stock.capacity < INF:
         cover(model, gives, [Movement(ZERO, stock.capacity - initial), *takes], frame.noise)
+    if stock.ages:
+        cover(model, list(_expiring(frame, account)), takes, frame.noise)
+
+
+def _expiring(frame: Frame, account: Account) -> Iterator[Movement]:
+    """What is stored and would be too old at the end. Draws must have taken as much by then."""
+    model = frame.model
+    for port in account.gives:
+        if not (port.expiry and port.stored):
+            continue
+        expiry, stored, lasts = port.expiry, port.stored, port.expiry - frame.length
+        if model.most(lasts) < 0:
+            yield stored._replace(time=expiry)
+        elif model.least(lasts) < 0:
+            expires = model.choice(model.guess(stored.on) * (model.guess(lasts) < 0))
+            model.precede(frame.length, expiry, stored.on, 1 - expires)
+            model.require((), 0.0, stored.on - expires, INF)
+            yield Movement(expiry, model.times(expires, stored.amount, stored.on), expires, True)
 
 
 def _rest(frame: Frame, port: Port, time: Expr) -> Movement:
     model = frame.model
     if not port.direct:
         on = port.on
-        if _soft(frame, port) and time.terms:
+        if not _is_set(frame, port) and time.terms:
             on = model.choice(model.guess(port.amount) > 0)
             model.at_most(port.amount, on * model.most(port.amount))
         return Movement(time, port.amount, on, port.open)
@@ -143,9 +167,9 @@ def wash_when_empty(frame: Frame, booking: Booking, ports: list[Port]) -> None:
     """A wash starts once the last part has left. That matters where its water is reused."""
     waiting = [port for port in ports if port.waits]
     recipes = [frame.plant.recipes[number] for number in booking.modes]
-    if not waiting or booking.candidate.frozen or any(map(frame.plant.wash_may_wait, recipes)):
+    if not waiting or booking.candidate.frozen or booking.recipe.linger or any(map(frame.plant.wash_may_wait, recipes)):
         return
-    if any(port.stored or _soft(frame, port) for port in waiting):
+    if any(port.stored or not _is_set(frame, port) for port in waiting):
         return
     reused = frame.plant.recycles_water and any(recipe.wet for recipe in recipes)
     lasts = _last_departures(booking, waiting)
@@ -157,7 +181,7 @@ def wash_when_empty(frame: Frame, booking: Booking, ports: list[Port]) -> None:
 
 def _last_departures(booking: Booking, waiting: list[Port]) -> list[Movement]:
     """What may be the last thing to happen in a unit: a part leaving, or the batch's end."""
-    lasts = [move for port in waiting for move in port.direct]
+    lasts = [Movement(p.keeps_unit_until(d), d.amount, d.on) for p in waiting for d in p.direct]
     if any(port.time is not booking.end for port in waiting):
         lasts.append(Movement(booking.end, ZERO, booking.on))
     return lasts

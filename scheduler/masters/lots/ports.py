@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from batchloom.model.algebra import INF, ONE, ZERO, Expr
 from batchloom.model.intervals import Interval
@@ -15,11 +16,22 @@ from batchloom.scheduler.masters.lots.frame import Booking, Frame
 _LAPS = 3  # a stay begins in one of two repeats, and lasts for up to one
 
 
+class Departure(NamedTuple):
+    """An amount that passes at a time, where `on` is 1, straight to a batch or a shipment."""
+
+    time: Expr
+    amount: Expr
+    on: Expr
+    taker: Booking | None = None
+
+
 @dataclass(eq=False)
 class Port:
-    """Where a material leaves or enters a batch, or else a receipt or a shipment.
+    """Where a material leaves or enters a batch, or else an arrival or a shipment.
 
-    `direct` is what passes there to or from a known batch, and `stored` the rest.
+    `direct` is what passes there to or from a known batch, and `stored` the rest. What is `wasted`
+    is not in the amount. It may be drawn until its `expiry`, and where it `feeds`, its unit stays
+    occupied until its takers have ended.
     """
 
     time: Expr
@@ -28,8 +40,15 @@ class Port:
     booking: Booking | None = None
     open: bool = False
     waits: bool = False
-    direct: list[Movement] = field(default_factory=list)
+    feeds: bool = False
+    expiry: Expr | None = None
+    wasted: Expr = ZERO
+    direct: list[Departure] = field(default_factory=list)
     stored: Movement | None = None
+
+    def keeps_unit_until(self, departure: Departure) -> Expr:
+        """For how long a part of an output occupies its unit."""
+        return departure.taker.end if self.feeds and departure.taker else departure.time
 
     @property
     def until(self) -> Expr:
@@ -60,11 +79,13 @@ def follow_pegs(frame: Frame, capacity: float, account: Account, pegs: Sequence[
             on = takes[taker].on
             model.require((), 0.0, give.on - on, INF)
             if frame.plant.cyclic and capacity == INF:
-                give.direct.append(Movement(give.time, on * amount, on))
+                give.direct.append(Departure(give.time, on * amount, on))
                 continue
             drawn = frame.unwrap(takes[taker].time, frame.ticks.near(drawn_before))
         leaves = _leaving(frame, give, drawn, on, capacity)
-        give.direct.append(Movement(leaves, on * amount, on))
+        depart(frame, give, Departure(leaves, on * amount, on, None if taker is None else takes[taker].booking))
+        if give.expiry:
+            model.precede(frame.length if taker is None else drawn, give.expiry, on)
         if 0 < capacity < INF:
             if frame.plant.cyclic:
                 model.precede(drawn, leaves + frame.length, on)
@@ -72,6 +93,12 @@ def follow_pegs(frame: Frame, capacity: float, account: Account, pegs: Sequence[
             stays += [(copy, amount) for copy in frame.repeats(stay, times=_LAPS)]
     if sum(amount for _, amount in stays) > capacity:
         model.shared.append((stays, capacity * (1 + SAME_AMOUNT)))
+
+
+def depart(frame: Frame, give: Port, departure: Departure) -> None:
+    """Let a part leave its unit, no later than that is washed."""
+    frame.model.precede(give.keeps_unit_until(departure), give.until, departure.on)
+    give.direct.append(departure)
 
 
 def _leaving(frame: Frame, give: Port, drawn: Expr, on: Expr, capacity: float) -> Expr:
@@ -83,7 +110,6 @@ def _leaving(frame: Frame, give: Port, drawn: Expr, on: Expr, capacity: float) -
         guess = min(model.guess(give.until), model.guess(drawn))
         leaves = model.whole(model.least(give.time), model.most(give.until), guess)
     model.precede(give.time, leaves, on)
-    model.precede(leaves, give.until, on)
     model.precede(leaves, drawn, on)
     if capacity == 0:
         model.precede(drawn, leaves, on)

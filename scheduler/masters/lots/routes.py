@@ -124,7 +124,8 @@ def _sole_routes(plant: CompiledPlant, offer: Offer, routes: list[Route]) -> Ite
     """Batches that have only each other for a material without storage."""
     given = Counter((route.material, route.giver) for route in routes)
     taken = Counter((route.material, route.taker) for route in routes)
-    dated = {item.material for item in plant.problem.receipts}
+    dated = {arrival.material for arrival in plant.arrivals}
+    dated |= {name for name, stock in plant.stocks.items() if stock.waste_loss is not None}
     dated |= {order.material for _, order, _ in plant.due_orders}
     for material, giver, taker in routes:
         maker, user = (plant.recipes[offer.candidates[n].recipes[0]] for n in (giver, taker))
@@ -136,7 +137,7 @@ def _sole_routes(plant: CompiledPlant, offer: Offer, routes: list[Route]) -> Ite
 def _pegged(plant: CompiledPlant, offer: Offer) -> Iterator[_Tie]:
     """Pegged batches, unless what the giver makes could simply stay in stock."""
     for name, pegs in offer.pegs.items():
-        if plant.stocks[name].capacity < INF or plant.cyclic:
+        if plant.stocks[name].capacity < INF or plant.stocks[name].ages or plant.cyclic:
             for _, one, other, _, _ in pegs:
                 if one is not None and other is not None:
                     ratio = offer.candidates[other].sizes[0] / offer.candidates[one].sizes[0]

@@ -1,11 +1,11 @@
-"""Rules 2 and 8 in the master of lots: each material's account, with receipts and orders."""
+"""Rules 2, 8 and 9 in the master of lots: each material's account, with receipts and orders."""
 
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 from batchloom.model.algebra import INF, ONE, Expr, total
-from batchloom.model.plant import Stock
 from batchloom.model.shortfall import lateness_weight
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
 from batchloom.scheduler.masters.lots.passing import hand_over, through_storage, wash_when_empty
@@ -15,7 +15,10 @@ from batchloom.scheduler.tuning.masters import MASTERS
 
 
 class Stocks:
-    """`outputs` has each batch's ports, part by part, and `shipments` each order's time."""
+    """`outputs` has each batch's ports, part by part, and `shipments` each order's time.
+
+    `kept` has a literal for each optional order, and `wasted` what is thrown away of each arrival.
+    """
 
     def __init__(self, frame: Frame) -> None:
         self.frame, self.model, self.plant = frame, frame.model, frame.plant
@@ -25,7 +28,10 @@ class Stocks:
         for time, material, amount in frame.pegging.imbalances:
             self.lacking[material, frame.ticks.near(time)] += amount
         self.outputs = [self._ports(booking) for booking in frame.bookings]
-        self._receipts()
+        self.wasted = dict(self._arrivals())
+        missed = frame.offer.base.missed
+        self.kept = {p: self.model.choice(p not in missed) for p in self.plant.optional_orders}
+        frame.earnings += [self.plant.order_worth(p, self.kept) for p in range(len(self.plant.problem.orders))]
         self.shipments = {place: self._shipment(place) for place, _, _ in self.plant.due_orders}
         routes = defaultdict(list)
         for material, giver, taker in frame.routes:
@@ -37,18 +43,18 @@ class Stocks:
             else:
                 hand_over(frame, name, account, routes[name])
                 through_storage(frame, stock, account)
-            self._final_stock(stock, account)
+            self._final_stock(name, account)
         for booking, ports in zip(frame.bookings, self.outputs, strict=True):
             wash_when_empty(frame, booking, ports)
         self._pace()
 
     def _ports(self, booking: Booking) -> list[Port]:
-        frame, recipe = self.frame, booking.recipe
+        frame, recipe, run = self.frame, booking.recipe, booking.run
 
         def port(name: str, time: Expr, share: float, sign: int) -> Port:
             amount = booking.size * share
             if recipe.pin:
-                held = booking.run if sign > 0 and name in recipe.waiting else None
+                held = run if sign > 0 and name in recipe.waiting else None
                 at = Expr(frame.ticks.near(held.release)) if held else time
                 amount = self._demanded(name, at, recipe.max_size * share, sign)
             return Port(time, amount, booking.on, booking, booking.open)
@@ -57,48 +63,67 @@ class Stocks:
             self.accounts[name].takes.append(port(name, booking.start, share, -1))
         ports = []
         for name, share, after in recipe.parts:
-            ports.append(port(name, frame.ready(booking, after), share, 1))
-            ports[-1].waits = any(
-                holds(self.plant, self.plant.recipes[n], name) for n in booking.modes
-            )
-            self.accounts[name].gives.append(ports[-1])
+            ports.append(give := port(name, frame.ready(booking, after), share, 1))
+            give.waits = any(holds(self.plant, self.plant.recipes[n], name) for n in booking.modes)
+            old = run.wasted.get(name, 0.0) if run else 0.0
+            may_waste = old or booking.open or not (booking.candidate.frozen or frame.offer.pegged)
+            ready = run.ready(recipe, name) if run else 0.0
+            self._give(name, give, ready, recipe.waited.get(name, 0.0), old if may_waste else None)
         return ports
 
-    def _receipts(self) -> None:
+    def _give(self, name: str, port: Port, ready: float, age: float, waste: float | None) -> None:
+        """Add what comes at some age, and was ready at about a time. `waste` is a guess, if any."""
+        frame, model, stock = self.frame, self.model, self.plant.stocks[name]
+        port.feeds = stock.feeds
+        if stock.ages:
+            port.expiry = port.time + frame.ticks.span(ready + age, stock.max_wait - age)
+        if stock.waste_loss is not None and waste is not None and name not in frame.offer.pegs:
+            port.wasted = model.amount(model.most(port.amount), waste)
+            port.amount = port.amount - port.wasted
+            model.require((), 0.0, port.amount, INF)
+            frame.earnings.append(port.wasted * -stock.waste_loss)
+        self.accounts[name].gives.append(port)
+
+    def _arrivals(self) -> Iterator[tuple[int, Expr]]:
         frame, model = self.frame, self.model
-        for receipt in self.plant.problem.receipts:
-            time = Expr(frame.ticks.at(receipt.time))
-            if time.constant > frame.last:
+        for number, (name, hours, given, ready) in enumerate(self.plant.arrivals):
+            time = Expr(frame.ticks.at(hours))
+            if time.constant > frame.last or name not in self.plant.stocks:
                 continue
-            on, sign = ONE, 1 if receipt.amount >= 0 else -1
             if time.constant > model.least(frame.length):
                 on = model.choice(model.guess(frame.length) >= time.constant)
                 model.precede(time, frame.length, on)
                 model.precede(frame.length, time - (not frame.scope.proof), 1 - on)
-                amount = on * abs(receipt.amount)
+                port = Port(time, on * abs(given), on)
             else:
-                amount = self._demanded(receipt.material, time, abs(receipt.amount), sign)
-            account = self.accounts[receipt.material]
-            (account.gives if receipt.amount >= 0 else account.takes).append(Port(time, amount, on))
+                port = Port(time, self._demanded(name, time, abs(given), 1 if given >= 0 else -1))
+            if given < 0:
+                self.accounts[name].takes.append(port)
+                continue
+            self._give(name, port, ready, hours - ready, frame.offer.base.wasted.get(number, 0.0))
+            yield number, port.wasted
 
     def _shipment(self, place: int) -> Expr:
         frame, model, ticks = self.frame, self.model, self.frame.ticks
         order, (begin, end) = self.plant.problem.orders[place], frame.offer.period
         assert order.due is not None
         due, before = ticks.at(max(order.due, 0.0)), frame.offer.base.shipments[place]
-        tolerated = frame.offer.lateness or ticks.at(before) > due
+        kept, firm = self.kept.get(place, ONE), place not in self.kept
+        tolerated = firm and (frame.offer.lateness or ticks.at(before) > due)
         may_be_late = order.late_cost is not None or (frame.scope.soft_demands and tolerated)
         time = Expr(max(due, ticks.at(before)) if may_be_late else due)
-        if may_be_late and order.due <= end and before >= begin:
+        if may_be_late and order.due <= end and (before >= begin or place in frame.offer.base.missed):
             latest = min(frame.last, max(time.constant, ticks.near(end)))
             time = model.whole(max(due, min(ticks.near(begin), latest)), latest, time.constant)
         model.precede(time, frame.length)
         if order.late_cost is not None:
-            frame.earnings.append((order.due - time * ticks.hours) * order.late_cost)
+            late = model.times(kept, time) * ticks.hours - kept * order.due
+            frame.earnings.append(late * -order.late_cost)
         else:
             frame.shortfalls.append((time - due) * self._late_tick)
-        amount = self._demanded(order.material, time, order.amount, -1)
-        self.accounts[order.material].takes.append(Port(time, amount, open=not frame.offer.pegged))
+        amount = self._demanded(order.material, time, order.amount, -1) if firm else kept * order.amount
+        port = Port(time, amount, kept, open=not frame.offer.pegged)
+        self.accounts[order.material].takes.append(port)
         return time
 
     def _demanded(self, material: str, time: Expr, amount: float, sign: int) -> Expr:
@@ -121,9 +146,9 @@ class Stocks:
         self.frame.shortfalls.append(missing)
         return (1 - missing) * amount
 
-    def _final_stock(self, stock: Stock, account: Account) -> None:
-        model = self.model
-        if not self.plant.cyclic and not stock.least and stock.most == INF:
+    def _final_stock(self, name: str, account: Account) -> None:
+        model, stock, optional = self.model, self.plant.stocks[name], self.plant.optional_finals(name)
+        if not (self.plant.cyclic or stock.least or optional) and stock.most == INF:
             return
         net = total(p.amount for p in account.gives) - total(p.amount for p in account.takes)
         ports = account.gives + account.takes
@@ -131,7 +156,10 @@ class Stocks:
         if self.plant.cyclic:
             model.require((), -noise, net, INF if stock.surplus_sold else noise)
             return
-        final = net + stock.initial
+        final = net + stock.initial - total(self.kept[p] * o.amount for p, o in optional.items())
+        for place, order in optional.items():
+            spare = final - stock.least
+            model.require([self.kept[place]], -noise, spare, noise if order.exact else INF)
         self._at_least(final + noise, stock.least)
         if stock.most < INF:
             reach = max(model.most(final), stock.most)

@@ -51,6 +51,7 @@ def _fine_tick(plant: CompiledPlant, horizon: float) -> float:
     """A small tick that divides as many of the problem's own times as it can."""
     recipes = list(plant.modes.values())
     spans = [hours for r in recipes for hours in (r.duration, r.wash_hours) if hours]
+    spans += [step.duration for recipe in recipes for step in recipe.steps]
     spans += [rule.duration for rules in plant.changeovers.values() for rule in rules.values()]
     tick = common_step([*spans, *plant.set_times(horizon)]) or common_step(spans) or 1.0
     wanted = min(durations(plant, pins=False), default=1.0) / MASTERS.ticks_per_batch

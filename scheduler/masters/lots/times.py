@@ -25,10 +25,12 @@ def _place(frame: Frame, booking: Booking) -> None:
         booking.start, booking.end, booking.release, booking.free = (
             Expr(ticks.at(time)) for time in times
         )
+        booking.marks = [Expr(ticks.at(mark)) for mark in run.marks]
         booking.shortest = round(booking.end.constant - booking.start.constant)
     else:
         booking.start = Expr(ticks.at(recipe.pin.start)) if recipe.pin else _start(frame, booking)
         booking.end = _end(frame, booking)
+        booking.marks = _marks(frame, booking)
         booking.release = _release(frame, booking)
         since = run.release if run else recipe.pin.start + recipe.duration if recipe.pin else 0
         wash = frame.by_mode(booking, lambda r: (frame.ticks.span(since, r.wash_hours), 0.0))
@@ -73,6 +75,22 @@ def _end(frame: Frame, booking: Booking) -> Expr:
     return model.single(booking.start + lasts)
 
 
+def _marks(frame: Frame, booking: Booking) -> list[Expr]:
+    """Where its steps meet. They last as long in each mode."""
+    model, ticks, run, recipe = frame.model, frame.ticks, booking.run, booking.recipe
+    since, most = recipe.pin.start if recipe.pin else run.start if run else 0.0, model.most(booking.size)
+    if model.is_whole(booking.size) or not recipe.duration_per_mass:
+        return [booking.start + ticks.span(since, hours) for hours in recipe.marks(0.0, most)]
+    marks = []
+    for place, (first, last) in enumerate(zip(recipe.marks(0, 0), recipe.marks(0, most), strict=True)):
+        guess = ticks.span(since, run.marks[place] - run.start) if run else 0
+        after = model.whole(ticks.span(since, first), ticks.span(since, last), guess)
+        needs = booking.size * ((last - first) / most / ticks.hours) + first / ticks.hours
+        model.require([booking.on], -1.0, after - needs, 1.0)
+        marks.append(model.single(booking.start + after))
+    return marks
+
+
 def _later(frame: Frame, booking: Booking, time: Expr, ticks: Expr) -> Expr:
     """A time plus a number of ticks that depends on the mode."""
     if ticks.terms.keys() <= booking.on.terms.keys():
@@ -86,12 +104,13 @@ def _later(frame: Frame, booking: Booking, time: Expr, ticks: Expr) -> Expr:
 def _release(frame: Frame, booking: Booking) -> Expr:
     plant, model, run = frame.plant, frame.model, booking.run
     recipes = [plant.recipes[number] for number in booking.modes]
+    soonest = booking.end
+    if booking.recipe.pin and booking.recipe.linger:
+        since = booking.recipe.pin.start + booking.recipe.duration
+        soonest += frame.ticks.span(since, booking.recipe.linger)
     if not any(frame.may_stay(recipe) for recipe in recipes):
-        if booking.recipe.pin and booking.recipe.linger:
-            since = booking.recipe.pin.start + booking.recipe.duration
-            return booking.end + frame.ticks.span(since, booking.recipe.linger)
-        return booking.end
-    earliest = model.least(booking.end)
+        return soonest
+    earliest = model.least(soonest)
     guess = frame.ticks.near(run.release) if run else model.guess(booking.end)
     latest = max(frame.last * (1 + plant.cyclic), model.most(booking.end))
     release = model.whole(earliest, latest, guess)

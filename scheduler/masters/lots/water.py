@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from batchloom.model.algebra import INF, ONE, ZERO, Expr, total
 from batchloom.model.mixing import Mixing
-from batchloom.model.recipes import Cleaning
+from batchloom.model.cleaning import Cleaning
+from batchloom.model.sequence import wet_washes
+from batchloom.scheduler.masters.lots.changeovers import BookedChange
 from batchloom.model.structure import Transfer
 from batchloom.scheduler.masters.lots.cover import Movement, cover
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
@@ -25,16 +27,37 @@ from batchloom.scheduler.tuning.masters import MASTERS
 
 @dataclass(eq=False, kw_only=True)
 class BookedWashing(Washing):
-    """The wash of a batch, in those of its modes that wash alike."""
+    """The wash of a batch in those of its modes that wash alike, or that of a changeover before it.
+
+    `number` is that of its booking, or for a changeover the complement.
+    """
 
     booking: Booking
+    number: int
+    start: Expr
+    end: Expr
+
+
+def _of_change(change: BookedChange, wash: Cleaning) -> BookedWashing:
+    booking, period = change.booking, change.period
+    return BookedWashing(
+        sizes=(0.0, change.rule.max_size),
+        wash=wash,
+        on=period.on,
+        size=change.size,
+        origin=~booking.number if change.old else None,
+        booking=booking,
+        number=~booking.number,
+        start=period.start,
+        end=period.end,
+    )
 
 
 class Pipe(NamedTuple):
     """A giver, a taker and a tank, of which one is absent, and the flow."""
 
-    giver: int | None
-    taker: int | None
+    giver: BookedWashing | None
+    taker: BookedWashing | None
     tank: int | None
     flow: Expr
 
@@ -42,17 +65,22 @@ class Pipe(NamedTuple):
 class WaterModel:
     """Without water in its scope, a master only values the links of the plan being improved."""
 
-    def __init__(self, frame: Frame) -> None:
+    def __init__(self, frame: Frame, changes: list[BookedChange]) -> None:
         self.frame, self.model, self.plant = frame, frame.model, frame.plant
         base, plant = frame.offer.base, frame.plant
         self.washings = [each for booking in frame.bookings for each in self._washings(booking)]
+        self.washings += [_of_change(each, each.rule.wash) for each in changes if each.rule.wash and each.rule.wet]
+        self.before = wet_washes(plant, base)
         self.old = {transfer[:3]: transfer.amount for transfer in base.transfers}
         self.pipes: list[Pipe] = []
         self.tanks = [Expr(tank.amount) for tank in base.tanks]
         if plant.recycles_water and frame.scope.water and self.washings:
             self._recycle(Mixing(plant, base).follow())
         elif plant.recycles_water:
-            self.pipes = [self._kept(transfer) for transfer in base.transfers]
+            staying: dict[int | None, BookedWashing | None] = {w.origin: w for w in self.washings}
+            staying[None] = None
+            links = (t for t in base.transfers if t.giver in staying and t.taker in staying)
+            self.pipes = [self._kept(t, staying[t.giver], staying[t.taker]) for t in links]
         for washing in self.washings if not frame.scope.proof else ():  # water sets no makespan
             self._limit(washing)
         fresh = total(washing.fresh for washing in self.washings)
@@ -67,80 +95,82 @@ class WaterModel:
             assert wash is not None
             alike = [number for number in left if recipes[number].wash == wash]
             left = [number for number in left if number not in alike]
+            largest = max((recipes[number] for number in alike), key=lambda recipe: recipe.max_size)
             yield BookedWashing(
-                recipe=max(alike, key=lambda number: recipes[number].max_size),
+                sizes=(largest.min_size, largest.max_size),
                 wash=wash,
                 on=frame.runs_as(booking, alike),
-                size=self._size(booking, wash) if recipes[alike[0]].wash_grows else ZERO,
+                size=self._size(booking, wash) if wash.grows else ZERO,
                 origin=booking.number if booking.run and booking.run.recipe in alike else None,
                 booking=booking,
+                number=booking.number,
+                start=booking.release,
+                end=booking.free,
             )
 
     def _size(self, booking: Booking, wash: Cleaning) -> Expr:
         return self.frame.by_mode(booking, lambda recipe: (0.0, recipe.wash == wash))
 
     def _limit(self, washing: BookedWashing) -> None:
-        model, count, run = self.model, len(self.model.lower), washing.booking.run
-        limit_wash(self.plant, model, washing)
+        model, count = self.model, len(self.model.lower)
+        limit_wash(model, washing)
         if len(model.lower) > count:
-            old = run if washing.origin is not None else None
+            old = None if washing.origin is None else self.before[washing.origin]
             linked = washing.inflows or washing.outflows
             model.suggest(
                 washing.fresh,
                 0 if not old else old.fresh if linked else washing.wash.least_water(old.size),
             )
 
-    def _kept(self, transfer: Transfer) -> Pipe:
+    def _kept(
+        self, transfer: Transfer, giver: BookedWashing | None, taker: BookedWashing | None
+    ) -> Pipe:
         """An old link, which saves what it did while its washes stay and, if direct, meet."""
-        giver, taker = (None if n is None else self.frame.bookings[n] for n in transfer[:2])
         on = ONE
-        for booking in filter(None, (giver, taker)):
-            assert booking.run is not None
-            on = self.model.both(on, booking.modes.get(booking.run.recipe, ZERO))
-        if giver and taker and (giver.free.terms or taker.release.terms):
+        for washing in filter(None, (giver, taker)):
+            on = self.model.both(on, washing.on)
+        if giver and taker and (giver.end.terms or taker.start.terms):
             on = self.model.both(on, self._meeting(giver, taker, True))
         if taker:
             self.frame.earnings.append(on * (transfer.amount * self.plant.water_price))
-        return Pipe(*transfer[:3], on * transfer.amount)
+        return Pipe(giver, taker, transfer.tank, on * transfer.amount)
 
-    def _meeting(self, giver: Booking, taker: Booking, guess: bool) -> Expr:
+    def _meeting(self, giver: BookedWashing, taker: BookedWashing, guess: bool) -> Expr:
         """The literal that makes one wash end as another starts."""
         frame, on = self.frame, self.model.choice(guess)
-        self.model.coincide(frame.wrap(giver.free), frame.wrap(taker.release), on)
-        giver.water_links.append(on)
-        taker.water_links.append(on)
+        self.model.coincide(frame.wrap(giver.end), frame.wrap(taker.start), on)
+        giver.booking.water_links.append(on)
+        taker.booking.water_links.append(on)
         return on
 
     def _recycle(self, mixing: Mixing) -> None:
-        assume_qualities(self.plant, self.washings, mixing)
+        assume_qualities(self.washings, mixing)
         for taker in self.washings if self.plant.problem.water.reuse else ():
             for giver in self._sources(taker):
                 guess = self._old(giver, taker, None)
-                on = self._meeting(giver.booking, taker.booking, guess > 0)
+                on = self._meeting(giver, taker, guess > 0)
                 flow = self._pipe(giver, taker, None, guess, on)
                 taker.inflows.append((flow, giver.quality))
         for number in range(len(self.tanks)):
             self._tank(number, mixing)
 
     def _old(self, giver: Washing | None, taker: Washing | None, tank: int | None) -> float:
-        ends = [
-            None if end is None else -1 if end.origin is None else end.origin
-            for end in (giver, taker)
-        ]
-        return self.old.get((ends[0], ends[1], tank), 0.0)
+        if any(end and end.origin is None for end in (giver, taker)):
+            return 0.0
+        return self.old.get((giver.origin if giver else None, taker.origin if taker else None, tank), 0.0)
 
     def _sources(self, taker: BookedWashing) -> list[BookedWashing]:
-        model, begin, offered = self.model, taker.booking.release, []
+        model, begin, offered = self.model, taker.start, []
         first, last = model.least(begin), model.most(begin)
         for giver in self.washings:
-            finish = giver.booking.free
+            finish = giver.end
             meet = self.plant.cyclic or (
                 model.least(finish) <= last and first <= model.most(finish)
             )
             share = usable(giver.quality, taker.wash)
             if self._old(giver, taker, None):
                 offered.append((-1.0, giver))
-            elif meet and share > 0 and giver.booking is not taker.booking:
+            elif meet and share > 0 and giver.number != taker.number:
                 apart = abs(model.guess(finish) - model.guess(begin)) + giver.booking.shortest
                 offered.append((apart * self.frame.random.random() / share, giver))
         offered.sort(key=lambda entry: entry[0])
@@ -163,8 +193,7 @@ class WaterModel:
         self.model.require((), 0.0, on * most - flow, INF)
         if giver:
             giver.outflows.append(flow)
-        ends = [end.booking.number if end else None for end in (giver, taker)]
-        self.pipes.append(Pipe(ends[0], ends[1], tank, flow))
+        self.pipes.append(Pipe(giver, taker, tank, flow))
         return flow
 
     def _tank(self, number: int, mixing: Mixing) -> None:
@@ -173,7 +202,7 @@ class WaterModel:
         movements: dict[bool, list[Movement]] = defaultdict(list)
         for washing in self.washings:
             booking = washing.booking
-            for fills, time in ((True, booking.free), (False, booking.release)):
+            for fills, time in ((True, washing.end), (False, washing.start)):
                 giver, taker = (washing, None) if fills else (None, washing)
                 guess = self._old(giver, taker, number)
                 possible = washing in admitted if fills else usable(grade, washing.wash) > 0

@@ -29,12 +29,12 @@ class _RunEvents:
         recipe = self.recipe = plant.recipes[run.recipe]
         self.run = run
         shared: list[object] = [("resource", name) for name in recipe.uses]
-        shared += [] if run.vessel is None else [run.vessel]
+        shared += [link.vessel for link in run.links if link.vessel is not None]
         self.start = _Event(run.start, takes=[*recipe.inputs, *shared, ("unit", recipe.unit)])
         self.end = _Event(run.end, [(self.start, 1)], gives=shared)
         self.parts: list[_Event] = []
         self.prompt: list[_Event] = []
-        for material, time, _ in run.deliveries:
+        for material, time, _, _ in run.deliveries:
             if material in recipe.waiting:
                 self.parts.append(_Event(max(time, run.end), [(self.end, 0)], [material]))
             else:

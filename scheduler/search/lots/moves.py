@@ -180,6 +180,21 @@ class Mending(LotNeighbourhood):
         return super()._style() if self.stuck else Style(Sizing.HELD)
 
 
+class Serving(LotNeighbourhood):
+    """Offers the lots that missed orders need."""
+
+    def __init__(self, state: State, prior: float, catalogue: Catalogue, styles: Styles) -> None:
+        super().__init__(state, prior, catalogue, styles, RegionKind.MISSED)
+
+    @property
+    def available(self) -> bool:
+        return self.state.best is not None and bool(self.state.current.missed)
+
+    @property
+    def kicks(self) -> bool:
+        return False
+
+
 class Linking(LotNeighbourhood):
     """Shifts the batches of a period, in their order, for the sake of heat and water links."""
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from batchloom.model.pegging import Peg, Pegging
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.structure import Run, Structure, prompt_deliveries
+from batchloom.model.structure import Run, Structure, prompt_run
 from batchloom.model.tolerances import ROUNDING, SAME_AMOUNT
 from batchloom.scheduler.masters.lots.offer import Candidate, Offer
 from batchloom.scheduler.search.lots.catalogue import Catalogue, NewBatch, NewLot
@@ -65,11 +65,11 @@ def make_offer(
                 tuple(catalogue.recipes[task]), *window, not needed and not region.needed, pool=pool
             )
         sizes = (
-            _sizes(catalogue, region, task, run.size) if place in region.resized else (run.size,)
+            _sizes(catalogue, region, task, run.size) if place in region.resized and not plant.recipes[run.recipe].pin else (run.size,)
         )
         old.append(replace(candidate, sizes=sizes))
     period = (0.0, horizon) if region.everywhere else near
-    pegs = _pegs(catalogue, pegging, region.lots, len(base.runs)) if region.pegged else {}
+    pegs = _pegs(catalogue, pegging, region.lots, base) if region.pegged else {}
     return Offer(base, (*old, *new), horizon, period, pegs, region.lateness, region.pegged)
 
 
@@ -78,11 +78,7 @@ def with_fixed_batches(plant: CompiledPlant, draft: Structure) -> Structure:
     placed, runs = {run.recipe for run in draft.runs}, list(draft.runs)
     for number, recipe in enumerate(plant.recipes):
         if recipe.pin and number not in placed:
-            start, end = recipe.pin.start, recipe.pin.start + recipe.duration
-            deliveries = prompt_deliveries(recipe, start, end, recipe.max_size)
-            release = end + recipe.linger
-            free = release + recipe.wash_hours
-            runs.append(Run(number, start, end, recipe.max_size, deliveries, release, free))
+            runs.append(prompt_run(number, recipe, recipe.pin.start, recipe.max_size))
     return replace(draft, runs=tuple(runs))
 
 
@@ -154,12 +150,13 @@ def _new_window(
 
 
 def _pegs(
-    catalogue: Catalogue, pegging: Pegging, lots: list[NewLot], first: int
+    catalogue: Catalogue, pegging: Pegging, lots: list[NewLot], base: Structure
 ) -> dict[str, list[Peg]]:
     """The pegs of each intermediate that they account for in full."""
-    plant = catalogue.plant
+    plant, first = catalogue.plant, len(base.runs)
     loose = {imbalance.material for imbalance in pegging.imbalances}
-    loose |= {receipt.material for receipt in plant.problem.receipts}
+    loose |= {arrival.material for arrival in plant.arrivals}
+    loose |= {name for run in base.runs for name in run.wasted}
     loose |= {order.material for order in plant.problem.orders}
     found: dict[str, list[Peg]] = {name: [] for name in plant.stocks}
     for peg in [*pegging.pegs, *pegging.left]:

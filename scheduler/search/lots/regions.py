@@ -27,6 +27,7 @@ class RegionKind(Enum):
     RENEWAL = "new lots for a period"
     LINKS = "heat and water links"
     SHORTFALL = "lots for what is lacking"
+    MISSED = "lots for missed orders"
 
 
 _WHOLE_LOTS = RegionKind.LOTS, RegionKind.ORDERS, RegionKind.RENEWAL
@@ -48,8 +49,7 @@ class RegionPicker:
         self.pegging = peg(self.plant, base)
         recipes = (self.plant.recipes[run.recipe] for run in base.runs)
         present = Counter(recipe.task for recipe in recipes if not recipe.pin)
-        stocks = self.plant.stocks
-        spare = {name: level - stocks[name].least for name, level in self.pegging.final.items()}
+        spare = {name: level - self.plant.final_limits(name, base.missed)[0] for name, level in self.pegging.final.items()}
         self.maker = LotMaker(
             self.catalogue, present, {} if self.plant.cyclic else spare, self.chance
         )
@@ -60,10 +60,8 @@ class RegionPicker:
         units = self._units(kind)
         expected = max(len(self.base.runs), sum(self.catalogue.wanted.values()), 1.0)
         hours = self.size * self.horizon / expected * len(self.neighbours) / len(units)
-        adding = kind == RegionKind.SHORTFALL and not stuck
-        lacking = self._lacking() if self.state.best is None else []
-        if lacking and not adding:
-            lacking = lacking[chance.randrange(len(lacking)) :]
+        adding = kind in (RegionKind.SHORTFALL, RegionKind.MISSED) and not stuck
+        lacking = self._to_supply(kind, adding)
         region = self._region(self._period(hours, style.idle), hours, lacking, adding)
         region.pegged = style.sizing == Sizing.HELD
         if kind == RegionKind.LINKS:
@@ -118,6 +116,24 @@ class RegionPicker:
         region.needed = max(0, len(region.lots) - self.chance.randrange(2)) if renewing else 1
         del region.lots[region.needed + renewing :]
         region.needed = min(region.needed, len(region.lots))
+
+    def _to_supply(self, kind: RegionKind, adding: bool) -> list[Imbalance]:
+        """What is lacking or missed, from the first on or from any."""
+        if kind == RegionKind.MISSED:
+            lacking, adding = self._missed(), adding and self.chance.random() < EVEN
+        else:
+            lacking = self._lacking() if self.state.best is None else []
+        return lacking[self.chance.randrange(len(lacking)) :] if lacking and not adding else lacking
+
+    def _missed(self) -> list[Imbalance]:
+        """The missed orders, at their due dates or, where they may be late, at any later time."""
+        found = []
+        for order in (self.plant.optional_orders[place] for place in sorted(self.base.missed)):
+            time = self.base.length if order.due is None else max(order.due, 0.0)
+            if order.late_cost is not None and self.chance.random() < EVEN:
+                time = self.chance.uniform(time, self.base.length)
+            found.append(Imbalance(time, order.material, order.amount))
+        return sorted(found)
 
     def _lacking(self) -> list[Imbalance]:
         late = [
