@@ -116,7 +116,7 @@ RULE_TABLE: dict[Feature, Treatment] = {
     Feature.RESOURCE_LEVELS: Treatment(_LOTS | _ALL_LOTS, relaxed=_SUMS),
     Feature.GROUPS: _STATED,
     Feature.STEPS: Treatment(_LOTS | _ALL_LOTS, _REPEATS, _SUMS),
-    Feature.MAX_WAIT: Treatment(restricted=_LOTS, relaxed=_SUMS),
+    Feature.MAX_WAIT: Treatment(restricted=_LOTS, relaxed=_EXACT_GRID | _SUMS),
     Feature.WASTE: _LOTS_ONLY,
     Feature.FEEDING: _LOTS_ONLY,
     Feature.NO_SWAPS: Treatment(restricted=_LOTS, relaxed=_FULL_MODELS | _SUMS),

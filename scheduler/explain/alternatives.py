@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
+from functools import partial
 
 from batchloom.model.tolerances import ESTIMATE_NOISE, SAME_AMOUNT
 from batchloom.plant.problem import (
@@ -18,8 +19,10 @@ from batchloom.plant.problem import (
     Problem,
     Task,
     Unit,
+    is_after_horizon,
 )
 from batchloom.plant.tolerances import TIME
+from batchloom.plant.features import Feature, features_of
 from batchloom.plant.verifier.goals import length_range
 from batchloom.scheduler.explain.requirements import moment
 from batchloom.scheduler.explain.searches import short_search
@@ -31,14 +34,23 @@ _SHIPPING = "\0shipping"  # no user's name has this character
 
 def alternatives(problem: Problem, orders: Collection[int], session: Session) -> Iterator[str]:
     """For each of some orders, a smaller amount and a later time; then a longer horizon."""
+    problem = _without_orders(problem, partial(is_after_horizon, problem))
     for place in orders:
         yield from most_that_can_be_ready(problem, place, session)
         yield from _earliest_shipment(problem, place, session)
     if any(problem.orders[place].due is None for place in orders):
-        shortest = short_search(replace(problem, goal=Goal(min_makespan=MinMakespan())), session)
+        firm = _without_orders(problem, lambda order: order.missed_cost is not None)
+        shortest = short_search(replace(firm, goal=Goal(min_makespan=MinMakespan())), session)
         if shortest.best:
             when = moment(problem, shortest.best.length)
-            yield f"All orders can be met by {when}{', at the earliest' * shortest.closed}."
+            which, proved = "All" if firm == problem else "All firm", shortest.closed and firm == problem
+            yield f"{which} orders can be met by {when}{', at the earliest' * proved}."
+
+
+def _without_orders(problem: Problem, unwanted: Callable[[Order], bool]) -> Problem:
+    """Those orders ask for nothing. They keep their places."""
+    orders = (Order(material=o.material, id=o.id) if unwanted(o) else o for o in problem.orders)
+    return replace(problem, orders=tuple(orders))
 
 
 def most_that_can_be_ready(problem: Problem, place: int, session: Session) -> Iterator[str]:
@@ -46,8 +58,9 @@ def most_that_can_be_ready(problem: Problem, place: int, session: Session) -> It
     order, (shortest, longest) = problem.orders[place], length_range(problem.goal)
     due = order.due if order.due is not None and order.late_cost is None else longest
     horizon = longest if longest < math.inf else _ample_horizon(problem)
-    if not 0 < due <= horizon:
+    if not 0 < due <= horizon or order.missed_cost is not None:
         return
+    problem = _without_orders(problem, partial(is_after_horizon, problem))
     variant = _with_shipping(_for_free(problem, horizon), place, due)
     state = short_search(variant, session)
     if state.score is None or not SAME_AMOUNT < state.score / order.amount < 1 - ESTIMATE_NOISE:
@@ -56,6 +69,8 @@ def most_that_can_be_ready(problem: Problem, place: int, session: Session) -> It
     same = (shortest == horizon or (horizon == longest and not problem.receipts)) and (
         order.late_cost is None or _has_room(problem, order)
     )
+    # The batch that stands for the shipment takes time, in which stock ages and silos feed.
+    same &= features_of(problem).isdisjoint({Feature.MAX_WAIT, Feature.FEEDING, Feature.NO_SWAPS})
     made = f"{state.score:.6g} {problem.measures.mass} of {order.material}"
     when = moment(problem, due)
     if state.closed and same:
@@ -80,7 +95,9 @@ def _with_shipping(problem: Problem, place: int, due: float) -> Problem:
     That batch needs a little time, in which all other units are down.
     """
     order, horizon = problem.orders[place], length_range(problem.goal)[1]
-    hours = min((m.duration for t in problem.tasks for m in t.modes if m.duration), default=1.0)
+    durations = [mode.duration for task in problem.tasks for mode in task.modes]
+    durations += [step.duration for task in problem.tasks for step in task.steps]
+    hours = min(filter(None, durations), default=1.0)
     end = horizon + hours
     closed = (Downtime(start=0.0, end=due), Downtime(start=due + hours, end=end + hours))
     after = Downtime(start=horizon, end=end)
@@ -111,7 +128,8 @@ def _room(problem: Problem, order: Order) -> float:
     capacity = next(m for m in problem.materials if m.name == order.material).capacity
     if capacity is None or order.due is not None:
         return order.amount
-    staying = (o for o in problem.orders if o.material == order.material and o.due is None)
+    firm = (other for other in problem.orders if other.missed_cost is None)
+    staying = (other for other in firm if other.material == order.material and other.due is None)
     room = capacity - sum(other.amount for other in staying) + order.amount
     return min(order.amount, max(room, SAME_AMOUNT * order.amount))
 
@@ -146,10 +164,14 @@ def _for_free(problem: Problem, horizon: float) -> Problem:
     )
     return replace(
         problem,
-        materials=tuple(replace(material, price=0.0) for material in problem.materials),
+        materials=tuple(replace(m, price=0.0, waste_cost=m.waste_cost and 0.0) for m in problem.materials),
+        resources=tuple(
+            replace(r, price=0.0, levels=tuple(replace(level, price=None) for level in r.levels))
+            for r in problem.resources
+        ),
         tasks=tuple(tasks),
         units=tuple(units),
-        orders=tuple(replace(o, late_cost=o.late_cost and 0.0) for o in problem.orders),
+        orders=tuple(replace(o, late_cost=o.late_cost and 0.0, missed_cost=o.missed_cost and 0.0) for o in problem.orders),
         heat=replace(problem.heat, steam_price=0.0, cooling_price=0.0),
         water=replace(problem.water, fresh_price=0.0, effluent_price=0.0),
         goal=Goal(max_profit=MaxProfit(horizon=horizon)),

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
+from batchloom.model.pegging import peg
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Structure
 from batchloom.model.tolerances import ESTIMATE_NOISE, SAME_AMOUNT
@@ -70,15 +71,30 @@ def explain_not_found(plant: CompiledPlant, closest: Structure | None, bound: fl
         summary += f" Any schedule takes at least {math.floor(-bound):,} h." * (bound <= -1)
     if closest and closest.runs and (short := list(_lacking(plant, closest))):
         summary += f" The closest draft has {', '.join(short)}."
-    return Explanation(summary=summary, alternatives=("A longer time limit may find one.",))
+    ways = ["A longer time limit may find one."]
+    for name, amount in _in_the_way(plant, closest).items() if closest else ():
+        why = "no room, or waits too long" if plant.stocks[name].ages else "no room"
+        summary += f" In the closest draft, about {amount:.4g} {plant.problem.measures.mass} of {name} has {why}."
+        ways.append(f"A waste_cost for {name} would let it be thrown away.")
+    return Explanation(summary=summary, alternatives=tuple(ways))
+
+
+def _in_the_way(plant: CompiledPlant, draft: Structure) -> dict[str, float]:
+    """What a draft can neither use nor keep, and may not throw away."""
+    amounts: dict[str, float] = defaultdict(float)
+    for _, name, lacking in peg(plant, draft).imbalances if draft.runs and not plant.cyclic else ():
+        if lacking < 0 and plant.stocks[name].waste_loss is None:
+            amounts[name] -= lacking
+    return amounts
 
 
 def _lacking(plant: CompiledPlant, draft: Structure) -> Iterator[str]:
     problem = plant.problem
     for name, stock in plant.stocks.items():
-        wanted = sum(order.amount for order in problem.orders if order.material == name)
+        due = (order for place, order, _ in plant.due_orders if place not in plant.optional_orders)
+        wanted = stock.least + sum(order.amount for order in due if order.material == name)
         made = sum(r.size * plant.net_share(plant.recipes[r.recipe], name) for r in draft.runs)
-        made += stock.initial + sum(r.amount for r in problem.receipts if r.material == name)
+        made += stock.initial + sum(r.amount for r in plant.arrivals if r.material == name)
         made = made if made > SAME_AMOUNT * wanted else 0.0
         if made < wanted * (1 - ESTIMATE_NOISE):
             yield f"about {made:.4g} of the {wanted:g} {problem.measures.mass} of {name}"

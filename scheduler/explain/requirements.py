@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from batchloom.plant.clock import to_datetime
-from batchloom.plant.problem import Problem
+from batchloom.plant.problem import FixedBatch, Material, Problem, Unit, is_after_horizon
 from batchloom.plant.result import Requirement
 
-Kind = Literal["order", "due", "fixed", "downtime", "storage"]
+Kind = Literal["order", "due", "fixed", "downtime", "calendar", "levels", "storage", "wait", "swaps"]
 
 
 class Demand(NamedTuple):
@@ -31,46 +31,64 @@ def moment(problem: Problem, hours: float) -> str:
 
 def demands(problem: Problem) -> list[Demand]:
     """All requirements, those that a planner would rather hear of first."""
-    found, mass = [], problem.measures.mass
+    found = [*_commitments(problem), *_working_times(problem), *_limits_on_waiting(problem)]
+    return [Demand(kind, at, Requirement(path=path, description=words)) for kind, at, path, words in found]
 
-    def add(kind: Kind, place: tuple[int, ...], path: str, words: str) -> None:
-        found.append(Demand(kind, place, Requirement(path=path, description=words)))
 
+_Found = Iterator[tuple[Kind, tuple[int, ...], str, str]]
+
+
+def _commitments(problem: Problem) -> _Found:
     for n, order in enumerate(problem.orders):
-        name = f"order {order.id}" if order.id else "the order"
-        add(
-            "order", (n,), f"orders[{n}]", f"{name} for {order.amount:g} {mass} of {order.material}"
-        )
+        if order.missed_cost is not None or is_after_horizon(problem, order):
+            continue
+        name, path = f"order {order.id}" if order.id else "the order", f"orders[{n}]"
+        yield "order", (n,), path, f"{name} for {order.amount:g} {problem.measures.mass} of {order.material}"
         if order.due is not None and order.late_cost is None:
             words = f"the due date of {name} for {order.material}, {moment(problem, order.due)}"
-            add("due", (n,), f"orders[{n}].due", words)
+            yield "due", (n,), f"{path}.due", words
     for n, batch in enumerate(problem.fixed_batches):
         when = moment(problem, batch.start)
         words = f"fixed batch {batch.id} ({batch.task} in {batch.unit} at {when})"
-        add("fixed", (n,), f"fixed_batches[{n}]", words)
+        yield "fixed", (n,), f"fixed_batches[{n}]", words
+
+
+def _working_times(problem: Problem) -> _Found:
     for n, unit in enumerate(problem.units):
         for k, period in enumerate(unit.downtime):
             begin, end = moment(problem, period.start), moment(problem, period.end)
             words = f"the downtime of {unit.name} from {begin} to {end}"
-            add("downtime", (n, k), f"units[{n}].downtime[{k}]", words)
+            yield "downtime", (n, k), f"units[{n}].downtime[{k}]", words
+        if unit.calendar:
+            yield "calendar", (n,), f"units[{n}].calendar", f"the calendar {unit.calendar} of {unit.name}"
+    for n, resource in enumerate(problem.resources):
+        if any(level.capacity is not None for level in resource.levels):
+            yield "levels", (n,), f"resources[{n}].levels", f"the levels of {resource.name}"
+
+
+def _limits_on_waiting(problem: Problem) -> _Found:
     for n, material in enumerate(problem.materials):
         if material.capacity is not None and not material.unlimited:
-            words = f"the storage limit of {material.capacity:g} {mass} for {material.name}"
-            add("storage", (n,), f"materials[{n}].capacity", words)
-    return found
+            words = f"the storage limit of {material.capacity:g} {problem.measures.mass} for {material.name}"
+            yield "storage", (n,), f"materials[{n}].capacity", words
+        if material.max_wait is not None:
+            words = f"the longest wait of {material.max_wait:g} h for {material.name}"
+            yield "wait", (n,), f"materials[{n}].max_wait", words
+    if problem.no_swaps:
+        yield "swaps", (), "no_swaps", "the ban on swapping the contents of units"
+
+
+_Gone = set[tuple[str | int, ...]]
 
 
 def without(problem: Problem, dropped: Iterable[Demand]) -> Problem:
     """The problem without those requirements. An order without its due date may be late."""
-    gone = {(demand.kind, *demand.place) for demand in dropped}
-    units = (
-        replace(
-            unit,
-            downtime=tuple(
-                d for k, d in enumerate(unit.downtime) if ("downtime", n, k) not in gone
-            ),
-        )
-        for n, unit in enumerate(problem.units)
+    gone: _Gone = {(demand.kind, *demand.place) for demand in dropped}
+    resources = (
+        replace(r, capacity=max(r.capacity, *(level.capacity or 0 for level in r.levels)), levels=())
+        if ("levels", n) in gone
+        else r
+        for n, r in enumerate(problem.resources)
     )
     return replace(
         problem,
@@ -79,12 +97,26 @@ def without(problem: Problem, dropped: Iterable[Demand]) -> Problem:
             for n, order in enumerate(problem.orders)
             if ("order", n) not in gone
         ),
-        fixed_batches=tuple(
-            b for n, b in enumerate(problem.fixed_batches) if ("fixed", n) not in gone
-        ),
-        units=tuple(units),
-        materials=tuple(
-            replace(material, capacity=None) if ("storage", n) in gone else material
-            for n, material in enumerate(problem.materials)
-        ),
+        fixed_batches=_fixed_batches(problem, gone),
+        units=tuple(_unit(unit, n, gone) for n, unit in enumerate(problem.units)),
+        materials=tuple(_material(each, n, gone) for n, each in enumerate(problem.materials)),
+        resources=tuple(resources),
+        no_swaps=problem.no_swaps and ("swaps",) not in gone,
     )
+
+
+def _fixed_batches(problem: Problem, gone: _Gone) -> tuple[FixedBatch, ...]:
+    kept = {b.id: b for n, b in enumerate(problem.fixed_batches) if ("fixed", n) not in gone}
+    return tuple(replace(b, feeds=tuple(filter(kept.get, b.feeds))) for b in kept.values())
+
+
+def _unit(unit: Unit, place: int, gone: _Gone) -> Unit:
+    downtime = (d for k, d in enumerate(unit.downtime) if ("downtime", place, k) not in gone)
+    calendar = "" if ("calendar", place) in gone else unit.calendar
+    return replace(unit, downtime=tuple(downtime), calendar=calendar)
+
+
+def _material(material: Material, place: int, gone: _Gone) -> Material:
+    if ("storage", place) in gone:
+        material = replace(material, capacity=None, feeds_from_unit=False)
+    return replace(material, max_wait=None, older_stock=()) if ("wait", place) in gone else material

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from batchloom.model.algebra import Expr, total
-from batchloom.model.structure import (
+from batchloom.model.structure import Link, link_steps, (
     Delivery,
     Run,
     Structure,

@@ -60,7 +60,7 @@ def _balance(frame: Frame, stock: Stock, gives: list[Flow], takes: list[Flow]) -
 
 def _add_receipts(frame: Frame, gives: _Flows, takes: _Flows) -> None:
     timeline = frame.timeline
-    for receipt in frame.plant.problem.receipts:
+    for receipt in frame.plant.arrivals:
         if receipt.time > timeline.horizon:
             continue
         arrives = ONE
