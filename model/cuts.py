@@ -62,7 +62,10 @@ def overrated_runs(estimate: Structure, exact: Structure) -> list[int]:
         for link in hoped.links:
             if got.link(link.step).energy < link.energy * (1 - ESTIMATE_NOISE):
                 places |= {place, link.partner}
-        for wash, planned, real in ((place, hoped, got), (~place, hoped.changeover, got.changeover)):
+        for wash, planned, real in (
+            (place, hoped, got),
+            (~place, hoped.changeover, got.changeover),
+        ):
             if planned and real and real.fresh > planned.fresh * (1 + ESTIMATE_NOISE) + ROUNDING:
                 ends.add(("wash", wash))
     places |= _same_network(estimate, ends)

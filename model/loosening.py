@@ -9,12 +9,12 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import replace
 
+from batchloom.model.cleaning import Cleaning
 from batchloom.model.plant import CompiledPlant, CompiledVessel
 from batchloom.model.recipes import Recipe
 from batchloom.model.stocks import Stock
-from batchloom.model.cleaning import Cleaning
-from batchloom.plant.spelling import spelled_out
 from batchloom.plant.problem import Problem
+from batchloom.plant.spelling import spelled_out
 from batchloom.plant.tolerances import AMOUNT, TEMPERATURE, TIME, slack
 
 _WATER_MARGINS = 3  # a wash may take less than no fresh water, give more, and draw a tank dry
@@ -37,9 +37,13 @@ def _recipe(plant: CompiledPlant, recipe: Recipe, stated_size: float) -> Recipe:
     growing = recipe.min_size < recipe.max_size and recipe.duration_per_mass
     fixed = per_mass = 0.0
     for step in recipe.steps:
-        heat = plant.utility_price(step) * (AMOUNT + 2 * TIME / max(step.hours(recipe.min_size), TIME))
+        heat = plant.utility_price(step) * (
+            AMOUNT + 2 * TIME / max(step.hours(recipe.min_size), TIME)
+        )
         fixed, per_mass = fixed + heat * step.duty, per_mass + heat * step.duty_per_mass
-    fixed += recipe.drift * sum(plant.resources.prices[h.resource] * h.amount for h in recipe.holdings)
+    fixed += recipe.drift * sum(
+        plant.resources.prices[h.resource] * h.amount for h in recipe.holdings
+    )
     water = _WATER_MARGINS * slack(recipe.wash.max_water) * plant.water_price if recipe.wash else 0
     return replace(
         recipe,

@@ -24,7 +24,9 @@ class Junction:
     takers: list[int] = field(default_factory=list)
 
 
-def _junctions(plant: CompiledPlant, structure: Structure, washes: dict[int, WashAt]) -> list[Junction]:
+def _junctions(
+    plant: CompiledPlant, structure: Structure, washes: dict[int, WashAt]
+) -> list[Junction]:
     """The instants at which water can move, in order."""
     events = []
     for place, each in washes.items():

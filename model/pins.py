@@ -12,7 +12,9 @@ from batchloom.model.structure import Link, Run
 from batchloom.model.tolerances import SAME_TIME
 
 
-def frozen_recipe(plant: CompiledPlant, run: Run, runs: Sequence[Run], name: str, place: int) -> Recipe:
+def frozen_recipe(
+    plant: CompiledPlant, run: Run, runs: Sequence[Run], name: str, place: int
+) -> Recipe:
     """Just this run: its start, size, deliveries, wash time, and the heat that it exchanges.
 
     It has a place among some runs that are frozen under one name, and so have its partners.

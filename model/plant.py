@@ -263,7 +263,9 @@ class CompiledPlant:
     def washes(self) -> list[Cleaning]:
         """The washes of all recipes and changeovers."""
         rules = (rule for rules in self.changeovers.values() for rule in rules.values())
-        return [wash for wash in [*(r.wash for r in self.recipes), *(r.wash for r in rules)] if wash]
+        return [
+            wash for wash in [*(r.wash for r in self.recipes), *(r.wash for r in rules)] if wash
+        ]
 
     @cached_property
     def water_price(self) -> float:
@@ -329,7 +331,11 @@ class CompiledPlant:
     def set_times(self, until: float) -> list[float]:
         """The times up to `until` at which the problem itself makes something happen."""
         times = [arrival.time for arrival in self.arrivals]
-        times += [a.ready + self.stocks[a.material].max_wait for a in self.arrivals if a.material in self.stocks]
+        times += [
+            a.ready + self.stocks[a.material].max_wait
+            for a in self.arrivals
+            if a.material in self.stocks
+        ]
         times += self.resources.times(until)
         times += [due for _, _, due in self.due_orders]
         times += [*(self.closed or ()), *(self.period or ())]
@@ -341,7 +347,11 @@ class CompiledPlant:
                 hours = [0.0, recipe.duration, release, release + recipe.wash_hours]
                 hours += [part.after for part in recipe.parts if part.after is not None]
                 hours += recipe.marks(0.0, recipe.max_size)
-                hours += [self.stocks[m].max_wait - age for m, age in recipe.waited.items() if m in self.stocks]
+                hours += [
+                    self.stocks[m].max_wait - age
+                    for m, age in recipe.waited.items()
+                    if m in self.stocks
+                ]
                 times += [recipe.pin.start + after for after in hours]
         return [time for time in times if 0 <= time <= until]
 
@@ -460,5 +470,3 @@ def _length_range(problem: Problem, recipes: list[Recipe]) -> tuple[float, float
     if problem.goal.max_profit_rate:
         hours.append(most / 2)  # so that its length stays a decision
     return max(least, min([most, *(each for each in hours if each > TIME)])), most
-
-

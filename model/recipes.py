@@ -100,7 +100,9 @@ class Recipe:
         end = len(self.steps)
         spans = [(self.uses, 0, end), *((s.uses, n, n + 1) for n, s in enumerate(self.steps))]
         spans += [(self.wash.uses, end + 1, end + 2)] if self.wash and self.wash.duration else []
-        return tuple(Holding(*use, first, last) for uses, first, last in spans for use in uses.items())
+        return tuple(
+            Holding(*use, first, last) for uses, first, last in spans for use in uses.items()
+        )
 
     def hours_held(self, holding: Holding) -> tuple[float, float]:
         """How long a resource is held: a fixed part, and a part per mass."""
@@ -187,7 +189,10 @@ def with_resource_costs(recipe: Recipe, prices: Mapping[str, float]) -> Recipe:
     """The recipe with what its resources cost at those prices."""
     cost, value = recipe.cost, recipe.value_per_mass
     for holding in recipe.holdings:
-        rate, (fixed, per_mass) = prices[holding.resource] * holding.amount, recipe.hours_held(holding)
+        rate, (fixed, per_mass) = (
+            prices[holding.resource] * holding.amount,
+            recipe.hours_held(holding),
+        )
         cost, value = cost + rate * fixed, value - rate * per_mass
     return replace(recipe, cost=cost, value_per_mass=value)
 

@@ -7,13 +7,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count
 
-from batchloom.model.plant import CompiledPlant
 from batchloom.model.cleaning import Cleaning
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
-from batchloom.model.under_way import real_end
 from batchloom.model.states import least_start, on_vessel, stock_changes
 from batchloom.model.structure import Run, Structure
 from batchloom.model.tolerances import EXACT_NOISE, ROUNDING, SAME_AMOUNT, SAME_TIME
+from batchloom.model.under_way import real_end
 from batchloom.plant.problem import order_ids
 from batchloom.plant.result import (
     Batch,
@@ -47,7 +47,10 @@ def to_schedule(plant: CompiledPlant, structure: Structure) -> Schedule:
     names = order_ids(problem)
     return Schedule(
         length=clean_time(structure.length),
-        batches=(*_finished(plant), *(_batch(plant, runs[p], ids[p], waiting, ids) for p in batches)),
+        batches=(
+            *_finished(plant),
+            *(_batch(plant, runs[p], ids[p], waiting, ids) for p in batches),
+        ),
         heat_matches=tuple(_matches(plant, structure, order, ids)),
         vessels=tuple(_vessels(plant, structure, order, ids)),
         washes=tuple(wash for p in order for wash in _washes(plant, runs[p], p, ids)),
@@ -234,7 +237,9 @@ def _vessels(
     for number, (vessel, state) in enumerate(zip(plant.vessels, structure.vessels, strict=True)):
         given = vessel.given
         exchanges = tuple(
-            Exchange(batch=ids[place], energy=_amount(link.energy), step=_step(plant, run, link.step))
+            Exchange(
+                batch=ids[place], energy=_amount(link.energy), step=_step(plant, run, link.step)
+            )
             for place in order
             for run, link in on_vessel([structure.runs[place]], number)
         )

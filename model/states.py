@@ -60,7 +60,9 @@ def stock_changes(
             changes[name].append(StockChange(time - lap, amount, place, lap, ready, taker))
     for number, (name, time, amount, ready) in enumerate(plant.arrivals):
         if time <= plan.length + SAME_TIME:
-            changes[name].append(StockChange(time, amount - plan.wasted.get(number, 0), ready=ready))
+            changes[name].append(
+                StockChange(time, amount - plan.wasted.get(number, 0), ready=ready)
+            )
     for place, order, _ in plant.due_orders:
         if place not in plan.missed:
             changes[order.material].append(StockChange(plan.shipments[place], -order.amount))

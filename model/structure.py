@@ -124,7 +124,8 @@ class Run:
             release=self.release + hours,
             free=self.free + hours,
             marks=tuple(mark + hours for mark in self.marks),
-            changeover=change and change._replace(start=change.start + hours, end=change.end + hours),
+            changeover=change
+            and change._replace(start=change.start + hours, end=change.end + hours),
         )
 
 

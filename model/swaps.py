@@ -32,7 +32,10 @@ class Turns:
             for name in plant.stocks
         }
         for group in instants([change.time for _, change in moves]):
-            now = [(n, c.amount, None if c.run is None else self._units[c.run]) for n, c in (moves[p] for p in group)]
+            now = [
+                (n, c.amount, None if c.run is None else self._units[c.run])
+                for n, c in (moves[p] for p in group)
+            ]
             for turn, unit in enumerate(_serving_order(now, room, noise), 1):
                 self._turns[unit].append((moves[group[0]][1].time, turn))
             for name, amount, _ in now:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import TypeVar
 
 from batchloom.model.algebra import Expr, total
@@ -12,10 +11,10 @@ from batchloom.model.states import heat_stored_by, on_vessel
 from batchloom.model.structure import Change, Delivery, Link, Run, Structure, VesselState, lap_of
 from batchloom.model.tolerances import ROUNDING, SAME_TIME, SOLVER_NOISE
 from batchloom.nlp.heat import VesselVariables, add_heat
-from batchloom.nlp.program import BatchVariables, Freedom, Program
-from batchloom.nlp.stocks import Stocks
-from batchloom.nlp.resources import add_resources
 from batchloom.nlp.outflows import add_outflows
+from batchloom.nlp.program import BatchVariables, Freedom, Program
+from batchloom.nlp.resources import add_resources
+from batchloom.nlp.stocks import Stocks
 from batchloom.nlp.timing import add_timing
 from batchloom.nlp.water import add_water
 

@@ -181,8 +181,13 @@ class Program(Bilinear):
             for number, place in enumerate(places):
                 if change := self.structure.runs[place].changeover:
                     size = self.batches[places[number - 1]].size if number else Expr(change.size)
-                    start = Expr(change.start) if self.freedom.water_only else self.clock(change.start)
-                    ends = Event(change.start, start), Event(change.end, start + change.rule.duration)
+                    start = (
+                        Expr(change.start) if self.freedom.water_only else self.clock(change.start)
+                    )
+                    ends = (
+                        Event(change.start, start),
+                        Event(change.end, start + change.rule.duration),
+                    )
                     yield place, ChangeVariables(change.rule, *ends, size)
 
 

@@ -115,11 +115,19 @@ class _Network:
 
     def _gives(self, place: int) -> Event:
         program = self.program
-        return program.changes[~place].end if place < 0 else program.wrapped(program.batches[place].free)
+        return (
+            program.changes[~place].end
+            if place < 0
+            else program.wrapped(program.batches[place].free)
+        )
 
     def _takes(self, place: int) -> Event:
         program = self.program
-        return program.changes[~place].start if place < 0 else program.wrapped(program.batches[place].release)
+        return (
+            program.changes[~place].start
+            if place < 0
+            else program.wrapped(program.batches[place].release)
+        )
 
     def _direct_links(self, junction: Junction) -> None:
         links: list[Link] = [(g, t, None) for g in junction.givers for t in junction.takers]
@@ -134,7 +142,9 @@ class _Network:
         if wash.outlet is not None:
             program.at_most(total(self.outflows[place]), wash.max_water)
             return
-        fresh = self.made.fresh[place] = program.near(self.mixing.washes[place].fresh, 0.0, wash.max_water)
+        fresh = self.made.fresh[place] = program.near(
+            self.mixing.washes[place].fresh, 0.0, wash.max_water
+        )
         program.owned[owner(place)].append(fresh)
         water = fresh + total(flow for flow, _ in streams)
         program.between(wash.min_water or -INF, water, wash.max_water)

@@ -61,7 +61,9 @@ def _day(word: str) -> int:
     for number, name in enumerate(_NAMES):
         if len(word) > 1 and f"{name}s".startswith(word):
             return number
-    raise PeriodError(f"{word!r} is no day of the week" if word else "a range lacks one of its ends")
+    raise PeriodError(
+        f"{word!r} is no day of the week" if word else "a range lacks one of its ends"
+    )
 
 
 def _range(text: str) -> tuple[float, float]:

@@ -55,7 +55,11 @@ class _Costs:
     def changed(self, change: _Change) -> Problem:
         problem = self.problem
         orders = (
-            replace(order, late_cost=order.late_cost and change(order.late_cost, 1.0), missed_cost=order.missed_cost and change(order.missed_cost, 1.0))
+            replace(
+                order,
+                late_cost=order.late_cost and change(order.late_cost, 1.0),
+                missed_cost=order.missed_cost and change(order.missed_cost, 1.0),
+            )
             for order in problem.orders
         )
         return replace(

@@ -95,7 +95,11 @@ class _Flows:
             for material in problem.materials
             if not material.unlimited and (counted is None or material.name in counted)
         }
-        self.exact = {o.material for o in problem.orders if o.exact and o.due is None and o.missed_cost is None}
+        self.exact = {
+            o.material
+            for o in problem.orders
+            if o.exact and o.due is None and o.missed_cost is None
+        }
 
     def tighten(self) -> dict[_Key, float]:
         for _ in range(RESTATING.size_rounds):

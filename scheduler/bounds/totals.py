@@ -119,8 +119,12 @@ class MixModel(Model):
                 waste = self.variable(0.0, INF, _scale(plant, name))
                 final -= waste
                 lost.append(waste * stock.waste_loss)
-            optional = total(self.kept[p] * o.amount for p, o in plant.optional_finals(name).items())
-            self.between(stock.least - give, final - optional, min(stock.most, stock.capacity) + give)
+            optional = total(
+                self.kept[p] * o.amount for p, o in plant.optional_finals(name).items()
+            )
+            self.between(
+                stock.least - give, final - optional, min(stock.most, stock.capacity) + give
+            )
         return total(lost)
 
     def _net_changes(self) -> dict[str, list[Expr]]:
@@ -147,7 +151,9 @@ class MixModel(Model):
         """Any hot duty may serve any cold one that a match or a vessel could reach."""
         plant, heat = self.plant, self.plant.problem.heat
         steps = [(recipe, n) for recipe in plant.recipes for n in range(len(recipe.steps))]
-        hot, cold = ([(r, n) for r, n in steps if getattr(r.steps[n], kind)] for kind in ("hot", "cold"))
+        hot, cold = (
+            [(r, n) for r, n in steps if getattr(r.steps[n], kind)] for kind in ("hot", "cold")
+        )
         pairs = ((h, c) for h in hot for c in cold if plant.match_shares(h[0], c[0], h[1], c[1]))
         paired = {side for pair in pairs for side in pair}
         given, taken = self._recoverable(hot, paired), self._recoverable(cold, paired)
@@ -158,7 +164,9 @@ class MixModel(Model):
             return given * (heat.cooling_price + heat.steam_price)
         return given * heat.cooling_price + taken * heat.steam_price
 
-    def _recoverable(self, sides: list[tuple[Recipe, int]], paired: set[tuple[Recipe, int]]) -> Expr:
+    def _recoverable(
+        self, sides: list[tuple[Recipe, int]], paired: set[tuple[Recipe, int]]
+    ) -> Expr:
         """An amount within the duties of those steps of recipes that can have a partner."""
         plant, duties = self.plant, []
         amounts = {recipe: (count, mass) for recipe, count, mass in self.amounts}
@@ -196,7 +204,10 @@ class MixModel(Model):
 def _scale(plant: CompiledPlant, material: str) -> float:
     """The most of a material that comes at once."""
     amounts = [recipe.outputs.get(material, 0.0) * recipe.max_size for recipe in plant.recipes]
-    return max([*amounts, *(a.amount for a in plant.arrivals if a.material == material)], default=0) or 1.0
+    return (
+        max([*amounts, *(a.amount for a in plant.arrivals if a.material == material)], default=0)
+        or 1.0
+    )
 
 
 def estimate(plant: CompiledPlant, seconds: float, whole_batches: bool) -> Estimate:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from batchloom.model.tolerances import ESTIMATE_NOISE, SAME_AMOUNT
+from batchloom.plant.features import Feature, features_of
 from batchloom.plant.problem import (
     Downtime,
     Goal,
@@ -22,7 +23,6 @@ from batchloom.plant.problem import (
     is_after_horizon,
 )
 from batchloom.plant.tolerances import TIME
-from batchloom.plant.features import Feature, features_of
 from batchloom.plant.verifier.goals import length_range
 from batchloom.scheduler.explain.requirements import moment
 from batchloom.scheduler.explain.searches import short_search
@@ -43,7 +43,10 @@ def alternatives(problem: Problem, orders: Collection[int], session: Session) ->
         shortest = short_search(replace(firm, goal=Goal(min_makespan=MinMakespan())), session)
         if shortest.best:
             when = moment(problem, shortest.best.length)
-            which, proved = "All" if firm == problem else "All firm", shortest.closed and firm == problem
+            which, proved = (
+                "All" if firm == problem else "All firm",
+                shortest.closed and firm == problem,
+            )
             yield f"{which} orders can be met by {when}{', at the earliest' * proved}."
 
 
@@ -164,14 +167,19 @@ def _for_free(problem: Problem, horizon: float) -> Problem:
     )
     return replace(
         problem,
-        materials=tuple(replace(m, price=0.0, waste_cost=m.waste_cost and 0.0) for m in problem.materials),
+        materials=tuple(
+            replace(m, price=0.0, waste_cost=m.waste_cost and 0.0) for m in problem.materials
+        ),
         resources=tuple(
             replace(r, price=0.0, levels=tuple(replace(level, price=None) for level in r.levels))
             for r in problem.resources
         ),
         tasks=tuple(tasks),
         units=tuple(units),
-        orders=tuple(replace(o, late_cost=o.late_cost and 0.0, missed_cost=o.missed_cost and 0.0) for o in problem.orders),
+        orders=tuple(
+            replace(o, late_cost=o.late_cost and 0.0, missed_cost=o.missed_cost and 0.0)
+            for o in problem.orders
+        ),
         heat=replace(problem.heat, steam_price=0.0, cooling_price=0.0),
         water=replace(problem.water, fresh_price=0.0, effluent_price=0.0),
         goal=Goal(max_profit=MaxProfit(horizon=horizon)),

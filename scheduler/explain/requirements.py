@@ -10,7 +10,9 @@ from batchloom.plant.clock import to_datetime
 from batchloom.plant.problem import FixedBatch, Material, Problem, Unit, is_after_horizon
 from batchloom.plant.result import Requirement
 
-Kind = Literal["order", "due", "fixed", "downtime", "calendar", "levels", "storage", "wait", "swaps"]
+Kind = Literal[
+    "order", "due", "fixed", "downtime", "calendar", "levels", "storage", "wait", "swaps"
+]
 
 
 class Demand(NamedTuple):
@@ -32,7 +34,10 @@ def moment(problem: Problem, hours: float) -> str:
 def demands(problem: Problem) -> list[Demand]:
     """All requirements, those that a planner would rather hear of first."""
     found = [*_commitments(problem), *_working_times(problem), *_limits_on_waiting(problem)]
-    return [Demand(kind, at, Requirement(path=path, description=words)) for kind, at, path, words in found]
+    return [
+        Demand(kind, at, Requirement(path=path, description=words))
+        for kind, at, path, words in found
+    ]
 
 
 _Found = Iterator[tuple[Kind, tuple[int, ...], str, str]]
@@ -43,7 +48,12 @@ def _commitments(problem: Problem) -> _Found:
         if order.missed_cost is not None or is_after_horizon(problem, order):
             continue
         name, path = f"order {order.id}" if order.id else "the order", f"orders[{n}]"
-        yield "order", (n,), path, f"{name} for {order.amount:g} {problem.measures.mass} of {order.material}"
+        yield (
+            "order",
+            (n,),
+            path,
+            f"{name} for {order.amount:g} {problem.measures.mass} of {order.material}",
+        )
         if order.due is not None and order.late_cost is None:
             words = f"the due date of {name} for {order.material}, {moment(problem, order.due)}"
             yield "due", (n,), f"{path}.due", words
@@ -60,7 +70,12 @@ def _working_times(problem: Problem) -> _Found:
             words = f"the downtime of {unit.name} from {begin} to {end}"
             yield "downtime", (n, k), f"units[{n}].downtime[{k}]", words
         if unit.calendar:
-            yield "calendar", (n,), f"units[{n}].calendar", f"the calendar {unit.calendar} of {unit.name}"
+            yield (
+                "calendar",
+                (n,),
+                f"units[{n}].calendar",
+                f"the calendar {unit.calendar} of {unit.name}",
+            )
     for n, resource in enumerate(problem.resources):
         if any(level.capacity is not None for level in resource.levels):
             yield "levels", (n,), f"resources[{n}].levels", f"the levels of {resource.name}"
@@ -85,7 +100,9 @@ def without(problem: Problem, dropped: Iterable[Demand]) -> Problem:
     """The problem without those requirements. An order without its due date may be late."""
     gone: _Gone = {(demand.kind, *demand.place) for demand in dropped}
     resources = (
-        replace(r, capacity=max(r.capacity, *(level.capacity or 0 for level in r.levels)), levels=())
+        replace(
+            r, capacity=max(r.capacity, *(level.capacity or 0 for level in r.levels)), levels=()
+        )
         if ("levels", n) in gone
         else r
         for n, r in enumerate(problem.resources)

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from batchloom.model.algebra import ZERO, Expr, Model, total
+from batchloom.model.cleaning import Cleaning
 from batchloom.model.mixing import Mixing, Quality
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.cleaning import Cleaning
 from batchloom.model.tolerances import ROUNDING
 from batchloom.scheduler.tuning.masters import MASTERS
 
@@ -142,9 +142,7 @@ def limit_wash(model: Model, washing: Washing) -> dict[str, Expr]:
     return loads
 
 
-def _fresh_only(
-    model: Model, washing: Washing, loads: dict[str, Expr]
-) -> Expr:
+def _fresh_only(model: Model, washing: Washing, loads: dict[str, Expr]) -> Expr:
     """The water of a wash on its own; without a variable where one contaminant always decides."""
     wash, sizes = washing.wash, washing.sizes
     if wash.least_water(max(sizes)) <= wash.min_water:

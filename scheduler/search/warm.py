@@ -6,8 +6,17 @@ import math
 from dataclasses import replace
 
 from batchloom.model.plant import CompiledPlant
-from batchloom.model.structure import Delivery, Link, Run, Structure, TankState, Transfer, VesselState, link_steps
 from batchloom.model.sequence import wet_washes, with_changeovers
+from batchloom.model.structure import (
+    Delivery,
+    Link,
+    Run,
+    Structure,
+    TankState,
+    Transfer,
+    VesselState,
+    link_steps,
+)
 from batchloom.model.tolerances import SAME_START, SAME_TIME, time_key
 from batchloom.plant.problem import order_ids
 from batchloom.plant.result import Batch, Result, Schedule
@@ -131,7 +140,9 @@ def _link_feeds(
     for batch in (batch for batch in schedule.batches if batch.id in places):
         run = runs[places[batch.id]]
         recipe = plant.recipes[run.recipe]
-        takers = ((part, places[part.to_batch]) for part in batch.discharges if part.to_batch in places)
+        takers = (
+            (part, places[part.to_batch]) for part in batch.discharges if part.to_batch in places
+        )
         fed = [
             Delivery(part.material, runs[taker].start, part.amount, taker)
             for part, taker in takers

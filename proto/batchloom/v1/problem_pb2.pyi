@@ -43,10 +43,14 @@ class Problem(_message.Message):
     RECEIPTS_FIELD_NUMBER: _builtins.int
     RESOURCES_FIELD_NUMBER: _builtins.int
     FIXED_BATCHES_FIELD_NUMBER: _builtins.int
+    CALENDARS_FIELD_NUMBER: _builtins.int
+    NO_SWAPS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A title for reports."""
     time_zone: _builtins.str
     """The IANA zone in which dates are read and shown. Empty: UTC."""
+    no_swaps: _builtins.bool
+    """Units may not swap their contents at one instant."""
     @_builtins.property
     def measures(self) -> Global___Measures:
         """The measures of mass and energy."""
@@ -61,7 +65,7 @@ class Problem(_message.Message):
 
     @_builtins.property
     def tasks(self) -> _containers.RepeatedCompositeFieldContainer[Global___Task]:
-        """The steps of the recipes."""
+        """What the units can do."""
 
     @_builtins.property
     def orders(self) -> _containers.RepeatedCompositeFieldContainer[Global___Order]:
@@ -95,6 +99,10 @@ class Problem(_message.Message):
     def fixed_batches(self) -> _containers.RepeatedCompositeFieldContainer[Global___FixedBatch]:
         """Batches that are decided or already under way."""
 
+    @_builtins.property
+    def calendars(self) -> _containers.RepeatedCompositeFieldContainer[Global___Calendar]:
+        """Working times, for units and for the levels of resources."""
+
     def __init__(
         self,
         *,
@@ -112,10 +120,12 @@ class Problem(_message.Message):
         receipts: _abc.Iterable[Global___Receipt] | None = ...,
         resources: _abc.Iterable[Global___Resource] | None = ...,
         fixed_batches: _abc.Iterable[Global___FixedBatch] | None = ...,
+        calendars: _abc.Iterable[Global___Calendar] | None = ...,
+        no_swaps: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["goal", b"goal", "heat", b"heat", "measures", b"measures", "start_time", b"start_time", "water", b"water"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["fixed_batches", b"fixed_batches", "goal", b"goal", "heat", b"heat", "materials", b"materials", "measures", b"measures", "name", b"name", "orders", b"orders", "receipts", b"receipts", "resources", b"resources", "start_time", b"start_time", "tasks", b"tasks", "time_zone", b"time_zone", "units", b"units", "water", b"water"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["calendars", b"calendars", "fixed_batches", b"fixed_batches", "goal", b"goal", "heat", b"heat", "materials", b"materials", "measures", b"measures", "name", b"name", "no_swaps", b"no_swaps", "orders", b"orders", "receipts", b"receipts", "resources", b"resources", "start_time", b"start_time", "tasks", b"tasks", "time_zone", b"time_zone", "units", b"units", "water", b"water"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -160,6 +170,11 @@ class Material(_message.Message):
     MAY_WAIT_IN_UNIT_FIELD_NUMBER: _builtins.int
     PRICE_FIELD_NUMBER: _builtins.int
     SURPLUS_SOLD_FIELD_NUMBER: _builtins.int
+    MAKE_TO_ORDER_FIELD_NUMBER: _builtins.int
+    MAX_WAIT_FIELD_NUMBER: _builtins.int
+    WASTE_COST_FIELD_NUMBER: _builtins.int
+    FEEDS_FROM_UNIT_FIELD_NUMBER: _builtins.int
+    OLDER_STOCK_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Unique among materials."""
     initial: _builtins.float
@@ -174,6 +189,18 @@ class Material(_message.Message):
     """Earned when it is made and paid when it is used (money per mass). May be negative."""
     surplus_sold: _builtins.bool
     """In a cycle, an intermediate's stock may end above its start; the surplus leaves then."""
+    make_to_order: _builtins.bool
+    """Its price is earned only on what orders take."""
+    max_wait: _builtins.float
+    """The longest time from being ready, or received, to being drawn or shipped (h). Absent: none."""
+    waste_cost: _builtins.float
+    """Lets stock be thrown away at this cost (money per mass). Absent: it may not be."""
+    feeds_from_unit: _builtins.bool
+    """The unit that holds it stays occupied until each batch that it feeds has ended."""
+    @_builtins.property
+    def older_stock(self) -> _containers.RepeatedCompositeFieldContainer[Global___OlderStock]:
+        """With `max_wait`: the parts of `initial` that were ready before time 0."""
+
     def __init__(
         self,
         *,
@@ -184,16 +211,56 @@ class Material(_message.Message):
         may_wait_in_unit: _builtins.bool = ...,
         price: _builtins.float = ...,
         surplus_sold: _builtins.bool = ...,
+        make_to_order: _builtins.bool = ...,
+        max_wait: _builtins.float | None = ...,
+        waste_cost: _builtins.float | None = ...,
+        feeds_from_unit: _builtins.bool = ...,
+        older_stock: _abc.Iterable[Global___OlderStock] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "capacity", b"capacity"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_max_wait", b"_max_wait", "_waste_cost", b"_waste_cost", "capacity", b"capacity", "max_wait", b"max_wait", "waste_cost", b"waste_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "capacity", b"capacity", "initial", b"initial", "may_wait_in_unit", b"may_wait_in_unit", "name", b"name", "price", b"price", "surplus_sold", b"surplus_sold", "unlimited", b"unlimited"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_max_wait", b"_max_wait", "_waste_cost", b"_waste_cost", "capacity", b"capacity", "feeds_from_unit", b"feeds_from_unit", "initial", b"initial", "make_to_order", b"make_to_order", "max_wait", b"max_wait", "may_wait_in_unit", b"may_wait_in_unit", "name", b"name", "older_stock", b"older_stock", "price", b"price", "surplus_sold", b"surplus_sold", "unlimited", b"unlimited", "waste_cost", b"waste_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__capacity: _TypeAlias = _typing.Literal["capacity"]  # noqa: Y015
     _WhichOneofArgType__capacity: _TypeAlias = _typing.Literal["_capacity", b"_capacity"]  # noqa: Y015
+    _WhichOneofReturnType__max_wait: _TypeAlias = _typing.Literal["max_wait"]  # noqa: Y015
+    _WhichOneofArgType__max_wait: _TypeAlias = _typing.Literal["_max_wait", b"_max_wait"]  # noqa: Y015
+    _WhichOneofReturnType__waste_cost: _TypeAlias = _typing.Literal["waste_cost"]  # noqa: Y015
+    _WhichOneofArgType__waste_cost: _TypeAlias = _typing.Literal["_waste_cost", b"_waste_cost"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__capacity) -> _WhichOneofReturnType__capacity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_wait) -> _WhichOneofReturnType__max_wait | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__waste_cost) -> _WhichOneofReturnType__waste_cost | None: ...
 
 Global___Material: _TypeAlias = Material  # noqa: Y015
+
+@_typing.final
+class OlderStock(_message.Message):
+    """A part of a material's initial stock, with its age."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    READY_FIELD_NUMBER: _builtins.int
+    amount: _builtins.float
+    """How much (mass)."""
+    ready: _builtins.float
+    """When it was ready, or received (h, at most 0)."""
+    def __init__(
+        self,
+        *,
+        amount: _builtins.float = ...,
+        ready: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amount", b"amount", "ready", b"ready"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___OlderStock: _TypeAlias = OlderStock  # noqa: Y015
 
 @_typing.final
 class Unit(_message.Message):
@@ -206,6 +273,10 @@ class Unit(_message.Message):
     CHANGEOVERS_FIELD_NUMBER: _builtins.int
     LAST_TASK_FIELD_NUMBER: _builtins.int
     IDLE_SINCE_FIELD_NUMBER: _builtins.int
+    CALENDAR_FIELD_NUMBER: _builtins.int
+    GROUP_FIELD_NUMBER: _builtins.int
+    LAST_SIZE_FIELD_NUMBER: _builtins.int
+    RUNNING_CHANGEOVER_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Unique among units."""
     last_task: _builtins.str
@@ -214,6 +285,12 @@ class Unit(_message.Message):
     """
     idle_since: _builtins.float
     """When the occupation by `last_task` ended (h, at most 0)."""
+    calendar: _builtins.str
+    """The calendar outside of which it is down. Empty: none."""
+    group: _builtins.str
+    """A name that it shares with like units, which a mode may give as its `unit`."""
+    last_size: _builtins.float
+    """The size of its batch of `last_task`, for a changeover's wash (mass). Absent: `max_batch`."""
     @_builtins.property
     def downtime(self) -> _containers.RepeatedCompositeFieldContainer[Global___Downtime]:
         """Periods in which it is not occupied."""
@@ -221,6 +298,10 @@ class Unit(_message.Message):
     @_builtins.property
     def changeovers(self) -> _containers.RepeatedCompositeFieldContainer[Global___Changeover]:
         """What it takes to go from one task to the next."""
+
+    @_builtins.property
+    def running_changeover(self) -> Global___RunningChangeover:
+        """A changeover from `last_task`, with `uses` or `wash`, that began before time 0."""
 
     def __init__(
         self,
@@ -230,18 +311,118 @@ class Unit(_message.Message):
         changeovers: _abc.Iterable[Global___Changeover] | None = ...,
         last_task: _builtins.str = ...,
         idle_since: _builtins.float = ...,
+        calendar: _builtins.str = ...,
+        group: _builtins.str = ...,
+        last_size: _builtins.float | None = ...,
+        running_changeover: Global___RunningChangeover | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_last_size", b"_last_size", "last_size", b"last_size", "running_changeover", b"running_changeover"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["changeovers", b"changeovers", "downtime", b"downtime", "idle_since", b"idle_since", "last_task", b"last_task", "name", b"name"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_last_size", b"_last_size", "calendar", b"calendar", "changeovers", b"changeovers", "downtime", b"downtime", "group", b"group", "idle_since", b"idle_since", "last_size", b"last_size", "last_task", b"last_task", "name", b"name", "running_changeover", b"running_changeover"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__last_size: _TypeAlias = _typing.Literal["last_size"]  # noqa: Y015
+    _WhichOneofArgType__last_size: _TypeAlias = _typing.Literal["_last_size", b"_last_size"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__last_size) -> _WhichOneofReturnType__last_size | None: ...
 
 Global___Unit: _TypeAlias = Unit  # noqa: Y015
 
 @_typing.final
+class RunningChangeover(_message.Message):
+    """A changeover that began before time 0. It may have ended, but no batch has followed it yet."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class OutletEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    ID_FIELD_NUMBER: _builtins.int
+    TO_TASK_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
+    WATER_FIELD_NUMBER: _builtins.int
+    OUTLET_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """Its id in the schedule, which names its wash too."""
+    to_task: _builtins.str
+    """The task that it prepares the unit for."""
+    start: _builtins.float
+    """When it began (h, negative)."""
+    water: _builtins.float
+    """The water in its wash, if that ends at or after time 0 (mass)."""
+    @_builtins.property
+    def outlet(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """What that water will hold at the end: contaminant to concentration (ppm)."""
+
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        to_task: _builtins.str = ...,
+        start: _builtins.float = ...,
+        water: _builtins.float = ...,
+        outlet: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "outlet", b"outlet", "start", b"start", "to_task", b"to_task", "water", b"water"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RunningChangeover: _TypeAlias = RunningChangeover  # noqa: Y015
+
+@_typing.final
+class Calendar(_message.Message):
+    """The times at which something is open."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    OPEN_FIELD_NUMBER: _builtins.int
+    CLOSED_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Unique among calendars."""
+    @_builtins.property
+    def open(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Weekly periods on the local clock, such as "Mon-Fri 06:00-18:00". Empty: always open."""
+
+    @_builtins.property
+    def closed(self) -> _containers.RepeatedCompositeFieldContainer[Global___Downtime]:
+        """Periods that are taken out, such as holidays."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        open: _abc.Iterable[_builtins.str] | None = ...,
+        closed: _abc.Iterable[Global___Downtime] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["closed", b"closed", "name", b"name", "open", b"open"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Calendar: _TypeAlias = Calendar  # noqa: Y015
+
+@_typing.final
 class Downtime(_message.Message):
-    """A period in which a unit is out of use."""
+    """A period in which a unit is out of use, or a calendar closed."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -277,21 +458,51 @@ class Changeover(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class UsesEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     FROM_TASK_FIELD_NUMBER: _builtins.int
     TO_TASK_FIELD_NUMBER: _builtins.int
     DURATION_FIELD_NUMBER: _builtins.int
     COST_FIELD_NUMBER: _builtins.int
     FORBIDDEN_FIELD_NUMBER: _builtins.int
+    USES_FIELD_NUMBER: _builtins.int
+    WASH_FIELD_NUMBER: _builtins.int
     from_task: _builtins.str
-    """The task of the earlier batch."""
+    """The task of the earlier batch, or its family, or "*" for any."""
     to_task: _builtins.str
-    """The task of the later batch."""
+    """The task of the later batch, or its family, or "*" for any."""
     duration: _builtins.float
     """The least time between the two occupations (h)."""
     cost: _builtins.float
     """Comes off the profit (money)."""
     forbidden: _builtins.bool
     """The later task may not follow the earlier one."""
+    @_builtins.property
+    def uses(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """Held while it lasts: resource to amount (the resource's own measure)."""
+
+    @_builtins.property
+    def wash(self) -> Global___Wash:
+        """In place of `duration`: a wash that only this change needs."""
+
     def __init__(
         self,
         *,
@@ -300,10 +511,12 @@ class Changeover(_message.Message):
         duration: _builtins.float = ...,
         cost: _builtins.float = ...,
         forbidden: _builtins.bool = ...,
+        uses: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        wash: Global___Wash | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["wash", b"wash"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "duration", b"duration", "forbidden", b"forbidden", "from_task", b"from_task", "to_task", b"to_task"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "duration", b"duration", "forbidden", b"forbidden", "from_task", b"from_task", "to_task", b"to_task", "uses", b"uses", "wash", b"wash"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -311,7 +524,7 @@ Global___Changeover: _TypeAlias = Changeover  # noqa: Y015
 
 @_typing.final
 class Task(_message.Message):
-    """A step of a recipe."""
+    """Something that a unit does to a batch."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -382,8 +595,12 @@ class Task(_message.Message):
     COOLING_FIELD_NUMBER: _builtins.int
     HEATING_FIELD_NUMBER: _builtins.int
     MODES_FIELD_NUMBER: _builtins.int
+    FAMILY_FIELD_NUMBER: _builtins.int
+    STEPS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Unique among tasks."""
+    family: _builtins.str
+    """A name that it shares with like tasks, for changeovers."""
     @_builtins.property
     def inputs(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """Drawn at the start: material to fraction of the batch size."""
@@ -408,6 +625,12 @@ class Task(_message.Message):
     def modes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Mode]:
         """One for each unit that can run it."""
 
+    @_builtins.property
+    def steps(self) -> _containers.RepeatedCompositeFieldContainer[Global___Step]:
+        """What each batch goes through, back to back. They take the place of the task's `heating` and
+        `cooling`, and of its modes' durations and duties.
+        """
+
     def __init__(
         self,
         *,
@@ -418,18 +641,96 @@ class Task(_message.Message):
         cooling: Global___Temperatures | None = ...,
         heating: Global___Temperatures | None = ...,
         modes: _abc.Iterable[Global___Mode] | None = ...,
+        family: _builtins.str = ...,
+        steps: _abc.Iterable[Global___Step] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["cooling", b"cooling", "heating", b"heating"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cooling", b"cooling", "heating", b"heating", "inputs", b"inputs", "modes", b"modes", "name", b"name", "outputs", b"outputs", "ready_after", b"ready_after"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cooling", b"cooling", "family", b"family", "heating", b"heating", "inputs", b"inputs", "modes", b"modes", "name", b"name", "outputs", b"outputs", "ready_after", b"ready_after", "steps", b"steps"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Task: _TypeAlias = Task  # noqa: Y015
 
 @_typing.final
+class Step(_message.Message):
+    """A part of a batch, with its own duty and heat partner."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class UsesEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    NAME_FIELD_NUMBER: _builtins.int
+    DURATION_FIELD_NUMBER: _builtins.int
+    DURATION_PER_MASS_FIELD_NUMBER: _builtins.int
+    COOLING_FIELD_NUMBER: _builtins.int
+    HEATING_FIELD_NUMBER: _builtins.int
+    DUTY_FIELD_NUMBER: _builtins.int
+    DUTY_PER_MASS_FIELD_NUMBER: _builtins.int
+    USES_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Unique in its task."""
+    duration: _builtins.float
+    """The fixed part of its duration (h)."""
+    duration_per_mass: _builtins.float
+    """The part of its duration that grows with the batch (h per mass)."""
+    duty: _builtins.float
+    """The fixed part of its duty (energy)."""
+    duty_per_mass: _builtins.float
+    """The duty that grows with the batch (energy per mass)."""
+    @_builtins.property
+    def cooling(self) -> Global___Temperatures:
+        """Makes it a hot step, which gives heat off. Excludes `heating`."""
+
+    @_builtins.property
+    def heating(self) -> Global___Temperatures:
+        """Makes it a cold step, which takes heat up. Excludes `cooling`."""
+
+    @_builtins.property
+    def uses(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """Held from its start to its end: resource to amount (the resource's own measure)."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        duration: _builtins.float = ...,
+        duration_per_mass: _builtins.float = ...,
+        cooling: Global___Temperatures | None = ...,
+        heating: Global___Temperatures | None = ...,
+        duty: _builtins.float = ...,
+        duty_per_mass: _builtins.float = ...,
+        uses: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cooling", b"cooling", "heating", b"heating"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cooling", b"cooling", "duration", b"duration", "duration_per_mass", b"duration_per_mass", "duty", b"duty", "duty_per_mass", b"duty_per_mass", "heating", b"heating", "name", b"name", "uses", b"uses"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Step: _TypeAlias = Step  # noqa: Y015
+
+@_typing.final
 class Temperatures(_message.Message):
-    """The temperatures of a hot or cold task."""
+    """The temperatures of a hot or cold task or step."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -498,7 +799,7 @@ class Mode(_message.Message):
     WASH_FIELD_NUMBER: _builtins.int
     USES_FIELD_NUMBER: _builtins.int
     unit: _builtins.str
-    """The unit's name."""
+    """The name of a unit, or of a group, which stands for each of its units."""
     min_batch: _builtins.float
     """The smallest batch (mass). Absent: 1% of `max_batch`."""
     max_batch: _builtins.float
@@ -553,22 +854,50 @@ Global___Mode: _TypeAlias = Mode  # noqa: Y015
 
 @_typing.final
 class Wash(_message.Message):
-    """The cleaning of a unit after a batch."""
+    """The cleaning of a unit after a batch, or in a changeover."""
 
     DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class UsesEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
 
     DURATION_FIELD_NUMBER: _builtins.int
     MAX_WATER_FIELD_NUMBER: _builtins.int
     CONTAMINANTS_FIELD_NUMBER: _builtins.int
+    USES_FIELD_NUMBER: _builtins.int
+    MIN_WATER_FIELD_NUMBER: _builtins.int
     duration: _builtins.float
     """How long it takes (h)."""
     max_water: _builtins.float
     """The most water that it can take (mass). Absent: the largest of
-    load at max_batch / (max_outlet - max_inlet) over its contaminants.
+    load at max_batch / (max_outlet - max_inlet) over its contaminants, and of `min_water`.
     """
+    min_water: _builtins.float
+    """The least water through it (mass)."""
     @_builtins.property
     def contaminants(self) -> _containers.RepeatedCompositeFieldContainer[Global___Contaminant]:
-        """What it removes. Empty: it is cleaning time only."""
+        """What it removes. Without any, and without `min_water`, it is cleaning time only."""
+
+    @_builtins.property
+    def uses(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """Held while it lasts: resource to amount (the resource's own measure). It may then start late."""
 
     def __init__(
         self,
@@ -576,10 +905,12 @@ class Wash(_message.Message):
         duration: _builtins.float = ...,
         max_water: _builtins.float | None = ...,
         contaminants: _abc.Iterable[Global___Contaminant] | None = ...,
+        uses: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        min_water: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_max_water", b"_max_water", "max_water", b"max_water"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_water", b"_max_water", "contaminants", b"contaminants", "duration", b"duration", "max_water", b"max_water"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_water", b"_max_water", "contaminants", b"contaminants", "duration", b"duration", "max_water", b"max_water", "min_water", b"min_water", "uses", b"uses"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__max_water: _TypeAlias = _typing.Literal["max_water"]  # noqa: Y015
     _WhichOneofArgType__max_water: _TypeAlias = _typing.Literal["_max_water", b"_max_water"]  # noqa: Y015
@@ -631,12 +962,34 @@ class Order(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class LabelsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     MATERIAL_FIELD_NUMBER: _builtins.int
     AMOUNT_FIELD_NUMBER: _builtins.int
     EXACT_FIELD_NUMBER: _builtins.int
     ID_FIELD_NUMBER: _builtins.int
     DUE_FIELD_NUMBER: _builtins.int
     LATE_COST_FIELD_NUMBER: _builtins.int
+    MISSED_COST_FIELD_NUMBER: _builtins.int
+    LABELS_FIELD_NUMBER: _builtins.int
     material: _builtins.str
     """The material's name."""
     amount: _builtins.float
@@ -646,9 +999,17 @@ class Order(_message.Message):
     id: _builtins.str
     """Names the order in shipments. Empty: its position in `orders`, counted from 1."""
     due: _builtins.float
-    """When it leaves stock (h); negative only with `late_cost`. Absent: the final stock covers it."""
+    """When it leaves stock (h); negative only with `late_cost`. Absent: the final stock covers it.
+    An order that is due after the `horizon` is outside the plan.
+    """
     late_cost: _builtins.float
     """Lets it leave after `due` at this cost (money per h). Absent: it may not be late."""
+    missed_cost: _builtins.float
+    """Lets it be left out whole, at this cost (money). Absent: it must be met."""
+    @_builtins.property
+    def labels(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """Shown in outputs, and otherwise without effect: label to text."""
+
     def __init__(
         self,
         *,
@@ -658,19 +1019,25 @@ class Order(_message.Message):
         id: _builtins.str = ...,
         due: _builtins.float | None = ...,
         late_cost: _builtins.float | None = ...,
+        missed_cost: _builtins.float | None = ...,
+        labels: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_due", b"_due", "_late_cost", b"_late_cost", "due", b"due", "late_cost", b"late_cost"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_due", b"_due", "_late_cost", b"_late_cost", "_missed_cost", b"_missed_cost", "due", b"due", "late_cost", b"late_cost", "missed_cost", b"missed_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_due", b"_due", "_late_cost", b"_late_cost", "amount", b"amount", "due", b"due", "exact", b"exact", "id", b"id", "late_cost", b"late_cost", "material", b"material"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_due", b"_due", "_late_cost", b"_late_cost", "_missed_cost", b"_missed_cost", "amount", b"amount", "due", b"due", "exact", b"exact", "id", b"id", "labels", b"labels", "late_cost", b"late_cost", "material", b"material", "missed_cost", b"missed_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__due: _TypeAlias = _typing.Literal["due"]  # noqa: Y015
     _WhichOneofArgType__due: _TypeAlias = _typing.Literal["_due", b"_due"]  # noqa: Y015
     _WhichOneofReturnType__late_cost: _TypeAlias = _typing.Literal["late_cost"]  # noqa: Y015
     _WhichOneofArgType__late_cost: _TypeAlias = _typing.Literal["_late_cost", b"_late_cost"]  # noqa: Y015
+    _WhichOneofReturnType__missed_cost: _TypeAlias = _typing.Literal["missed_cost"]  # noqa: Y015
+    _WhichOneofArgType__missed_cost: _TypeAlias = _typing.Literal["_missed_cost", b"_missed_cost"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__due) -> _WhichOneofReturnType__due | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__late_cost) -> _WhichOneofReturnType__late_cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__missed_cost) -> _WhichOneofReturnType__missed_cost | None: ...
 
 Global___Order: _TypeAlias = Order  # noqa: Y015
 
@@ -1129,23 +1496,70 @@ class Resource(_message.Message):
 
     NAME_FIELD_NUMBER: _builtins.int
     CAPACITY_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    LEVELS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Unique among resources."""
     capacity: _builtins.float
     """The most in use at one time (any measure, the same as in `uses`)."""
+    price: _builtins.float
+    """Paid for what is held (money per amount and h)."""
+    @_builtins.property
+    def levels(self) -> _containers.RepeatedCompositeFieldContainer[Global___ResourceLevel]:
+        """At each time, the first whose calendar is open replaces the values that it gives."""
+
     def __init__(
         self,
         *,
         name: _builtins.str = ...,
         capacity: _builtins.float = ...,
+        price: _builtins.float = ...,
+        levels: _abc.Iterable[Global___ResourceLevel] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity", b"capacity", "name", b"name"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity", b"capacity", "levels", b"levels", "name", b"name", "price", b"price"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Resource: _TypeAlias = Resource  # noqa: Y015
+
+@_typing.final
+class ResourceLevel(_message.Message):
+    """A resource's capacity or price while a calendar is open."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CALENDAR_FIELD_NUMBER: _builtins.int
+    CAPACITY_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    calendar: _builtins.str
+    """The calendar's name."""
+    capacity: _builtins.float
+    """The most in use at one time (the resource's own measure). Absent: the resource's."""
+    price: _builtins.float
+    """Paid for what is held (money per amount and h). Absent: the resource's."""
+    def __init__(
+        self,
+        *,
+        calendar: _builtins.str = ...,
+        capacity: _builtins.float | None = ...,
+        price: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_price", b"_price", "capacity", b"capacity", "price", b"price"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_price", b"_price", "calendar", b"calendar", "capacity", b"capacity", "price", b"price"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__capacity: _TypeAlias = _typing.Literal["capacity"]  # noqa: Y015
+    _WhichOneofArgType__capacity: _TypeAlias = _typing.Literal["_capacity", b"_capacity"]  # noqa: Y015
+    _WhichOneofReturnType__price: _TypeAlias = _typing.Literal["price"]  # noqa: Y015
+    _WhichOneofArgType__price: _TypeAlias = _typing.Literal["_price", b"_price"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__capacity) -> _WhichOneofReturnType__capacity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__price) -> _WhichOneofReturnType__price | None: ...
+
+Global___ResourceLevel: _TypeAlias = ResourceLevel  # noqa: Y015
 
 @_typing.final
 class FixedBatch(_message.Message):
@@ -1184,6 +1598,10 @@ class FixedBatch(_message.Message):
     PARTNER_VESSEL_FIELD_NUMBER: _builtins.int
     HELD_FIELD_NUMBER: _builtins.int
     WASH_FIELD_NUMBER: _builtins.int
+    END_FIELD_NUMBER: _builtins.int
+    OUTPUT_FACTOR_FIELD_NUMBER: _builtins.int
+    AS_OF_FIELD_NUMBER: _builtins.int
+    FEEDS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Its id in the schedule; unique."""
     task: _builtins.str
@@ -1195,9 +1613,19 @@ class FixedBatch(_message.Message):
     size: _builtins.float
     """Its size (mass)."""
     partner_batch: _builtins.str
-    """The id of the running batch with which it exchanges heat. Naming it on one side is enough."""
+    """The id of the running batch with which it, or its step under way, exchanges heat. Naming it
+    on one side is enough.
+    """
     partner_vessel: _builtins.str
-    """The vessel to which it is connected."""
+    """The vessel to which it, or its step under way, is connected."""
+    end: _builtins.float
+    """When it really ends (h). Absent: when its duration says."""
+    output_factor: _builtins.float
+    """Multiplies its outputs that are still to come (factor; 0: it is scrapped). Absent: 1."""
+    as_of: _builtins.float
+    """With `end`: the time at which it ran late or early (h, at most 0). The step that was then
+    under way takes up the difference.
+    """
     @_builtins.property
     def held(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """Outputs that were ready by time 0 and still wait in the unit: material to amount (mass)."""
@@ -1205,6 +1633,10 @@ class FixedBatch(_message.Message):
     @_builtins.property
     def wash(self) -> Global___RunningWash:
         """Its wash, if that began before time 0. Absent: the wash is still owed."""
+
+    @_builtins.property
+    def feeds(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The ids of the running batches that it has fed with a material that `feeds_from_unit`."""
 
     def __init__(
         self,
@@ -1218,12 +1650,23 @@ class FixedBatch(_message.Message):
         partner_vessel: _builtins.str = ...,
         held: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
         wash: Global___RunningWash | None = ...,
+        end: _builtins.float | None = ...,
+        output_factor: _builtins.float | None = ...,
+        as_of: _builtins.float = ...,
+        feeds: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["wash", b"wash"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_output_factor", b"_output_factor", "end", b"end", "output_factor", b"output_factor", "wash", b"wash"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["held", b"held", "id", b"id", "partner_batch", b"partner_batch", "partner_vessel", b"partner_vessel", "size", b"size", "start", b"start", "task", b"task", "unit", b"unit", "wash", b"wash"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_output_factor", b"_output_factor", "as_of", b"as_of", "end", b"end", "feeds", b"feeds", "held", b"held", "id", b"id", "output_factor", b"output_factor", "partner_batch", b"partner_batch", "partner_vessel", b"partner_vessel", "size", b"size", "start", b"start", "task", b"task", "unit", b"unit", "wash", b"wash"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__end: _TypeAlias = _typing.Literal["end"]  # noqa: Y015
+    _WhichOneofArgType__end: _TypeAlias = _typing.Literal["_end", b"_end"]  # noqa: Y015
+    _WhichOneofReturnType__output_factor: _TypeAlias = _typing.Literal["output_factor"]  # noqa: Y015
+    _WhichOneofArgType__output_factor: _TypeAlias = _typing.Literal["_output_factor", b"_output_factor"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__end) -> _WhichOneofReturnType__end | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__output_factor) -> _WhichOneofReturnType__output_factor | None: ...
 
 Global___FixedBatch: _TypeAlias = FixedBatch  # noqa: Y015
 

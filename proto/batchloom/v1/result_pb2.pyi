@@ -211,6 +211,9 @@ class Totals(_message.Message):
     BATCH_COST_FIELD_NUMBER: _builtins.int
     CHANGEOVER_COST_FIELD_NUMBER: _builtins.int
     LATE_COST_FIELD_NUMBER: _builtins.int
+    MISSED_COST_FIELD_NUMBER: _builtins.int
+    WASTE_COST_FIELD_NUMBER: _builtins.int
+    RESOURCE_COST_FIELD_NUMBER: _builtins.int
     profit: _builtins.float
     """`material_value` less all costs (money)."""
     steam: _builtins.float
@@ -224,13 +227,21 @@ class Totals(_message.Message):
     free_heat: _builtins.float
     """Heat given up by vessels that owe nothing at the end; negative if they gained (energy)."""
     material_value: _builtins.float
-    """Price times (made - used), over all materials (money; derived)."""
+    """Price times (made - used - thrown away), or for a material that is made to order, times what
+    its orders take (money; derived).
+    """
     batch_cost: _builtins.float
     """The batches' own costs (money; derived)."""
     changeover_cost: _builtins.float
     """The cost of changeovers (money; derived)."""
     late_cost: _builtins.float
     """The cost of late shipments (money; derived)."""
+    missed_cost: _builtins.float
+    """The cost of the orders that are left out (money; derived)."""
+    waste_cost: _builtins.float
+    """The cost of throwing stock away (money; derived)."""
+    resource_cost: _builtins.float
+    """The cost of the resources that are held (money; derived)."""
     def __init__(
         self,
         *,
@@ -244,10 +255,13 @@ class Totals(_message.Message):
         batch_cost: _builtins.float = ...,
         changeover_cost: _builtins.float = ...,
         late_cost: _builtins.float = ...,
+        missed_cost: _builtins.float = ...,
+        waste_cost: _builtins.float = ...,
+        resource_cost: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["batch_cost", b"batch_cost", "changeover_cost", b"changeover_cost", "cooling", b"cooling", "effluent", b"effluent", "free_heat", b"free_heat", "fresh_water", b"fresh_water", "late_cost", b"late_cost", "material_value", b"material_value", "profit", b"profit", "steam", b"steam"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["batch_cost", b"batch_cost", "changeover_cost", b"changeover_cost", "cooling", b"cooling", "effluent", b"effluent", "free_heat", b"free_heat", "fresh_water", b"fresh_water", "late_cost", b"late_cost", "material_value", b"material_value", "missed_cost", b"missed_cost", "profit", b"profit", "resource_cost", b"resource_cost", "steam", b"steam", "waste_cost", b"waste_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -288,6 +302,9 @@ class Schedule(_message.Message):
     START_STOCK_FIELD_NUMBER: _builtins.int
     TANKS_FIELD_NUMBER: _builtins.int
     SHIPMENTS_FIELD_NUMBER: _builtins.int
+    MISSED_ORDERS_FIELD_NUMBER: _builtins.int
+    WASTE_FIELD_NUMBER: _builtins.int
+    CHANGEOVERS_FIELD_NUMBER: _builtins.int
     length: _builtins.float
     """The horizon, the makespan or the cycle length (h)."""
     @_builtins.property
@@ -304,7 +321,7 @@ class Schedule(_message.Message):
 
     @_builtins.property
     def washes(self) -> _containers.RepeatedCompositeFieldContainer[Global___WashRun]:
-        """One for each batch whose mode has a wash."""
+        """One for each batch whose mode has a wash, and for each changeover that has one."""
 
     @_builtins.property
     def water_transfers(self) -> _containers.RepeatedCompositeFieldContainer[Global___WaterTransfer]:
@@ -320,7 +337,19 @@ class Schedule(_message.Message):
 
     @_builtins.property
     def shipments(self) -> _containers.RepeatedCompositeFieldContainer[Global___Shipment]:
-        """One for each order with a due date."""
+        """One for each order with a due date that is neither missed nor due after the horizon."""
+
+    @_builtins.property
+    def missed_orders(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The orders that are left out, named as in shipments."""
+
+    @_builtins.property
+    def waste(self) -> _containers.RepeatedCompositeFieldContainer[Global___Waste]:
+        """Stock that is thrown away."""
+
+    @_builtins.property
+    def changeovers(self) -> _containers.RepeatedCompositeFieldContainer[Global___ChangeoverRun]:
+        """Every changeover that takes time. Those without `uses` or `wash` are derived."""
 
     def __init__(
         self,
@@ -334,10 +363,13 @@ class Schedule(_message.Message):
         start_stock: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
         tanks: _abc.Iterable[Global___TankStart] | None = ...,
         shipments: _abc.Iterable[Global___Shipment] | None = ...,
+        missed_orders: _abc.Iterable[_builtins.str] | None = ...,
+        waste: _abc.Iterable[Global___Waste] | None = ...,
+        changeovers: _abc.Iterable[Global___ChangeoverRun] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["batches", b"batches", "heat_matches", b"heat_matches", "length", b"length", "shipments", b"shipments", "start_stock", b"start_stock", "tanks", b"tanks", "vessels", b"vessels", "washes", b"washes", "water_transfers", b"water_transfers"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["batches", b"batches", "changeovers", b"changeovers", "heat_matches", b"heat_matches", "length", b"length", "missed_orders", b"missed_orders", "shipments", b"shipments", "start_stock", b"start_stock", "tanks", b"tanks", "vessels", b"vessels", "washes", b"washes", "waste", b"waste", "water_transfers", b"water_transfers"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -358,6 +390,7 @@ class Batch(_message.Message):
     DISCHARGES_FIELD_NUMBER: _builtins.int
     STEAM_FIELD_NUMBER: _builtins.int
     COOLING_FIELD_NUMBER: _builtins.int
+    STEPS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique in the schedule."""
     task: _builtins.str
@@ -378,6 +411,10 @@ class Batch(_message.Message):
     def discharges(self) -> _containers.RepeatedCompositeFieldContainer[Global___Discharge]:
         """When outputs that wait in the unit leave it; complete for each material that it names."""
 
+    @_builtins.property
+    def steps(self) -> _containers.RepeatedCompositeFieldContainer[Global___StepRun]:
+        """For a task with steps: each of them, in order (derived)."""
+
     def __init__(
         self,
         *,
@@ -390,18 +427,95 @@ class Batch(_message.Message):
         discharges: _abc.Iterable[Global___Discharge] | None = ...,
         steam: _builtins.float = ...,
         cooling: _builtins.float = ...,
+        steps: _abc.Iterable[Global___StepRun] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cooling", b"cooling", "discharges", b"discharges", "end", b"end", "id", b"id", "size", b"size", "start", b"start", "steam", b"steam", "task", b"task", "unit", b"unit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cooling", b"cooling", "discharges", b"discharges", "end", b"end", "id", b"id", "size", b"size", "start", b"start", "steam", b"steam", "steps", b"steps", "task", b"task", "unit", b"unit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Batch: _TypeAlias = Batch  # noqa: Y015
 
 @_typing.final
-class Discharge(_message.Message):
-    """A part of an output leaving its unit."""
+class StepRun(_message.Message):
+    """One step of a batch."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
+    END_FIELD_NUMBER: _builtins.int
+    STEAM_FIELD_NUMBER: _builtins.int
+    COOLING_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """The step's name."""
+    start: _builtins.float
+    """When it starts (h)."""
+    end: _builtins.float
+    """When it ends (h)."""
+    steam: _builtins.float
+    """The part of its duty that steam covers (energy)."""
+    cooling: _builtins.float
+    """The part of its duty that cooling water covers (energy)."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        start: _builtins.float = ...,
+        end: _builtins.float = ...,
+        steam: _builtins.float = ...,
+        cooling: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cooling", b"cooling", "end", b"end", "name", b"name", "start", b"start", "steam", b"steam"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___StepRun: _TypeAlias = StepRun  # noqa: Y015
+
+@_typing.final
+class ChangeoverRun(_message.Message):
+    """The change of a unit from one task to the next."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    UNIT_FIELD_NUMBER: _builtins.int
+    NEXT_BATCH_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
+    END_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """Unique among batches and changeovers. It names the changeover's wash."""
+    unit: _builtins.str
+    """The unit's name."""
+    next_batch: _builtins.str
+    """The id of the batch that follows it. Empty for one that began before time 0."""
+    start: _builtins.float
+    """When it starts (h)."""
+    end: _builtins.float
+    """When it ends (h)."""
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        unit: _builtins.str = ...,
+        next_batch: _builtins.str = ...,
+        start: _builtins.float = ...,
+        end: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "id", b"id", "next_batch", b"next_batch", "start", b"start", "unit", b"unit"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ChangeoverRun: _TypeAlias = ChangeoverRun  # noqa: Y015
+
+@_typing.final
+class Waste(_message.Message):
+    """Stock that is thrown away."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -427,6 +541,42 @@ class Discharge(_message.Message):
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+Global___Waste: _TypeAlias = Waste  # noqa: Y015
+
+@_typing.final
+class Discharge(_message.Message):
+    """A part of an output leaving its unit."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MATERIAL_FIELD_NUMBER: _builtins.int
+    TIME_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    TO_BATCH_FIELD_NUMBER: _builtins.int
+    material: _builtins.str
+    """The material's name."""
+    time: _builtins.float
+    """When (h)."""
+    amount: _builtins.float
+    """How much (mass)."""
+    to_batch: _builtins.str
+    """For a material that `feeds_from_unit`: the id of the batch that draws it. Empty: it is
+    shipped or thrown away.
+    """
+    def __init__(
+        self,
+        *,
+        material: _builtins.str = ...,
+        time: _builtins.float = ...,
+        amount: _builtins.float = ...,
+        to_batch: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amount", b"amount", "material", b"material", "time", b"time", "to_batch", b"to_batch"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
 Global___Discharge: _TypeAlias = Discharge  # noqa: Y015
 
 @_typing.final
@@ -438,22 +588,30 @@ class HeatMatch(_message.Message):
     HOT_FIELD_NUMBER: _builtins.int
     COLD_FIELD_NUMBER: _builtins.int
     ENERGY_FIELD_NUMBER: _builtins.int
+    HOT_STEP_FIELD_NUMBER: _builtins.int
+    COLD_STEP_FIELD_NUMBER: _builtins.int
     hot: _builtins.str
     """The id of the batch that gives it."""
     cold: _builtins.str
     """The id of the batch that takes it."""
     energy: _builtins.float
     """How much (energy)."""
+    hot_step: _builtins.str
+    """The step that gives it, where the hot batch has steps."""
+    cold_step: _builtins.str
+    """The step that takes it, where the cold batch has steps."""
     def __init__(
         self,
         *,
         hot: _builtins.str = ...,
         cold: _builtins.str = ...,
         energy: _builtins.float = ...,
+        hot_step: _builtins.str = ...,
+        cold_step: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cold", b"cold", "energy", b"energy", "hot", b"hot"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cold", b"cold", "cold_step", b"cold_step", "energy", b"energy", "hot", b"hot", "hot_step", b"hot_step"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -515,19 +673,23 @@ class Exchange(_message.Message):
 
     BATCH_FIELD_NUMBER: _builtins.int
     ENERGY_FIELD_NUMBER: _builtins.int
+    STEP_FIELD_NUMBER: _builtins.int
     batch: _builtins.str
     """The batch's id."""
     energy: _builtins.float
     """How much; positive in both directions (energy)."""
+    step: _builtins.str
+    """The step that is connected, where the batch has steps."""
     def __init__(
         self,
         *,
         batch: _builtins.str = ...,
         energy: _builtins.float = ...,
+        step: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["batch", b"batch", "energy", b"energy"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["batch", b"batch", "energy", b"energy", "step", b"step"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -535,7 +697,7 @@ Global___Exchange: _TypeAlias = Exchange  # noqa: Y015
 
 @_typing.final
 class WashRun(_message.Message):
-    """The wash after a batch."""
+    """The wash after a batch, or in a changeover."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -588,7 +750,7 @@ class WashRun(_message.Message):
     INLET_FIELD_NUMBER: _builtins.int
     OUTLET_FIELD_NUMBER: _builtins.int
     batch: _builtins.str
-    """The batch's id, which names the wash too."""
+    """The id of the batch or of the changeover, which names the wash too."""
     start: _builtins.float
     """When it starts (h)."""
     end: _builtins.float
@@ -1039,7 +1201,7 @@ class Violation(_message.Message):
     BATCH_FIELD_NUMBER: _builtins.int
     TIME_FIELD_NUMBER: _builtins.int
     rule: _builtins.int
-    """The rule's number, 1 to 8."""
+    """The rule's number, from 1 on."""
     message: _builtins.str
     """What is wrong."""
     batch: _builtins.str

@@ -7,13 +7,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from batchloom.model.algebra import Expr, total
-from batchloom.model.structure import Link, link_steps, (
+from batchloom.model.structure import (
     Delivery,
+    Link,
     Run,
     Structure,
     TankState,
     Transfer,
     lap_of,
+    link_steps,
 )
 from batchloom.model.tolerances import ESTIMATE_NOISE, SAME_AMOUNT
 from batchloom.scheduler.masters.linear.changeovers import add_changeovers

@@ -86,7 +86,10 @@ def _washings(frame: Frame, releases: list[Release]) -> list[TimedWashing]:
             key = release.recipe, release.begin, release.finish
             if key not in found:
                 found[key] = TimedWashing(
-                    sizes=(recipe.min_size, recipe.max_size), wash=recipe.wash, begin=key[1], finish=key[2]
+                    sizes=(recipe.min_size, recipe.max_size),
+                    wash=recipe.wash,
+                    begin=key[1],
+                    finish=key[2],
                 )
             washing = found[key]
             washing.on, washing.size = washing.on + release.on, washing.size + release.size

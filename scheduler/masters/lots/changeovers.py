@@ -100,11 +100,18 @@ class _Changeovers:
         self, booking: Booking, rule: CompiledChangeover, ways: list[Succession]
     ) -> BookedChange:
         model, ticks, run = self.frame.model, self.frame.ticks, booking.run
-        old = run.changeover if run and self.frame.plant.recipes[run.recipe].unit == self.unit else None
+        old = (
+            run.changeover
+            if run and self.frame.plant.recipes[run.recipe].unit == self.unit
+            else None
+        )
         old = old if old and old.rule == rule else None
         before = [(None if w.earlier is None else self.uses[w.earlier].booking, w.on) for w in ways]
         frees = [(earlier.free if earlier else ZERO, on) for earlier, on in before]
-        lasts, on = ticks.span(old.start if old else 0.0, rule.duration), model.one_of([w.on for w in ways])
+        lasts, on = (
+            ticks.span(old.start if old else 0.0, rule.duration),
+            model.one_of([w.on for w in ways]),
+        )
         if old and not any(x.terms for x in [on, booking.start, *(free for free, _ in frees)]):
             start = Expr(ticks.at(old.start))
         else:
@@ -117,7 +124,10 @@ class _Changeovers:
         return BookedChange(booking, rule, model.interval(start, start + lasts, on), size, old)
 
     def _size_before(
-        self, rule: CompiledChangeover, before: list[tuple[Booking | None, Expr]], old: Change | None
+        self,
+        rule: CompiledChangeover,
+        before: list[tuple[Booking | None, Expr]],
+        old: Change | None,
     ) -> Expr:
         """At least the size of the batch that it follows."""
         model, last = self.frame.model, Expr(self.frame.plant.last_size(self.unit))
@@ -185,5 +195,3 @@ class _Changeovers:
         for booking, on in choices:
             literals[booking.recipe.task].append(on)
         return {task: self.frame.model.one_of(own) for task, own in literals.items()}
-
-

@@ -176,7 +176,10 @@ def add_vessel(frame: Frame, number: int, duties: list[BookedDuty]) -> VesselMod
     plant, model = frame.plant, frame.model
     vessel, state = plant.vessels[number], frame.offer.base.vessels[number]
     connections = list(_connections(frame, number, duties))
-    periods = (frame.between(c.batch.booking, c.batch.number, c.batch.number + 1, c.on) for c in connections)
+    periods = (
+        frame.between(c.batch.booking, c.batch.number, c.batch.number + 1, c.on)
+        for c in connections
+    )
     uses = [(copy, 1.0) for period in periods for copy in frame.repeats(period)]
     if len(connections) > vessel.connections:
         model.shared.append((uses, vessel.connections))

@@ -8,7 +8,12 @@ from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Run
 from batchloom.scheduler.masters.lots.changeovers import add_changeovers
 from batchloom.scheduler.masters.lots.frame import Frame
-from batchloom.scheduler.masters.lots.heat import add_matches, add_one_partner, add_vessel, collect_duties
+from batchloom.scheduler.masters.lots.heat import (
+    add_matches,
+    add_one_partner,
+    add_vessel,
+    collect_duties,
+)
 from batchloom.scheduler.masters.lots.offer import Offer
 from batchloom.scheduler.masters.lots.resources import add_resources
 from batchloom.scheduler.masters.lots.sizes import add_batches
@@ -63,4 +68,3 @@ class LotMaster(Frame):
                     model.guess(on) * model.guess(link) > 0 and first <= model.guess(start) <= last
                 )
         return model.suggest(absent, not there)
-

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import product
 
 from batchloom.model.algebra import INF, ZERO, Expr, total
-from batchloom.model.stocks import Stock
 from batchloom.model.states import StockChange, least_start
+from batchloom.model.stocks import Stock
 from batchloom.model.tolerances import SAME_AMOUNT
 from batchloom.scheduler.masters.lots.cover import Movement, cover
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
@@ -167,7 +167,12 @@ def wash_when_empty(frame: Frame, booking: Booking, ports: list[Port]) -> None:
     """A wash starts once the last part has left. That matters where its water is reused."""
     waiting = [port for port in ports if port.waits]
     recipes = [frame.plant.recipes[number] for number in booking.modes]
-    if not waiting or booking.candidate.frozen or booking.recipe.linger or any(map(frame.plant.wash_may_wait, recipes)):
+    if (
+        not waiting
+        or booking.candidate.frozen
+        or booking.recipe.linger
+        or any(map(frame.plant.wash_may_wait, recipes))
+    ):
         return
     if any(port.stored or not _is_set(frame, port) for port in waiting):
         return

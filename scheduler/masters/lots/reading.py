@@ -65,7 +65,9 @@ class _Reading:
         recipe, deliveries, wasted = self.plant.recipes[number], [], {}
         size = min(max(booking.size.at(values), recipe.min_size), recipe.max_size)
         start, *marks, end, release, free = map(self._time, booking.times)
-        for part, port in zip(recipe.parts, self.master.stocks.outputs[booking.number], strict=True):
+        for part, port in zip(
+            recipe.parts, self.master.stocks.outputs[booking.number], strict=True
+        ):
             if waste := min(port.wasted.at(values), size * part.share):
                 wasted[part.material] = waste
             deliveries += self._deliveries(port, part.material, size * part.share - waste)
@@ -77,13 +79,18 @@ class _Reading:
 
     def _deliveries(self, port: Port, material: str, amount: float) -> list[Delivery]:
         """When the parts of an output leave their unit."""
-        whole, parts = port.amount.at(self.values), defaultdict[tuple[float, int | None], float](float)
+        whole, parts = (
+            port.amount.at(self.values),
+            defaultdict[tuple[float, int | None], float](float),
+        )
         for time, part, taker in self._departures(port) if port.waits else ():
             if part > MASTERS.lot_trace * whole:
                 parts[self._time(time), self.places.get(taker) if taker else None] += part
         scale = amount / (sum(parts.values()) or 1.0)
         found = [Delivery(material, time, part * scale, to) for (time, to), part in parts.items()]
-        return sorted(found, key=lambda each: each.time) or [Delivery(material, self._time(port.time), amount)]
+        return sorted(found, key=lambda each: each.time) or [
+            Delivery(material, self._time(port.time), amount)
+        ]
 
     def _departures(self, port: Port) -> Iterator[tuple[Expr, float, Booking | None]]:
         for each in port.direct:
@@ -95,7 +102,9 @@ class _Reading:
         """The start and the end of a wash that starts as its unit is empty."""
         ticks, chosen = self.master.ticks, list(self.places)
         times = [self._time(booking.end) + booking.recipe.linger]
-        times += [d.time if d.taker is None else self._time(chosen[d.taker].end) for d in deliveries]
+        times += [
+            d.time if d.taker is None else self._time(chosen[d.taker].end) for d in deliveries
+        ]
         emptied = ticks.near(max(times))
         return ticks.time(emptied), self._time(booking.free - booking.release + emptied)
 
@@ -126,7 +135,11 @@ class _Reading:
             place = self.places[washing.booking]
             moved[washing] = number = ~place if washing.number < 0 else place
             old = None if washing.origin is None else master.water.before[washing.origin]
-            set_fresh(self.runs, number, old.fresh if old and not master.scope.water else washing.fresh.at(values))
+            set_fresh(
+                self.runs,
+                number,
+                old.fresh if old and not master.scope.water else washing.fresh.at(values),
+            )
         return [
             Transfer(moved[giver], moved[taker], tank, amount)
             for giver, taker, tank, flow in master.water.pipes

@@ -31,7 +31,9 @@ class Stocks:
         self.wasted = dict(self._arrivals())
         missed = frame.offer.base.missed
         self.kept = {p: self.model.choice(p not in missed) for p in self.plant.optional_orders}
-        frame.earnings += [self.plant.order_worth(p, self.kept) for p in range(len(self.plant.problem.orders))]
+        frame.earnings += [
+            self.plant.order_worth(p, self.kept) for p in range(len(self.plant.problem.orders))
+        ]
         self.shipments = {place: self._shipment(place) for place, _, _ in self.plant.due_orders}
         routes = defaultdict(list)
         for material, giver, taker in frame.routes:
@@ -112,7 +114,11 @@ class Stocks:
         tolerated = firm and (frame.offer.lateness or ticks.at(before) > due)
         may_be_late = order.late_cost is not None or (frame.scope.soft_demands and tolerated)
         time = Expr(max(due, ticks.at(before)) if may_be_late else due)
-        if may_be_late and order.due <= end and (before >= begin or place in frame.offer.base.missed):
+        if (
+            may_be_late
+            and order.due <= end
+            and (before >= begin or place in frame.offer.base.missed)
+        ):
             latest = min(frame.last, max(time.constant, ticks.near(end)))
             time = model.whole(max(due, min(ticks.near(begin), latest)), latest, time.constant)
         model.precede(time, frame.length)
@@ -121,7 +127,9 @@ class Stocks:
             frame.earnings.append(late * -order.late_cost)
         else:
             frame.shortfalls.append((time - due) * self._late_tick)
-        amount = self._demanded(order.material, time, order.amount, -1) if firm else kept * order.amount
+        amount = (
+            self._demanded(order.material, time, order.amount, -1) if firm else kept * order.amount
+        )
         port = Port(time, amount, kept, open=not frame.offer.pegged)
         self.accounts[order.material].takes.append(port)
         return time
@@ -147,7 +155,11 @@ class Stocks:
         return (1 - missing) * amount
 
     def _final_stock(self, name: str, account: Account) -> None:
-        model, stock, optional = self.model, self.plant.stocks[name], self.plant.optional_finals(name)
+        model, stock, optional = (
+            self.model,
+            self.plant.stocks[name],
+            self.plant.optional_finals(name),
+        )
         if not (self.plant.cyclic or stock.least or optional) and stock.most == INF:
             return
         net = total(p.amount for p in account.gives) - total(p.amount for p in account.takes)

@@ -82,5 +82,3 @@ def _keep_order(frame: Frame, uses: list[Use]) -> None:
     for earlier, later in pairwise(ordered):
         frame.model.precede(earlier.free, later.start, earlier.on, later.on)
         frame.model.precede(earlier.start, later.start)
-
-

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from batchloom.model.algebra import INF, ONE, ZERO, Expr, total
-from batchloom.model.mixing import Mixing
 from batchloom.model.cleaning import Cleaning
+from batchloom.model.mixing import Mixing
 from batchloom.model.sequence import wet_washes
-from batchloom.scheduler.masters.lots.changeovers import BookedChange
 from batchloom.model.structure import Transfer
+from batchloom.scheduler.masters.lots.changeovers import BookedChange
 from batchloom.scheduler.masters.lots.cover import Movement, cover
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
 from batchloom.scheduler.masters.washing import (
@@ -69,7 +69,9 @@ class WaterModel:
         self.frame, self.model, self.plant = frame, frame.model, frame.plant
         base, plant = frame.offer.base, frame.plant
         self.washings = [each for booking in frame.bookings for each in self._washings(booking)]
-        self.washings += [_of_change(each, each.rule.wash) for each in changes if each.rule.wash and each.rule.wet]
+        self.washings += [
+            _of_change(each, each.rule.wash) for each in changes if each.rule.wash and each.rule.wet
+        ]
         self.before = wet_washes(plant, base)
         self.old = {transfer[:3]: transfer.amount for transfer in base.transfers}
         self.pipes: list[Pipe] = []
@@ -157,7 +159,9 @@ class WaterModel:
     def _old(self, giver: Washing | None, taker: Washing | None, tank: int | None) -> float:
         if any(end and end.origin is None for end in (giver, taker)):
             return 0.0
-        return self.old.get((giver.origin if giver else None, taker.origin if taker else None, tank), 0.0)
+        return self.old.get(
+            (giver.origin if giver else None, taker.origin if taker else None, tank), 0.0
+        )
 
     def _sources(self, taker: BookedWashing) -> list[BookedWashing]:
         model, begin, offered = self.model, taker.start, []

@@ -65,7 +65,9 @@ def make_offer(
                 tuple(catalogue.recipes[task]), *window, not needed and not region.needed, pool=pool
             )
         sizes = (
-            _sizes(catalogue, region, task, run.size) if place in region.resized and not plant.recipes[run.recipe].pin else (run.size,)
+            _sizes(catalogue, region, task, run.size)
+            if place in region.resized and not plant.recipes[run.recipe].pin
+            else (run.size,)
         )
         old.append(replace(candidate, sizes=sizes))
     period = (0.0, horizon) if region.everywhere else near

@@ -49,7 +49,10 @@ class RegionPicker:
         self.pegging = peg(self.plant, base)
         recipes = (self.plant.recipes[run.recipe] for run in base.runs)
         present = Counter(recipe.task for recipe in recipes if not recipe.pin)
-        spare = {name: level - self.plant.final_limits(name, base.missed)[0] for name, level in self.pegging.final.items()}
+        spare = {
+            name: level - self.plant.final_limits(name, base.missed)[0]
+            for name, level in self.pegging.final.items()
+        }
         self.maker = LotMaker(
             self.catalogue, present, {} if self.plant.cyclic else spare, self.chance
         )
