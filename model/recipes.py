@@ -137,6 +137,11 @@ class Recipe:
         return self.wash is not None and self.wash.max_water > 0
 
     @property
+    def wash_grows(self) -> bool:
+        """Whether its wash has more to remove after a larger batch."""
+        return self.wash is not None and self.wash.grows
+
+    @property
     def past(self) -> bool:
         """Whether it began before time 0."""
         return self.pin is not None and self.pin.past is not None
@@ -189,10 +194,8 @@ def with_resource_costs(recipe: Recipe, prices: Mapping[str, float]) -> Recipe:
     """The recipe with what its resources cost at those prices."""
     cost, value = recipe.cost, recipe.value_per_mass
     for holding in recipe.holdings:
-        rate, (fixed, per_mass) = (
-            prices[holding.resource] * holding.amount,
-            recipe.hours_held(holding),
-        )
+        rate = prices[holding.resource] * holding.amount
+        fixed, per_mass = recipe.hours_held(holding)
         cost, value = cost + rate * fixed, value - rate * per_mass
     return replace(recipe, cost=cost, value_per_mass=value)
 

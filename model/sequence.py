@@ -64,7 +64,7 @@ def with_changeovers(plant: CompiledPlant, draft: Structure) -> Structure:
 
 def _change(plant: CompiledPlant, earlier: Run | None, run: Run) -> Change | None:
     recipe = plant.recipes[run.recipe]
-    rule = plant.changeover(earlier and plant.recipes[earlier.recipe], recipe)
+    rule = plant.changeover(plant.recipes[earlier.recipe] if earlier else None, recipe)
     if rule is None or not rule.placed:
         return None
     size = earlier.size if earlier else plant.last_size(recipe.unit)

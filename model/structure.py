@@ -17,7 +17,7 @@ from batchloom.model.tolerances import SAME_TIME
 
 
 class Delivery(NamedTuple):
-    """An output, or a part of it, entering stock. `taker` is the run that it feeds from its unit."""
+    """An output, or a part of it, entering stock. It feeds its `taker` from its unit."""
 
     material: str
     time: float
@@ -206,7 +206,8 @@ class Structure:
         """The structure with just those runs, in that order, and the links between them."""
         moved: dict[int | None, int | None] = {old: new for new, old in enumerate(places)}
         runs = [self.runs[place].renumbered(moved.get) for place in places]
-        moved |= {None: None, **{~old: ~new for new, old in enumerate(places)}}
+        moved |= {~old: ~new for new, old in enumerate(places)}
+        moved[None] = None
         transfers = [
             t._replace(giver=moved[t.giver], taker=moved[t.taker])
             for t in self.transfers

@@ -44,7 +44,7 @@ class Event(NamedTuple):
 
 
 class Outflow(NamedTuple):
-    """A delivery in the program. It keeps its unit `until` it has left, or its `taker` has ended."""
+    """A delivery in the program. It keeps its unit `until` it leaves, or its `taker` ends."""
 
     material: str
     event: Event

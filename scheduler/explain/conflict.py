@@ -74,7 +74,8 @@ def explain_not_found(plant: CompiledPlant, closest: Structure | None, bound: fl
     ways = ["A longer time limit may find one."]
     for name, amount in _in_the_way(plant, closest).items() if closest else ():
         why = "no room, or waits too long" if plant.stocks[name].ages else "no room"
-        summary += f" In the closest draft, about {amount:.4g} {plant.problem.measures.mass} of {name} has {why}."
+        what = f"{amount:.4g} {plant.problem.measures.mass} of {name}"
+        summary += f" In the closest draft, about {what} has {why}."
         ways.append(f"A waste_cost for {name} would let it be thrown away.")
     return Explanation(summary=summary, alternatives=tuple(ways))
 

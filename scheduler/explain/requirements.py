@@ -48,12 +48,8 @@ def _commitments(problem: Problem) -> _Found:
         if order.missed_cost is not None or is_after_horizon(problem, order):
             continue
         name, path = f"order {order.id}" if order.id else "the order", f"orders[{n}]"
-        yield (
-            "order",
-            (n,),
-            path,
-            f"{name} for {order.amount:g} {problem.measures.mass} of {order.material}",
-        )
+        words = f"{name} for {order.amount:g} {problem.measures.mass} of {order.material}"
+        yield "order", (n,), path, words
         if order.due is not None and order.late_cost is None:
             words = f"the due date of {name} for {order.material}, {moment(problem, order.due)}"
             yield "due", (n,), f"{path}.due", words
@@ -70,12 +66,8 @@ def _working_times(problem: Problem) -> _Found:
             words = f"the downtime of {unit.name} from {begin} to {end}"
             yield "downtime", (n, k), f"units[{n}].downtime[{k}]", words
         if unit.calendar:
-            yield (
-                "calendar",
-                (n,),
-                f"units[{n}].calendar",
-                f"the calendar {unit.calendar} of {unit.name}",
-            )
+            words = f"the calendar {unit.calendar} of {unit.name}"
+            yield "calendar", (n,), f"units[{n}].calendar", words
     for n, resource in enumerate(problem.resources):
         if any(level.capacity is not None for level in resource.levels):
             yield "levels", (n,), f"resources[{n}].levels", f"the levels of {resource.name}"
@@ -84,7 +76,8 @@ def _working_times(problem: Problem) -> _Found:
 def _limits_on_waiting(problem: Problem) -> _Found:
     for n, material in enumerate(problem.materials):
         if material.capacity is not None and not material.unlimited:
-            words = f"the storage limit of {material.capacity:g} {problem.measures.mass} for {material.name}"
+            limit = f"{material.capacity:g} {problem.measures.mass}"
+            words = f"the storage limit of {limit} for {material.name}"
             yield "storage", (n,), f"materials[{n}].capacity", words
         if material.max_wait is not None:
             words = f"the longest wait of {material.max_wait:g} h for {material.name}"

@@ -243,7 +243,7 @@ class _Floor:
             self.stock[name] -= size * share
             self.promised[name] -= size * share
         deliveries = prompt_deliveries(recipe, now, end, size)
-        for material, ready, amount in deliveries:
+        for material, ready, amount, _ in deliveries:
             self.promised[material] += amount
             heapq.heappush(self.events, (ready, material, amount))
         rules = self.plant.changeovers.get(recipe.unit, {}).values()

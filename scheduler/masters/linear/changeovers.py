@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from batchloom.model.algebra import ZERO, Expr, total
-from batchloom.plant.problem import Changeover
+from batchloom.model.cleaning import CompiledChangeover
 from batchloom.scheduler.masters.linear.frame import Frame
 from batchloom.scheduler.masters.linear.timeline import Flow, Moment
 from batchloom.scheduler.masters.linear.units import Occupations
@@ -111,7 +111,7 @@ def _enter_to_run(
             frame.model.at_most(total(ons), used[task])
 
 
-def _arc(frame: Frame, rule: Changeover | None) -> Expr:
+def _arc(frame: Frame, rule: CompiledChangeover | None) -> Expr:
     # With one token and whole batches, the arcs are whole by themselves.
     on = frame.model.variable(0.0, 1.0, steps=1)
     if rule:

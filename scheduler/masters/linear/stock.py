@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from batchloom.model.algebra import INF, ONE, Expr, total
-from batchloom.model.plant import Stock
+from batchloom.model.stocks import Stock
 from batchloom.model.tolerances import APART
 from batchloom.scheduler.masters.linear.frame import Frame
 from batchloom.scheduler.masters.linear.timeline import Flow, Moment

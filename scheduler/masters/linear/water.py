@@ -126,10 +126,11 @@ def _direct_links(frame: Frame, washings: list[TimedWashing]) -> Iterator[Pipe]:
 def _sources(frame: Frame, taker: TimedWashing, ending: list[TimedWashing]) -> list[TimedWashing]:
     """The washes in other units whose water a wash can use; for a search, only the likeliest."""
     recipes = frame.plant.recipes
+    unit = recipes[taker.releases[0].recipe].unit
     shares = {
         giver: usable(giver.quality, taker.wash)
         for giver in ending
-        if recipes[giver.recipe].unit != recipes[taker.recipe].unit
+        if recipes[giver.releases[0].recipe].unit != unit
     }
     givers = [giver for giver, share in shares.items() if share > 0]
     if len(givers) > MASTERS.linear_sources and not frame.scope.proof:
