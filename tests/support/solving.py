@@ -5,9 +5,10 @@ import threading
 import pytest
 
 from batchloom.plant import Status, StopReason
+from batchloom.plant.carry import advance, remaining_schedule
 from batchloom.plant.options import Engine, SolveOptions
 from batchloom.plant.solver_faults import fault_warnings
-from batchloom.plant.verifier import verify
+from batchloom.plant.verifier import verify, verify_schedule
 from batchloom.scheduler.solve import solve
 
 TIME_LIMIT = 120  # s; never reached unless the solver is at fault
@@ -63,6 +64,16 @@ def proves(problem, optimum, **options):
     result = ends_at(problem, optimum, **options)
     assert result.status is Status.OPTIMAL
     return result
+
+
+def replans(problem, result, *hours):
+    """From each hour on, the rest of an optimal plan is valid, and is found with and without it."""
+    for hour in hours:
+        later = advance(problem, result, hour)
+        rest = verify_schedule(later, remaining_schedule(problem, result, hour))
+        assert rest.violations == ()
+        reaches(later, rest.objective)
+        reaches(later, rest.objective, warm_start=result)
 
 
 def _assert_optimum(problem, result, optimum):
