@@ -32,9 +32,9 @@ def _message(message: Any, zone: tzinfo) -> dict[str, Any]:
 
 def _field(value: Any, field: Field, zone: tzinfo) -> Any:
     if field.is_list:
-        return [_message(entry, zone) for entry in value]
+        return [_message(entry, zone) if field.is_message else str(entry) for entry in value]
     if field.is_map:
-        return {str(name): _number(number) for name, number in value.items()}
+        return {str(k): str(v) if field.kind is str else _number(v) for k, v in value.items()}
     if field.is_message:
         return _message(value, zone)
     if isinstance(value, datetime):

@@ -65,7 +65,11 @@ def _field(
         single = _scalar(owner, field)
     if field.is_list:
         most = {"maxItems": MAX_COUNT[field.name]} if field.name in MAX_COUNT else {}
-        return {"type": "array", "items": single["allOf"][0], **most}
+        return {
+            "type": "array",
+            "items": single["allOf"][0] if field.is_message else single,
+            **most,
+        }
     return {"type": "object", "additionalProperties": single} if field.is_map else single
 
 

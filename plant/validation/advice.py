@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from batchloom.plant.problem import Problem
+from batchloom.plant.problem import Problem, is_after_horizon, order_ids
 from batchloom.plant.validation.goals import longest_schedule
 from batchloom.plant.validation.log import Log
 from batchloom.plant.validation.recipes import modes_of, occupation, smallest_batch
@@ -17,12 +17,23 @@ def advise(problem: Problem, log: Log) -> None:
     _unlimited_keeps_no_stock(problem, log)
     _tasks_that_cannot_fit(problem, log)
     _nothing_to_earn(problem, log)
+    _orders_after_the_horizon(problem, log)
+
+
+def _orders_after_the_horizon(problem: Problem, log: Log) -> None:
+    for index, (name, order) in enumerate(zip(order_ids(problem), problem.orders, strict=True)):
+        if is_after_horizon(problem, order):
+            log.warn(
+                f"orders[{index}].due",
+                f"order {quoted(name)} is due at {order.due:g} h, after the horizon "
+                f"({longest_schedule(problem.goal):g} h), so it is outside the plan",
+            )
 
 
 def _unused(problem: Problem, log: Log) -> None:
     busy = {mode.unit for _, _, mode in modes_of(problem)}
     for index, unit in enumerate(problem.units):
-        if unit.name not in busy:
+        if unit.name not in busy and unit.group not in busy:
             log.warn(f"units[{index}]", f"no task runs in {quoted(unit.name)}")
     moved = {name for task in problem.tasks for name in (*task.inputs, *task.outputs)}
     moved.update(order.material for order in problem.orders)
@@ -46,7 +57,7 @@ def _tasks_that_cannot_fit(problem: Problem, log: Log) -> None:
         return
     under_way = {batch.task for batch in problem.fixed_batches}
     for index, task in enumerate(problem.tasks):
-        shortest = min(occupation(mode, smallest_batch(mode)) for mode in task.modes)
+        shortest = min(occupation(task, mode, smallest_batch(mode)) for mode in task.modes)
         if shortest > longest + _ROUNDING and task.name not in under_way:
             log.warn(
                 f"tasks[{index}]",

@@ -6,7 +6,7 @@ import zoneinfo
 from collections.abc import Collection, Mapping
 from datetime import UTC, tzinfo
 
-from batchloom.plant.problem import Downtime, Material, Order, Problem, Unit, order_ids
+from batchloom.plant.problem import ANY_TASK, Downtime, Material, Order, Problem, Unit, order_ids
 from batchloom.plant.validation.goals import longest_schedule
 from batchloom.plant.validation.limits import MAX_DOWNTIME_WINDOWS
 from batchloom.plant.validation.log import Log
@@ -32,11 +32,12 @@ def check_time_zone(problem: Problem, log: Log) -> None:
 
 def check_units(problem: Problem, log: Log) -> None:
     tasks = {task.name: {mode.unit for mode in task.modes} for task in problem.tasks}
+    families = {ANY_TASK, *(task.family for task in problem.tasks if task.family)}
     for index, unit in enumerate(problem.units):
         path = f"units[{index}]"
         for place, downtime in enumerate(unit.downtime):
             _downtime_is_a_period(downtime, f"{path}.downtime[{place}]", log)
-        _changeovers(unit, tasks, path, log)
+        _changeovers(unit, tasks, families, path, log)
         _last_task(unit, tasks, path, log)
     _few_enough_windows(problem, log)
 
@@ -90,15 +91,17 @@ def _few_enough_windows(problem: Problem, log: Log) -> None:
                 return
 
 
-def _changeovers(unit: Unit, tasks: Mapping[str, Collection[str]], path: str, log: Log) -> None:
+def _changeovers(
+    unit: Unit, tasks: Mapping[str, Collection[str]], families: Collection[str], path: str, log: Log
+) -> None:
     first: dict[tuple[str, str], int] = {}
     for index, changeover in enumerate(unit.changeovers):
         here = f"{path}.changeovers[{index}]"
         pair = (changeover.from_task, changeover.to_task)
         for field, name in zip(("from_task", "to_task"), pair, strict=True):
-            known = log.refers(f"{here}.{field}", name, tasks, "task")
+            known = name not in families and log.refers(f"{here}.{field}", name, tasks, "task")
             came_before = field == "from_task" and name == unit.last_task
-            if known and unit.name not in tasks[name] and not came_before:
+            if known and not {unit.name, unit.group} & set(tasks[name]) and not came_before:
                 log.warn(
                     f"{here}.{field}",
                     f"{quoted(unit.name)} does not run {quoted(name)}, so this never applies",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from batchloom.plant.problem import FixedBatch, Mode, Problem, RunningWash, Task
+from batchloom.plant.problem import FixedBatch, Mode, Problem, RunningWash, Task, is_fact
 from batchloom.plant.tolerances import AMOUNT
 from batchloom.plant.validation.integration import contaminant_names
 from batchloom.plant.validation.log import Log
@@ -25,7 +25,9 @@ class _Fixed:
 
     @property
     def end(self) -> float:
-        return self.batch.start + batch_duration(self.mode, self.batch.size)
+        if self.batch.end is not None:
+            return self.batch.end
+        return self.batch.start + batch_duration(self.task, self.mode, self.batch.size)
 
 
 def check_fixed_batches(problem: Problem, log: Log) -> None:
@@ -34,7 +36,8 @@ def check_fixed_batches(problem: Problem, log: Log) -> None:
     may_wait = {material.name for material in problem.materials if material.may_wait_in_unit}
     contaminants = contaminant_names(problem)
     for fixed in found:
-        _size_fits_unit(fixed, log)
+        if not is_fact(fixed.batch):
+            _size_fits_unit(fixed, log)
         if fixed.batch.start >= 0:
             _has_no_past(fixed, log)
             continue
@@ -48,7 +51,7 @@ def check_fixed_batches(problem: Problem, log: Log) -> None:
 
 def _with_modes(problem: Problem, log: Log) -> list[_Fixed]:
     tasks = {task.name: task for task in problem.tasks}
-    units = dict.fromkeys(unit.name for unit in problem.units)
+    units = {unit.name: unit.group for unit in problem.units}
     found = []
     for index, batch in enumerate(problem.fixed_batches):
         path = f"fixed_batches[{index}]"
@@ -56,8 +59,8 @@ def _with_modes(problem: Problem, log: Log) -> list[_Fixed]:
         if not (log.refers(f"{path}.unit", batch.unit, units, "unit") and task_known):
             continue
         modes = {mode.unit: mode for mode in tasks[batch.task].modes}
-        if batch.unit in modes:
-            found.append(_Fixed(path, batch, tasks[batch.task], modes[batch.unit]))
+        if mode := modes.get(batch.unit) or modes.get(units[batch.unit]):
+            found.append(_Fixed(path, batch, tasks[batch.task], mode))
         else:
             hint = log.suggest(batch.unit, modes)
             message = f"task {quoted(batch.task)} has no mode in {quoted(batch.unit)}{hint}"
@@ -128,7 +131,7 @@ def _partners(problem: Problem, found: list[_Fixed], log: Log) -> None:
         if batch.partner_vessel:
             path = f"{fixed.path}.partner_vessel"
             log.refers(path, batch.partner_vessel, vessels, "vessel")
-            if not (fixed.task.cooling or fixed.task.heating):
+            if not (fixed.task.cooling or fixed.task.heating or fixed.task.steps):
                 log.fault(path, f"task {quoted(batch.task)} has neither cooling nor heating")
         path = f"{fixed.path}.partner_batch"
         if not batch.partner_batch or not log.refers(path, batch.partner_batch, ids, "fixed batch"):
@@ -140,6 +143,8 @@ def _partners(problem: Problem, found: list[_Fixed], log: Log) -> None:
 
 
 def _match_objection(problem: Problem, one: _Fixed, other: _Fixed) -> str | None:
+    if one.task.steps or other.task.steps:
+        return None
     hot, cold = (one.task, other.task) if one.task.cooling else (other.task, one.task)
     heat = problem.heat
     if not (hot.cooling and cold.heating):

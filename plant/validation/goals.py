@@ -59,7 +59,7 @@ def _cycle_has_no_calendar(problem: Problem, log: Log) -> None:
 
 
 def _campaign_holds_a_cycle(problem: Problem, goal: CampaignGoal, log: Log) -> None:
-    times = [occupation(mode, smallest_batch(mode)) for _, _, mode in modes_of(problem)]
+    times = [occupation(task, mode, smallest_batch(mode)) for _, task, mode in modes_of(problem)]
     known = all(time >= MIN_HOURS for time in times)
     shortest = min(times, default=0.0) if known else 0.0
     needs = f"the shortest batch holds its unit for {shortest:g} h"
@@ -114,8 +114,8 @@ def _horizon_holds_few_enough_batches(
     problem: Problem, path: str, horizon: float, log: Log
 ) -> None:
     most: dict[str, float] = defaultdict(float)
-    for _, _, mode in modes_of(problem):
-        if (hours := occupation(mode, mode.max_batch)) >= MIN_HOURS:
+    for _, task, mode in modes_of(problem):
+        if (hours := occupation(task, mode, mode.max_batch)) >= MIN_HOURS:
             most[mode.unit] = max(most[mode.unit], horizon / hours)
     if (total := sum(most.values())) > MAX_BATCHES:
         log.fault(

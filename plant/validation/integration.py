@@ -10,7 +10,8 @@ from batchloom.plant.validation.wording import quoted
 
 def contaminant_names(problem: Problem) -> dict[str, None]:
     """The contaminants that the washes list, in the order in which they first do."""
-    washes = (mode.wash for _, _, mode in modes_of(problem) if mode.wash)
+    washes = [mode.wash for _, _, mode in modes_of(problem) if mode.wash]
+    washes += [rule.wash for unit in problem.units for rule in unit.changeovers if rule.wash]
     return dict.fromkeys(entry.name for wash in washes for entry in wash.contaminants)
 
 
@@ -19,7 +20,9 @@ def check_forbidden_matches(problem: Problem, log: Log) -> None:
     for index, match in enumerate(problem.heat.forbidden_matches):
         for field, side in (("hot_task", "cooling"), ("cold_task", "heating")):
             path, name = f"heat.forbidden_matches[{index}].{field}", getattr(match, field)
-            if log.refers(path, name, tasks, "task") and getattr(tasks[name], side) is None:
+            if log.refers(path, name, tasks, "task") and not any(
+                getattr(part, side) for part in (tasks[name], *tasks[name].steps)
+            ):
                 log.fault(path, f"task {quoted(name)} has no {side}, so it is not a {field}")
 
 

@@ -58,11 +58,13 @@ _HORIZON = Quantity(MIN_HOURS, MAX_HOURS, " h", Notation.HORIZON)
 _INSTANT = Quantity(-10 * MAX_HOURS, 10 * MAX_HOURS, " h", Notation.INSTANT)
 
 _QUANTITIES: dict[type, dict[str, Quantity]] = {
-    p.Material: {"price": _SIGNED},
+    p.Material: {"price": _SIGNED, "max_wait": _DURATION},
+    p.OlderStock: {"ready": _INSTANT},
     p.Unit: {"idle_since": _INSTANT},
     p.Downtime: {"start": _INSTANT, "end": _INSTANT, "repeat_every": _LENGTH},
     p.Changeover: {"duration": _DURATION},
     p.Task: {"inputs": _FRACTION, "outputs": _FRACTION, "ready_after": _DURATION},
+    p.Step: {"duration": _DURATION, "duration_per_mass": _DURATION},
     p.Temperatures: {"inlet": _TEMPERATURE, "outlet": _TEMPERATURE},
     p.Mode: {"max_batch": _POSITIVE, "duration": _DURATION, "duration_per_mass": _DURATION},
     p.Wash: {"duration": _LENGTH, "max_water": _POSITIVE},
@@ -85,7 +87,13 @@ _QUANTITIES: dict[type, dict[str, Quantity]] = {
     p.CycleGoal: {"min_length": _DURATION, "max_length": _LENGTH},
     p.CampaignGoal: {"horizon": _HORIZON, "min_cycle": _DURATION, "max_cycle": _LENGTH},
     p.Receipt: {"time": _INSTANT},
-    p.FixedBatch: {"start": _INSTANT},
+    p.FixedBatch: {
+        "start": _INSTANT,
+        "end": _INSTANT,
+        "as_of": _INSTANT,
+        "output_factor": _FRACTION,
+    },
+    p.RunningChangeover: {"start": _INSTANT},
     p.RunningWash: {"start": _INSTANT},
 }
 

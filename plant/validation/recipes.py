@@ -32,13 +32,13 @@ def smallest_batch(mode: Mode) -> float:
     return mode.max_batch / 100 if mode.min_batch is None else mode.min_batch
 
 
-def batch_duration(mode: Mode, size: float) -> float:
-    return mode.duration + mode.duration_per_mass * size
+def batch_duration(task: Task, mode: Mode, size: float) -> float:
+    return sum(part.duration + part.duration_per_mass * size for part in task.steps or (mode,))
 
 
-def occupation(mode: Mode, size: float) -> float:
+def occupation(task: Task, mode: Mode, size: float) -> float:
     """The least time for which a batch holds its unit."""
-    return batch_duration(mode, size) + (mode.wash.duration if mode.wash else 0.0)
+    return batch_duration(task, mode, size) + (mode.wash.duration if mode.wash else 0.0)
 
 
 def check_measures(problem: Problem, log: Log) -> None:
@@ -80,7 +80,9 @@ def check_tasks(problem: Problem, log: Log) -> None:
 def check_modes(problem: Problem, log: Log) -> None:
     if (count := sum(len(task.modes) for task in problem.tasks)) > MAX_MODES:
         log.give_up("tasks", f"have {count:,} modes in all; the limit is {MAX_MODES:,}")
-    units = dict.fromkeys(unit.name for unit in problem.units)
+    units = dict.fromkeys(
+        name for unit in problem.units for name in (unit.name, unit.group) if name
+    )
     resources = {resource.name: resource.capacity for resource in problem.resources}
     for index, task in enumerate(problem.tasks):
         log.unique(f"tasks[{index}].modes", "unit", (mode.unit for mode in task.modes))
@@ -88,7 +90,7 @@ def check_modes(problem: Problem, log: Log) -> None:
         if mode.unit:
             log.refers(f"{path}.unit", mode.unit, units, "unit")
         log.in_order(path, mode, "min_batch", "max_batch")
-        _takes_time(mode, path, log)
+        _takes_time(task, mode, path, log)
         _duty_fits_task(task, mode, path, log)
         for name, amount in mode.uses.items():
             here = f"{path}.uses.{name}"
@@ -116,7 +118,7 @@ def _ready_within_batch(task: Task, path: str, log: Log) -> None:
         if name not in task.outputs:
             hint = log.suggest(name, task.outputs)
             log.fault(here, f"{quoted(name)} is not an output of this task{hint}")
-        elif mode := next((mode for mode in task.modes if hours > mode.duration), None):
+        elif mode := next((m for m in task.modes if hours > batch_duration(task, m, 0)), None):
             log.fault(
                 here,
                 f"{hours:g} h is beyond the duration in {quoted(mode.unit)} ({mode.duration:g} h)",
@@ -141,14 +143,14 @@ def _temperatures_run_the_right_way(task: Task, path: str, log: Log) -> None:
         )
 
 
-def _takes_time(mode: Mode, path: str, log: Log) -> None:
-    if batch_duration(mode, smallest_batch(mode)) < MIN_HOURS:
+def _takes_time(task: Task, mode: Mode, path: str, log: Log) -> None:
+    if batch_duration(task, mode, smallest_batch(mode)) < MIN_HOURS:
         cure = "a duration or a larger min_batch" if mode.duration_per_mass else "a duration"
         log.fault(
             f"{path}.duration",
             f"a batch would take no time (under {MIN_HOURS:g} h); give {cure}",
         )
-    elif (longest := batch_duration(mode, mode.max_batch)) > MAX_HOURS:
+    elif (longest := batch_duration(task, mode, mode.max_batch)) > MAX_HOURS:
         log.fault(
             f"{path}.duration_per_mass",
             f"a full batch would take {longest:g} h; the limit is {MAX_HOURS:g} h",
