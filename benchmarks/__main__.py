@@ -1,8 +1,9 @@
 """Measure the product, print Markdown tables, and judge them against its targets.
 
 sections:
-  cases     the examples, or the cases of --folder, beside the plain MILP (the default)
+  cases     the thesis's cases, or those of --folder, beside the plain MILP (the default)
   plants    plants with shifts, dated orders and lots that move without storage
+  examples  the brewery, dairy and resin examples, for 60 s and for 600 s
   long      campaigns of a week and a year, a week without cycles, water in a cycle
   replan    a warm start after a breakdown
   large     a generated plant of 30 units and 60 tasks, over a week

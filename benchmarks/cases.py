@@ -35,7 +35,7 @@ class Experiment:
 
 
 def listed(folder: Path | None = None) -> list[Experiment]:
-    """The examples, or the cases of a folder that has its own targets.csv."""
+    """The thesis's cases, or those of a folder that has its own targets.csv."""
     targets = TARGETS if folder is None else folder / "targets.csv"
     with targets.open(encoding="utf-8-sig", newline="") as file:
         return [_listed(row, folder) for row in csv.DictReader(file)]

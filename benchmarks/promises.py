@@ -12,6 +12,7 @@ from statistics import geometric_mean, median
 
 from benchmarks.cases import MUST_BE_PROVED, PUBLISHED
 from benchmarks.commands import allowed_seconds
+from benchmarks.plant_examples import LONG
 from benchmarks.records import BASELINE, NEAR, Build, Command, Solve
 from benchmarks.speedup import by_case, time_ratios
 
@@ -48,6 +49,7 @@ def judge(solves: list[Solve], commands: list[Command], builds: list[Build]) -> 
         *_quality(solves),
         *_speed(solves),
         *_plants(solves),
+        *_examples(by_case(solves, "examples", "auto")),
         *_long_horizons(by_case(solves, "long", "auto")),
         *_large(solves),
         *_scaling(builds),
@@ -184,6 +186,24 @@ def _plants(solves: list[Solve]) -> Iterator[Promise]:
     pairs = {name: auto[f"{name}-reuse"] for name in auto if f"{name}-reuse" in auto}
     text = "A brewery with reuse and a tank: less fresh water for each batch, and no less profit"
     yield Promise(text, {name: _saves_water(seeds, auto[name]) for name, seeds in pairs.items()})
+
+
+def _examples(cases: Cases) -> Iterator[Promise]:
+    text = "The plant examples: a verified schedule in 5 s"
+    yield _every_seed(text, cases, lambda solve: solve.first_schedule <= 5)
+    known = {name: seeds for name, seeds in cases.items() if seeds[0].case.reference is not None}
+    text = "The plant examples without their restrictions: 99% of the reference in 60 s"
+    yield _every_seed(text, known, _good(0.99, 60))
+    best = {
+        name: max(solve.objective or 0.0 for solve in cases[name + LONG])
+        for name in cases
+        if name + LONG in cases
+    }
+    yield _every_seed(
+        "The plant examples: in 60 s, within 1% of the best at 600 s",
+        _named(cases, *best),
+        lambda solve: reaches(solve, 0.99 * best[solve.case.name], 60),
+    )
 
 
 def _saves_water(seeds: list[Solve], without: list[Solve]) -> bool:

@@ -11,10 +11,11 @@ from benchmarks import baseline, cases
 from benchmarks.cases import Experiment
 from benchmarks.commands import measure_commands
 from benchmarks.measure import measure
+from benchmarks.plant_examples import plant_examples
 from benchmarks.records import BASELINE, Record, Solve
 from benchmarks.scaling import measure_builds
 
-SECTIONS = ("cases", "plants", "long", "replan", "large", "commands", "scaling")
+SECTIONS = ("cases", "plants", "examples", "long", "replan", "large", "commands", "scaling")
 CPSAT_LIMIT = 120.0  # s
 CPSAT_SHARE = 0.97  # of the reference
 
@@ -39,6 +40,8 @@ def run(section: str, settings: Settings) -> Iterator[Record]:
             return _solves(section, cases.listed(settings.folder), settings)
         case "plants":
             return _solves(section, cases.plants(), settings)
+        case "examples":
+            return _solves(section, list(plant_examples()), settings)
         case "long":
             return _solves(section, cases.long_horizons(), settings)
         case "large":

@@ -13,6 +13,7 @@ from benchmarks.speedup import by_case, time_ratios
 TITLES = {
     "cases": "Cases",
     "plants": "Plants with shifts and orders",
+    "examples": "The plant examples",
     "long": "Long horizons",
     "replan": "Replanning",
     "large": "A large plant",
@@ -90,7 +91,7 @@ def _row(seeds: list[Solve], plain: list[Solve]) -> dict[str, str]:
         "Baseline to 99.9%": _spread([s.time_to_reference for s in plain], _seconds),
         "Baseline MB": _spread([s.megabytes for s in plain], "{:,.0f}".format),
     }
-    if (seeds or plain)[0].section == "plants":
+    if (seeds or plain)[0].section in ("plants", "examples"):
         row["First schedule"] = _spread([s.first_schedule for s in seeds], _seconds)
         row["Heat matched %"] = _spread([100 * s.matched for s in seeds], "{:.0f}".format, -1)
         row["Fresh water a batch"] = _spread([s.fresh_per_batch for s in seeds], "{:.3f}".format)

@@ -156,7 +156,7 @@ def test_the_profit_rate():
 
 def test_a_match_saves_both_utilities():
     problem = plant(hot(), cold(), heat=heat(direct=True), horizon=2)
-    assert {run.partner for run in assert_best(problem, 1, 200).runs} == {0, 1}
+    assert {run.link().partner for run in assert_best(problem, 1, 200).runs} == {0, 1}
 
 
 def test_a_vessel_carries_heat_to_a_later_batch():
