@@ -1,4 +1,4 @@
-"""What really happened. Unless a test says otherwise, A makes 100 kg, worth 100, in 2 h, for 10 h."""
+"""What really happened. Unless a test says otherwise, A makes 100 in 2 h, for 10 h."""
 
 import pytest
 from support.replay import fixed, mode, plant, task

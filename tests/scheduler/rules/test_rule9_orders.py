@@ -1,4 +1,4 @@
-"""The order book. Unless a test says otherwise, unit A makes 100 kg, worth 100, in 2 h, for 10 h."""
+"""The order book. Unless a test says otherwise, unit A makes 100 in 2 h, for 10 h."""
 
 import pytest
 from support.replay import mode, plant, task

@@ -63,7 +63,7 @@ def test_what_is_left_at_the_end_is_fresh(due, optimum):
 
 @pytest.mark.parametrize(("max_wait", "optimum"), [(4, 300), (3.5, 200 - 20)])
 def test_initial_stock_has_its_age(max_wait, optimum):
-    # A draws at 0, 2 and 4. The old stock lasts for the first draw, but at 3.5 h the rest not for the last.
+    # A draws at 0, 2 and 4. The old stock lasts for the first draw, and the rest for `max_wait`.
     old = (OlderStock(amount=100, ready=-3),)
     problem = plant(materials=[feed(300, max_wait=max_wait, older_stock=old, waste_cost=0.2)])
     replans(problem, reaches(problem, optimum), 1, 3)
