@@ -3,15 +3,26 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import count
 
 from batchloom.plant.findings import Fault, InputError
 from batchloom.plant.problem import Problem
-from batchloom.plant.result import Batch, Campaign, Profile, Profiles, Result, Schedule, WashRun
+from batchloom.plant.result import (
+    Batch,
+    Campaign,
+    ChangeoverRun,
+    Profile,
+    Profiles,
+    Result,
+    Schedule,
+    StepRun,
+    WashRun,
+)
 from batchloom.plant.verifier.campaign import cycle_problem
 from batchloom.plant.verifier.form import malformed
 from batchloom.plant.verifier.goals import account, objective
 from batchloom.plant.verifier.replay import replay_schedule
-from batchloom.plant.verifier.state import Replay, Run, WashWater
+from batchloom.plant.verifier.state import Phase, Replay, Run
 
 
 def describe(problem: Problem, schedule: Schedule, campaign: Campaign | None = None) -> Result:
@@ -44,19 +55,50 @@ def _filled(replay: Replay) -> Schedule:
         schedule,
         batches=tuple(_with_utilities(replay.runs[batch.id]) for batch in schedule.batches),
         vessels=tuple(replay.vessels),
-        washes=tuple(_with_water(replay.washes[wash.batch]) for wash in schedule.washes),
+        washes=tuple(_with_water(replay, wash) for wash in schedule.washes),
+        changeovers=_changeovers(replay),
     )
 
 
 def _with_utilities(run: Run) -> Batch:
+    steps = tuple(map(_step, run.phases))
     return replace(
         run.batch,
-        steam=run.utility if run.task.heating else 0.0,
-        cooling=run.utility if run.task.cooling else 0.0,
+        steam=sum(each.steam for each in steps),
+        cooling=sum(each.cooling for each in steps),
+        steps=steps if run.task.steps else (),
     )
 
 
-def _with_water(each: WashWater) -> WashRun:
+def _step(phase: Phase) -> StepRun:
+    return StepRun(
+        name=phase.step,
+        start=phase.start,
+        end=phase.end,
+        steam=phase.utility if phase.heating else 0.0,
+        cooling=phase.utility if phase.cooling else 0.0,
+    )
+
+
+def _changeovers(replay: Replay) -> tuple[ChangeoverRun, ...]:
+    """The placed ones as they are, and the plain ones afresh, in order of start."""
+    placed = [change.listed for change in replay.changes]
+    taken = {*replay.runs, *(each.id for each in placed)}
+    taken.update(wash.batch for wash in replay.schedule.washes)
+    taken.update(u.running_changeover.id for u in replay.problem.units if u.running_changeover)
+    names = (name for number in count(1) if (name := f"c{number}") not in taken)
+    plain = [replace(each, id=next(names)) for each in sorted(replay.plain_changeovers, key=_start)]
+    return tuple(sorted(placed + plain, key=_start))
+
+
+def _start(changeover: ChangeoverRun) -> float:
+    return changeover.start
+
+
+def _with_water(replay: Replay, wash: WashRun) -> WashRun:
+    each = replay.washes.get(wash.batch)
+    if each is None:  # it belongs to nothing that is washed, which breaks a rule
+        return wash
     return replace(
         each.wash,
         water=each.water,

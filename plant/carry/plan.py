@@ -107,4 +107,4 @@ def _wash(snapshot: Snapshot, run: Run, wash: WashRun) -> WashRun:
 def _is_coming(snapshot: Snapshot, transfer: WaterTransfer) -> bool:
     giver, taker = map(snapshot.replay.washes.get, (transfer.from_wash, transfer.to_wash))
     given = giver is not None and snapshot.is_past(giver.wash.end)
-    return not given and not (taker and snapshot.wash_has_started(taker.run))
+    return not given and not (taker and (taker.running or snapshot.is_past(taker.wash.start)))

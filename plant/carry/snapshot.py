@@ -11,7 +11,6 @@ from batchloom.plant.problem import Vessel
 from batchloom.plant.tolerances import TIME, slack
 from batchloom.plant.verifier.discharges import ready_time
 from batchloom.plant.verifier.state import Replay, Run
-from batchloom.plant.verifier.washes import running_wash
 
 
 def tidy(value: float) -> float:
@@ -48,9 +47,9 @@ class Snapshot:
 
     def is_matched(self, run: Run) -> bool:
         """Whether a batch is in the middle of a direct exchange."""
-        if run.partner_batch is None:
+        if run.phases[0].partner is None:
             return False
-        return self.is_running(run) and self.is_running(self.replay.runs[run.partner_batch])
+        return self.is_running(run) and self.is_running(self.replay.runs[run.phases[0].partner[0]])
 
     def is_ready(self, run: Run, material: str) -> bool:
         """Whether an output has been made."""
@@ -58,7 +57,9 @@ class Snapshot:
 
     def wash_has_started(self, run: Run) -> bool:
         """Whether a batch's wash has taken its water."""
-        return run.wash is not None and bool(running_wash(run) or self.is_past(run.wash.start))
+        return run.wash is not None and bool(
+            (run.running and run.running.wash) or self.is_past(run.wash.start)
+        )
 
     def is_under_way(self, run: Run) -> bool:
         """Whether a batch has started, and it, its outputs or its wash are still in the unit."""

@@ -144,8 +144,8 @@ def _batches_under_way(snapshot: Snapshot) -> Iterator[FixedBatch]:
             unit=batch.unit,
             start=snapshot.shifted(batch.start),
             size=max(0.0, batch.size),
-            partner_batch=(run.partner_batch or "") if snapshot.is_matched(run) else "",
-            partner_vessel=(run.partner_vessel or "") if snapshot.is_running(run) else "",
+            partner_batch=(run.phases[0].partner or ("",))[0] if snapshot.is_matched(run) else "",
+            partner_vessel=(run.phases[0].partner_vessel or "") if snapshot.is_running(run) else "",
             held=snapshot.held(run),
             wash=_running_wash(snapshot, run),
         )

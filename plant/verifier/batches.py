@@ -8,24 +8,20 @@ from itertools import pairwise
 from batchloom.plant.tolerances import TIME, slack
 from batchloom.plant.verifier import figures
 from batchloom.plant.verifier.state import Replay, Run, figure
+from batchloom.plant.verifier.steps import computed_duration, phases_of
 
 
 def gather_runs(replay: Replay) -> None:
     """Join each batch to its recipe, its wash and its unit."""
     problem, schedule = replay.problem, replay.schedule
-    recipes = {
-        (task.name, mode.unit): (task, mode) for task in problem.tasks for mode in task.modes
-    }
     washes = {wash.batch: wash for wash in schedule.washes}
     under_way = {fixed.id: fixed for fixed in problem.fixed_batches if fixed.start < 0}
     replay.by_unit = {unit.name: [] for unit in problem.units}
     for batch in sorted(schedule.batches, key=lambda batch: batch.start):
-        task, mode = recipes[batch.task, batch.unit]
+        task, mode = replay.recipes.tasks[batch.task], replay.recipes.modes[batch.task, batch.unit]
         running = under_way.get(batch.id)
-        duty = figures.duty(problem.measures, task, mode, batch.size)
-        if running and batch.start < 0:
-            duty *= batch.end / (batch.end - batch.start) if batch.end > 0 else 0.0
-        run = Run(batch, task, mode, washes.get(batch.id), running, duty, batch.end, batch.end)
+        phases = phases_of(problem.measures, batch, task, mode, running)
+        run = Run(batch, task, mode, washes.get(batch.id), running, phases, batch.end, batch.end)
         replay.runs[batch.id] = run
         replay.by_unit[batch.unit].append(run)
 
@@ -34,13 +30,13 @@ def check_batches(replay: Replay) -> None:
     """Check each batch, and each unit's sequence."""
     largest = max((batch.size for batch in replay.schedule.batches), default=0.0)
     for run in replay.runs.values():
-        _size_and_duration(replay, run, max(largest, 1.0))
+        _check_size(replay, run, max(largest, 1.0))
+        _check_duration(replay, run)
         _within_length(replay, run)
     for unit in replay.by_unit:
         for earlier, later, idle in neighbours(replay, unit):
             if idle < -TIME and earlier is not later:
-                text = f"{unit} is occupied by batch {earlier.batch.id} for {figure(-idle)} h more"
-                replay.broken(1, text, later.batch)
+                _report_overlap(replay, earlier, later, -idle)
 
 
 def neighbours(replay: Replay, unit: str) -> Iterator[tuple[Run, Run, float]]:
@@ -52,16 +48,38 @@ def neighbours(replay: Replay, unit: str) -> Iterator[tuple[Run, Run, float]]:
         yield runs[-1], runs[0], runs[0].batch.start + replay.timeline.length - runs[-1].free
 
 
-def _size_and_duration(replay: Replay, run: Run, largest: float) -> None:
+def _report_overlap(replay: Replay, earlier: Run, later: Run, hours: float) -> None:
+    text = f"{later.batch.unit} is occupied by batch {earlier.batch.id} for {figure(hours)} h more"
+    if fed := [batch.id for batch in earlier.feeds if batch.end > later.batch.start + TIME]:
+        replay.broken(9, f"{text}, as that feeds batch {fed[0]} from the unit", later.batch)
+    else:
+        replay.broken(1, text, later.batch)
+
+
+def _check_size(replay: Replay, run: Run, largest: float) -> None:
     batch, mode = run.batch, run.mode
     least, margin = figures.smallest_batch(mode), slack(mode.max_batch)
     # Under a huge max_batch, that margin alone would let a batch run backwards.
     if not max(least - margin, -slack(largest)) <= batch.size <= mode.max_batch + margin:
         limits = f"{figure(least)} to {figure(mode.max_batch)}"
-        replay.broken(1, f"its size is {figure(batch.size)}, outside {limits}", batch)
-    lasts, needed = batch.end - batch.start, figures.duration(mode, batch.size)
+        text = f"its size is {figure(batch.size)}, outside {limits}"
+        if run.is_fact:
+            replay.excused(text, run)
+        else:
+            replay.broken(1, text, batch)
+
+
+def _check_duration(replay: Replay, run: Run) -> None:
+    batch = run.batch
+    if run.running and (end := run.running.end) is not None:
+        if abs(batch.end - end) > TIME:
+            text = f"it ends at {figure(batch.end)} h, but its real end is {figure(end)} h"
+            replay.broken(9, text, batch, batch.end)
+        return
+    lasts, needed = batch.end - batch.start, computed_duration(run.task, run.mode, batch.size)
     if abs(lasts - needed) > TIME:
-        replay.broken(1, f"it lasts {figure(lasts)} h, but takes {figure(needed)} h", batch)
+        takes = "its steps take" if run.task.steps else "takes"
+        replay.broken(1, f"it lasts {figure(lasts)} h, but {takes} {figure(needed)} h", batch)
 
 
 def _within_length(replay: Replay, run: Run) -> None:

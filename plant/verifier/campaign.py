@@ -3,14 +3,26 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from batchloom.plant.problem import CycleGoal, Goal, Problem
 from batchloom.plant.result import Campaign
 from batchloom.plant.tolerances import TEMPERATURE, TIME, slack
 from batchloom.plant.verifier.form import is_number, malformed
+from batchloom.plant.verifier.matches import phase_of
 from batchloom.plant.verifier.replay import replay_schedule
-from batchloom.plant.verifier.state import Replay, Run, figure
+from batchloom.plant.verifier.state import Phase, Replay, Run, figure
+
+
+@dataclass(frozen=True)
+class _Repeats:
+    cycle: Replay
+    models: dict[str, Run]  # from a batch of the schedule to the one that it repeats
+    start: float
+    end: float
+
+    def include(self, time: float) -> bool:
+        return self.start - TIME <= time < self.end - TIME
 
 
 def cycle_problem(problem: Problem) -> Problem:
@@ -84,7 +96,7 @@ def _check_vessels(whole: Replay, cycle: Replay) -> None:
 
 def _check_repeats(whole: Replay, cycle: Replay, campaign: Campaign) -> None:
     first, length = campaign.first_cycle_start, campaign.cycle.length
-    models: dict[str, Run] = {}  # from a batch of the schedule to the one that it repeats
+    models: dict[str, Run] = {}
     for repeat in range(campaign.repeats):
         for model in cycle.runs.values():
             start = first + repeat * length + model.batch.start
@@ -94,12 +106,13 @@ def _check_repeats(whole: Replay, cycle: Replay, campaign: Campaign) -> None:
                 text = f"repeat {repeat + 1} lacks the cycle's batch {model.batch.id}"
                 whole.broken(7, f"{text} in {model.batch.unit}", time=start)
     end = first + campaign.repeats * length
+    repeats = _Repeats(cycle, models, first, end)
     for name, run in whole.runs.items():
         if name in models:
-            if differs := _difference(run, models):
+            if differs := _difference(run, repeats):
                 text = f"its {differs} is not that of the cycle's batch {models[name].batch.id}"
                 whole.broken(7, text, run.batch)
-        elif first - TIME <= run.batch.start < end - TIME:
+        elif repeats.include(run.batch.start):
             whole.broken(7, "it starts during the repeats, but is not in the cycle", run.batch)
 
 
@@ -108,15 +121,16 @@ def _starting_at(runs: list[Run], start: float) -> Run | None:
     return runs[place] if place < len(runs) and runs[place].batch.start <= start + TIME else None
 
 
-def _difference(run: Run, models: dict[str, Run]) -> str:
+def _difference(run: Run, repeats: _Repeats) -> str:
     """The first thing in which a batch differs from the one that it repeats."""
-    model = models[run.batch.id]
+    model = repeats.models[run.batch.id]
     if run.task is not model.task:
         return "task"
     if abs(run.batch.size - model.batch.size) > slack(model.batch.size):
         return "size"
-    if run.partner_vessel != model.partner_vessel or not _same_match(run, model, models):
-        return "heat partner"
+    for phase, wanted in zip(run.phases, model.phases, strict=True):
+        if not _same_partner(phase, wanted, repeats):
+            return f"heat partner in step {phase.step}" if phase.step else "heat partner"
     if run.wash and model.wash:
         shift = run.batch.start - model.batch.start
         if abs(run.wash.start - model.wash.start - shift) > TIME:
@@ -124,8 +138,15 @@ def _difference(run: Run, models: dict[str, Run]) -> str:
     return ""
 
 
-def _same_match(run: Run, model: Run, models: dict[str, Run]) -> bool:
-    if run.partner_batch is None:
-        return model.partner_batch is None
-    partners_model = models.get(run.partner_batch)
-    return partners_model is not None and partners_model.batch.id == model.partner_batch
+def _same_partner(phase: Phase, model: Phase, repeats: _Repeats) -> bool:
+    if model.partner is None:
+        return phase.partner is None and phase.partner_vessel == model.partner_vessel
+    wanted = phase_of(repeats.cycle, *model.partner)
+    # Steps can match batches of successive repeats, and the first and the last lack a neighbour.
+    partners_start = phase.start - (wanted.start - wanted.batch.start)
+    if (model.step or wanted.step) and not repeats.include(partners_start):
+        return True
+    if phase.partner is None or phase.partner_vessel != model.partner_vessel:
+        return False
+    batch, step = phase.partner
+    return batch in repeats.models and (repeats.models[batch].batch.id, step) == model.partner

@@ -5,17 +5,30 @@ from __future__ import annotations
 from batchloom.plant.result import Discharge
 from batchloom.plant.tolerances import TIME, slack
 from batchloom.plant.verifier.state import Replay, Run, figure
+from batchloom.plant.verifier.steps import real_time
 
 
 def ready_time(run: Run, material: str) -> float:
     """When an output is ready."""
     after = run.task.ready_after.get(material)
-    return run.batch.end if after is None else run.batch.start + after
+    if after is None:
+        return run.batch.end
+    return real_time(run.task, run.mode, run.running, run.batch.start + after)
 
 
 def made_earlier(run: Run, material: str) -> bool:
     """Whether an output was ready by time 0, and so belongs to the past."""
     return run.running is not None and ready_time(run, material) <= TIME
+
+
+def yield_of(run: Run, material: str) -> float:
+    """How much of an output the batch makes from time 0 on."""
+    amount = run.task.outputs[material] * run.batch.size
+    if run.running is None:
+        return amount
+    if made_earlier(run, material):
+        return 0.0
+    return amount if run.running.output_factor is None else amount * run.running.output_factor
 
 
 def check_discharges(replay: Replay) -> None:
@@ -25,8 +38,8 @@ def check_discharges(replay: Replay) -> None:
         listed: dict[str, list[Discharge]] = {}
         for part in run.batch.discharges:
             listed.setdefault(part.material, []).append(part)
-        for material, fraction in run.task.outputs.items():
-            ready, amount = ready_time(run, material), fraction * run.batch.size
+        for material in run.task.outputs:
+            ready, amount = ready_time(run, material), yield_of(run, material)
             if run.running and made_earlier(run, material):
                 ready, amount = 0.0, run.running.held.get(material, 0.0)
             if parts := listed.pop(material, None):
@@ -55,7 +68,7 @@ def _check_times(
 
 def _deliver_in_parts(replay: Replay, run: Run, parts: list[Discharge], amount: float) -> None:
     material = parts[0].material
-    margin = slack(run.task.outputs[material] * run.batch.size)
+    margin = slack(max(amount, run.task.outputs[material] * run.batch.size))
     still_inside = 0.0
     for part in sorted(parts, key=lambda part: -part.time):
         if part.amount < -margin:

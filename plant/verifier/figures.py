@@ -8,8 +8,10 @@ from batchloom.plant.problem import (
     Contaminant,
     Measures,
     Mode,
+    Step,
     Task,
     Temperatures,
+    Wash,
 )
 
 _MG_PER_G = 1000.0
@@ -20,9 +22,9 @@ def smallest_batch(mode: Mode) -> float:
     return mode.max_batch / 100 if mode.min_batch is None else mode.min_batch
 
 
-def duration(mode: Mode, size: float) -> float:
-    """The time from a batch's start to its end (h)."""
-    return mode.duration + mode.duration_per_mass * size
+def duration(recipe: Mode | Step, size: float) -> float:
+    """The time that a step takes, or a batch that has no steps (h)."""
+    return recipe.duration + recipe.duration_per_mass * size
 
 
 def outlet(temperatures: Temperatures) -> float:
@@ -36,14 +38,25 @@ def heat_capacity(measures: Measures, mass: float, cp: float) -> float:
 
 
 def duty(measures: Measures, task: Task, mode: Mode, size: float) -> float:
-    """The heat that a whole batch gives off or takes up."""
+    """The heat that a whole batch without steps gives off or takes up."""
     temperatures = task.cooling or task.heating
     if temperatures is None:
         return 0.0
-    change = abs(temperatures.inlet - outlet(temperatures))
-    sensible = heat_capacity(measures, size, temperatures.cp) * change
     per_mass = mode.duty_per_mass + mode.duty_at_max_batch / mode.max_batch
-    return mode.duty + size * per_mass + sensible
+    return mode.duty + size * per_mass + _sensible_heat(measures, temperatures, size)
+
+
+def step_duty(measures: Measures, step: Step, size: float) -> float:
+    """The heat that a whole step gives off or takes up."""
+    temperatures = step.cooling or step.heating
+    if temperatures is None:
+        return 0.0
+    return step.duty + size * step.duty_per_mass + _sensible_heat(measures, temperatures, size)
+
+
+def _sensible_heat(measures: Measures, temperatures: Temperatures, size: float) -> float:
+    change = abs(temperatures.inlet - outlet(temperatures))
+    return heat_capacity(measures, size, temperatures.cp) * change
 
 
 def load(measures: Measures, contaminant: Contaminant, size: float) -> float:
@@ -53,13 +66,17 @@ def load(measures: Measures, contaminant: Contaminant, size: float) -> float:
 
 
 def most_water(measures: Measures, mode: Mode) -> float:
-    """`max_water`, or its default (3.52). A wash without contaminants takes none."""
-    wash = mode.wash
-    if wash is None or not wash.contaminants:
+    """The most water that the wash after a batch of this mode takes."""
+    return water_limit(measures, mode.wash, mode.max_batch)
+
+
+def water_limit(measures: Measures, wash: Wash | None, max_batch: float) -> float:
+    """`max_water`, or its default (3.52). A wash without contaminants or `min_water` takes none."""
+    if wash is None or not (wash.contaminants or wash.min_water):
         return 0.0
     if wash.max_water is not None:
         return wash.max_water
-    return max(
-        load(measures, each, mode.max_batch) / (each.max_outlet - each.max_inlet)
-        for each in wash.contaminants
-    )
+    most = wash.min_water
+    for each in wash.contaminants:
+        most = max(most, load(measures, each, max_batch) / (each.max_outlet - each.max_inlet))
+    return most

@@ -7,7 +7,8 @@ from math import inf
 from batchloom.plant.problem import Goal
 from batchloom.plant.result import Totals
 from batchloom.plant.tolerances import TIME
-from batchloom.plant.verifier.discharges import made_earlier
+from batchloom.plant.verifier.discharges import yield_of
+from batchloom.plant.verifier.orders import shipped_orders
 from batchloom.plant.verifier.state import Replay, figure
 
 
@@ -44,20 +45,25 @@ def objective(replay: Replay, totals: Totals) -> float | None:
 
 def account(replay: Replay) -> Totals:
     """Add up a replayed schedule."""
-    heat, water, runs = replay.problem.heat, replay.problem.water, replay.runs.values()
-    steam = sum((run.utility for run in runs if run.task.heating), 0.0)
+    heat, water = replay.problem.heat, replay.problem.water
+    phases = [phase for run in replay.runs.values() for phase in run.phases]
+    steam = sum((phase.utility for phase in phases if phase.heating), 0.0)
     steam += sum(use.steam for use in replay.vessels)
-    cooling = sum((run.utility for run in runs if run.task.cooling), 0.0)
+    cooling = sum((phase.utility for phase in phases if phase.cooling), 0.0)
     cooling += sum(use.cooling for use in replay.vessels)
     fresh = sum((wash.fresh for wash in replay.schedule.washes), 0.0)
     effluent = sum((each.effluent for each in replay.washes.values()), 0.0)
     if not replay.timeline.wraps:
         effluent += sum(max(0.0, states[-1].level) for states in replay.tanks.values())
     value, batch_cost = _material_value(replay), _batch_cost(replay)
+    waste_cost = _waste_cost(replay)
     costs = (
         batch_cost,
         replay.changeover_cost,
         replay.late_cost,
+        replay.missed_cost,
+        waste_cost,
+        replay.resource_cost,
         steam * heat.steam_price,
         cooling * heat.cooling_price,
         fresh * water.fresh_price,
@@ -74,20 +80,38 @@ def account(replay: Replay) -> Totals:
         batch_cost=batch_cost,
         changeover_cost=replay.changeover_cost,
         late_cost=replay.late_cost,
+        missed_cost=replay.missed_cost,
+        waste_cost=waste_cost,
+        resource_cost=replay.resource_cost,
     )
 
 
 def _material_value(replay: Replay) -> float:
-    prices = {material.name: material.price for material in replay.problem.materials}
+    materials = replay.problem.materials
+    prices = {each.name: 0.0 if each.make_to_order else each.price for each in materials}
     value = 0.0
     for run in replay.runs.values():
-        for name, fraction in run.task.outputs.items():
-            if not made_earlier(run, name):
-                value += prices[name] * fraction * run.batch.size
+        for name in run.task.outputs:
+            if price := prices[name]:
+                value += price * yield_of(run, name)
         if not run.running:
             for name, fraction in run.task.inputs.items():
                 value -= prices[name] * fraction * run.batch.size
-    return value
+    value -= sum(prices[each.material] * each.amount for each in replay.schedule.waste)
+    return value + _value_made_to_order(replay)
+
+
+def _value_made_to_order(replay: Replay) -> float:
+    prices = {each.name: each.price for each in replay.problem.materials if each.make_to_order}
+    if not prices:
+        return 0.0
+    taken = [(order.material, order.amount) for _, order in shipped_orders(replay)]
+    return sum(prices.get(name, 0.0) * amount for name, amount in (*taken, *replay.ordered.items()))
+
+
+def _waste_cost(replay: Replay) -> float:
+    costs = {each.name: each.waste_cost or 0.0 for each in replay.problem.materials}
+    return sum((costs[each.material] * each.amount for each in replay.schedule.waste), 0.0)
 
 
 def _batch_cost(replay: Replay) -> float:

@@ -5,19 +5,25 @@ from __future__ import annotations
 from batchloom.plant.problem import Heat, Temperatures
 from batchloom.plant.tolerances import TEMPERATURE, slack
 from batchloom.plant.verifier import figures
-from batchloom.plant.verifier.state import Replay, Run, figure
+from batchloom.plant.verifier.state import Phase, Replay, figure
 
 
-def recover(replay: Replay, run: Run, energy: float) -> None:
-    """Book heat from a new partner, before that partner is noted in the run."""
-    if run.partner_batch is not None or run.partner_vessel is not None:
-        replay.broken(3, "it has more than one heat partner", run.batch)
-    run.recovered += energy
+def phase_of(replay: Replay, batch: str, step: str) -> Phase:
+    """The batch, or its step, that a match or an exchange names."""
+    phases = replay.runs[batch].phases
+    return next(each for each in phases if each.step == step) if step else phases[0]
 
 
-def duty_slack(replay: Replay, run: Run) -> float:
+def recover(replay: Replay, phase: Phase, energy: float) -> None:
+    """Book heat from a new partner, before that partner is noted in the phase."""
+    if phase.partner is not None or phase.partner_vessel is not None:
+        replay.broken_phase(3, "it has more than one heat partner", phase)
+    phase.recovered += energy
+
+
+def duty_slack(phase: Phase) -> float:
     """The tolerance on a batch's heat. Its scale is the whole duty, however little is left."""
-    return slack(figures.duty(replay.problem.measures, run.task, run.mode, run.batch.size))
+    return slack(phase.whole_duty)
 
 
 def check_matches(replay: Replay) -> None:
@@ -25,20 +31,20 @@ def check_matches(replay: Replay) -> None:
     heat = replay.problem.heat
     forbidden = {(pair.hot_task, pair.cold_task) for pair in heat.forbidden_matches}
     for match in replay.schedule.heat_matches:
-        hot, cold = replay.runs[match.hot], replay.runs[match.cold]
-        for run, other in ((hot, cold), (cold, hot)):
-            recover(replay, run, match.energy)
-            run.partner_batch = other.batch.id
-        what = f"its match with batch {match.cold}"
+        hot = phase_of(replay, match.hot, match.hot_step)
+        cold = phase_of(replay, match.cold, match.cold_step)
+        for phase, other in ((hot, cold), (cold, hot)):
+            recover(replay, phase, match.energy)
+            phase.partner = other.batch.id, other.step
         if not heat.direct:
-            replay.broken(4, f"{what} needs heat.direct", hot.batch)
-        if (hot.task.name, cold.task.name) in forbidden:
-            replay.broken(4, f"{what} is forbidden", hot.batch)
+            replay.broken_phase(4, f"its match with {cold.name} needs heat.direct", hot)
+        if (hot.batch.task, cold.batch.task) in forbidden:
+            replay.broken_phase(4, f"its match with {cold.name} is forbidden", hot)
         _check_start(replay, hot, cold)
         _check_energy(replay, hot, cold, match.energy)
 
 
-def _check_start(replay: Replay, hot: Run, cold: Run) -> None:
+def _check_start(replay: Replay, hot: Phase, cold: Phase) -> None:
     if hot.running or cold.running:
         named = (
             hot.running
@@ -49,32 +55,32 @@ def _check_start(replay: Replay, hot: Run, cold: Run) -> None:
             )
         )
         if not named:
-            run, other = (hot, cold) if hot.running else (cold, hot)
-            text = f"it is already running, and batch {other.batch.id} is not its heat partner"
-            replay.broken(8, text, run.batch)
-    elif not replay.timeline.together(hot.batch.start, cold.batch.start):
-        text = f"its heat partner, batch {cold.batch.id}, starts at {figure(cold.batch.start)} h"
-        replay.broken(4, text, hot.batch)
+            phase, other = (hot, cold) if hot.running else (cold, hot)
+            text = f"it is already running, and {other.name} is not its heat partner"
+            replay.broken_phase(8, text, phase)
+    elif not replay.timeline.together(hot.start, cold.start):
+        text = f"its heat partner, {cold.name}, starts at {figure(cold.start)} h"
+        replay.broken_phase(4, text, hot)
 
 
-def _check_energy(replay: Replay, hot: Run, cold: Run, energy: float) -> None:
-    heat, giving, taking = replay.problem.heat, hot.task.cooling, cold.task.heating
+def _check_energy(replay: Replay, hot: Phase, cold: Phase, energy: float) -> None:
+    heat, giving, taking = replay.problem.heat, hot.cooling, cold.heating
     if giving is None or taking is None:
-        run, side = (hot, "hot") if giving is None else (cold, "cold")
-        replay.broken(4, f"it is the {side} side of a match, but not a {side} batch", run.batch)
+        phase, side = (hot, "hot") if giving is None else (cold, "cold")
+        kind = "step" if phase.step else "batch"
+        replay.broken_phase(4, f"it is the {side} side of a match, but not a {side} {kind}", phase)
         return
     room = giving.inlet - taking.inlet - heat.min_approach
     if room < -TEMPERATURE:
-        text = f"it is {figure(-room)} K too cool to heat batch {cold.batch.id}"
-        replay.broken(4, text, hot.batch)
+        replay.broken_phase(4, f"it is {figure(-room)} K too cool to heat {cold.name}", hot)
         return
-    if energy < -min(duty_slack(replay, hot), duty_slack(replay, cold)):
-        replay.broken(4, f"its match with batch {cold.batch.id} has negative energy", hot.batch)
-    for run, temperatures, other in ((hot, giving, cold), (cold, taking, hot)):
-        most = run.duty * _reachable(temperatures, room) * _shared_time(heat, run, other)
-        if energy > most + duty_slack(replay, run):
-            text = f"it exchanges {figure(energy)} with batch {other.batch.id}"
-            replay.broken(4, f"{text}, but at most {figure(most)} can pass", run.batch)
+    if energy < -min(duty_slack(hot), duty_slack(cold)):
+        replay.broken_phase(4, f"its match with {cold.name} has negative energy", hot)
+    for phase, temperatures, other in ((hot, giving, cold), (cold, taking, hot)):
+        most = phase.duty * _reachable(temperatures, room) * _shared_time(heat, phase, other)
+        if energy > most + duty_slack(phase):
+            text = f"it exchanges {figure(energy)} with {other.name}"
+            replay.broken_phase(4, f"{text}, but at most {figure(most)} can pass", phase)
 
 
 def _reachable(temperatures: Temperatures, room: float) -> float:
@@ -83,7 +89,7 @@ def _reachable(temperatures: Temperatures, room: float) -> float:
     return min(1.0, max(0.0, room) / change) if change else 1.0
 
 
-def _shared_time(heat: Heat, run: Run, other: Run) -> float:
+def _shared_time(heat: Heat, phase: Phase, other: Phase) -> float:
     """The share of a batch during which its partner runs too (3.28-3.33)."""
-    own, others = run.batch.end - run.begin, other.batch.end - other.begin
+    own, others = phase.end - phase.begin, other.end - other.begin
     return 1.0 if heat.any_rate or own <= max(0.0, others) else max(0.0, others) / own

@@ -9,7 +9,6 @@ from batchloom.plant.problem import Tank
 from batchloom.plant.result import TankStart
 from batchloom.plant.verifier import figures
 from batchloom.plant.verifier.state import Replay, TankState, WashWater
-from batchloom.plant.verifier.washes import running_wash
 
 Mix = Mapping[str, float]  # contaminant to ppm
 Instants = list[tuple[float, list[tuple[WashWater, bool]]]]  # True where the wash starts
@@ -35,8 +34,8 @@ def mix_water(replay: Replay) -> None:
     events = []
     for each in replay.washes.values():
         events.append((each.wash.end, (each, False)))
-        if begun := running_wash(each.run):
-            each.outlet = begun.outlet
+        if each.running:
+            each.outlet = each.running.outlet
         else:
             events.append((each.wash.start, (each, True)))
     instants = replay.timeline.instants(events)
@@ -51,7 +50,7 @@ def _ending_before_start(instants: Instants) -> list[WashWater]:
     early, started = [], set[WashWater]()
     for _, events in instants:
         ending = (each for each, starts in events if not starts and each not in started)
-        early += [each for each in ending if each.reused and not running_wash(each.run)]
+        early += [each for each in ending if each.reused and not each.running]
         started.update(each for each, starts in events if starts)
     return early
 
@@ -115,9 +114,8 @@ def _take_water(replay: Replay, tanks: dict[str, TankState], time: float, each: 
 
 def _pick_up_loads(replay: Replay, each: WashWater) -> None:
     outlet = dict(each.inlet)
-    recipe = each.run.mode.wash
-    for contaminant in recipe.contaminants if recipe else ():
-        load = figures.load(replay.problem.measures, contaminant, each.run.batch.size)
+    for contaminant in each.recipe.contaminants if each.recipe else ():
+        load = figures.load(replay.problem.measures, contaminant, each.size)
         rise = load / max(_TRACE, each.water)
         outlet[contaminant.name] = outlet.get(contaminant.name, 0.0) + rise
     each.outlet = outlet

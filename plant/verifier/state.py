@@ -6,9 +6,61 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from batchloom.plant.findings import Violation
-from batchloom.plant.problem import FixedBatch, Mode, Problem, Task
-from batchloom.plant.result import Batch, Profile, Schedule, VesselUse, WashRun
+from batchloom.plant.problem import (
+    Changeover,
+    FixedBatch,
+    Mode,
+    Problem,
+    RunningChangeover,
+    RunningWash,
+    Task,
+    Temperatures,
+    Wash,
+    is_fact,
+)
+from batchloom.plant.result import Batch, ChangeoverRun, Profile, Schedule, VesselUse, WashRun
+from batchloom.plant.verifier.recipes import Recipes
 from batchloom.plant.verifier.timeline import Timeline
+
+
+@dataclass(slots=True, eq=False)
+class Phase:
+    """What rules 3 to 5 call a batch: one step, or the whole of a batch that has no steps."""
+
+    batch: Batch
+    step: str
+    cooling: Temperatures | None
+    heating: Temperatures | None
+    start: float
+    end: float
+    whole_duty: float
+    running: FixedBatch | None  # set if it started before time 0
+    recovered: float = 0.0
+    partner: tuple[str, str] | None = None  # the batch's id, and the step
+    partner_vessel: str | None = None
+
+    @property
+    def name(self) -> str:
+        """How a message about another batch names it."""
+        batch = f"batch {self.batch.id}"
+        return f"step {self.step} of {batch}" if self.step else batch
+
+    @property
+    def begin(self) -> float:
+        """The start of the part that lies in this schedule."""
+        return 0.0 if self.running else self.start
+
+    @property
+    def duty(self) -> float:
+        """What is left of its duty at time 0."""
+        if self.running and self.start < 0:
+            return self.whole_duty * (self.end / (self.end - self.start) if self.end > 0 else 0.0)
+        return self.whole_duty
+
+    @property
+    def utility(self) -> float:
+        """The part of its duty that steam or cooling water covers."""
+        return max(0.0, self.duty - self.recovered)
 
 
 @dataclass(slots=True, eq=False)
@@ -20,14 +72,12 @@ class Run:
     mode: Mode
     wash: WashRun | None
     running: FixedBatch | None  # set if it started before time 0
-    duty: float  # what is left of it at time 0
-    empty: float  # when it has ended and is discharged
+    phases: list[Phase]
+    empty: float  # when it has ended, is discharged, and feeds no batch any more
     last_drop: float  # later than `empty` only for amounts within the tolerance of nothing
     # (time, material, amount) from time 0 on
     deliveries: list[tuple[float, str, float]] = field(default_factory=list)
-    recovered: float = 0.0
-    partner_batch: str | None = None
-    partner_vessel: str | None = None
+    feeds: tuple[Batch, ...] = ()  # the batches that keep its unit occupied
 
     @property
     def begin(self) -> float:
@@ -40,17 +90,46 @@ class Run:
         return max(self.empty, self.wash.end) if self.wash else self.empty
 
     @property
-    def utility(self) -> float:
-        """The part of its duty that steam or cooling water covers."""
-        return max(0.0, self.duty - self.recovered)
+    def is_fact(self) -> bool:
+        """Whether the problem says what really happened to it."""
+        return self.running is not None and is_fact(self.running)
+
+
+@dataclass(frozen=True, slots=True)
+class Predecessor:
+    """What a unit has held before a changeover."""
+
+    task: Task
+    size: float
+    free: float
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """A changeover that the schedule has placed, or that is running at time 0."""
+
+    listed: ChangeoverRun
+    rule: Changeover
+    before: Predecessor
+    next_batch: Batch | None
+    running: RunningChangeover | None = None
+
+    @property
+    def name(self) -> str:
+        """How messages name it."""
+        return f"changeover {self.listed.id} of {self.listed.unit}"
 
 
 @dataclass(slots=True, eq=False)
 class WashWater:
     """The water in one wash."""
 
-    run: Run
     wash: WashRun
+    owner: Run | Change
+    recipe: Wash | None
+    size: float  # by which its loads go
+    most: float
+    running: RunningWash | RunningChangeover | None  # set if it took its water before time 0
     water: float
     reused: float = 0.0
     from_washes: list[tuple[str, float]] = field(default_factory=list)
@@ -81,11 +160,17 @@ class Replay:
     problem: Problem
     schedule: Schedule
     timeline: Timeline
+    recipes: Recipes
     violations: list[Violation] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     runs: dict[str, Run] = field(default_factory=dict)
     by_unit: dict[str, list[Run]] = field(default_factory=dict)  # in order of start
+    changes: list[Change] = field(default_factory=list)
+    plain_changeovers: list[ChangeoverRun] = field(default_factory=list)  # without ids
     stocks: list[Profile] = field(default_factory=list)
+    margins: dict[str, float] = field(default_factory=dict)  # the tolerance on each stock
+    ordered: dict[str, float] = field(default_factory=dict)  # final stock that orders take
+    closed: dict[str, list[tuple[float, float]]] = field(default_factory=dict)  # by calendar
     vessels: list[VesselUse] = field(default_factory=list)  # with their derived fields
     temperatures: list[Profile] = field(default_factory=list)
     washes: dict[str, WashWater] = field(default_factory=dict)
@@ -93,6 +178,8 @@ class Replay:
     free_heat: float = 0.0
     changeover_cost: float = 0.0
     late_cost: float = 0.0
+    missed_cost: float = 0.0
+    resource_cost: float = 0.0
 
     def broken(
         self, rule: int, text: str, batch: Batch | None = None, time: float | None = None
@@ -101,6 +188,25 @@ class Replay:
         if batch is not None and time is None:
             time = batch.start
         self.violations.append(violation(rule, text, batch, time))
+
+    def broken_phase(self, rule: int, text: str, phase: Phase, time: float | None = None) -> None:
+        """Record a rule that a batch or its step breaks, by default at the start of that."""
+        text = f"in its step {phase.step}, {text}" if phase.step else text
+        self.broken(rule, text, phase.batch, phase.start if time is None else time)
+
+    def broken_wash(self, rule: int, text: str, each: WashWater, time: float) -> None:
+        """Record a rule that a wash breaks. The text goes on from the wash as its subject."""
+        if isinstance(each.owner, Run):
+            self.broken(rule, f"its wash {text}", each.owner.batch, time)
+        else:
+            self.broken(rule, f"the wash of {each.owner.name} {text}", each.owner.next_batch, time)
+
+    def excused(self, text: str, run: Run) -> None:
+        """Warn of a limit that a batch breaks, and may break as it is a fact."""
+        self.warnings.append(
+            f"Batch {run.batch.id} ({run.batch.task} in {run.batch.unit}) is taken as a fact, "
+            f"although {text}."
+        )
 
 
 def violation(

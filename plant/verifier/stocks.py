@@ -7,13 +7,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from math import inf
 
-from batchloom.plant.problem import Material, Problem, order_ids
-from batchloom.plant.result import Batch, Profile
+from batchloom.plant.problem import Material, Problem
+from batchloom.plant.result import Profile
 from batchloom.plant.tolerances import TIME, slack
+from batchloom.plant.verifier.orders import shipped_orders, undated_orders
 from batchloom.plant.verifier.state import Replay, figure
-
-# The material, the change in its stock, and the batch, unless it is a receipt or a shipment.
-Movement = tuple[str, float, Batch | None]
+from batchloom.plant.verifier.swaps import Movement, report_swaps, swapping_units
 
 
 @dataclass(slots=True)
@@ -36,7 +35,7 @@ def intermediates(problem: Problem) -> set[str]:
 
 
 def movements(replay: Replay) -> Iterator[tuple[float, Movement]]:
-    """Everything that enters or leaves stock, with its time."""
+    """Everything that enters or leaves stock, but for waste, with its time."""
     for run in replay.runs.values():
         batch = run.batch
         if not run.running:
@@ -47,10 +46,8 @@ def movements(replay: Replay) -> Iterator[tuple[float, Movement]]:
     for receipt in replay.problem.receipts:
         if receipt.time <= replay.timeline.length + TIME:
             yield receipt.time, (receipt.material, receipt.amount, None)
-    orders = dict(zip(order_ids(replay.problem), replay.problem.orders, strict=True))
-    for shipment in replay.schedule.shipments:
-        if order := orders.get(shipment.order):
-            yield shipment.time, (order.material, -order.amount, None)
+    for shipment, order in shipped_orders(replay):
+        yield shipment.time, (order.material, -order.amount, None)
 
 
 def check_stocks(replay: Replay) -> None:
@@ -58,10 +55,19 @@ def check_stocks(replay: Replay) -> None:
     stocks = _opening_stocks(replay)
     moves = [(time, move) for time, move in movements(replay) if move[0] in stocks]
     _set_margins(stocks, moves)
-    swaps: dict[tuple[str, ...], list[float]] = defaultdict(list)
+    replay.margins = {name: stock.margin for name, stock in stocks.items()}
+    waste = (each for each in replay.schedule.waste if each.material in stocks)
+    moves += [(each.time, (each.material, -each.amount, None)) for each in waste]
+    limited = {name: stock for name, stock in stocks.items() if stock.capacity < inf}
+
+    def room(name: str) -> float:
+        return limited[name].capacity - limited[name].level + limited[name].margin
+
+    swaps = []
     for place, (time, instant) in enumerate(replay.timeline.instants(moves)):
-        if units := _swapping_units(stocks, instant):
-            swaps[units].append(time)
+        tight = [move for move in instant if move[0] in limited]
+        if len(tight) > 1 and (swap := swapping_units(replay, tight, room)):
+            swaps.append((time, swap))
         for name, change, _ in instant:
             stocks[name].level += change
         for name in {move[0]: None for move in instant} if place else stocks:
@@ -70,7 +76,7 @@ def check_stocks(replay: Replay) -> None:
         _check_return(replay, stocks)
     else:
         _check_orders(replay, stocks)
-    replay.warnings += [_swap_warning(units, times) for units, times in swaps.items()]
+    report_swaps(replay, swaps)
     replay.stocks = [
         Profile(name=name, times=tuple(stock.times), values=tuple(stock.levels))
         for name, stock in stocks.items()
@@ -130,47 +136,16 @@ def _check_return(replay: Replay, stocks: dict[str, _Stock]) -> None:
 def _check_orders(replay: Replay, stocks: dict[str, _Stock]) -> None:
     ordered: dict[str, float] = defaultdict(float)
     exact = set()
-    for order in replay.problem.orders:
-        if order.due is None and order.material in stocks:
+    for order in undated_orders(replay):
+        if order.material in stocks:
             ordered[order.material] += order.amount
             if order.exact:
                 exact.add(order.material)
     for name, amount in ordered.items():
         stock = stocks[name]
         surplus = stock.level - amount
+        replay.ordered[name] = max(0.0, min(stock.level, amount))
         if surplus < -stock.margin or (surplus > stock.margin and name in exact):
             wanted = f"exactly {figure(amount)}" if name in exact else figure(amount)
             text = f"the final stock of {name} is {figure(stock.level)}, but {wanted} is ordered"
             replay.broken(2, text, time=replay.timeline.length)
-
-
-def _swapping_units(stocks: dict[str, _Stock], instant: list[Movement]) -> tuple[str, ...]:
-    """The units that can be emptied and refilled at this instant only into each other."""
-    givers = {batch.unit for _, change, batch in instant if batch and change > 0}
-    if len(givers) < 2:
-        return ()
-    takers = {batch.unit for _, change, batch in instant if batch and change < 0}
-    full: dict[str, dict[str, float]] = {unit: defaultdict(float) for unit in givers & takers}
-    room = {name: stocks[name].capacity - stocks[name].level for name, _, _ in instant}
-    for name, change, batch in instant:
-        if batch and batch.unit in full:
-            full[batch.unit][name] += change
-        elif change < 0:
-            room[name] -= change
-
-    def fits(unit: str) -> bool:
-        return all(net <= room[name] + stocks[name].margin for name, net in full[unit].items())
-
-    while (unit := next(filter(fits, sorted(full)), None)) is not None:
-        for name, net in full.pop(unit).items():
-            room[name] -= net
-    return tuple(sorted(full)) if len(full) > 1 else ()
-
-
-def _swap_warning(units: tuple[str, ...], times: list[float]) -> str:
-    names = f"{', '.join(units[:-1])} and {units[-1]}"
-    again = f" ({len(times)} times in all)" if len(times) > 1 else ""
-    return (
-        f"{names} swap their contents at {figure(times[0])} h{again}, with no room in storage; "
-        "a real plant needs a spare vessel for that."
-    )

@@ -11,10 +11,10 @@ from batchloom.plant.problem import Vessel
 from batchloom.plant.result import Profile, VesselUse
 from batchloom.plant.tolerances import TEMPERATURE, slack
 from batchloom.plant.verifier import figures
-from batchloom.plant.verifier.matches import duty_slack, recover
-from batchloom.plant.verifier.state import Replay, Run, figure
+from batchloom.plant.verifier.matches import duty_slack, phase_of, recover
+from batchloom.plant.verifier.state import Phase, Replay, figure
 
-Charges = list[tuple[Run, float]]  # the heat that each batch adds; negative if it draws
+Charges = list[tuple[Phase, float]]  # the heat that each batch adds; negative if it draws
 Thermometer = Callable[[float], float]  # from the heat gained since time 0 to the temperature
 
 
@@ -58,20 +58,22 @@ def _check_design(replay: Replay, vessel: Vessel, use: VesselUse) -> None:
 def _charges(replay: Replay, use: VesselUse) -> Charges:
     charges = []
     for exchange in use.exchanges:
-        run, energy = replay.runs[exchange.batch], exchange.energy
-        recover(replay, run, energy)
-        run.partner_vessel = use.name
-        if run.running and run.running.partner_vessel != use.name:
+        phase, energy = phase_of(replay, exchange.batch, exchange.step), exchange.energy
+        recover(replay, phase, energy)
+        phase.partner_vessel = use.name
+        if phase.running and phase.running.partner_vessel != use.name:
             text = f"it is already running, and {use.name} is not its heat partner"
-            replay.broken(8, text, run.batch)
-        if not (run.task.cooling or run.task.heating):
-            replay.broken(5, f"it is connected to {use.name}, but neither hot nor cold", run.batch)
+            replay.broken_phase(8, text, phase)
+        if not (phase.cooling or phase.heating):
+            replay.broken_phase(
+                5, f"it is connected to {use.name}, but neither hot nor cold", phase
+            )
             continue
-        margin = duty_slack(replay, run)
-        if not -margin <= energy <= run.duty + margin:
+        margin = duty_slack(phase)
+        if not -margin <= energy <= phase.duty + margin:
             text = f"it exchanges {figure(energy)} with {use.name}"
-            replay.broken(5, f"{text}, outside 0 to its duty of {figure(run.duty)}", run.batch)
-        charges.append((run, energy if run.task.cooling else -energy))
+            replay.broken_phase(5, f"{text}, outside 0 to its duty of {figure(phase.duty)}", phase)
+        charges.append((phase, energy if phase.cooling else -energy))
     return charges
 
 
@@ -85,43 +87,43 @@ def _thermometer(use: VesselUse, capacity: float, charges: Charges) -> Thermomet
 
 def _connections_suffice(replay: Replay, vessel: Vessel, charges: Charges) -> bool:
     connections = 1 if vessel.connections is None else vessel.connections
-    spans = ((run.begin, run.batch.end, 1.0, run) for run, _ in charges)
+    spans = ((phase.begin, phase.end, 1.0, phase) for phase, _ in charges)
     overloads = list(replay.timeline.overloads(spans, connections))
-    for time, count, run in overloads:
+    for time, count, phase in overloads:
         text = f"{count:g} batches are connected to {vessel.name}, which takes {connections}"
-        replay.broken(5, text, run.batch, time)
+        replay.broken_phase(5, text, phase, time)
     return not overloads
 
 
-def _steps(replay: Replay, charges: Charges) -> list[tuple[float, bool, Run, float]]:
+def _switches(replay: Replay, charges: Charges) -> list[tuple[float, bool, Phase, float]]:
     """Each change of the connections: (time, whether it connects, batch, its power)."""
-    steps = []
-    for run, energy in charges:
-        for begin, finish in replay.timeline.pieces(run.begin, run.batch.end):
-            power = energy / (run.batch.end - run.begin)
-            steps += [(begin, True, run, power), (finish, False, run, power)]
-    return sorted(steps, key=itemgetter(0, 1))
+    switches = []
+    for phase, energy in charges:
+        for begin, finish in replay.timeline.pieces(phase.begin, phase.end):
+            power = energy / (phase.end - phase.begin)
+            switches += [(begin, True, phase, power), (finish, False, phase, power)]
+    return sorted(switches, key=itemgetter(0, 1))
 
 
 def _follow_temperature(
     replay: Replay, vessel: Vessel, charges: Charges, thermometer: Thermometer
 ) -> None:
-    """The temperature is linear between the steps, so its extremes lie on them."""
+    """The temperature is linear between the switches, so its extremes lie on them."""
     points = {0.0: thermometer(0.0)}
-    connected: dict[Run, float] = {}
-    too_close: set[Run] = set()
+    connected: dict[Phase, float] = {}
+    too_close: set[Phase] = set()
     now = gained = 0.0
-    for time, connects, run, power in _steps(replay, charges):
+    for time, connects, phase, power in _switches(replay, charges):
         gained += sum(connected.values()) * (time - now)
         now, temperature = time, thermometer(gained)
         points[max(0.0, time)] = temperature
         if connects:
-            connected[run] = power
+            connected[phase] = power
         for each in connected:
             if each not in too_close and not _approach_holds(replay, each, time, temperature):
                 too_close.add(each)
         if not connects:
-            connected.pop(run, None)
+            connected.pop(phase, None)
     if replay.timeline.length > now:
         points[replay.timeline.length] = thermometer(gained)
     _check_limits(replay, vessel, points)
@@ -129,18 +131,18 @@ def _follow_temperature(
     replay.temperatures.append(profile)
 
 
-def _approach_holds(replay: Replay, run: Run, time: float, temperature: float) -> bool:
+def _approach_holds(replay: Replay, phase: Phase, time: float, temperature: float) -> bool:
     approach = replay.problem.heat.min_approach
-    if run.task.cooling:
-        limit = figures.outlet(run.task.cooling) - approach
+    if phase.cooling:
+        limit = figures.outlet(phase.cooling) - approach
         miss, side = temperature - limit, "at most"
     else:
-        assert run.task.heating
-        limit = figures.outlet(run.task.heating) + approach
+        assert phase.heating
+        limit = figures.outlet(phase.heating) + approach
         miss, side = limit - temperature, "at least"
     if miss > TEMPERATURE:
-        text = f"{run.partner_vessel} is at {figure(temperature)} °C"
-        replay.broken(5, f"{text}, but must be {side} {figure(limit)} °C for it", run.batch, time)
+        text = f"{phase.partner_vessel} is at {figure(temperature)} °C"
+        replay.broken_phase(5, f"{text}, but must be {side} {figure(limit)} °C for it", phase, time)
     return miss <= TEMPERATURE
 
 

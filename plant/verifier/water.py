@@ -7,8 +7,7 @@ from collections import defaultdict
 from batchloom.plant.problem import Problem, Tank
 from batchloom.plant.tolerances import slack
 from batchloom.plant.verifier.mixing import mix_water, opening_tanks
-from batchloom.plant.verifier.state import Replay, TankState, WashWater, figure
-from batchloom.plant.verifier.washes import running_wash
+from batchloom.plant.verifier.state import Replay, Run, TankState, WashWater, figure
 
 
 def check_water(replay: Replay) -> None:
@@ -18,7 +17,7 @@ def check_water(replay: Replay) -> None:
     mix_water(replay)
     scales = _largest_outlets(replay.problem)
     for each in replay.washes.values():
-        if not running_wash(each.run):
+        if not each.running:
             _check_concentrations(replay, each)
     _warn_of_passengers(replay, scales)
     opening, margins = opening_tanks(replay), _tank_margins(replay)
@@ -33,45 +32,53 @@ def check_water(replay: Replay) -> None:
 def _largest_outlets(problem: Problem) -> dict[str, float]:
     """The scale of each contaminant's concentration outside a wash that lists it."""
     scales: dict[str, float] = defaultdict(float)
-    for task in problem.tasks:
-        for mode in task.modes:
-            for each in mode.wash.contaminants if mode.wash else ():
-                scales[each.name] = max(scales[each.name], each.max_outlet)
+    washes = [mode.wash for task in problem.tasks for mode in task.modes]
+    washes += [rule.wash for unit in problem.units for rule in unit.changeovers]
+    for wash in filter(None, washes):
+        for each in wash.contaminants:
+            scales[each.name] = max(scales[each.name], each.max_outlet)
     return scales
 
 
 def _check_concentrations(replay: Replay, each: WashWater) -> None:
-    recipe, wash = each.run.mode.wash, each.wash
+    recipe, wash = each.recipe, each.wash
     for contaminant in recipe.contaminants if recipe else ():
         name, margin = contaminant.name, slack(contaminant.max_outlet)
         inlet, outlet = each.inlet.get(name, 0.0), each.outlet[name]
         if not inlet <= contaminant.max_inlet + margin:
-            text = f"its wash takes water with {figure(inlet)} ppm of {name}"
+            text = f"takes water with {figure(inlet)} ppm of {name}"
             limit = f"above the max_inlet of {figure(contaminant.max_inlet)}"
-            replay.broken(6, f"{text}, {limit}", each.run.batch, wash.start)
+            replay.broken_wash(6, f"{text}, {limit}", each, wash.start)
         if not outlet <= contaminant.max_outlet + margin:
-            text = f"its wash ends with {figure(outlet)} ppm of {name}"
+            text = f"ends with {figure(outlet)} ppm of {name}"
             limit = f"above the max_outlet of {figure(contaminant.max_outlet)}"
-            reason = f"{text}, {limit}" if each.water > 0 else f"its wash has no water for {name}"
-            replay.broken(6, reason, each.run.batch, wash.end)
+            reason = f"{text}, {limit}" if each.water > 0 else f"has no water for {name}"
+            replay.broken_wash(6, reason, each, wash.end)
 
 
 def _warn_of_passengers(replay: Replay, scales: dict[str, float]) -> None:
     highest: dict[tuple[str, str, str], float] = {}
     for each in replay.washes.values():
-        recipe, batch = each.run.mode.wash, each.run.batch
+        recipe = each.recipe
         if not (each.inlet and recipe):
             continue
         listed = {contaminant.name for contaminant in recipe.contaminants}
         for name, ppm in each.inlet.items():
             if name not in listed and ppm > slack(scales[name]):
-                key = batch.task, batch.unit, name
+                key = *_origin(each), name
                 highest[key] = max(highest.get(key, 0.0), ppm)
     replay.warnings += [
         f"The wash of {unit} after {task} takes water with up to {ppm:.4g} ppm of {name}, "
         "for which it states no limit; that passes through."
         for (task, unit, name), ppm in highest.items()
     ]
+
+
+def _origin(each: WashWater) -> tuple[str, str]:
+    """The task after which a wash cleans, and the unit."""
+    if isinstance(each.owner, Run):
+        return each.owner.task.name, each.owner.batch.unit
+    return each.owner.before.task.name, each.owner.listed.unit
 
 
 def _tank_margins(replay: Replay) -> dict[str, float]:
