@@ -26,7 +26,9 @@ CHECKS = {
 
 def evident_conflict(problem: Problem) -> Explanation | None:
     """The first proof found that a valid problem has no schedule."""
-    if not (problem.orders or problem.fixed_batches or problem.receipts):
+    changing = any(unit.running_changeover for unit in problem.units)
+    ageing = any(each.initial and each.max_wait is not None for each in problem.materials)
+    if not (problem.orders or problem.fixed_batches or problem.receipts or changing or ageing):
         return None  # nothing forces anything to happen
     features = features_of(problem)
     proofs = (check(problem) for method, check in CHECKS.items() if proves(method, features))

@@ -1,13 +1,23 @@
-"""What a batch takes at the least, and what fixed batches and receipts bring for certain."""
+"""What every schedule has: required orders, fixed batches and running changeovers."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 
-from batchloom.plant.problem import FixedBatch, Measures, Mode, Problem, Task
+from batchloom.plant.causes.recipes import Recipe, changes_in, recipes_of
+from batchloom.plant.problem import (
+    FixedBatch,
+    Mode,
+    Order,
+    Problem,
+    RunningWash,
+    Task,
+    Wash,
+    is_after_horizon,
+)
 from batchloom.plant.tolerances import TIME
-from batchloom.plant.verifier import figures
 
 # A proof must clear the rules' tolerances, which add up along a chain of batches.
 TIME_MARGIN = 10 * TIME
@@ -19,60 +29,111 @@ def exceeds(amount: float, limit: float, scale: float = 0.0) -> bool:
     return amount > limit + _AMOUNT_MARGIN * max(abs(amount), scale) + 1e-9
 
 
-def occupation(mode: Mode, size: float) -> float:
-    """The least time for which a batch holds its unit."""
-    return figures.duration(mode, size) + (mode.wash.duration if mode.wash else 0.0)
+def planned_orders(problem: Problem) -> dict[int, Order]:
+    """The orders that a schedule may meet, by their places."""
+    orders = enumerate(problem.orders)
+    return {place: order for place, order in orders if not is_after_horizon(problem, order)}
 
 
-def least_water(measures: Measures, mode: Mode, size: float) -> float:
-    """The water that a wash needs even if all of it is fresh."""
-    contaminants = mode.wash.contaminants if mode.wash else ()
-    needs = (figures.load(measures, each, size) / each.max_outlet for each in contaminants)
-    return max(needs, default=0.0)
+def required_orders(problem: Problem) -> dict[int, Order]:
+    """The orders that every schedule meets, by their places."""
+    return {place: o for place, o in planned_orders(problem).items() if o.missed_cost is None}
 
 
 @dataclass(frozen=True)
 class Fixed:
-    """A fixed batch with its recipe."""
+    """A fixed batch with its recipe.
+
+    A running changeover is an empty batch whose wash is running. Its `place` is that of its unit.
+    """
 
     place: int
     batch: FixedBatch
-    task: Task
-    mode: Mode
-    mode_path: str
+    recipe: Recipe
+    is_changeover: bool = False
+    fed_until: float | None = None
+
+    @property
+    def name(self) -> str:
+        return f"{'changeover' if self.is_changeover else 'batch'} {self.batch.id}"
 
     @property
     def end(self) -> float:
-        return self.batch.start + figures.duration(self.mode, self.batch.size)
+        return self._computed_end if self.batch.end is None else self.batch.end
 
     @property
     def free(self) -> float:
         """The earliest time at which its unit can be free again."""
-        if self.mode.wash is None:
-            return max(self.end, 0.0) if any(self.batch.held.values()) else self.end
+        empty = self.end if self.fed_until is None else max(self.end, self.fed_until)
+        if (wash := self.recipe.mode.wash) is None:
+            return max(empty, 0.0) if any(self.batch.held.values()) else empty
         begun = self.batch.wash
-        return (begun.start if begun else max(self.end, 0.0)) + self.mode.wash.duration
+        return (begun.start if begun else max(empty, 0.0)) + wash.duration
+
+    def ready(self, material: str) -> float:
+        """When an output is ready, which may be before time 0."""
+        after = self.recipe.task.ready_after.get(material)
+        return self.end if after is None else self._real(self.batch.start + after)
 
     def outputs(self) -> Iterator[tuple[float, str, float]]:
-        """(when it is ready, material, amount) of what is not yet in stock at time 0."""
-        for name, fraction in self.task.outputs.items():
-            after = self.task.ready_after.get(name)
-            ready = self.end if after is None else self.batch.start + after
-            if self.batch.start >= 0 or ready > TIME:
-                yield ready, name, fraction * self.batch.size
-            elif name in self.batch.held:
-                yield 0.0, name, self.batch.held[name]
+        """(when it can leave, material, amount) of what is not yet in stock at time 0."""
+        batch = self.batch
+        factor = 1.0 if batch.output_factor is None else batch.output_factor
+        for name, fraction in self.recipe.task.outputs.items():
+            ready = self.ready(name)
+            if batch.start >= 0 or ready > TIME:
+                yield ready, name, factor * fraction * batch.size
+            elif name in batch.held:
+                yield 0.0, name, batch.held[name]
+
+    def holdings(self) -> Iterator[tuple[float, float, Mapping[str, float]]]:
+        """(from, until, resources). A wash that is still owed may start late, and is left out."""
+        batch, steps, mode = self.batch, self.recipe.task.steps, self.recipe.mode
+        yield batch.start, self.end, mode.uses
+        hours = (step.duration + step.duration_per_mass * batch.size for step in steps[:-1])
+        marks = [batch.start, *(self._real(batch.start + h) for h in accumulate(hours)), self.end]
+        for step, (start, end) in zip(steps, pairwise(marks), strict=False):
+            yield start, end, step.uses
+        if batch.wash and mode.wash:
+            yield batch.wash.start, self.free, mode.wash.uses
+
+    @property
+    def _computed_end(self) -> float:
+        return self.batch.start + self.recipe.duration(self.batch.size)
+
+    def _real(self, computed: float) -> float:
+        """A time within the batch moves with its end, unless it had passed by `as_of`."""
+        if computed > self.batch.as_of + TIME:
+            return computed + (self.end - self._computed_end)
+        return min(computed, self.end)
 
 
 def fixed_batches(problem: Problem) -> list[Fixed]:
-    """The fixed batches in order of start."""
-    recipes = {
-        (task.name, mode.unit): (task, mode, f"tasks[{t}].modes[{m}]")
-        for t, task in enumerate(problem.tasks)
-        for m, mode in enumerate(task.modes)
-    }
-    found = (
-        Fixed(place, batch, *recipes[batch.task, batch.unit])
+    """The fixed batches and the running changeovers, in order of start."""
+    recipes = {(each.task.name, each.mode.unit): each for each in recipes_of(problem)}
+    found = [
+        Fixed(place, batch, recipes[batch.task, batch.unit])
         for place, batch in enumerate(problem.fixed_batches)
-    )
-    return sorted(found, key=lambda fixed: fixed.batch.start)
+    ]
+    ends = {fixed.batch.id: fixed.end for fixed in found}
+    found = [
+        replace(fixed, fed_until=max((ends[name] for name in fixed.batch.feeds), default=None))
+        for fixed in found
+    ]
+    return sorted([*_running_changeovers(problem), *found], key=lambda fixed: fixed.batch.start)
+
+
+def _running_changeovers(problem: Problem) -> Iterator[Fixed]:
+    for place, unit in enumerate(problem.units):
+        if begun := unit.running_changeover:
+            change = changes_in(problem, place)[unit.last_task, begun.to_task]
+            mode = Mode(unit=unit.name, wash=Wash(duration=change.duration, uses=change.uses))
+            batch = FixedBatch(
+                id=begun.id,
+                task=begun.to_task,
+                unit=unit.name,
+                start=begun.start,
+                wash=RunningWash(start=begun.start),
+            )
+            recipe = Recipe(change.path, Task(name=begun.to_task), mode)
+            yield Fixed(place, batch, recipe, is_changeover=True)

@@ -2,135 +2,138 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
-from operator import itemgetter
+from math import inf
 
-from batchloom.plant.causes.commitments import (
-    TIME_MARGIN,
-    Fixed,
-    exceeds,
-    fixed_batches,
-    least_water,
-    occupation,
-)
-from batchloom.plant.causes.words import Words, explanation, number
-from batchloom.plant.clock import merged, occurrences
-from batchloom.plant.problem import Problem
+from batchloom.plant.causes.calendars import Calendars, overlap
+from batchloom.plant.causes.commitments import TIME_MARGIN, Fixed, fixed_batches
+from batchloom.plant.causes.lacks import Lack, Lacks
+from batchloom.plant.causes.overloads import overloads
+from batchloom.plant.causes.recipes import Change, changes_in, recipes_of
+from batchloom.plant.causes.words import Words, explanation, number, sentence
+from batchloom.plant.clock import Window, merged, occurrences
+from batchloom.plant.problem import Problem, is_fact
 from batchloom.plant.result import Explanation, Requirement
-from batchloom.plant.tolerances import slack
-from batchloom.plant.verifier import figures
 from batchloom.plant.verifier.goals import length_range
-from batchloom.plant.verifier.timeline import Timeline
 
 
 def fixed_conflicts(problem: Problem) -> Iterator[Explanation]:
-    """Each way in which the fixed batches cannot be run."""
-    words, batches = Words(problem), fixed_batches(problem)
+    """Each way in which the fixed batches and the running changeovers cannot be run."""
+    words, batches, calendars = Words(problem), fixed_batches(problem), Calendars(problem)
+    lacks = Lacks(calendars)
     by_unit: dict[str, list[Fixed]] = defaultdict(list)
     for fixed in batches:
         by_unit[fixed.batch.unit].append(fixed)
         yield from _past_the_end(words, fixed)
-        yield from _too_little_water(words, fixed)
+        yield from _cannot_be_washed(lacks, fixed)
+    shortest: dict[str, float] = defaultdict(lambda: inf)
+    for recipe in recipes_of(problem):
+        shortest[recipe.mode.unit] = min(shortest[recipe.mode.unit], recipe.shortest)
     for place, unit in enumerate(problem.units):
         if in_unit := by_unit[unit.name]:
             yield from _overlaps(words, in_unit)
-            yield from _in_downtime(words, place, in_unit)
-            yield from _changeovers(words, place, in_unit)
-    for place in range(len(problem.resources)):
-        yield from _overloads(words, place, batches)
+            yield from _while_down(words, place, calendars.closed(unit.calendar), in_unit)
+            yield from _changeovers(lacks, place, shortest[unit.name], in_unit)
+    yield from overloads(calendars, batches)
 
 
 def _past_the_end(words: Words, fixed: Fixed) -> Iterator[Explanation]:
     if fixed.free > length_range(words.problem.goal)[1] + TIME_MARGIN:
-        batch, free = fixed.batch, words.time(fixed.free)
         yield explanation(
-            f"Batch {batch.id} occupies {batch.unit} until {free}, after the schedule's end.",
-            [words.fixed(fixed.place), words.horizon()],
-            [f"Extend the horizon to at least {free}."],
+            f"{_occupies(words, fixed)}, after the schedule's end.",
+            [words.occupant(fixed), words.horizon()],
+            [f"Extend the horizon to at least {words.time(fixed.free)}."],
         )
 
 
-def _too_little_water(words: Words, fixed: Fixed) -> Iterator[Explanation]:
-    measures = words.problem.measures
-    needed = least_water(measures, fixed.mode, fixed.batch.size)
-    most = figures.most_water(measures, fixed.mode)
-    if fixed.batch.wash is None and exceeds(needed, most):
-        limit = f"the wash takes at most {words.mass(most)} of water"
+def _occupies(words: Words, fixed: Fixed) -> str:
+    return f"{sentence(fixed.name)} occupies {fixed.batch.unit} until {words.time(fixed.free)}"
+
+
+def _cannot_be_washed(lacks: Lacks, fixed: Fixed) -> Iterator[Explanation]:
+    for lack in () if fixed.batch.wash else lacks.of_wash(fixed.recipe, fixed.batch.size):
         yield explanation(
-            f"Batch {fixed.batch.id} needs {words.mass(needed)} of wash water, but {limit}.",
-            [
-                words.fixed(fixed.place),
-                Requirement(path=f"{fixed.mode_path}.wash.max_water", description=limit),
-            ],
-            [f"Raise max_water to at least {words.mass(needed)}."],
+            f"Batch {fixed.batch.id} cannot be washed: {lack.reason}.",
+            [lacks.words.occupant(fixed), *lack.conflict],
+            [lack.cure],
         )
 
 
 def _overlaps(words: Words, batches: list[Fixed]) -> Iterator[Explanation]:
     for earlier, later in pairwise(batches):
         if later.batch.start < earlier.free - TIME_MARGIN:
-            first, second, free = earlier.batch, later.batch, words.time(earlier.free)
+            start, free = words.time(later.batch.start), words.time(earlier.free)
             yield explanation(
-                f"Batch {first.id} occupies {first.unit} until {free}, "
-                f"but batch {second.id} is fixed there at {words.time(second.start)}.",
-                [words.fixed(earlier.place), words.fixed(later.place)],
-                [f"Start batch {second.id} no earlier than {free}, or in another unit."],
+                f"{_occupies(words, earlier)}, but {later.name} is fixed there at {start}.",
+                [words.occupant(earlier), words.occupant(later)],
+                [f"Start {later.name} no earlier than {free}, or in another unit."],
             )
 
 
-def _in_downtime(words: Words, unit_place: int, batches: list[Fixed]) -> Iterator[Explanation]:
+def _while_down(
+    words: Words, unit_place: int, closed: list[Window], batches: list[Fixed]
+) -> Iterator[Explanation]:
     unit = words.problem.units[unit_place]
     recurring = [(place, each) for place, each in enumerate(unit.downtime) if each.repeat_every]
     single = merged((each.start, each.end) for each in unit.downtime if not each.repeat_every)
     for fixed in batches:
         since, until = max(0.0, fixed.batch.start) + TIME_MARGIN, fixed.free - TIME_MARGIN
-        if until <= since:
+        if until <= since or is_fact(fixed.batch):
             continue
-        after = bisect_right(single, since, key=itemgetter(1))
-        meets_single = after < len(single) and single[after][0] < until
-        for place, downtime in enumerate(unit.downtime) if meets_single else recurring:
+        free = words.time(fixed.free)
+        periods = enumerate(unit.downtime) if overlap(single, since, until) else recurring
+        for place, downtime in periods:
             if window := next(occurrences(words.problem, downtime, since, until), None):
-                start, end, free = map(words.time, (*window, fixed.free))
-                move = [f"Start batch {fixed.batch.id} no earlier than {end}, or in another unit."]
-                yield explanation(
-                    f"Batch {fixed.batch.id} occupies {unit.name} until {free}, "
-                    f"but that is down from {start} to {end}.",
-                    [words.fixed(fixed.place), words.downtime(unit_place, place)],
-                    [f"Begin the downtime no earlier than {free}."]
-                    + (move if fixed.batch.start >= 0 else []),
-                )
+                cure = f"Begin the downtime no earlier than {free}."
+                yield _down(words, fixed, window, words.downtime(unit_place, place), cure)
+        if window := overlap(closed, since, until):
+            cure = f"Keep the calendar {unit.calendar} open until {free}."
+            yield _down(words, fixed, window, words.calendar(unit_place), cure)
 
 
-def _changeovers(words: Words, unit_place: int, batches: list[Fixed]) -> Iterator[Explanation]:
+def _down(words: Words, fixed: Fixed, window: Window, cause: Requirement, cure: str) -> Explanation:
+    start, end = map(words.time, window)
+    move = [f"Start {fixed.name} no earlier than {end}, or in another unit."]
+    return explanation(
+        f"{_occupies(words, fixed)}, but that is down from {start} to {end}.",
+        [words.occupant(fixed), cause],
+        [cure, *(move if fixed.batch.start >= 0 else [])],
+    )
+
+
+def _changeovers(
+    lacks: Lacks, unit_place: int, shortest: float, batches: list[Fixed]
+) -> Iterator[Explanation]:
     """Changeovers bind neighbours only, so this holds only where no batch fits in between."""
-    unit = words.problem.units[unit_place]
-    places = {(each.from_task, each.to_task): place for place, each in enumerate(unit.changeovers)}
-    modes = [mode for task in words.problem.tasks for mode in task.modes if mode.unit == unit.name]
-    shortest = min(occupation(mode, figures.smallest_batch(mode)) for mode in modes)
+    words, changes = lacks.words, changes_in(lacks.problem, unit_place)
     for task, free, cause, later in _successions(words, unit_place, batches):
-        place, start = places.get((task, later.task.name)), later.batch.start
-        if place is None or start < 0 or start - max(0.0, free) >= shortest - TIME_MARGIN:
+        change, start = changes.get((task, later.batch.task)), later.batch.start
+        if change is None or start < 0 or start - max(0.0, free) >= shortest - TIME_MARGIN:
             continue
-        changeover = unit.changeovers[place]
-        if changeover.forbidden:
-            rule = f"{later.task.name} may not follow {task} in {unit.name}"
-            cure = f"Leave time for another batch before batch {later.batch.id}, or move it."
-        elif start < free + changeover.duration - TIME_MARGIN:
-            hours = number(changeover.duration)
-            rule = f"the change from {task} to {later.task.name} in {unit.name} takes {hours} h"
-            cure = f"Start batch {later.batch.id} at {words.time(free + changeover.duration)}."
-        else:
-            continue
-        path = f"units[{unit_place}].changeovers[{place}]"
-        yield explanation(
-            f"Batch {later.batch.id} is fixed at {words.time(start)}, "
-            f"right after {task} frees the unit at {words.time(free)}, but {rule}.",
-            [cause, words.fixed(later.place), Requirement(path=path, description=rule)],
-            [cure],
-        )
+        if lack := _objection(lacks, change, free, later):
+            yield explanation(
+                f"Batch {later.batch.id} is fixed at {words.time(start)}, "
+                f"right after {task} frees the unit at {words.time(free)}, but {lack.reason}.",
+                [cause, words.occupant(later), *lack.conflict],
+                [lack.cure],
+            )
+
+
+def _objection(lacks: Lacks, change: Change, free: float, later: Fixed) -> Lack | None:
+    rule = change.rule
+    # One that is placed cannot lie in the past.
+    over = (max(free, 0.0) if rule.uses or rule.wash else free) + change.duration
+    if rule.forbidden:
+        reason = f"{rule.to_task} may not follow {rule.from_task} in {change.unit}"
+        cure = f"Leave time for another batch before {later.name}, or move it."
+    elif later.batch.start < over - TIME_MARGIN:
+        reason = f"{change.name} takes {number(change.duration)} h"
+        cure = f"Start {later.name} at {lacks.words.time(over)}."
+    else:
+        return next(lacks.of_change(change), None)
+    return Lack(reason, (Requirement(path=change.path, description=reason),), cure)
 
 
 def _successions(
@@ -138,29 +141,8 @@ def _successions(
 ) -> Iterator[tuple[str, float, Requirement, Fixed]]:
     """(the task before, when it frees the unit, what says so, the next fixed batch)."""
     unit = words.problem.units[unit_place]
-    if not unit.changeovers:
-        return
     if unit.last_task:
-        text = f"{unit.name} last ran {unit.last_task}"
-        cause = Requirement(path=f"units[{unit_place}].last_task", description=text)
-        yield unit.last_task, unit.idle_since, cause, batches[0]
+        yield unit.last_task, unit.idle_since, words.last_task(unit_place), batches[0]
     for earlier, later in pairwise(batches):
-        yield earlier.task.name, earlier.free, words.fixed(earlier.place), later
-
-
-def _overloads(words: Words, place: int, batches: list[Fixed]) -> Iterator[Explanation]:
-    resource = words.problem.resources[place]
-    spans = [
-        (max(0.0, fixed.batch.start), fixed.end - TIME_MARGIN, amount, fixed)
-        for fixed in batches
-        if (amount := fixed.mode.uses.get(resource.name))
-    ]
-    limit = resource.capacity + slack(resource.capacity)
-    for time, total, _ in Timeline(0.0, wraps=False).overloads(spans, limit):
-        users = [words.fixed(fixed.place) for start, end, _, fixed in spans if start <= time < end]
-        yield explanation(
-            f"At {words.time(time)}, fixed batches use {number(total)} of {resource.name}, "
-            f"whose capacity is {number(resource.capacity)}.",
-            [*users, words.resource(place)],
-            [f"Raise the capacity of {resource.name} to {number(total)}, or move a batch."],
-        )
+        if not (earlier.is_changeover and earlier.batch.task == later.batch.task):
+            yield earlier.batch.task, earlier.free, words.occupant(earlier), later

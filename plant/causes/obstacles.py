@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from math import inf
 
+from batchloom.plant.causes.calendars import overlap
 from batchloom.plant.causes.commitments import TIME_MARGIN
 from batchloom.plant.causes.outlook import FreeMode, Outlook
 from batchloom.plant.causes.words import Words, number
@@ -37,16 +38,18 @@ class Obstacles:
             self._trace_option(option, material)
 
     def add_calendar(self, unit_name: str, until: float) -> None:
-        """Add the downtime and the fixed batches that take a unit's time."""
+        """Add the calendar, the downtime and the fixed batches that take a unit's time."""
         for unit_place, unit in enumerate(self.words.problem.units):
             if unit.name == unit_name:
+                if overlap(self.outlook.calendars.closed(unit.calendar), 0.0, until):
+                    self.conflict.append(self.words.calendar(unit_place))
                 self.conflict += [
                     self.words.downtime(unit_place, place)
                     for place, each in enumerate(unit.downtime)
                     if each.start < until and (each.end > 0 or each.repeat_every)
                 ]
         self.conflict += [
-            self.words.fixed(fixed.place)
+            self.words.occupant(fixed)
             for fixed in self.outlook.fixed
             if fixed.batch.unit == unit_name and fixed.batch.start < until and fixed.free > 0
         ]
@@ -57,31 +60,24 @@ class Obstacles:
         self.alternatives.append(f"Supply {material}: a stock, a receipt, or a task that makes it.")
 
     def _trace_option(self, option: FreeMode, material: str) -> None:
-        task, what = option.task, f"{option.task.name} in {option.mode.unit}"
+        task, what = option.task, option.recipe.name
         there = self.outlook.first_there
         if missing := [name for name, share in task.inputs.items() if share and name not in there]:
             self.reasons.append(f"{task.name} needs {missing[0]}, of which there is none")
             if missing[0] in self._seen:  # a recycle with nothing to start it
                 self._ask_for_stock(missing[0])
             self.trace(missing[0])
-        elif option.lacks_resource is not None:
-            name = self.words.problem.resources[option.lacks_resource].name
-            needed = number(option.mode.uses[name])
-            self.reasons.append(f"{what} uses {needed} of {name}, more than there is")
-            self.conflict.append(self.words.resource(option.lacks_resource))
-            self.alternatives.append(f"Raise the capacity of {name} to {needed}.")
-        elif option.lacks_water:
-            reason = f"the wash after {what} needs more water than its max_water"
-            self.reasons.append(reason)
-            self.conflict.append(Requirement(path=f"{option.path}.wash", description=reason))
-            self.alternatives.append(f"Raise max_water for the wash after {what}.")
+        elif option.lack:
+            self.reasons.append(option.lack.reason)
+            self.conflict += option.lack.conflict
+            self.alternatives.append(option.lack.cure)
         else:
             self._trace_time(option, material, what)
 
     def _trace_time(self, option: FreeMode, material: str, what: str) -> None:
         unit, hours = option.mode.unit, number(option.shortest)
         takes = f"{what} takes at least {hours} h{' with its wash' if option.mode.wash else ''}"
-        self.conflict.append(Requirement(path=option.path, description=takes))
+        self.conflict.append(Requirement(path=option.recipe.path, description=takes))
         self.add_calendar(unit, min(self.end, option.earliest))
         periods = self.outlook.open_periods[unit]
         longest = max(min(stop, self.end) - start for start, stop in periods)

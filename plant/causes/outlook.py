@@ -4,49 +4,48 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from heapq import heapify, heappop, heappush
 from itertools import islice
 from math import floor, inf
 
-from batchloom.plant.causes.commitments import (
-    TIME_MARGIN,
-    exceeds,
-    fixed_batches,
-    least_water,
-    occupation,
-)
-from batchloom.plant.clock import Window, keeps_local_clock, merged, occurrences
+from batchloom.plant.causes.calendars import LOOK_AHEAD, MOST_OCCURRENCES, Calendars
+from batchloom.plant.causes.commitments import TIME_MARGIN, Fixed, fixed_batches
+from batchloom.plant.causes.lacks import Lack, Lacks
+from batchloom.plant.causes.recipes import Recipe, recipes_of
+from batchloom.plant.clock import Window, merged, occurrences
 from batchloom.plant.problem import Mode, Problem, Task, Unit
 from batchloom.plant.tolerances import BATCH_DRIFT, OCCUPATION_DRIFT, TIME, TOTALS, slack
 from batchloom.plant.verifier import figures
 from batchloom.plant.verifier.goals import length_range
 
-_MOST_OCCURRENCES = 5_000  # of all recurring downtime; leaving some out only weakens a proof
-_CLOCK_CHANGE = 2.0  # h
-
 
 @dataclass(eq=False)
 class FreeMode:
-    """A mode, for batches that are not fixed."""
+    """A mode on one unit, for batches that are not fixed."""
 
-    path: str
-    task: Task
-    mode: Mode
+    recipe: Recipe
     windows: list[Window]  # the open periods of its unit that are long enough for it
-    lacks_resource: int | None  # the place of one that is too small for it
-    lacks_water: bool
+    lack: Lack | None
     margin: float  # what the tolerances on time can add up to, along a chain of tasks
     earliest: float = inf
 
     @property
+    def task(self) -> Task:
+        return self.recipe.task
+
+    @property
+    def mode(self) -> Mode:
+        return self.recipe.mode
+
+    @cached_property
     def shortest(self) -> float:
-        """The least time for which a batch holds the unit."""
-        return occupation(self.mode, figures.smallest_batch(self.mode))
+        return self.recipe.shortest
 
     @property
     def hours_per_mass(self) -> float:
         """The unit's time that it takes, in full batches."""
-        hours = occupation(self.mode, self.mode.max_batch)
+        hours = self.recipe.occupation(self.mode.max_batch)
         # `exceeds` allows for the tolerances of all but short batches.
         return min(hours, max(hours * (1 + TOTALS / 2) - self.drift, TIME)) / self.mode.max_batch
 
@@ -57,17 +56,24 @@ class FreeMode:
 
     def lead_time(self, material: str) -> float:
         """The least time from a start until an output is ready."""
-        shortest = figures.duration(self.mode, figures.smallest_batch(self.mode))
+        shortest = self.recipe.duration(figures.smallest_batch(self.mode))
         return self.task.ready_after.get(material, shortest)
 
     def spans(self, deadline: float, end: float) -> list[Window]:
         """When batches can hold the unit that deliver by `deadline` and leave it by `end`."""
         size = self.mode.max_batch
-        soonest = min(self.task.ready_after.values(), default=figures.duration(self.mode, size))
-        end = min(end, deadline + occupation(self.mode, size) - soonest)
+        soonest = min(self.task.ready_after.values(), default=self.recipe.duration(size))
+        end = min(end, deadline + self.recipe.occupation(size) - soonest)
         spans = ((max(start, self.earliest), min(stop, end)) for start, stop in self.windows)
         least = self.shortest - self.margin
         return [(start, stop) for start, stop in spans if stop - start >= least]
+
+    def most_started(self, deadline: float) -> float:
+        """The most mass in the batches that start by `deadline`."""
+        last = deadline + self.margin
+        end = last + self.recipe.occupation(self.mode.max_batch)
+        spans = ((max(start, self.earliest), min(stop, end)) for start, stop in self.windows)
+        return self.most_mass([(start, stop) for start, stop in spans if start <= min(last, stop)])
 
     def most_mass(self, spans: list[Window]) -> float:
         """The most that it can process within the spans."""
@@ -93,13 +99,9 @@ class Outlook:
         self.arrivals = [(0.0, each.name, each.initial) for each in problem.materials]
         self.arrivals += [(each.time, each.material, each.amount) for each in problem.receipts]
         self.arrivals += [output for fixed in self.fixed for output in fixed.outputs()]
+        self.calendars = Calendars(problem)
         self.open_periods = self._open_periods()
-        units = {unit.name: unit for unit in problem.units}
-        self.options = [
-            self._option(f"tasks[{t}].modes[{m}]", task, mode, units[mode.unit])
-            for t, task in enumerate(problem.tasks)
-            for m, mode in enumerate(task.modes)
-        ]
+        self.options = self._options()
         self.makers: dict[str, list[FreeMode]] = defaultdict(list)
         for option in self.options:
             for name in filter(option.task.outputs.get, option.task.outputs):
@@ -116,12 +118,23 @@ class Outlook:
                 amounts[name] += amount
         return amounts
 
+    def first_delivery(self, material: str, end: float) -> float:
+        """The earliest time at which a new batch that is over by `end` can deliver a material."""
+        times = (
+            option.earliest + option.lead_time(material)
+            for option in self.makers[material]
+            if option.earliest + option.shortest <= end + option.margin
+        )
+        return min(times, default=inf)
+
     def _leeway(self) -> dict[str, float]:
         """How far each stock may fall below 0, by the largest movement that it can have."""
         largest = self.supply(inf)
         for option in self.options:
             for name, share in option.task.outputs.items() if option.earliest < inf else ():
                 largest[name] = max(largest[name], share * option.mode.max_batch)
+        for order in self.problem.orders:
+            largest[order.material] = max(largest[order.material], order.amount)
         return defaultdict(float, {name: slack(amount) for name, amount in largest.items()})
 
     def _open_periods(self) -> dict[str, list[Window]]:
@@ -130,47 +143,41 @@ class Outlook:
         for fixed in self.fixed:
             closed[fixed.batch.unit].append((fixed.batch.start, fixed.free))
         recurring = sum(bool(d.repeat_every) for unit in problem.units for d in unit.downtime)
-        most = max(1, _MOST_OCCURRENCES // max(1, recurring))
-        until = 10 * length_range(problem.goal)[1]  # beyond the horizon, to say what would do
+        most = max(1, MOST_OCCURRENCES // max(1, recurring))
+        until = LOOK_AHEAD * length_range(problem.goal)[1]
         periods = {}
         for unit in problem.units:
+            closed[unit.name] += self.calendars.closed(unit.calendar)
             for downtime in unit.downtime:
                 closed[unit.name] += islice(occurrences(problem, downtime, 0.0, until), most)
             edges = [0.0, *(max(0.0, t) for window in merged(closed[unit.name]) for t in window)]
             periods[unit.name] = list(zip(edges[::2], [*edges[1::2], inf], strict=True))
         return periods
 
-    def _option(self, path: str, task: Task, mode: Mode, unit: Unit) -> FreeMode:
-        size, measures = figures.smallest_batch(mode), self.problem.measures
-        needed = occupation(mode, size) - TIME_MARGIN
-        last = self._closed_for_good(unit, needed)
-        windows = ((start, min(stop, last)) for start, stop in self.open_periods[unit.name])
-        too_small = (
-            place
-            for place, resource in enumerate(self.problem.resources if mode.uses else ())
-            if exceeds(mode.uses.get(resource.name, 0.0), resource.capacity)
-        )
-        return FreeMode(
-            path=path,
-            task=task,
-            mode=mode,
-            windows=[(start, stop) for start, stop in windows if stop - start >= needed],
-            margin=self.margin,
-            lacks_resource=next(too_small, None),
-            lacks_water=exceeds(
-                least_water(measures, mode, size), figures.most_water(measures, mode)
-            ),
-        )
+    def _options(self) -> list[FreeMode]:
+        recipes, lacks = list(recipes_of(self.problem)), Lacks(self.calendars)
+        tasks: dict[str, set[str]] = defaultdict(set)
+        fixed: dict[str, list[Fixed]] = defaultdict(list)
+        for recipe in recipes:
+            tasks[recipe.mode.unit].add(recipe.task.name)
+        for each in self.fixed:
+            fixed[each.batch.unit].append(each)
+        units = {
+            unit.name: (unit, lacks.unreachable(place, fixed[unit.name], tasks[unit.name]))
+            for place, unit in enumerate(self.problem.units)
+        }
+        options = []
+        for recipe in recipes:
+            unit, unreachable = units[recipe.mode.unit]
+            lack = next(lacks.of_batch(recipe), unreachable.get(recipe.task.name))
+            options.append(FreeMode(recipe, self._windows(unit, recipe), lack, self.margin))
+        return options
 
-    def _closed_for_good(self, unit: Unit, needed: float) -> float:
-        """When a downtime begins whose gaps are all too short."""
-        starts = [inf]
-        for downtime in unit.downtime:
-            if downtime.repeat_every:
-                gap = downtime.repeat_every - (downtime.end - downtime.start)
-                if gap + _CLOCK_CHANGE * keeps_local_clock(self.problem, downtime) < needed:
-                    starts.append(downtime.start)
-        return min(starts)
+    def _windows(self, unit: Unit, recipe: Recipe) -> list[Window]:
+        needed = recipe.shortest - TIME_MARGIN
+        last = self.calendars.closed_for_good(unit, needed)
+        windows = ((start, min(stop, last)) for start, stop in self.open_periods[unit.name])
+        return [(start, stop) for start, stop in windows if stop - start >= needed and stop > start]
 
     def _find_earliest_starts(self) -> None:
         """Dijkstra's search over materials: a mode can start once all of its inputs exist."""
@@ -204,7 +211,7 @@ class Outlook:
 
 def _start(option: FreeMode, fed: float, queue: list[tuple[float, str]]) -> None:
     """Start a mode as soon as it can after it is fed, and queue its outputs."""
-    if option.lacks_resource is not None or option.lacks_water:
+    if option.lack:
         return
     needed = option.shortest - option.margin
     starts = (max(start, fed) for start, stop in option.windows if stop - max(start, fed) >= needed)

@@ -8,7 +8,9 @@ from dataclasses import dataclass, field
 from functools import partial
 from math import inf
 
-from batchloom.plant.causes.commitments import TIME_MARGIN, exceeds, fixed_batches
+from batchloom.plant.causes.commitments import TIME_MARGIN, exceeds, fixed_batches, planned_orders
+from batchloom.plant.causes.expiry import expiry_conflicts
+from batchloom.plant.causes.recipes import recipes_of
 from batchloom.plant.causes.words import Words, explanation
 from batchloom.plant.problem import Material, Order, Problem
 from batchloom.plant.result import Explanation, Requirement
@@ -44,8 +46,16 @@ class _Storage:
         return inf if self.material.capacity is None else self.material.capacity
 
     @property
+    def required(self) -> dict[int, Order]:
+        return {place: order for place, order in self.orders.items() if order.missed_cost is None}
+
+    @property
     def final_orders(self) -> dict[int, Order]:
-        return {place: order for place, order in self.orders.items() if order.due is None}
+        """Those that the final stock must cover."""
+        return {place: order for place, order in self.required.items() if order.due is None}
+
+    def may_give(self, giver: str, amount: float) -> None:
+        self.gives[giver] = max(self.gives.get(giver, 0.0), amount)
 
     def exceeds(self, amount: float, limit: float) -> bool:
         """As `exceeds`, at the scale of the material's largest movement."""
@@ -57,19 +67,21 @@ class _Storage:
 
 
 def storage_conflicts(problem: Problem) -> Iterator[Explanation]:
-    """Each way in which a stock must leave its limits."""
+    """Each way in which a stock must leave its limits, or grow too old."""
     words = Words(problem)
     for storage in _storages(words):
         yield from _final_stock_too_large(words, storage)
         yield from _shipment_too_large(words, storage)
-        yield from _overflow(words, storage)
-        yield from _exact_order_overshot(words, storage)
+        if storage.material.waste_cost is None:
+            yield from _overflow(words, storage)
+            yield from _exact_order_overshot(words, storage)
+    yield from expiry_conflicts(problem)
 
 
 def _storages(words: Words) -> list[_Storage]:
     problem = words.problem
     storages = {each.name: _Storage(place, each) for place, each in enumerate(problem.materials)}
-    for place, order in enumerate(problem.orders):
+    for place, order in planned_orders(problem).items():
         storages[order.material].orders[place] = order
     _add_batches(problem, storages)
     shortest, longest = length_range(problem.goal)
@@ -83,6 +95,8 @@ def _storages(words: Words) -> list[_Storage]:
         for ready, name, amount in fixed.outputs():
             storage, cause = storages[name], partial(words.fixed, fixed.place)
             waits = storage.material.may_wait_in_unit
+            if fixed.batch.start < 0:  # a fact may make more than any new batch
+                storage.may_give(fixed.batch.unit, amount)
             storage.arrivals.append(
                 _Arrival(longest if waits else ready, amount, True, cause, waits)
             )
@@ -90,19 +104,21 @@ def _storages(words: Words) -> list[_Storage]:
 
 
 def _add_batches(problem: Problem, storages: dict[str, _Storage]) -> None:
-    for task in problem.tasks:
-        for mode in task.modes:
-            for name, fraction in task.inputs.items():
-                takes = storages[name].takes
-                takes[mode.unit] = max(takes.get(mode.unit, 0.0), fraction * mode.max_batch)
-            for name, fraction in task.outputs.items():
-                storage, most = storages[name], fraction * mode.max_batch
-                # An output that is ready at once can arrive together with the previous batch's.
-                at_once = task.ready_after.get(name, inf) <= TIME_MARGIN
-                giver = f"{mode.unit}\0at once" if at_once else mode.unit
-                storage.gives[giver] = max(storage.gives.get(giver, 0.0), most)
-                least = fraction * figures.smallest_batch(mode)
-                storage.smallest_output = min(storage.smallest_output, least)
+    for recipe in recipes_of(problem):
+        task, mode = recipe.task, recipe.mode
+        for name, fraction in task.inputs.items():
+            takes = storages[name].takes
+            takes[mode.unit] = max(takes.get(mode.unit, 0.0), fraction * mode.max_batch)
+        for name, fraction in task.outputs.items():
+            storage, most = storages[name], fraction * mode.max_batch
+            # An output that is ready at once can arrive together with the previous batch's.
+            at_once = task.ready_after.get(name, inf) <= TIME_MARGIN
+            if at_once:
+                storage.may_give(f"{mode.unit}\0at once", most)
+            if not at_once or storage.material.may_wait_in_unit:
+                storage.may_give(mode.unit, most)
+            least = fraction * figures.smallest_batch(mode)
+            storage.smallest_output = min(storage.smallest_output, least)
 
 
 def _final_stock_too_large(words: Words, storage: _Storage) -> Iterator[Explanation]:
@@ -122,9 +138,13 @@ def _final_stock_too_large(words: Words, storage: _Storage) -> Iterator[Explanat
 
 
 def _shipment_too_large(words: Words, storage: _Storage) -> Iterator[Explanation]:
-    most = storage.capacity + sum(storage.gives.values()) + storage.received
+    most = (
+        max(storage.capacity, storage.material.initial)
+        + sum(storage.gives.values())
+        + storage.received
+    )
     together: dict[tuple[float, int | None], list[int]] = defaultdict(list)
-    for place, order in storage.orders.items():
+    for place, order in storage.required.items():
         if order.due is not None:
             together[order.due, None if order.late_cost is None else place].append(place)
     for places in together.values():
@@ -173,6 +193,7 @@ def _exact_order_overshot(words: Words, storage: _Storage) -> Iterator[Explanati
     if storage.takes or not any(order.exact for order in storage.final_orders.values()):
         return
     name, ordered = storage.material.name, sum(order.amount for order in storage.orders.values())
+    required = sum(order.amount for order in storage.required.values())
     certain = [each for each in storage.arrivals if each.certain]
     there = storage.material.initial + sum(each.amount for each in certain)
     if storage.exceeds(there, ordered):
@@ -180,16 +201,17 @@ def _exact_order_overshot(words: Words, storage: _Storage) -> Iterator[Explanati
     elif (
         len(certain) == len(storage.arrivals)
         and storage.gives
-        and storage.exceeds(ordered, there)
+        and storage.exceeds(required, there)
         and storage.exceeds(there + storage.smallest_output, ordered)
     ):
         least = there + storage.smallest_output
         reason = f"the smallest batch makes {words.mass(storage.smallest_output)}"
     else:
         return
+    limit = "Exactly" if required == ordered else "At most"
     stock = [words.initial(storage.place)] if storage.material.initial else []
     yield explanation(
-        f"Exactly {words.mass(ordered)} of {name} is ordered, "
+        f"{limit} {words.mass(ordered)} of {name} is ordered, "
         f"but there will be at least {words.mass(least)}: {reason}.",
         [*map(words.order, storage.orders), *stock, *(each.cause() for each in certain)],
         [f"Order {words.mass(least)} of {name} in all, or drop `exact`."],

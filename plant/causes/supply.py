@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from math import ceil, inf
 
 from batchloom.plant.causes.balance import Limit, Need, Shortage, find_shortage
-from batchloom.plant.causes.commitments import TIME_MARGIN, exceeds
+from batchloom.plant.causes.commitments import TIME_MARGIN, exceeds, required_orders
 from batchloom.plant.causes.obstacles import Obstacles
 from batchloom.plant.causes.outlook import Outlook
 from batchloom.plant.causes.prices import Effort
@@ -40,16 +40,16 @@ class _Supply:
         self.needs = sorted((n for n in needs if n.amount > 0), key=lambda need: need.deadline)
 
     def _needs(self) -> Iterator[Need]:
-        for place, order in enumerate(self.problem.orders):
+        for place, order in required_orders(self.problem).items():
             deadline = self.end if order.due is None or order.late_cost is not None else order.due
             yield Need(order.material, order.amount, deadline, order=place)
         for fixed in self.outlook.fixed:
             batch = fixed.batch
-            for name, fraction in fixed.task.inputs.items() if batch.start >= 0 else ():
+            for name, fraction in fixed.recipe.task.inputs.items() if batch.start >= 0 else ():
                 yield Need(name, fraction * batch.size, batch.start, fixed=fixed.place)
 
     def due_after_the_end(self) -> Iterator[Explanation]:
-        for place, order in enumerate(self.problem.orders):
+        for place, order in required_orders(self.problem).items():
             if order.due is not None and order.due > self.end + TIME_MARGIN:
                 name, due = self.words.order_name(place), self.words.time(order.due)
                 yield explanation(
@@ -65,7 +65,7 @@ class _Supply:
         """Needs that come before any new batch can deliver, and that the stock does not cover."""
         arrivals = sorted(self.outlook.arrivals, reverse=True)
         first = {need.material: inf for need in self.needs}
-        first = {name: self._first_delivery(name) for name in first}
+        first = {name: self.outlook.first_delivery(name, self.end) for name in first}
         there: dict[str, float] = defaultdict(float)
         taken: dict[str, float] = defaultdict(float)
         for count, need in enumerate(self.needs, 1):
@@ -78,14 +78,6 @@ class _Supply:
             if too_late and exceeds(taken[name], there[name] + self.outlook.leeway[name]):
                 needs = [each for each in self.needs[:count] if each.material == name]
                 yield self._explain_no_delivery(needs, there[name])
-
-    def _first_delivery(self, material: str) -> float:
-        times = (
-            option.earliest + option.lead_time(material)
-            for option in self.outlook.makers[material]
-            if option.earliest + option.shortest <= self.end + option.margin
-        )
-        return min(times, default=inf)
 
     def _explain_no_delivery(self, needs: list[Need], there: float) -> Explanation:
         name, deadline = needs[-1].material, needs[-1].deadline
@@ -146,7 +138,7 @@ class _Supply:
         for option in limit.takes:
             most = self.words.mass(option.mode.max_batch)
             text = f"{limit.unit} runs {option.task.name} in batches of at most {most}"
-            obstacles.conflict.append(Requirement(path=option.path, description=text))
+            obstacles.conflict.append(Requirement(path=option.recipe.path, description=text))
         obstacles.add_calendar(limit.unit, deadline)
 
     def _blame_stock(self, obstacles: Obstacles, limit: Limit, lacking: float) -> None:
@@ -170,6 +162,8 @@ class _Supply:
 
     def _later(self, needs: list[Need], deadline: float) -> list[str]:
         """The time before which the same needs are proved impossible, if time helps at all."""
+        if any(option.lack and option.lack.by_horizon for option in self.outlook.options):
+            return []
         effort = Effort(_EFFORT)
 
         def is_short(time: float) -> bool:
@@ -182,7 +176,9 @@ class _Supply:
         while late - early > _FINEST_STEP and effort.left > 0:
             middle = min((early + late) / 2, 2 * early + 1)
             early, late = (middle, late) if is_short(middle) else (early, middle)
-        if round(early, 2) <= deadline or effort.left <= 0:
+        # Beyond what is known of the calendars, a batch only seems to find room.
+        unknown = self.problem.calendars and early >= self.outlook.calendars.until
+        if round(early, 2) <= deadline or effort.left <= 0 or unknown:
             return []
         return [f"Allow until at least {self.words.time(round(early, 2))}."]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from batchloom.plant.causes.commitments import Fixed
 from batchloom.plant.clock import to_datetime
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Explanation, Requirement
@@ -31,6 +32,11 @@ def listed(names: Iterable[str]) -> str:
     """A, B and C."""
     *others, last = dict.fromkeys(names)
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def sentence(text: str) -> str:
+    """With a capital first letter, and the names in it as they are."""
+    return text[0].upper() + text[1:]
 
 
 @dataclass(frozen=True)
@@ -81,6 +87,23 @@ class Words:
         text = f"batch {batch.id} ({what}) is fixed at {self.time(batch.start)}"
         return Requirement(path=f"fixed_batches[{place}]", description=text)
 
+    def occupant(self, fixed: Fixed) -> Requirement:
+        """A fixed batch or a running changeover."""
+        if not fixed.is_changeover:
+            return self.fixed(fixed.place)
+        text = f"{fixed.name} in {fixed.batch.unit} began at {self.time(fixed.batch.start)}"
+        return Requirement(path=f"units[{fixed.place}].running_changeover", description=text)
+
+    def last_task(self, unit_place: int) -> Requirement:
+        unit = self.problem.units[unit_place]
+        text = f"{unit.name} last ran {unit.last_task}"
+        return Requirement(path=f"units[{unit_place}].last_task", description=text)
+
+    def calendar(self, unit_place: int) -> Requirement:
+        unit = self.problem.units[unit_place]
+        text = f"{unit.name} runs only while the calendar {unit.calendar} is open"
+        return Requirement(path=f"units[{unit_place}].calendar", description=text)
+
     def downtime(self, unit_place: int, place: int) -> Requirement:
         unit = self.problem.units[unit_place]
         down = unit.downtime[place]
@@ -98,7 +121,26 @@ class Words:
         text = f"the stock of {material.name} starts at {self.mass(material.initial)}"
         return Requirement(path=f"materials[{place}].initial", description=text)
 
-    def resource(self, place: int) -> Requirement:
+    def older_stock(self, place: int, index: int) -> Requirement:
+        material = self.problem.materials[place]
+        part = material.older_stock[index]
+        text = f"{self.mass(part.amount)} of {material.name} was ready at {self.time(part.ready)}"
+        return Requirement(path=f"materials[{place}].older_stock[{index}]", description=text)
+
+    def max_wait(self, place: int) -> Requirement:
+        material = self.problem.materials[place]
+        text = f"{material.name} may wait for at most {number(material.max_wait or 0.0)} h"
+        return Requirement(path=f"materials[{place}].max_wait", description=text)
+
+    def resource(self, place: int, level: int | None = None) -> Requirement:
+        """Its own capacity, or that of one of its levels."""
         resource = self.problem.resources[place]
+        if level is not None:
+            given = resource.levels[level]
+            text = f"the capacity of {resource.name} is {number(given.capacity or 0.0)}"
+            return Requirement(
+                path=f"resources[{place}].levels[{level}].capacity",
+                description=f"{text} while the calendar {given.calendar} is open",
+            )
         text = f"the capacity of {resource.name} is {number(resource.capacity)}"
         return Requirement(path=f"resources[{place}].capacity", description=text)

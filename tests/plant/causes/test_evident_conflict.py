@@ -5,10 +5,12 @@ from datetime import UTC, datetime
 from random import Random
 
 import pytest
+from support.causes import ENDLESS, HORIZON, conflict, no_conflict, order
 from support.replay import (
     RINSE,
     SHORT_TERM,
     accepted,
+    batch,
     fixed,
     mode,
     plan,
@@ -21,11 +23,11 @@ from support.replay import (
 
 from batchloom.plant import (
     Changeover,
+    Discharge,
     Downtime,
     Goal,
     Material,
     MinMakespan,
-    Order,
     Receipt,
     Resource,
     Shipment,
@@ -34,29 +36,7 @@ from batchloom.plant import (
 )
 from batchloom.plant.carry import advance
 from batchloom.plant.causes import evident_conflict
-from batchloom.plant.validation import require_valid
 from benchmarks.claims.fitting import fitted
-
-ENDLESS = Goal(min_makespan=MinMakespan())
-HORIZON = "goal.max_profit.horizon"
-
-
-def order(amount, material="Product", **fields):
-    return Order(material=material, amount=amount, **fields)
-
-
-def conflict(problem, *phrases, paths):
-    require_valid(problem)
-    found = evident_conflict(problem)
-    assert found is not None
-    text = " ".join([found.summary, *found.alternatives])
-    assert [phrase for phrase in phrases if phrase not in text] == [], text
-    assert {each.path for each in found.conflict} == set(paths)
-
-
-def no_conflict(problem):
-    require_valid(problem)
-    assert evident_conflict(problem) is None
 
 
 @pytest.mark.parametrize("name", SHORT_TERM)
@@ -168,7 +148,9 @@ def test_a_wash_need_not_be_over_by_the_due_date_but_by_the_end():
 
 
 def test_a_due_date_after_the_end():
-    conflict(plant(orders=(order(1, due=11),)), "to 11 h", paths=["orders[0]", HORIZON])
+    no_conflict(plant(orders=(order(1000, due=11),)))  # it is outside the plan
+    problem = plant(orders=(order(1, due=11),), goal=Goal(min_makespan=MinMakespan(max_horizon=10)))
+    conflict(problem, "to 11 h", paths=["orders[0]", "goal.min_makespan.max_horizon"])
 
 
 def test_a_batch_longer_than_any_open_window():
@@ -186,9 +168,8 @@ def test_a_mode_that_can_never_run():
     problem = plant(task("Make", mode(uses={"Crew": 2})), resources=crew, orders=(order(1),))
     conflict(problem, "2 of Crew", paths=["orders[0]", "resources[0].capacity"])
     dry = task("Make", mode(wash=replace(RINSE, max_water=99)))
-    conflict(
-        plant(dry, orders=(order(1),)), "max_water", paths=["orders[0]", "tasks[0].modes[0].wash"]
-    )
+    paths = ["orders[0]", "tasks[0].modes[0].wash.max_water"]
+    conflict(plant(dry, orders=(order(1),)), "at least 100 kg", paths=paths)
     problem = plant(dry, fixed_batches=(fixed("f", 0),))
     conflict(problem, "100 kg", paths=["fixed_batches[0]", "tasks[0].modes[0].wash.max_water"])
 
@@ -204,6 +185,20 @@ def test_an_order_above_the_storage():
     # A shipment can take the store and a batch that ends just then.
     no_conflict(small_store(order(150, due=8)))
     conflict(small_store(order(151, due=8)), "at most 150 kg", paths=paths)
+
+
+def test_a_shipment_can_take_a_waiting_output_and_one_that_is_ready_at_once():
+    def shipping(amount):
+        return plant(
+            task(ready_after={"Product": 0}),
+            materials=[Material(name="Product", capacity=0, may_wait_in_unit=True)],
+            orders=(order(amount, due=2),),
+        )
+
+    waiting = batch("a", 0, discharges=(Discharge(material="Product", time=2, amount=100),))
+    accepted(shipping(200), plan(waiting, batch("b", 2), shipments=(Shipment(order="1", time=2),)))
+    no_conflict(shipping(200))
+    conflict(shipping(201), "at most 200 kg", paths=["orders[0]", "materials[1].capacity"])
 
 
 def test_arrivals_above_the_storage():
