@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 from batchloom.model.plant import CompiledPlant
@@ -13,24 +13,21 @@ from batchloom.model.tolerances import SAME_TIME
 
 
 def frozen_recipe(
-    plant: CompiledPlant, run: Run, runs: Sequence[Run], name: str, place: int
+    plant: CompiledPlant, run: Run, name: str, matched: Mapping[int, Partner | None]
 ) -> Recipe:
     """Just this run: its start, size, deliveries, wash time, and the heat that it exchanges.
 
-    It has a place among some runs that are frozen under one name, and so have its partners.
+    `matched` has the partner of each step with a match, or None to leave that open.
     """
     recipe = plant.recipes[run.recipe]
 
-    def partner(link: Link) -> Partner:
-        if link.partner is None:
-            vessel = "" if link.vessel is None else plant.vessels[link.vessel].given.name
-            return Partner(vessel=vessel, energy=link.energy)
-        step = plant.recipes[runs[link.partner].recipe].steps[link.partner_step]
-        return Partner(_id(name, link.partner), step.name, energy=link.energy)
+    def partner(link: Link) -> Partner | None:
+        vessel = "" if link.vessel is None else plant.vessels[link.vessel].given.name
+        return matched.get(link.step, Partner(vessel=vessel, energy=link.energy))
 
     steps = (replace(step, partner=partner(run.link(n))) for n, step in enumerate(recipe.steps))
     recipe = replace(recipe, steps=tuple(steps))
-    pin = Pin(_id(name, place), run.start, frozen=True)
+    pin = Pin(name, run.start, frozen=True)
     delivered = {delivery.material for delivery in run.deliveries}
     parts = [part for part in recipe.parts if part.material not in delivered]
     for material, time, amount, _ in run.deliveries:
@@ -44,5 +41,6 @@ def frozen_recipe(
     )
 
 
-def _id(name: str, place: int) -> str:
-    return f"\0{name} {place}"  # no user's id has this character
+def frozen_id(*place: int) -> str:
+    """The id of a frozen run."""
+    return f"\0{place}"  # no user's id has this character

@@ -8,17 +8,19 @@ in the middle, where the plant is in its steady state.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
 from batchloom.model.mixing import Mixing
-from batchloom.model.pins import frozen_recipe
+from batchloom.model.pins import frozen_id, frozen_recipe
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
 from batchloom.model.schedules import to_schedule
 from batchloom.model.states import heat_stored_by, on_vessel
-from batchloom.model.structure import Run, Structure, VesselState, prompt_deliveries
+from batchloom.model.steps import Partner
+from batchloom.model.structure import Link, Run, Structure, VesselState, prompt_deliveries
 from batchloom.model.tolerances import APART, ROUNDING, SAME_TIME
 from batchloom.plant.problem import Goal, MaxProfit, Problem, Receipt, Vessel
 from batchloom.plant.result import Campaign, Schedule
@@ -85,11 +87,9 @@ class Arrangement:
         for key in product(hidden, range(size)):
             places[key] = len(runs)
             runs.append(self._repeat(*key))
+        self._rematch(runs, places)
         transfers = list(short.transfers)
         for repeat in hidden:
-            own = {place: places[repeat, place] for place in range(size)}
-            for place in own.values():
-                runs[place] = runs[place].renumbered(own.get)
             for transfer in self.cycle.transfers:
                 giver, taker, _, _ = transfer
                 laps = 0
@@ -154,8 +154,33 @@ class Arrangement:
         )
 
     def _pin(self, repeat: int, place: int) -> Recipe:
+        matched: dict[int, Partner | None] = {}
+        for link, other in self._matches(repeat, place):
+            step = self.plant.recipes[self.cycle.runs[other[1]].recipe].steps[link.partner_step]
+            partner = Partner(frozen_id(*other), step.name, energy=link.energy)
+            matched[link.step] = partner if 0 <= other[0] < self.shown else None
         run = self._repeat(repeat, place)
-        return frozen_recipe(self.plant, run, self.cycle.runs, f"repeat {repeat}", place)
+        return frozen_recipe(self.plant, run, frozen_id(repeat, place), matched)
+
+    def _matches(self, repeat: int, place: int) -> Iterator[tuple[Link, tuple[int, int]]]:
+        """A run's matches, with each partner's repeat and place. Steps may match across repeats."""
+        runs = self.cycle.runs
+        for link in runs[place].links:
+            if link.partner is not None:
+                gap = runs[place].span(link.step)[0] - runs[link.partner].span(link.partner_step)[0]
+                yield link, (repeat + round(gap / self.cycle.length), link.partner)
+
+    def _rematch(self, runs: list[Run], places: dict[tuple[int, int], int]) -> None:
+        """Give the repeats their partners among each other, also across the splice."""
+        for key, at in places.items():
+            inner = {
+                link.step: link._replace(partner=places[other])
+                for link, other in self._matches(*key)
+                if other in places
+            }
+            if inner:
+                links = (inner.get(link.step, link) for link in runs[at].links)
+                runs[at] = replace(runs[at], links=tuple(links))
 
     def _short_problem(self) -> Problem:
         """The problem without the hidden repeats' time, and with their net output as receipts."""

@@ -12,7 +12,7 @@ from itertools import accumulate
 
 from batchloom.model.cleaning import Cleaning
 from batchloom.model.mixing import Mixing
-from batchloom.model.pins import frozen_recipe
+from batchloom.model.pins import frozen_id, frozen_recipe
 from batchloom.model.plant import CompiledPlant, CompiledVessel
 from batchloom.model.recipes import Recipe
 from batchloom.model.states import heat_stored, netted, on_vessel, stock_changes, tanks_before
@@ -146,7 +146,7 @@ class Excerpt:
         """A run that only takes up its unit, resources and vessel; its stock moves as receipts."""
         reaches = self._reaches(run)
         alone = replace(run, links=self._vessel_links(run))
-        recipe = frozen_recipe(self.whole, alone, (), "edge", place)
+        recipe = frozen_recipe(self.whole, alone, frozen_id(place), {})
         wash = recipe.wash and Cleaning(recipe.wash.duration, 0.0, {})
         return replace(
             recipe, inputs={}, outputs={}, parts=(), wash=wash, uses=recipe.uses if reaches else {}

@@ -33,7 +33,7 @@ def test_a_unit_runs_only_while_its_calendar_is_open(engine):
     # Two batches fit in the first five hours, and one in the other two.
     calendar = shift("Mon 01:00-06:00", "Mon 07:00-09:00")
     problem = plant(units=ON_SHIFT, calendars=(calendar,), start_time=MONDAY)
-    replans(problem, proves(problem, 300, engine=engine), 0.5, 2, 6.5)
+    replans(problem, reaches(problem, 300, engine=engine), 0.5, 2, 6.5)
 
 
 def test_a_calendar_without_periods_is_open_but_where_it_is_closed():

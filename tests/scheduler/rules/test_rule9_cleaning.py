@@ -121,7 +121,7 @@ def test_a_changeover_takes_the_water_of_another_wash():
         task("Old", mode("A"), outputs={"Other": 1}),
         task("Side", mode("B", wash=FIRST_RINSE)),
         units=[
-            Unit(name="A", changeovers=(rule,), last_task="Old"),
+            Unit(name="A", changeovers=(rule,), last_task="Old", downtime=(Downtime(end=3),)),
             Unit(name="B", downtime=(Downtime(start=3, end=7),)),
         ],
         water=water(reuse=True),

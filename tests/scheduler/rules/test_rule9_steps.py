@@ -80,7 +80,9 @@ def test_steps_are_matched_round_a_cycle():
     reaches(plant(stepped([HEAT, COOL]), heat=heat(direct=True), goal=cycle(2)), 200 / 2)
 
 
-def test_a_campaign_repeats_the_partners_of_steps():
-    # Twelve batches start an hour apart, and each but the first is heated by the one before.
-    goal = Goal(campaign=CampaignGoal(horizon=13, min_cycle=2, max_cycle=2))
-    reaches(plant(stepped([HEAT, COOL]), heat=heat(direct=True), goal=goal), 12 * 60 + 11 * 40)
+@pytest.mark.parametrize("batches", [12, 400])
+def test_a_campaign_repeats_the_partners_of_steps(batches):
+    # They start an hour apart, and each but the first is heated by the one before.
+    goal = Goal(campaign=CampaignGoal(horizon=batches + 1, min_cycle=2, max_cycle=2))
+    problem = plant(stepped([HEAT, COOL]), heat=heat(direct=True), goal=goal)
+    reaches(problem, batches * 60 + (batches - 1) * 40)
