@@ -24,25 +24,29 @@ from batchloom.plant import (
     WashRun,
 )
 from batchloom.plant.derived import describe
+from batchloom.plant.features import Feature, features_of
 from batchloom.plant.problem import KG_PER_MASS
 from benchmarks.baseline_model import GridModel, Start, VesselData
 
 NEGLIGIBLE = 1e-6
+STATED = {
+    Feature[name]
+    for names in (
+        "BATCHES STOCKS STORAGE_LIMITS NO_STORAGE EARLY_OUTPUTS ORDERS DUTIES MATCHES VESSELS",
+        "SHARED_VESSELS WASHES REUSE MAX_PROFIT CYCLE FREE_CYCLE CYCLE_WITH_VESSEL",
+    )
+    for name in names.split()
+}
 # A row of the search log: source, nodes, queue, leaves, explored %, best bound, best solution.
 LOG_ROW = re.compile(r"\s*[A-Za-z]?\s+\d\S*\s+\d\S*\s+\d\S*\s+[\d.]+%\s+\S+\s+(-?\d\S*)\s")
 
 
 def applies_to(problem: Problem) -> bool:
     """Whether the plain model can state the problem."""
-    modes = [mode for task in problem.tasks for mode in task.modes]
     beyond = (
-        problem.receipts,
-        problem.resources,
-        problem.fixed_batches,
-        any(mode.duration_per_mass for mode in modes),
-        any(unit.downtime or unit.changeovers for unit in problem.units),
-        any(order.due is not None for order in problem.orders),
-        any(material.may_wait_in_unit or material.surplus_sold for material in problem.materials),
+        features_of(problem) - STATED,
+        any(mode.duration_per_mass for task in problem.tasks for mode in task.modes),
+        any(material.surplus_sold for material in problem.materials),
         any(vessel.end_temperature is not None for vessel in problem.heat.vessels),
     )
     return bool(problem.goal.max_profit or problem.goal.cycle) and not any(beyond)

@@ -29,8 +29,12 @@ class Definition:
 
 
 def _durations_grow(problem: Problem) -> bool:
-    modes = (mode for task in problem.tasks for mode in task.modes)
-    return any(mode.duration_per_mass and mode.min_batch != mode.max_batch for mode in modes)
+    return any(
+        mode.duration_per_mass or any(step.duration_per_mass for step in task.steps)
+        for task in problem.tasks
+        for mode in task.modes
+        if mode.min_batch != mode.max_batch
+    )
 
 
 def _lacks_storage(problem: Problem) -> bool:
