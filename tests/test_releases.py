@@ -52,6 +52,14 @@ def test_problem_and_result_files_read_the_same(folder):
     assert losses(recorded(folder, "readings"), release.readings(folder)) == []
 
 
+def test_tables_keep_their_columns_in_place(folder, tmp_path):
+    tables = folder / "problems" / "every-field"
+    batchloom.save(batchloom.load(tables), tmp_path)
+    for table in tables.iterdir():
+        then, now = (path.read_text("utf-8-sig") for path in (table, tmp_path / table.name))
+        assert now.startswith(then.splitlines()[0])
+
+
 def test_schedules_stay_valid_with_the_same_account(folder):
     for name in release.EXAMPLES:
         problem = batchloom.load(folder / "problems" / f"{name}.yaml")

@@ -32,6 +32,7 @@ T = TypeVar("T")
 
 # What JSON has in place of comments.
 ANNOTATIONS = ("$schema", "$comment")
+_LIMITS = ("capacity", "max_horizon", "max_wait")
 
 
 class Builder:
@@ -52,7 +53,7 @@ class Builder:
             here = child(path, field.name)
             self.places[here] = entry.place
             if not is_empty(entry.node):
-                values[field.name] = self._field(entry.node, kind, field, here)
+                values[field.name] = self._field(self.in_full(entry.node, field), kind, field, here)
         return kind(**values)
 
     def scalar(self, value: Value, owner: type, field: Field) -> Any:
@@ -66,7 +67,7 @@ class Builder:
             return _member(read_text(value), field.kind)
         number = self.number(value, owner, field)
         if not math.isfinite(number):
-            is_limit = field.optional and field.name in ("capacity", "max_horizon")
+            is_limit = field.optional and field.name in _LIMITS
             cure = "; leave it out for no limit" if is_limit else ""
             raise Unreadable(f"must be a finite number, not {quoted(str(value.content))}{cure}")
         if field.kind is int and not number.is_integer():
@@ -75,6 +76,10 @@ class Builder:
 
     def number(self, value: Value, owner: type, field: Field) -> float:
         return self.numbers.read(value)
+
+    def in_full(self, node: Node, field: Field) -> Node:
+        """A field's value, with any short form written out."""
+        return node
 
     def count(self, size: int, field: Field, path: str) -> None:
         """Called before a list or a map is read."""
@@ -143,7 +148,7 @@ class Builder:
 
     def _map(self, node: Node, owner: type, field: Field, path: str) -> dict[str, Any]:
         if not isinstance(node, Entries):
-            message = f"must be a mapping of names to numbers, not {_described(node)}"
+            message = f"must be {field.mapping_words}, not {_described(node)}"
             self.log.unreadable(path, message, node.place)
             return {}
         self.count(len(node.entries), field, path)

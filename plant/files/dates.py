@@ -47,6 +47,11 @@ def read_instant(value: Value, zone: tzinfo) -> datetime:
         raise Unreadable(f"{quoted(str(value.content))} is not a valid date: {error}") from None
 
 
+def written_offset(value: Value) -> tzinfo | None:
+    """The offset from UTC with which a readable date is written."""
+    return _written(value).tzinfo
+
+
 def _written(value: Value) -> datetime:
     if isinstance(value.content, datetime):
         return value.content

@@ -6,13 +6,22 @@ import dataclasses
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime, time, timedelta
-from typing import Any, TypeVar
+from typing import Any
 
 from batchloom.plant.files.builder import Builder
-from batchloom.plant.files.dates import is_date, read_instant
+from batchloom.plant.files.dates import is_date, read_instant, written_offset
 from batchloom.plant.files.durations import could_be_time_of_day, read_duration
-from batchloom.plant.files.scalars import Numbers
-from batchloom.plant.files.tree import Entries, Entry, Node, Unreadable, Value, is_empty, tidy
+from batchloom.plant.files.scalars import Numbers, read_label
+from batchloom.plant.files.tree import (
+    Entries,
+    Entry,
+    Items,
+    Node,
+    Unreadable,
+    Value,
+    is_empty,
+    tidy,
+)
 from batchloom.plant.findings import Fault, InputError
 from batchloom.plant.problem import KG_PER_MASS, KJ_PER_ENERGY, Goal, Measures, Problem
 from batchloom.plant.validation import check_further
@@ -23,8 +32,6 @@ from batchloom.plant.validation.log import Log, lineage
 from batchloom.plant.validation.quantities import Notation, quantity
 from batchloom.plant.validation.shape import ProblemValues
 from batchloom.plant.validation.wording import quoted
-
-T = TypeVar("T")
 
 _MEASURES = {name.lower(): name for name in (*KG_PER_MASS, *KJ_PER_ENERGY)}
 
@@ -52,7 +59,11 @@ def build_problem(root: Entries, name: str, log: Log) -> ProblemFile:
         problem = builder.message(root, Problem, "")
     except InputError as too_much:
         raise InputError(located(too_much.faults, builder.places, name)) from None
-    findings = check_further(problem, log)
+    # With the offset that it was written with, of which the advice on calendars takes note.
+    written = root.get("start_time")
+    offset = written_offset(written) if problem.start_time and isinstance(written, Value) else None
+    start = problem.start_time and problem.start_time.astimezone(offset or UTC)
+    findings = check_further(dataclasses.replace(problem, start_time=start), log)
     places = builder.places
     if findings.faults:
         raise InputError(located(findings.faults, places, name))
@@ -94,12 +105,21 @@ class _ProblemBuilder(Builder):
             "uses": _Names(resource.name for resource in draft.resources),
             "start_concentration": contaminants,
             "outlet": contaminants,
+            "labels": _Names(()),
         }
 
-    def message(self, node: Node, kind: type[T], path: str) -> T:
-        return super().message(_goal_in_full(node) if kind is Goal else node, kind, path)
+    def in_full(self, node: Node, field: Field) -> Node:
+        if field.kind is Goal:
+            return _goal_in_full(node)
+        if field.kind is str and field.is_list and isinstance(node, Value):
+            return Items(node.place, [node])
+        if field.name == "labels" and isinstance(node, Entries):  # an empty one is absent
+            return Entries(node.place, [each for each in node.entries if not is_empty(each.node)])
+        return node
 
     def scalar(self, value: Value, owner: type, field: Field) -> Any:
+        if field.name == "labels":
+            return read_label(value)
         read = super().scalar(value, owner, field)
         return _MEASURES.get(read.lower(), read) if owner is Measures else read
 

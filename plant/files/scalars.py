@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 
 from batchloom.plant.files.tree import Unreadable, Value, tidy
 from batchloom.plant.validation.wording import quoted
@@ -36,6 +36,20 @@ def read_text(value: Value) -> str:
         case int(number) | float(number):
             return repr(number).removesuffix(".0")
     raise Unreadable(f"must be text, not a date or time; {_as_text(value)}")
+
+
+def read_label(value: Value) -> str:
+    """Text, also where a spreadsheet or JSON has made a date or a truth value of it."""
+    match value.content:
+        case bool(flag):
+            return str(flag).lower()
+        case datetime() as when:
+            return str(when).removesuffix(":00").removesuffix(" 00:00")
+        case time() | timedelta() as clock:
+            return str(clock).removesuffix(":00")
+        case date() as day:
+            return str(day)
+    return read_text(value)
 
 
 def read_flag(value: Value) -> bool:

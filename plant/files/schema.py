@@ -65,11 +65,9 @@ def _field(
         single = _scalar(owner, field)
     if field.is_list:
         most = {"maxItems": MAX_COUNT[field.name]} if field.name in MAX_COUNT else {}
-        return {
-            "type": "array",
-            "items": single["allOf"][0] if field.is_message else single,
-            **most,
-        }
+        if field.is_message:
+            return {"type": "array", "items": single["allOf"][0], **most}
+        return {"type": ["array", "string"], "items": single, **most}
     return {"type": "object", "additionalProperties": single} if field.is_map else single
 
 
@@ -78,6 +76,8 @@ def _scalar(owner: type, field: Field) -> dict[str, Any]:
         return {"type": "boolean"}
     if field.name in _CHOICES:
         return {"enum": _CHOICES[field.name]}
+    if field.name == "labels":  # YAML makes a number of 4711, which is still read as text
+        return {"type": ["string", "number", "boolean"]}
     if field.kind not in (float, int):
         return {"type": "string"}
     held = quantity(owner, field.name)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from batchloom.plant.files.tables import TABLES, Table
+from batchloom.plant.files.tables import LABEL, TABLES, Table
 from batchloom.plant.files.tree import Value, folded, is_empty, tidy
 from batchloom.plant.validation.log import Log
 from batchloom.plant.validation.wording import closest, quoted
@@ -15,6 +15,9 @@ HEADER_WITHIN = 50  # rows that are not empty
 
 _BY_NAME = {folded(table.name): table for table in TABLES}
 _FOR_PEOPLE = re.compile(r"#.*|_.*|(notes?|comments?|remarks?|description|readme)\d*")
+_LABEL_TITLE = re.compile(r"labels?(?:\s*[:._]|\s)\s*(.+)", re.IGNORECASE | re.DOTALL)
+# A planner's own sheet may have one of these names. Other faults show where such a table is missed.
+_COMMON_NAMES = ("calendars", "steps")
 
 
 @dataclass(frozen=True)
@@ -62,15 +65,27 @@ def header_score(cells: Iterable[object], table: Table) -> tuple[int, int]:
     return len(columns.intersection(words)), -sum(word not in columns for word in words if word)
 
 
+def is_namesake(sheet: Sheet, table: Table) -> bool:
+    """Whether a sheet has nothing in common with a table but an everyday name."""
+    if table.name not in _COMMON_NAMES or not sheet.rows:
+        return False
+    (known, _), _ = _best_header(sheet.rows, table)
+    return not known
+
+
 def report_stranger(sheet: Sheet, log: Log) -> None:
     """A sheet under another name is a fault if it seems meant as a table, or data would be lost."""
     if not sheet.rows:
         return
-    scores = {table.name: _best_header(sheet.rows, table)[0] for table in TABLES}
+    tables = (table for table in TABLES if not is_namesake(sheet, table))
+    scores = {table.name: _best_header(sheet.rows, table)[0] for table in tables}
     likeliest = max(scores, key=lambda name: scores[name])
     known, unknown = scores[likeliest]
     meant = closest(sheet.name, scores) or (likeliest if known >= max(2, -unknown) else None)
-    if meant:
+    if table := table_named(sheet.name):
+        message = f"was passed over, as the table {table.name} has the columns "
+        log.warn("", message + ", ".join(table.columns), sheet.place)
+    elif meant:
         message = f"there is no table {quoted(sheet.name)}; did you mean {quoted(meant)}?"
         log.fault("", f"{message} To have it passed over, begin its name with #", sheet.place)
     else:
@@ -111,6 +126,8 @@ def _columns(header: Row, table: Table, log: Log) -> dict[int, str]:
     columns: dict[int, str] = {}
     for at, title in titles.items():
         column, place = known.get(folded(title)), header.cells[at].place
+        if table.has_labels and (label := _LABEL_TITLE.fullmatch(title)):
+            column = LABEL + label[1]
         if column in columns.values():
             log.fault(table.name, f"duplicate column {quoted(title)}", place)
             continue
@@ -124,4 +141,5 @@ def _columns(header: Row, table: Table, log: Log) -> dict[int, str]:
 
 
 def _all_columns(table: Table) -> str:
-    return f"the columns are {', '.join(table.columns)}, and notes or any that begins with #"
+    columns = [*table.columns, *([f"labels such as '{LABEL}Customer'"] * table.has_labels)]
+    return f"the columns are {', '.join(columns)}, and notes or any that begins with #"

@@ -3,11 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import TypeVar
 
 from batchloom.plant.files.scalars import read_text
-from batchloom.plant.files.sheets import NamedRow, Sheet, records, report_stranger, table_named
-from batchloom.plant.files.tables import OWNERS, SETTINGS, TABLES, Path, Table, settings
+from batchloom.plant.files.sheets import (
+    NamedRow,
+    Sheet,
+    is_namesake,
+    records,
+    report_stranger,
+    table_named,
+)
+from batchloom.plant.files.tables import LABEL, OWNERS, SETTINGS, TABLES, Path, Table, settings
 from batchloom.plant.files.tree import Entries, Items, Unreadable, Value, folded, refuse
 from batchloom.plant.findings import InputError
 from batchloom.plant.validation.log import Log
@@ -19,7 +27,7 @@ Branch = TypeVar("Branch", Entries, Items)
 def read_tables(sheets: Iterable[Sheet], name: str, log: Log) -> Entries:
     found: dict[str, Sheet] = {}
     for sheet in sheets:
-        if (table := table_named(sheet.name)) is None:
+        if (table := table_named(sheet.name)) is None or is_namesake(sheet, table):
             report_stranger(sheet, log)
         elif found.setdefault(table.name, sheet) is not sheet:
             message = f"duplicate table: {found[table.name].place} holds it already"
@@ -45,7 +53,7 @@ class _Joiner:
     def __init__(self, name: str, log: Log) -> None:
         self.root = Entries(name)
         self._log = log
-        # By list and by the names of its owners: each entry under its own name.
+        # By list and by the names that lead to it: each entry under its own last name.
         self._named: dict[tuple[str, ...], dict[str, Entries]] = {}
 
     def add(self, table: Table, rows: Iterable[NamedRow]) -> None:
@@ -53,34 +61,47 @@ class _Joiner:
             self._add_settings(rows)
             return
         for row in rows:
-            if (found := self._owner(table, row)) is None:
+            if (found := (self._declared if table.declares else self._owner)(table, row)) is None:
                 continue
             owner, names = found
             last = table.path.index(table.owners[-1]) + 1 if table.owners else 0
+            holder = _descend(owner, table.path[last : None if table.maps else -1], row.place)
             if table.maps:
-                self._add_to_maps(table, row, _descend(owner, table.path[last:], row.place))
+                self._add_to_maps(table, row, holder)
+            elif table.key:
+                self._add_text(table, row, holder)
             else:
-                self._add_to_list(
-                    table, row, _descend(owner, table.path[last:-1], row.place), names
-                )
+                self._add_to_list(table, row, holder, names)
 
     def _owner(self, table: Table, row: NamedRow) -> tuple[Entries, list[str]] | None:
         owner = self.root
         names: list[str] = []
-        for step, column in zip(table.owners, table.owner_columns, strict=True):
-            if (name := self._name(table, row, column)) is None:
-                return None
-            known = self._named.get((step, *names), {})
-            if name not in known:
-                scope = f" for {quoted(names[0])}" if names else ""
-                message = f"the table {step} has no {column} {quoted(name)}{scope}"
-                if not self._log.is_unreadable(step):
-                    message += self._log.suggest(name, known)
-                    self._log.fault(f"{table.name}.{column}", message, row.cells[column].place)
-                return None
-            owner = known[name]
-            names.append(name)
+        for step in table.owners:
+            for column in OWNERS[step]:
+                if (name := self._name(table, row, column)) is None:
+                    return None
+                known = self._named.get((step, *names), {})
+                if name not in known:
+                    scope = f" for {' and '.join(map(quoted, names))}" if names else ""
+                    message = f"the table {step} has no {column} {quoted(name)}{scope}"
+                    if not self._log.is_unreadable(step):
+                        message += self._log.suggest(name, known)
+                        self._log.fault(f"{table.name}.{column}", message, row.cells[column].place)
+                    return None
+                owner = known[name]
+                names.append(name)
         return owner, names
+
+    def _declared(self, table: Table, row: NamedRow) -> tuple[Entries, list[str]] | None:
+        """The owner that a row names, which its first row creates."""
+        if (name := self._name(table, row, "name")) is None:
+            return None
+        known = self._named.setdefault((table.path[0],), {})
+        if name not in known:
+            known[name] = Entries(row.place)
+            known[name].add("name", row.cells["name"])
+            _branch(self.root, table.path[0], Items, row.place).nodes.append(known[name])
+        return known[name], [name]
 
     def _name(self, table: Table, row: NamedRow, column: str) -> str | None:
         if column not in row.cells:
@@ -98,11 +119,19 @@ class _Joiner:
         for column, path in table.value_columns.items():
             if cell := row.cells.get(column):
                 _descend(entry, path[:-1], cell.place).add(path[-1], cell)
-        if table.name in OWNERS and (cell := row.cells.get(OWNERS[table.name][1])):
-            try:
-                self._named.setdefault((table.name, *names), {}).setdefault(read_text(cell), entry)
-            except Unreadable:
-                return  # reported when the entry is built
+        for column, cell in row.cells.items():
+            if column.startswith(LABEL):
+                _descend(entry, ("labels",), row.place).add(column.removeprefix(LABEL), cell)
+        with suppress(KeyError, Unreadable):  # a name that is lacking is reported with its entry
+            for column in OWNERS[table.name].values():
+                name = read_text(row.cells[column])
+                self._named.setdefault((table.name, *names), {}).setdefault(name, entry)
+                names = [*names, name]
+
+    def _add_text(self, table: Table, row: NamedRow, holder: Entries) -> None:
+        if table.key in row.cells or not table.declares:
+            cell = row.cells.get(table.key, Value(None, row.place))
+            _branch(holder, table.path[-1], Items, row.place).nodes.append(cell)
 
     def _add_to_maps(self, table: Table, row: NamedRow, holder: Entries) -> None:
         if (key := self._name(table, row, table.key)) is None:

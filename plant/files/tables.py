@@ -8,33 +8,50 @@ from functools import cached_property
 from typing import Any
 
 from batchloom.plant.files.descriptions import description
-from batchloom.plant.problem import Goal, Problem
+from batchloom.plant.problem import Goal, Order, Problem
 from batchloom.plant.validation.fields import fields_of
 
 Path = tuple[str, ...]
 
-# For a list whose entries own rows of other tables: the column there, and the field it repeats.
+# For a list whose entries own rows of other tables: the columns there, and the fields they repeat.
 OWNERS = {
-    "units": ("unit", "name"),
-    "tasks": ("task", "name"),
-    "modes": ("unit", "unit"),
-    "tanks": ("tank", "name"),
-    "fixed_batches": ("batch", "id"),
+    "materials": {"material": "name"},
+    "units": {"unit": "name"},
+    "changeovers": {"from_task": "from_task", "to_task": "to_task"},
+    "tasks": {"task": "name"},
+    "modes": {"unit": "unit"},
+    "steps": {"step": "name"},
+    "tanks": {"tank": "name"},
+    "resources": {"resource": "name"},
+    "calendars": {"calendar": "name"},
+    "fixed_batches": {"batch": "id"},
 }
+
+# Each label has a column of its own, whose header is this and then the label's name.
+LABEL = "label: "
 
 
 @dataclass(frozen=True)
 class Table:
-    """A row for each entry of the list at `path`; or, with `maps`, for each key of its maps."""
+    """A row for each entry of the list at `path`; or, with `maps`, for each key of its maps.
+
+    The entries of a list of texts stand in the column `key`. A table that `declares` their owners
+    is the table of those too, and repeats an owner's `name` for each text.
+    """
 
     name: str
     path: Path
     key: str = ""
     maps: Mapping[str, str] = field(default_factory=dict)  # column to field
+    declares: bool = False
 
     @cached_property
     def kind(self) -> type:
         return kind_at(self.path)
+
+    @cached_property
+    def has_labels(self) -> bool:
+        return self.kind is Order
 
     @cached_property
     def owners(self) -> list[str]:
@@ -43,11 +60,13 @@ class Table:
 
     @cached_property
     def owner_columns(self) -> list[str]:
-        return [OWNERS[step][0] for step in self.owners]
+        if self.declares:
+            return ["name"]
+        return [column for step in self.owners for column in OWNERS[step]]
 
     @cached_property
     def value_columns(self) -> dict[str, Path]:
-        if self.maps:
+        if self.key:
             return {column: (name,) for column, name in self.maps.items()}
         return {"_".join(path): path for path in _single_values(self.kind)}
 
@@ -60,11 +79,16 @@ class Table:
             return "The problem's single values, one to a row."
         if self.maps:
             return description(self.kind, next(iter(self.maps.values())))
-        return description(kind_at(self.path[:-1]), self.path[-1])
+        if self.declares:
+            return f"{description(Problem, self.path[0])} Repeat the name for each further period."
+        labels = f" A column such as '{LABEL}Customer' holds a label." * self.has_labels
+        return description(kind_at(self.path[:-1]), self.path[-1]) + labels
 
     def about_column(self, column: str) -> str:
         if self is SETTINGS:
             return "The field's name." if column == "setting" else "Its value. Empty: the default."
+        if self.declares:
+            return description(kind_at(self.path[:-1]), column)
         if column not in self.value_columns:
             return f"Names the {column}."
         *inner, name = self.value_columns[column]
@@ -80,6 +104,8 @@ class _Settings(Table):
 
 
 SETTINGS = _Settings("settings", ())
+_CHANGEOVERS = ("units", "changeovers")
+_USES = {"amount": "uses"}
 TABLES = (
     SETTINGS,
     Table("materials", ("materials",)),
@@ -95,13 +121,25 @@ TABLES = (
     Table("tanks", ("water", "tanks")),
     Table("tank_contents", ("water", "tanks"), "contaminant", {"ppm": "start_concentration"}),
     Table("downtime", ("units", "downtime")),
-    Table("changeovers", ("units", "changeovers")),
+    Table("changeovers", _CHANGEOVERS),
     Table("receipts", ("receipts",)),
     Table("resources", ("resources",)),
-    Table("uses", ("tasks", "modes"), "resource", {"amount": "uses"}),
+    Table("uses", ("tasks", "modes"), "resource", _USES),
     Table("fixed_batches", ("fixed_batches",)),
     Table("held", ("fixed_batches",), "material", {"amount": "held"}),
     Table("wash_outlets", ("fixed_batches", "wash"), "contaminant", {"ppm": "outlet"}),
+    Table("calendars", ("calendars", "open"), "open", declares=True),
+    Table("closed_periods", ("calendars", "closed")),
+    Table("resource_levels", ("resources", "levels")),
+    Table("steps", ("tasks", "steps")),
+    Table("step_uses", ("tasks", "steps"), "resource", _USES),
+    Table("wash_uses", ("tasks", "modes", "wash"), "resource", _USES),
+    Table("changeover_uses", _CHANGEOVERS, "resource", _USES),
+    Table("changeover_wash_uses", (*_CHANGEOVERS, "wash"), "resource", _USES),
+    Table("changeover_contaminants", (*_CHANGEOVERS, "wash", "contaminants")),
+    Table("changeover_outlets", ("units", "running_changeover"), "contaminant", {"ppm": "outlet"}),
+    Table("older_stock", ("materials", "older_stock")),
+    Table("fed_batches", ("fixed_batches", "feeds"), "feeds"),
 )
 
 
@@ -131,15 +169,27 @@ def rows_of(table: Table, plain: dict[str, Any], *, commented: bool) -> list[lis
     if table is SETTINGS:
         rows = [[*table.columns, "notes"], *_settings_rows(plain)]
         return rows if commented else [row[:2] for row in rows]
-    rows = [list(table.columns)]
-    for owners, entry in _entries(plain, table.path, []):
-        if not table.maps:
-            values = (_at(entry, path) for path in table.value_columns.values())
-            rows.append([*owners[: len(table.owners)], *values])
-            continue
-        maps = [entry.get(name, {}) for name in table.maps.values()]
-        rows += [[*owners, key, *(values.get(key) for values in maps)] for key in maps[0]]
+    if table.key:
+        return [list(table.columns), *(_map_rows if table.maps else _text_rows)(table, plain)]
+    entries = list(_entries(plain, table.path, []))
+    labels = dict.fromkeys(name for _, entry in entries for name in entry.get("labels", ()))
+    paths = [*table.value_columns.values(), *(("labels", name) for name in labels)]
+    rows = [[*table.columns, *(LABEL + name for name in labels)]]
+    for owners, entry in entries:
+        rows.append([*owners[: len(table.owner_columns)], *(_at(entry, path) for path in paths)])
     return rows
+
+
+def _map_rows(table: Table, plain: dict[str, Any]) -> Iterator[list[Any]]:
+    for owners, entry in _entries(plain, table.path, []):
+        maps = [entry.get(name, {}) for name in table.maps.values()]
+        yield from ([*owners, key, *(values.get(key) for values in maps)] for key in maps[0])
+
+
+def _text_rows(table: Table, plain: dict[str, Any]) -> Iterator[list[Any]]:
+    for owners, entry in _entries(plain, table.path[:-1], []):
+        texts = entry.get(table.path[-1], [None] if table.declares else [])
+        yield from ([*owners, text] for text in texts)
 
 
 def _single_values(kind: type) -> Iterator[Path]:
@@ -172,8 +222,8 @@ def _entries(
         return
     found = entry.get(path[0], [])
     for inner in found if isinstance(found, list) else [found]:
-        name = [inner[OWNERS[path[0]][1]]] if path[0] in OWNERS else []
-        yield from _entries(inner, path[1:], owners + name)
+        names = [inner[name] for name in OWNERS.get(path[0], {}).values()]
+        yield from _entries(inner, path[1:], owners + names)
 
 
 def _at(entry: dict[str, Any], path: Path) -> Any:

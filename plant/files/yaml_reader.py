@@ -18,6 +18,7 @@ _NULLS = ("", "~", "null", "Null", "NULL")
 _STANDARD_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|timestamp)")
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]")
 _ODD_INDENT = re.compile(r" *[\t\xa0]")
+_BARE_STAR = re.compile(r": +\*(?:[\s,}]|$)")
 _ENDS_IN_DIGITS = re.compile(r"[-+−]?[\d.,]*\d")
 
 
@@ -39,6 +40,8 @@ def _explained(error: yaml.MarkedYAMLError, lines: list[str]) -> str:
         message += f" ({error.context} from line {error.context_mark.line + 1})"
     if "nesting" in message:
         return f"is nested deeper than the limit of {MAX_DEPTH} levels"
+    if lines and _BARE_STAR.search(lines[0]):
+        return message + '; write "*" in quotes'
     if lines and _ODD_INDENT.match(lines[0]):
         return message + "; indent with ordinary spaces, not tabs"
     return message + "; check the indentation and brackets, and quote names that hold : , # or []"

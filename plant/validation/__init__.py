@@ -6,7 +6,17 @@ from dataclasses import dataclass
 
 from batchloom.plant.findings import Fault, InputError
 from batchloom.plant.problem import Problem
-from batchloom.plant.validation import calendar, fixed_batches, goals, integration, recipes
+from batchloom.plant.validation import (
+    calendar,
+    changeovers,
+    duties,
+    fixed_batches,
+    goals,
+    integration,
+    recipes,
+    resources,
+    stocks,
+)
 from batchloom.plant.validation.advice import advise
 from batchloom.plant.validation.log import Log
 from batchloom.plant.validation.options import require_valid_options
@@ -17,18 +27,21 @@ __all__ = ["Findings", "check", "require_valid", "require_valid_options"]
 _RULES = (
     recipes.check_measures,
     recipes.check_names,
-    recipes.check_materials,
+    stocks.check_materials,
     recipes.check_tasks,
     recipes.check_modes,
+    duties.check_duties,
+    resources.check_uses,
     integration.check_forbidden_matches,
     integration.check_vessels,
     integration.check_washes,
     integration.check_tanks,
     goals.check_goal,
     calendar.check_time_zone,
-    calendar.check_units,
-    calendar.check_orders,
-    calendar.check_receipts,
+    calendar.check_downtime_and_calendars,
+    changeovers.check_changeovers,
+    stocks.check_orders,
+    stocks.check_receipts,
     fixed_batches.check_fixed_batches,
 )
 

@@ -31,6 +31,10 @@ class Field(NamedTuple):
     def required(self) -> bool:
         return self.default is dataclasses.MISSING
 
+    @property
+    def mapping_words(self) -> str:
+        return f"a mapping of names to {'texts' if self.kind is str else 'numbers'}"
+
 
 def fields_of(kind: type) -> dict[str, Field]:
     """The fields of a dataclass by name, in their order."""
@@ -56,6 +60,12 @@ def _fields_of(kind: type) -> dict[str, Field]:
             default=default,
         )
     return found
+
+
+def stated(entry: Any, names: str) -> list[str]:
+    """Those of an entry's fields, named with spaces between, that are not at their default."""
+    fields = fields_of(type(entry))
+    return [name for name in names.split() if getattr(entry, name) != fields[name].default]
 
 
 def blank(kind: type[T]) -> T:

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections.abc import Iterator
 
 from batchloom.plant.problem import CampaignGoal, Goal, Problem
-from batchloom.plant.validation.fields import fields_of
-from batchloom.plant.validation.limits import MAX_BATCHES, MAX_CAMPAIGN_END, MIN_HOURS
+from batchloom.plant.validation.batches import (
+    groups_of,
+    modes_of,
+    occupation,
+    smallest_batch,
+    units_of,
+)
+from batchloom.plant.validation.fields import fields_of, stated
+from batchloom.plant.validation.limits import MAX_BATCHES, MAX_CAMPAIGN_END, MIN_HOURS, ROUNDING
 from batchloom.plant.validation.log import Log
-from batchloom.plant.validation.recipes import modes_of, occupation, smallest_batch
 from batchloom.plant.validation.wording import quoted
-
-_ROUNDING = 1e-9
 
 
 def longest_schedule(goal: Goal) -> float | None:
@@ -43,14 +47,51 @@ def check_goal(problem: Problem, log: Log) -> None:
         _horizon_holds_few_enough_batches(problem, "goal.max_profit", goal.max_profit.horizon, log)
     elif not problem.orders and not log.is_unreadable("orders"):
         log.fault(f"goal.{chosen[0]}", "needs orders, which say what is to be made")
+    if len(chosen) == 1:
+        for path in _refused_fields(problem):
+            log.fault(
+                path,
+                f"the goal {chosen[0]} takes no {path.rpartition('.')[2]}; "
+                "leave that out, or use the goal max_profit",
+            )
+
+
+def _refused_fields(problem: Problem) -> Iterator[str]:
+    """The paths of rule 9's fields that the goal does not take."""
+    goal = problem.goal
+    if goal.cycle or goal.campaign:
+        yield from _fields_that_cannot_repeat(problem)
+    if goal.max_profit_rate:
+        yield from _stated_in("materials", problem.materials, "make_to_order")
+    if not (goal.max_profit or goal.cycle):  # a cycle takes no orders at all
+        yield from _stated_in("orders", problem.orders, "missed_cost")
+
+
+def _fields_that_cannot_repeat(problem: Problem) -> Iterator[str]:
+    yield from stated(problem, "calendars no_swaps")
+    waiting = "max_wait waste_cost feeds_from_unit older_stock"
+    yield from _stated_in("materials", problem.materials, f"make_to_order {waiting}")
+    yield from _stated_in("units", problem.units, "calendar last_size running_changeover")
+    for u, unit in enumerate(problem.units):
+        yield from _stated_in(f"units[{u}].changeovers", unit.changeovers, "uses wash")
+    for path, _, mode in modes_of(problem):
+        if mode.wash and mode.wash.uses:
+            yield f"{path}.wash.uses"
+    yield from _stated_in("resources", problem.resources, "levels")
+    if problem.goal.campaign:  # a cycle takes no fixed batches at all
+        yield from _stated_in(
+            "fixed_batches", problem.fixed_batches, "end output_factor as_of feeds"
+        )
+
+
+def _stated_in(path: str, entries: tuple[object, ...], names: str) -> Iterator[str]:
+    for index, entry in enumerate(entries):
+        yield from (f"{path}[{index}].{name}" for name in stated(entry, names))
 
 
 def _cycle_has_no_calendar(problem: Problem, log: Log) -> None:
-    stated = {field: getattr(problem, field) for field in ("orders", "receipts", "fixed_batches")}
-    for index, unit in enumerate(problem.units):
-        stated[f"units[{index}].downtime"] = unit.downtime
-        stated[f"units[{index}].last_task"] = unit.last_task
-    for path in filter(stated.get, stated):
+    of_units = _stated_in("units", problem.units, "downtime last_task")
+    for path in [*stated(problem, "orders receipts fixed_batches"), *of_units]:
         log.fault(
             path,
             f"a cycle repeats for ever, so it takes no {path.rpartition('.')[2]}; "
@@ -63,14 +104,14 @@ def _campaign_holds_a_cycle(problem: Problem, goal: CampaignGoal, log: Log) -> N
     known = all(time >= MIN_HOURS for time in times)
     shortest = min(times, default=0.0) if known else 0.0
     needs = f"the shortest batch holds its unit for {shortest:g} h"
-    if goal.horizon < max(goal.min_cycle, shortest - _ROUNDING):
+    if goal.horizon < max(goal.min_cycle, shortest - ROUNDING):
         cause = f"min_cycle is {goal.min_cycle:g} h" if goal.min_cycle >= shortest else needs
         log.fault(
             "goal.campaign.horizon",
             f"{goal.horizon:g} h is too short for any cycle, as {cause}; "
             "use the goal max_profit for a short horizon",
         )
-    elif goal.max_cycle < shortest - _ROUNDING:
+    elif goal.max_cycle < shortest - ROUNDING:
         log.fault(
             "goal.campaign.max_cycle",
             f"{goal.max_cycle:g} h is too short for any cycle, as {needs}; "
@@ -113,10 +154,12 @@ def _campaign_has_dates_only_at_its_ends(problem: Problem, goal: CampaignGoal, l
 def _horizon_holds_few_enough_batches(
     problem: Problem, path: str, horizon: float, log: Log
 ) -> None:
-    most: dict[str, float] = defaultdict(float)
+    groups = groups_of(problem)
+    most: dict[str, float] = {}
     for _, task, mode in modes_of(problem):
         if (hours := occupation(task, mode, mode.max_batch)) >= MIN_HOURS:
-            most[mode.unit] = max(most[mode.unit], horizon / hours)
+            for unit in units_of(mode, groups):
+                most[unit] = max(most.get(unit, 0.0), horizon / hours)
     if (total := sum(most.values())) > MAX_BATCHES:
         log.fault(
             f"{path}.horizon",

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from batchloom.plant.problem import Problem, Vessel, Wash
+from batchloom.plant.validation.batches import washes_of
 from batchloom.plant.validation.log import Log
-from batchloom.plant.validation.recipes import modes_of
 from batchloom.plant.validation.wording import quoted
 
 
 def contaminant_names(problem: Problem) -> dict[str, None]:
     """The contaminants that the washes list, in the order in which they first do."""
-    washes = [mode.wash for _, _, mode in modes_of(problem) if mode.wash]
-    washes += [rule.wash for unit in problem.units for rule in unit.changeovers if rule.wash]
-    return dict.fromkeys(entry.name for wash in washes for entry in wash.contaminants)
+    return dict.fromkeys(
+        entry.name for _, wash in washes_of(problem) for entry in wash.contaminants
+    )
 
 
 def check_forbidden_matches(problem: Problem, log: Log) -> None:
@@ -40,15 +40,14 @@ def check_vessels(problem: Problem, log: Log) -> None:
 def check_washes(problem: Problem, log: Log) -> None:
     everything = contaminant_names(problem)
     reused = problem.water.reuse or bool(problem.water.tanks)
-    for path, _, mode in modes_of(problem):
-        if mode.wash is None:
-            continue
-        _contaminant_limits(mode.wash, f"{path}.wash", log)
-        listed = {entry.name for entry in mode.wash.contaminants}
-        if reused and listed and len(listed) < len(everything):
+    for path, wash in washes_of(problem):
+        log.in_order(path, wash, "min_water", "max_water")
+        _contaminant_limits(wash, path, log)
+        listed = {entry.name for entry in wash.contaminants}
+        if reused and (listed or wash.min_water) and len(listed) < len(everything):
             others = [quoted(name) for name in everything if name not in listed]
             log.warn(
-                f"{path}.wash.contaminants",
+                f"{path}.contaminants",
                 f"sets no limit on {', '.join(others[:5])}{' and more' * (len(others) > 5)}, "
                 "which reused water may carry through this wash",
             )

@@ -13,8 +13,14 @@ MAX_COUNT = {
     "vessels": 20,
     "tanks": 20,
     "contaminants": 50,
+    "calendars": 500,
+    "open": 100,
+    "levels": 100,
+    "steps": 50,
 }
-MAX_MODES = 10_000  # over all tasks
+MAX_MODES = 10_000  # over all tasks, with groups spelled out
+MAX_TASK_PAIRS = 200_000  # over the units whose changeovers name a family or `*`
+MAX_LABELS = 50  # names over all orders; each is a column of a table
 MAX_ENTRIES = 200_000  # in all lists and maps together
 MAX_NAME_LENGTH = 500
 MAX_HOURS = 100_000.0
@@ -24,6 +30,7 @@ MAX_CAMPAIGN_END = 168.0  # hours at each end of a campaign in which dates may f
 MAX_DOWNTIME_WINDOWS = 500_000
 MAX_NUMBER = 1e12
 MIN_POSITIVE = 1e-9
+ROUNDING = 1e-9  # by which a sum may pass a limit
 MAX_TEMPERATURE = 5_000.0
 MAX_FAULTS = 1_000
 

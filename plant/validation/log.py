@@ -62,14 +62,17 @@ class Log:
     def suggest(self, word: str, known: Collection[str]) -> str:
         return suggestion(word, known) if len(self.faults) < _MOST_SUGGESTIONS else ""
 
-    def refers(self, path: str, name: str, known: Collection[str], noun: str) -> bool:
+    def refers(
+        self, path: str, name: str, known: Collection[str], noun: str, or_noun: str = ""
+    ) -> bool:
         """Whether the name is known; a fault if it is not."""
+        wanted = f"{noun} or {or_noun}" if or_noun else noun
         if not name:
-            self.fault(path, f"is missing: name a {noun}")
+            self.fault(path, f"is missing: name a {wanted}")
         elif name in known:
             return True
         elif not self.is_unreadable(f"{noun}s"):
-            self.fault(path, f"there is no {noun} {quoted(name)}{self.suggest(name, known)}")
+            self.fault(path, f"there is no {wanted} {quoted(name)}{self.suggest(name, known)}")
         return False
 
     def unique(self, path: str, field: str, names: Iterable[str]) -> None:
@@ -85,5 +88,5 @@ class Log:
     def in_order(self, path: str, entry: object, low: str, high: str) -> None:
         """The field `low` of an entry is not above its field `high`."""
         least, most = getattr(entry, low), getattr(entry, high)
-        if least is not None and least > most:
+        if least is not None and most is not None and least > most:
             self.fault(f"{path}.{low}", f"{least:g} is above {high} ({most:g})")

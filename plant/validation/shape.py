@@ -63,7 +63,7 @@ class Types:
 
     def _map(self, value: object, owner: type, field: Field, path: str) -> dict[str, Any]:
         if not isinstance(value, Mapping):
-            self._wrong_type(value, "a mapping of names to numbers", path)
+            self._wrong_type(value, field.mapping_words, path)
             return {}
         self.count(len(value), field, path)
         entries = {}

@@ -9,6 +9,7 @@ from batchloom.plant.findings import InputError
 
 ROOT = Path(__file__).parents[2]
 EVERY_FIELD = ROOT / "tests/data/files/every_field.yaml"
+OPERATIONS = ROOT / "tests/data/files/operations.yaml"
 
 SMALL = """\
 name: small
@@ -37,6 +38,19 @@ def edited(text, *replacements):
             assert replacement[0] in text
             text = text.replace(*replacement, 1)
     return text
+
+
+def mode(fields):
+    """The edit that gives the small plant's mode these fields too."""
+    return "duration: 2", f"duration: 2, {fields}"
+
+
+def task(line):
+    return "  modes:", f"  {line}\n  modes:"
+
+
+def unit(fields):
+    return "{name: Reactor}", f"{{name: Reactor, {fields}}}"
 
 
 def written(folder, *replacements, text=SMALL, name="plant.yaml"):

@@ -7,18 +7,19 @@ import openpyxl
 import pytest
 import yaml
 from google.protobuf import json_format
-from support.problem_files import EVERY_FIELD, written
+from support.problem_files import EVERY_FIELD, OPERATIONS, written
 
 from batchloom.plant import problem as model
 from batchloom.plant.files import load_problem, save_problem
 from batchloom.plant.files.examples import example_names, load_example
 from batchloom.plant.files.problems import write_problem
 from batchloom.plant.findings import InputError
-from batchloom.plant.messages import from_message
+from batchloom.plant.messages import from_message, to_message
 from batchloom.v1 import problem_pb2
 
 FORMATS = ["plant.yaml", "plant.json", "plant.xlsx", "plant"]
 PROBLEM = load_problem(EVERY_FIELD)
+OPERATING = load_problem(OPERATIONS)
 GOALS = [
     model.Goal(min_makespan=model.MinMakespan()),
     model.Goal(min_makespan=model.MinMakespan(max_horizon=50)),
@@ -44,7 +45,7 @@ def test_the_samples_state_every_field_of_the_proto():
     }
     # These two are stated as 0, which must not be taken for absent.
     zero = {("Order", "late_cost"), ("Receipt", "time")}
-    assert every - stated_fields((PROBLEM, *GOALS, *examples)) == zero
+    assert every - stated_fields((PROBLEM, OPERATING, *GOALS, *examples)) == zero
 
 
 @pytest.mark.parametrize("name", example_names())
@@ -62,6 +63,8 @@ def test_every_field_survives_plain_and_commented(tmp_path, file):
         problem = replace(PROBLEM, goal=goal)
         write_problem(problem, tmp_path / file, "Preface\n\nname, value" if position % 2 else None)
         assert load_problem(tmp_path / file) == problem
+    write_problem(OPERATING, tmp_path / file, "Preface")
+    assert load_problem(tmp_path / file) == OPERATING
 
 
 @pytest.mark.parametrize("file", FORMATS)
@@ -74,19 +77,26 @@ def test_awkward_names_survive(tmp_path, file):
     problem = load_problem(written(tmp_path, name="small.yaml"))
     task = replace(problem.tasks[0], inputs=dict.fromkeys(names, 1 / len(names)))
     materials = problem.materials + tuple(model.Material(name=name) for name in names)
-    problem = replace(problem, materials=materials, tasks=(task,))
+    labels = {name: name for name in [*names, "Feed", "notes", "amount", ":a", "007", "TRUE"]}
+    order = model.Order(material="Product", amount=1, labels=labels)
+    calendars = tuple(model.Calendar(name=name) for name in names)
+    problem = replace(
+        problem, materials=materials, tasks=(task,), orders=(order,), calendars=calendars
+    )
     save_problem(problem, tmp_path / file)
     assert load_problem(tmp_path / file) == problem
 
 
-def test_other_programs_read_our_json_and_yaml_as_the_proto(tmp_path):
+@pytest.mark.parametrize("problem", [PROBLEM, OPERATING], ids=["1-8", "9"])
+def test_other_programs_read_our_json_and_yaml_as_the_proto(tmp_path, problem):
     for file, parse in (("plant.json", json.loads), ("plant.yaml", yaml.safe_load)):
-        save_problem(PROBLEM, tmp_path / file)
+        save_problem(problem, tmp_path / file)
         tree = parse((tmp_path / file).read_text("utf-8"))
         message = json_format.ParseDict(tree, problem_pb2.Problem())
-        assert from_message(message, model.Problem) == PROBLEM
+        assert from_message(message, model.Problem) == problem
+    assert from_message(to_message(problem, problem_pb2.Problem()), model.Problem) == problem
     (tmp_path / "camel.json").write_text(json_format.MessageToJson(message))
-    assert load_problem(tmp_path / "camel.json") == PROBLEM
+    assert load_problem(tmp_path / "camel.json") == problem
 
 
 def test_no_cell_is_a_formula(tmp_path):

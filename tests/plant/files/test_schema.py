@@ -3,7 +3,7 @@ import json
 import jsonschema
 import pytest
 import yaml
-from support.problem_files import EVERY_FIELD, ROOT, SMALL, edited
+from support.problem_files import EVERY_FIELD, OPERATIONS, ROOT, SMALL, edited
 
 from batchloom.plant.files import load_problem, save_problem
 from batchloom.plant.files.schema import schema_text
@@ -20,14 +20,19 @@ def test_the_committed_schema_is_current():
 def test_it_is_a_schema_that_takes_every_example_and_every_field(tmp_path):
     jsonschema.Draft7Validator.check_schema(VALIDATOR.schema)
     save_problem(load_problem(EVERY_FIELD), tmp_path / "every.yaml")
-    for path in [tmp_path / "every.yaml", *(ROOT / "examples").glob("*.yaml")]:
-        assert list(VALIDATOR.iter_errors(yaml.safe_load(path.read_text("utf-8")))) == []
+    save_problem(load_problem(OPERATIONS), tmp_path / "operations.yaml")
+    for path in [*tmp_path.iterdir(), *(ROOT / "examples").glob("*.yaml")]:
+        # As in an editor, whose YAML has no dates.
+        tree = json.loads(json.dumps(yaml.safe_load(path.read_text("utf-8")), default=str))
+        assert list(VALIDATOR.iter_errors(tree)) == []
 
 
 @pytest.mark.parametrize(
     ("edit", "keywords"),
     [
         (("duration: 2", "duration: 90 min"), []),
+        ("calendars: [{name: Days, open: Mon-Fri}]", []),
+        ("orders: [{material: Product, labels: {PO: 4711}}]", []),
         (("price", "prize"), ["additionalProperties"]),
         (("capacity: 500", "capacity: -1"), ["minimum"]),
         (("max_batch: 100, ", ""), ["required"]),

@@ -7,7 +7,7 @@ from datetime import datetime, time, timedelta
 
 import openpyxl
 import pytest
-from support.problem_files import EVERY_FIELD, only_fault, written
+from support.problem_files import EVERY_FIELD, OPERATIONS, only_fault, written
 
 from batchloom.plant.files import load_problem, read_problem, save_problem
 from batchloom.plant.validation import limits
@@ -114,9 +114,67 @@ def test_csv_fault(tmp_path, tables, place, cause):
     assert cause in fault.message
 
 
-def test_an_unrelated_table_is_passed_over_with_a_warning(tmp_path):
-    [warning] = read_problem(folder(tmp_path, phone="who,number\nAnn,1")).warnings
+@pytest.mark.parametrize("name", ["phone", "Steps", "Calendar"])
+def test_an_unrelated_table_is_passed_over_with_a_warning(tmp_path, name):
+    [warning] = read_problem(folder(tmp_path, **{name: "who,number\nAnn,1"})).warnings
     assert "passed over" in warning.message
+
+
+def test_a_calendar_has_a_row_for_each_period(tmp_path):
+    path = folder(
+        tmp_path,
+        settings=TABLES["settings"] + "start_time,2027-03-01 06:00",
+        calendars="Name;Open\nDays;Mon-Fri 6-18\nAny;\nDays;Sat, Sun 6-12",
+        closed_periods="calendar,start,end\nAny,2027-03-02,2027-03-03",
+    )
+    days, any_time = load_problem(path).calendars
+    assert (days.open, days.closed) == (("Mon-Fri 6-18", "Sat, Sun 6-12"), ())
+    assert (any_time.open, any_time.closed[0].start, any_time.closed[0].end) == ((), 18, 42)
+
+
+def test_labels_are_columns_and_stay_text(tmp_path):
+    cells = {
+        "label: PO": (4711, "4711"),
+        "Label Day": (datetime(2027, 3, 4), "2027-03-04"),
+        "labels.Call": (datetime(2027, 3, 4, 6, 30), "2027-03-04 06:30"),
+        "label_Gate": (time(6), "06:00"),
+        "label:Rush": (True, "true"),
+        "label: product": ("007", "007"),
+    }
+
+    def edit(book):
+        sheet = book.create_sheet("orders")
+        sheet.append(["material", "amount", *cells])
+        sheet.append(["Product", 5, *(cell for cell, _ in cells.values())])
+        sheet.append(["Product", 5])
+
+    first, second = load_problem(workbook(tmp_path, edit)).orders
+    assert list(first.labels) == ["PO", "Day", "Call", "Gate", "Rush", "product"]
+    assert list(first.labels.values()) == [text for _, text in cells.values()]
+    assert second.labels == {}
+
+
+@pytest.mark.parametrize(
+    ("table", "edit", "line", "cause"),
+    [
+        ("calendars", ("sat 6", "sot 6"), 3, "'sot' is no day"),
+        ("calendars", ("24,", ",Sun\n24,"), 4, "is missing"),
+        ("closed_periods", ("24,100", "25,100"), 4, "has no calendar '25'"),
+        ("step_uses", ("Warm", "Worm"), 2, "no step 'Worm' for 'Culture'; did you mean 'Warm'?"),
+        ("changeover_uses", (",*,", ",Fill nut,"), 2, "'Fill nut' for 'Line' and 'Allergens'"),
+        ("changeover_wash_uses", ("CIP", "CUP"), 2, "did you mean '=CIP'?"),
+        ("fed_batches", (",b2", ","), 2, "has no value"),
+        ("orders", ("label: milk", "Customer"), 1, "labels such as 'label: Customer'"),
+        ("orders", ("label: milk", "Label Customer"), 1, "duplicate column"),
+    ],
+)
+def test_fault_in_a_table_of_rule_9(tmp_path, table, edit, line, cause):
+    save_problem(load_problem(OPERATIONS), tmp_path)
+    text = (tmp_path / f"{table}.csv").read_text("utf-8")
+    path = written(tmp_path, edit, text=text, name=f"{table}.csv")
+    fault = only_fault(tmp_path)
+    assert fault.place == f"{path}:{line}"
+    assert cause in fault.message
 
 
 def test_an_empty_folder(tmp_path):

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 import pytest
 import yaml
-from support.problem_files import SMALL, edited, faults_of, only_fault, written
+from support.problem_files import OPERATIONS, SMALL, edited, faults_of, only_fault, written
 
 from batchloom.plant.files import load_problem, read_problem
 from batchloom.plant.validation import limits
@@ -253,3 +253,30 @@ def test_a_file_cut_short_anywhere_is_refused(tmp_path):
     text = edited(SMALL).rstrip()
     for length in range(0, len(text), 3):
         assert faults_of(written(tmp_path, text=text[:length]))
+
+
+def test_the_times_of_rule_9_may_be_durations_and_dates():
+    problem = load_problem(OPERATIONS)
+    milk, warm, late = problem.materials[0], problem.tasks[0].steps[0], problem.fixed_batches[2]
+    assert (milk.max_wait, [part.ready for part in milk.older_stock]) == (48, [-24, -1.5])
+    assert (warm.duration, warm.duration_per_mass) == (0.5, 0.1)
+    assert (late.end, late.as_of, problem.units[3].running_changeover.start) == (7, -0.25, -0.5)
+    # From Friday 06:00 to Monday 00:00, less the hour that the clocks skip.
+    assert problem.calendars[0].closed[0].start == 65
+
+
+def test_one_period_needs_no_list(tmp_path):
+    path = written(tmp_path, BERLIN, "calendars:\n- name: Days\n  open: Mon, Wed 6-18")
+    assert load_problem(path).calendars[0].open == ("Mon, Wed 6-18",)
+
+
+def test_labels_are_read_as_written_and_an_empty_one_is_absent(tmp_path):
+    labels = "{product: 1.10, Day: 2027-03-04, Rush: yes, PO: 007, Sum: =1+1, Note: }"
+    path = written(tmp_path, f"orders: [{{material: Product, amount: 1, labels: {labels}}}]")
+    read = {"product": "1.10", "Day": "2027-03-04", "Rush": "yes", "PO": "007", "Sum": "=1+1"}
+    assert load_problem(path).orders[0].labels == read
+
+
+def test_a_star_without_quotes_is_explained(tmp_path):
+    path = written(tmp_path, ('"*"', "*"), text=OPERATIONS.read_text("utf-8"))
+    assert 'write "*" in quotes' in only_fault(path).message

@@ -1,7 +1,7 @@
 """Each rule, as one edit to a valid file that gives one fault at the right path."""
 
 import pytest
-from support.problem_files import EVERY_FIELD, faults_of, only_fault, written
+from support.problem_files import EVERY_FIELD, faults_of, mode, only_fault, task, unit, written
 
 from batchloom.plant.files import load_problem, read_problem
 
@@ -13,19 +13,6 @@ HOT = ("  modes:", "  cooling: {inlet: 90}\n  modes:")
 ORDER = "orders: [{material: Product, amount: 5}]"
 RECEIPT = "receipts: [{material: Product, time: 1, amount: 5}]"
 FIXED = "fixed_batches: [{id: a, task: React, unit: Reactor, start: 0, size: 50}]"
-
-
-def mode(fields):
-    return "duration: 2", f"duration: 2, {fields}"
-
-
-def task(line):
-    return "  modes:", f"  {line}\n  modes:"
-
-
-def unit(fields):
-    return "{name: Reactor}", f"{{name: Reactor, {fields}}}"
-
 
 SMALL_FAULTS = [
     ([("price: 2", "price: .nan")], "materials[1].price", "finite"),

@@ -6,18 +6,20 @@ from dataclasses import replace
 from datetime import datetime
 
 import pytest
-from support.problem_files import EVERY_FIELD
+from support.problem_files import EVERY_FIELD, OPERATIONS
 
 from batchloom.plant.files import load_problem
 from batchloom.plant.findings import InputError
 from batchloom.plant.messages import from_message, to_message
 from batchloom.plant.options import Engine, SolveOptions
 from batchloom.plant.problem import (
+    Calendar,
     CampaignGoal,
     Changeover,
     Goal,
     Material,
     Mode,
+    Order,
     Problem,
     Task,
     Unit,
@@ -27,6 +29,7 @@ from batchloom.plant.validation import check, limits, require_valid, require_val
 from batchloom.v1 import problem_pb2
 
 PROBLEM = load_problem(EVERY_FIELD)
+SAMPLES = pytest.mark.parametrize("sample", [PROBLEM, load_problem(OPERATIONS)], ids=["1-8", "9"])
 
 
 def with_each_value_replaced(value, new, path=""):
@@ -38,22 +41,25 @@ def with_each_value_replaced(value, new, path=""):
             for at, copy in with_each_value_replaced(inner, new, f"{path}.{name}".lstrip(".")):
                 yield at, replace(value, **{name: copy})
     elif isinstance(value, tuple) and value:
-        for at, copy in with_each_value_replaced(value[0], new, f"{path}[0]"):
-            yield at, (copy, *value[1:])
+        n = max(range(len(value)), key=lambda n: len(repr(value[n])))  # the fullest entry
+        for at, copy in with_each_value_replaced(value[n], new, f"{path}[{n}]"):
+            yield at, (*value[:n], copy, *value[n + 1 :])
     elif isinstance(value, dict) and value:
         key = next(iter(value))
         yield f"{path}.{key}", {**value, key: new}
 
 
 @pytest.mark.parametrize("junk", [math.nan, -math.inf, 1e300, 10**400, b"x", "\ud800", {1: 2}])
-def test_junk_anywhere_is_a_fault_at_its_path(junk):
-    for path, problem in with_each_value_replaced(PROBLEM, junk):
+@SAMPLES
+def test_junk_anywhere_is_a_fault_at_its_path(sample, junk):
+    for path, problem in with_each_value_replaced(sample, junk):
         assert path in [fault.path for fault in check(problem).faults]
 
 
 @pytest.mark.parametrize("odd", [None, 0, -1, "", True, 5e-324])
-def test_whatever_is_accepted_can_be_sent(odd):
-    for _, problem in with_each_value_replaced(PROBLEM, odd):
+@SAMPLES
+def test_whatever_is_accepted_can_be_sent(sample, odd):
+    for _, problem in with_each_value_replaced(sample, odd):
         if not check(problem).faults:
             sent = from_message(to_message(problem, problem_pb2.Problem()), Problem)
             assert sent == problem
@@ -79,6 +85,9 @@ def test_something_else_than_a_problem():
         ({"start_time": datetime(2027, 1, 1)}, "needs a time zone"),
         ({"name": "x" * 501}, "the limit is 500"),
         ({"name": "plant "}, "white space"),
+        ({"calendars": (Calendar(name="c", open="Mon"),)}, "list of str, not the text 'Mon'"),
+        ({"orders": (Order(material="007", labels={"PO": 7}),)}, "must be text, not int"),
+        ({"orders": (Order(material="007", labels=["PO"]),)}, "a mapping of names to texts"),
         ({"units": (Unit(name="u"),) * 501}, "has 501 entries; the limit is 500"),
     ],
 )
