@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import warnings
 from dataclasses import replace
 from datetime import UTC, datetime
 
@@ -49,11 +50,14 @@ def run(args: argparse.Namespace) -> int:
             print_violations(args.result, verdict, note)
             return exit_status.BROKEN_RULE
     try:
-        later = advance(problem, result, time)
+        with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+            later = advance(problem, result, time)
     except InputError as error:
         named = (replace(f, path="--to") if f.path == "time" else f for f in error.faults)
         raise InputError(named) from None
     save_problem(later, args.output)
+    for warning in caught:
+        note(f"warning: {warning.message}")
     if later.goal.max_profit and not problem.goal.max_profit:
         note("The goal is now max_profit, over the rest of the schedule.")
     note(f"Wrote {args.output}: {outline(later)}.")

@@ -1,14 +1,16 @@
 """Carries a problem and its plan forward to a later time.
 
 What happens at that very instant is left open where it can be: batches and washes that start
-then, discharges, water transfers, receipts and shipments all belong to the new problem.
+then, discharges, water transfers, receipts, shipments and waste all belong to the new problem.
 """
 
 from __future__ import annotations
 
+import warnings
 from datetime import datetime
 from math import inf
 
+from batchloom.plant.carry.orders import lapsed_orders
 from batchloom.plant.carry.plan import rest_of
 from batchloom.plant.carry.snapshot import Snapshot
 from batchloom.plant.carry.state import problem_at
@@ -18,6 +20,7 @@ from batchloom.plant.problem import Problem
 from batchloom.plant.result import Result, Schedule
 from batchloom.plant.validation import require_valid
 from batchloom.plant.validation.limits import MIN_HOURS
+from batchloom.plant.validation.wording import quoted
 from batchloom.plant.verifier import verify_schedule
 from batchloom.plant.verifier.replay import replay_schedule
 from batchloom.plant.verifier.state import figure
@@ -32,8 +35,16 @@ def advance(problem: Problem, result: Result, time: float | datetime) -> Problem
 
     `time` is in hours, or a date and time (on the plant's clock unless it has an offset). It
     becomes time 0. Raises InputError for a cycle, a broken schedule, or a time outside it.
+    A UserWarning names each missed order that is dropped because it is too late for it.
     """
-    return problem_at(_snapshot(problem, result, time))
+    snapshot = _snapshot(problem, result, time)
+    for name, order in lapsed_orders(snapshot).items():
+        warnings.warn(
+            f"order {quoted(name)} is dropped: the plan missed it, its due time has passed, and "
+            f"it has no late_cost; its missed_cost of {figure(order.missed_cost or 0.0)} is past",
+            stacklevel=2,
+        )
+    return problem_at(snapshot)
 
 
 def remaining_schedule(problem: Problem, result: Result, time: float | datetime) -> Schedule:

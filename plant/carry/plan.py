@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from batchloom.plant.carry.orders import lapsed_orders
 from batchloom.plant.carry.snapshot import Snapshot
 from batchloom.plant.result import (
     Batch,
+    ChangeoverRun,
     Exchange,
     HeatMatch,
     Schedule,
@@ -15,7 +17,8 @@ from batchloom.plant.result import (
     WashRun,
     WaterTransfer,
 )
-from batchloom.plant.verifier.state import Run
+from batchloom.plant.verifier.matches import phase_of
+from batchloom.plant.verifier.state import Phase, Run, WashWater
 
 
 def rest_of(snapshot: Snapshot) -> Schedule:
@@ -26,18 +29,28 @@ def rest_of(snapshot: Snapshot) -> Schedule:
         for run in snapshot.replay.runs.values()
         if snapshot.is_under_way(run) or not snapshot.has_started(run)
     ]
+    changeovers = tuple(_changeovers(snapshot))
+    owners = [run.batch.id for run in left] + [each.id for each in changeovers]
+    washes, lapsed = snapshot.replay.washes, lapsed_orders(snapshot)
     return Schedule(
         length=snapshot.shifted(schedule.length),
         batches=tuple(_batch(snapshot, run) for run in left),
         heat_matches=tuple(_matches(snapshot)),
         vessels=tuple(_vessels(snapshot)),
-        washes=tuple(_wash(snapshot, run, run.wash) for run in left if run.wash),
+        washes=tuple(_wash(snapshot, washes[name]) for name in owners if name in washes),
         water_transfers=tuple(t for t in schedule.water_transfers if _is_coming(snapshot, t)),
         shipments=tuple(
             replace(shipment, time=snapshot.upcoming(shipment.time))
             for shipment in schedule.shipments
             if not snapshot.is_past(shipment.time)
         ),
+        missed_orders=tuple(name for name in schedule.missed_orders if name not in lapsed),
+        waste=tuple(
+            replace(waste, time=snapshot.upcoming(waste.time))
+            for waste in schedule.waste
+            if not snapshot.is_past(waste.time)
+        ),
+        changeovers=changeovers,
     )
 
 
@@ -62,18 +75,29 @@ def _batch(snapshot: Snapshot, run: Run) -> Batch:
     )
 
 
-def _share_left(snapshot: Snapshot, run: Run) -> float:
-    """How much of an exchange that is spread evenly over this batch is still to come."""
-    return min(1.0, (run.batch.end - snapshot.time) / (run.batch.end - run.begin))
+def _changeovers(snapshot: Snapshot) -> Iterator[ChangeoverRun]:
+    """Those that are placed. The others are derived."""
+    for change in snapshot.replay.changes:
+        listed, end = change.listed, snapshot.upcoming(change.listed.end)
+        if not snapshot.change_has_started(change):
+            yield replace(listed, start=snapshot.upcoming(listed.start), end=end)
+        elif snapshot.is_pending(change) and not snapshot.is_past(listed.end):
+            yield replace(listed, next_batch="", start=snapshot.shifted(listed.start), end=end)
+
+
+def _share_left(snapshot: Snapshot, phase: Phase) -> float:
+    """How much of an exchange that is spread evenly over this batch or step is still to come."""
+    return min(1.0, (phase.end - snapshot.time) / (phase.end - phase.begin))
 
 
 def _matches(snapshot: Snapshot) -> Iterator[HeatMatch]:
     for match in snapshot.replay.schedule.heat_matches:
-        hot, cold = snapshot.replay.runs[match.hot], snapshot.replay.runs[match.cold]
+        hot = phase_of(snapshot.replay, match.hot, match.hot_step)
+        cold = phase_of(snapshot.replay, match.cold, match.cold_step)
         if snapshot.is_matched(hot):
             share = min(_share_left(snapshot, hot), _share_left(snapshot, cold))
             yield replace(match, energy=match.energy * share)
-        elif not (snapshot.has_started(hot) or snapshot.has_started(cold)):
+        elif not (snapshot.has_begun(hot) or snapshot.has_begun(cold)):
             yield match
 
 
@@ -90,16 +114,16 @@ def _vessels(snapshot: Snapshot) -> Iterator[VesselUse]:
 
 def _exchanges(snapshot: Snapshot, use: VesselUse) -> Iterator[Exchange]:
     for exchange in use.exchanges:
-        run = snapshot.replay.runs[exchange.batch]
-        if snapshot.is_running(run):
-            yield replace(exchange, energy=exchange.energy * _share_left(snapshot, run))
-        elif not snapshot.has_started(run):
+        phase = phase_of(snapshot.replay, exchange.batch, exchange.step)
+        if snapshot.is_current(phase):
+            yield replace(exchange, energy=exchange.energy * _share_left(snapshot, phase))
+        elif not snapshot.has_begun(phase):
             yield exchange
 
 
-def _wash(snapshot: Snapshot, run: Run, wash: WashRun) -> WashRun:
-    end = snapshot.upcoming(wash.end)
-    if snapshot.wash_has_started(run):
+def _wash(snapshot: Snapshot, each: WashWater) -> WashRun:
+    wash, end = each.wash, snapshot.upcoming(each.wash.end)
+    if snapshot.wash_has_started(each):
         return WashRun(batch=wash.batch, start=snapshot.shifted(wash.start), end=end)
     return WashRun(batch=wash.batch, start=snapshot.upcoming(wash.start), end=end, fresh=wash.fresh)
 
@@ -107,4 +131,4 @@ def _wash(snapshot: Snapshot, run: Run, wash: WashRun) -> WashRun:
 def _is_coming(snapshot: Snapshot, transfer: WaterTransfer) -> bool:
     giver, taker = map(snapshot.replay.washes.get, (transfer.from_wash, transfer.to_wash))
     given = giver is not None and snapshot.is_past(giver.wash.end)
-    return not given and not (taker and (taker.running or snapshot.is_past(taker.wash.start)))
+    return not given and not (taker and snapshot.wash_has_started(taker))

@@ -10,7 +10,8 @@ from functools import cached_property
 from batchloom.plant.problem import Vessel
 from batchloom.plant.tolerances import TIME, slack
 from batchloom.plant.verifier.discharges import ready_time
-from batchloom.plant.verifier.state import Replay, Run
+from batchloom.plant.verifier.matches import phase_of
+from batchloom.plant.verifier.state import Change, Phase, Replay, Run, WashWater
 
 
 def tidy(value: float) -> float:
@@ -45,28 +46,57 @@ class Snapshot:
         """Whether a batch has started and not ended."""
         return self.has_started(run) and self.shifted(run.batch.end) > TIME
 
-    def is_matched(self, run: Run) -> bool:
-        """Whether a batch is in the middle of a direct exchange."""
-        if run.phases[0].partner is None:
+    def has_begun(self, phase: Phase) -> bool:
+        """Whether a batch, or one of its steps, has started."""
+        return phase.running is not None or self.is_past(phase.start)
+
+    def is_current(self, phase: Phase) -> bool:
+        """Whether a batch, or one of its steps, has started and not ended."""
+        return self.has_begun(phase) and self.shifted(phase.end) > TIME
+
+    def is_matched(self, phase: Phase) -> bool:
+        """Whether a batch or a step is in the middle of a direct exchange."""
+        if phase.partner is None:
             return False
-        return self.is_running(run) and self.is_running(self.replay.runs[run.phases[0].partner[0]])
+        return self.is_current(phase) and self.is_current(phase_of(self.replay, *phase.partner))
 
     def is_ready(self, run: Run, material: str) -> bool:
         """Whether an output has been made."""
         return self.has_started(run) and self.shifted(ready_time(run, material)) <= TIME
 
-    def wash_has_started(self, run: Run) -> bool:
-        """Whether a batch's wash has taken its water."""
-        return run.wash is not None and bool(
-            (run.running and run.running.wash) or self.is_past(run.wash.start)
-        )
+    def wash_has_started(self, each: WashWater) -> bool:
+        """Whether a wash has taken its water."""
+        if isinstance(each.owner, Change):
+            return self.change_has_started(each.owner)
+        return each.running is not None or self.is_past(each.wash.start)
+
+    def change_has_started(self, change: Change) -> bool:
+        """Whether a changeover has taken over its unit from the batch before it."""
+        if change.running or (change.next_batch and self.is_past(change.next_batch.start)):
+            return True
+        last = self.last_started(change.listed.unit)
+        return self.is_past(change.listed.start) and not (last and self.is_under_way(last))
+
+    def is_pending(self, change: Change) -> bool:
+        """Whether a changeover has started, and no batch has followed it yet."""
+        if change.next_batch is None:
+            return self.last_started(change.listed.unit) is None
+        return self.change_has_started(change) and not self.is_past(change.next_batch.start)
+
+    def last_started(self, unit: str) -> Run | None:
+        """The latest batch that has started in a unit."""
+        return self._last_started[unit]
 
     def is_under_way(self, run: Run) -> bool:
         """Whether a batch has started, and it, its outputs or its wash are still in the unit."""
         if not self.has_started(run):
             return False
         washing = run.wash is not None and not self.is_past(run.wash.end)
-        return washing or self.is_running(run) or bool(self.held(run))
+        return washing or self.is_running(run) or bool(self.held(run) or self.feeds(run))
+
+    def feeds(self, run: Run) -> tuple[str, ...]:
+        """The running batches that keep a batch's unit occupied."""
+        return tuple(each.id for each in run.feeds if self.is_running(self.replay.runs[each.id]))
 
     def held(self, run: Run) -> dict[str, float]:
         """The outputs that have been made and wait in the unit."""
@@ -88,6 +118,13 @@ class Snapshot:
         share = (self.time - times[after - 1]) / (times[after] - times[after - 1])
         temperature = values[after - 1] + share * (values[after] - values[after - 1])
         return min(max(tidy(temperature), vessel.min_temperature), vessel.max_temperature)
+
+    @cached_property
+    def _last_started(self) -> dict[str, Run | None]:
+        return {
+            unit: next(filter(self.has_started, reversed(runs)), None)
+            for unit, runs in self.replay.by_unit.items()
+        }
 
     @cached_property
     def _may_wait(self) -> set[str]:

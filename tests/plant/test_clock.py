@@ -2,15 +2,12 @@ from datetime import UTC, datetime
 
 import pytest
 from support.replay import plant
+from support.worked import AUTUMN, SPRING
 
 from batchloom.plant import Downtime, Unit
-from batchloom.plant.clock import downtime_windows, to_datetime, to_hours
+from batchloom.plant.clock import closed_windows, downtime_windows, to_datetime, to_hours
 from batchloom.plant.findings import InputError
-
-# Saturday 00:00 in Berlin. The clocks go from 02:00 to 03:00 on Sunday, at hour 26.
-SPRING = {"start_time": datetime(2027, 3, 26, 23, tzinfo=UTC), "time_zone": "Europe/Berlin"}
-# Saturday 00:00 again. The clocks go from 03:00 back to 02:00 on Sunday, at hour 27.
-AUTUMN = {"start_time": datetime(2027, 10, 29, 22, tzinfo=UTC), "time_zone": "Europe/Berlin"}
+from batchloom.plant.problem import Calendar
 
 
 def windows(until, *downtime, **calendar):
@@ -73,3 +70,55 @@ def test_downtime_in_the_skipped_hour_still_happens():
         (26, 27),
         (49, 50),
     ]
+
+
+def closed(since, until, *periods, holidays=(), **dates):
+    calendar = Calendar(name="Shift", open=periods, closed=holidays)
+    return closed_windows(plant(calendars=(calendar,), **dates), "Shift", since, until)
+
+
+def test_a_calendar_is_closed_between_its_periods():
+    # Time 0 is on Saturday, so the weekend began 6 h before. It is not cut to the span.
+    dates = {"start_time": datetime(2027, 1, 2, tzinfo=UTC)}
+    assert closed(0, 70, "Mon-Fri 06:00-18:00", **dates) == [(-6, 54), (66, 78)]
+    assert closed(54, 66, "Mon-Fri 06:00-18:00", **dates) == []
+    assert closed(-200, -190, "Sat 22:00-06:00", **dates) == [(-306, -146)]
+    assert closed(1000, 1001, "Sun 22:00 - Mon 06:00", **dates) == [(894, 1054)]
+
+
+@pytest.mark.parametrize(
+    ("dates", "nights", "days"),
+    [
+        (SPRING, [(-6, 6), (18, 29), (41, 53)], [(6, 22), (29, 45), (53, 69)]),
+        (AUTUMN, [(-6, 6), (18, 31), (43, 55)], [(6, 22), (31, 47), (55, 71)]),
+    ],
+)
+def test_periods_keep_to_the_local_clock(dates, nights, days):
+    assert closed(0, 60, "Daily 06:00-18:00", **dates) == nights
+    assert closed(0, 60, "Daily 22:00-06:00", **dates) == days
+
+
+@pytest.mark.parametrize("dates", [SPRING, AUTUMN])
+def test_shifts_that_meet_leave_no_gap(dates):
+    assert closed(0, 400, "02:20-10:20", "10:20-18:20", "18:20-02:20", **dates) == []
+    assert closed(0, 400, "Daily", **dates) == []
+
+
+def test_a_time_that_the_clocks_skip_or_repeat_goes_by_the_clock_before():
+    assert closed(20, 40, "Daily 04:00-02:30", **SPRING) == [(26.5, 27)]
+    assert closed(20, 40, "Daily 04:00-02:30", **AUTUMN) == [(26.5, 29)]
+    # This Sunday has no such half hour, so the calendar stays closed for two weeks.
+    assert closed(0, 40, "Sun 02:30-03:00", **SPRING) == [(-141, 193.5)]
+
+
+def test_closed_periods_are_taken_out():
+    holidays = Downtime(start=8, end=9, repeat_every=24), Downtime(start=17, end=20)
+    assert closed(7, 40, "06:00-18:00", holidays=holidays, **SPRING) == [(8, 9), (17, 29), (31, 32)]
+    assert closed(0, 40, holidays=holidays) == [(8, 9), (17, 20), (32, 33)]
+    assert closed(0, 40) == []
+
+
+def test_a_unit_is_down_in_its_downtime_and_outside_its_calendar():
+    unit = Unit(name="A", calendar="Days", downtime=(Downtime(start=5, end=7),))
+    problem = plant(units=[unit], calendars=(Calendar(name="Days", open=("6-18",)),), **SPRING)
+    assert downtime_windows(problem, "A", 30) == [(-6, 7), (18, 29)]

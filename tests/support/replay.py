@@ -1,7 +1,8 @@
 """Tiny plants and reference schedules for the verifier, `advance` and the evident conflicts."""
 
 from collections import defaultdict
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import is_dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -27,6 +28,7 @@ from batchloom.plant import (
     Unit,
     Wash,
 )
+from batchloom.plant.carry import advance, remaining_schedule
 from batchloom.plant.files import load_problem, load_result
 from batchloom.plant.verifier import verify
 
@@ -67,6 +69,7 @@ def plant(*tasks, materials=(), units=(), horizon=10, **fields):
     stores["Product"] = Material(name="Product", price=1)
     stores.update({each.name: each for each in materials})
     equipment = {each.unit: Unit(name=each.unit) for t in tasks for each in t.modes}
+    equipment = {k: v for k, v in equipment.items() if all(k != each.group for each in units)}
     equipment.update({each.name: each for each in units})
     fields.setdefault("goal", Goal(max_profit=MaxProfit(horizon=horizon)))
     return Problem(
@@ -113,6 +116,25 @@ def changed(value, field, place=0, **changes):
     entries = list(getattr(value, field))
     entries[place] = replace(entries[place], **changes)
     return replace(value, **{field: tuple(entries)})
+
+
+def carried(problem, schedule, time):
+    """The later problem, and the rest of the plan, which must be valid for it."""
+    later = advance(problem, result_of(schedule), time)
+    rest = remaining_schedule(problem, result_of(schedule), time)
+    accepted(later, rest)
+    return later, rest
+
+
+def flat(value, path=""):
+    """Each plain value within, by its path."""
+    if is_dataclass(value):
+        value = vars(value)
+    if isinstance(value, tuple):
+        value = dict(enumerate(value))
+    if not isinstance(value, Mapping):
+        return {path: value}
+    return {k: v for key, item in value.items() for k, v in flat(item, f"{path}/{key}").items()}
 
 
 def tightened(name):

@@ -2,7 +2,8 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 import pytest
-from support.replay import changed, reference
+from support import worked
+from support.replay import changed, reference, result_of
 
 from batchloom.cli.main import main
 from batchloom.plant.carry import advance, remaining_schedule
@@ -95,3 +96,17 @@ def test_advance_refuses_a_broken_plan(capsys):
     damage(size=60)
     assert main([*ADVANCE, "--to", "3"]) == 1
     assert "rule 1" in capsys.readouterr().err
+
+
+def test_advance_names_an_order_that_it_drops(capsys):
+    problem, schedule, _ = worked.order_book()
+    save_problem(problem, "plant.yaml")
+    save_result(result_of(schedule), "plan.json")
+    assert main([*ADVANCE, "--to", "5"]) == 0
+    assert "warning: order 'firm' is dropped" in capsys.readouterr().err
+    assert [each.id for each in load_problem("later.yaml").orders] == [
+        "lax",
+        "open",
+        "wish",
+        "next",
+    ]

@@ -1,6 +1,4 @@
-import dataclasses
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import pairwise
@@ -12,7 +10,9 @@ from support.replay import (
     SHORT_TERM,
     accepted,
     batch,
+    carried,
     fixed,
+    flat,
     mode,
     plan,
     plant,
@@ -39,18 +39,10 @@ from batchloom.plant import (
     WashRun,
     Water,
 )
-from batchloom.plant.carry import advance, remaining_schedule
+from batchloom.plant.carry import advance
 from batchloom.plant.clock import downtime_windows, to_datetime
 from batchloom.plant.findings import InputError
 from benchmarks.claims.fitting import fitted
-
-
-def carried(problem, schedule, time):
-    """The later problem, and the rest of the plan, which must be valid for it."""
-    later = advance(problem, result_of(schedule), time)
-    rest = remaining_schedule(problem, result_of(schedule), time)
-    accepted(later, rest)
-    return later, rest
 
 
 def stocks(problem):
@@ -65,16 +57,6 @@ def times_of(schedule, most):
     between = [(2 * early + late) / 3 for early, late in pairwise(events)]
     step = math.ceil(2 * len(events) / most)
     return sorted(events[::step] + between[::step])
-
-
-def flat(value, path=""):
-    if dataclasses.is_dataclass(value):
-        value = vars(value)
-    if isinstance(value, tuple):
-        value = dict(enumerate(value))
-    if not isinstance(value, Mapping):
-        return {path: value}
-    return {k: v for key, item in value.items() for k, v in flat(item, f"{path}/{key}").items()}
 
 
 @pytest.mark.parametrize("name", SHORT_TERM)
