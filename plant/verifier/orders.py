@@ -13,7 +13,7 @@ from batchloom.plant.verifier.state import Replay, figure
 
 def shipped_orders(replay: Replay) -> Iterator[tuple[Shipment, Order]]:
     """Each shipment that names an order, with that order."""
-    orders = _by_id(replay)
+    orders = _by_id(replay) if replay.schedule.shipments else {}
     for shipment in replay.schedule.shipments:
         if order := orders.get(shipment.order):
             yield shipment, order

@@ -65,7 +65,7 @@ def check_stocks(replay: Replay) -> None:
 
     swaps = []
     for place, (time, instant) in enumerate(replay.timeline.instants(moves)):
-        tight = [move for move in instant if move[0] in limited]
+        tight = [move for move in instant if move[0] in limited] if limited else []
         if len(tight) > 1 and (swap := swapping_units(replay, tight, room)):
             swaps.append((time, swap))
         for name, change, _ in instant:
@@ -102,7 +102,8 @@ def _opening_stocks(replay: Replay) -> dict[str, _Stock]:
 def _set_margins(stocks: dict[str, _Stock], moves: list[tuple[float, Movement]]) -> None:
     largest = dict.fromkeys(stocks, 0.0)
     for _, (name, change, _) in moves:
-        largest[name] = max(largest[name], abs(change))
+        if abs(change) > largest[name]:
+            largest[name] = abs(change)
     for name, stock in stocks.items():
         stock.margin = slack(largest[name] or stock.start)
 

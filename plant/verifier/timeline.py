@@ -34,14 +34,16 @@ class Timeline:
         """Events in clock order, gathered by instant. The first instant is always 0."""
         if self.wraps:
             events = ((self.clock(time), event) for time, event in events)
-        instants: list[tuple[float, list[T]]] = [(0.0, [])]
+        gathered: list[T] = []
+        instants = [(0.0, gathered)]
         latest = 0.0
         for time, event in sorted(events, key=itemgetter(0)):
-            if time > latest + TIME:
-                instants.append((time, []))
             if time > latest:
+                if time > latest + TIME:
+                    gathered = []
+                    instants.append((time, gathered))
                 latest = time
-            instants[-1][1].append(event)
+            gathered.append(event)
         return instants
 
     def pieces(self, start: float, end: float) -> list[tuple[float, float]]:

@@ -192,9 +192,10 @@ def random_turnover(chance, units):
     def amounts():
         return {name: chance.randint(1, 4) for name in chance.sample("WXYZ", chance.randint(1, 2))}
 
-    moves = {unit: (amounts(), amounts()) for unit in units}
-    net = {n: sum(g.get(n, 0) - t.get(n, 0) for g, t in moves.values()) for n in "WXYZ"}
-    return moves, {name: max(net[name], chance.randint(0, 2)) for name in net}
+    gives = [amounts() for _ in units]
+    takes = chance.sample(gives, len(gives))
+    moves = dict(zip(units, zip(gives, takes, strict=True), strict=True))
+    return moves, {name: chance.randint(0, 4) for name in "WXYZ"}
 
 
 def test_the_search_agrees_with_trying_every_order():
