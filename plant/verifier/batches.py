@@ -58,7 +58,10 @@ def _report_overlap(replay: Replay, earlier: Run, later: Run, hours: float) -> N
 
 def _check_size(replay: Replay, run: Run, largest: float) -> None:
     batch, mode = run.batch, run.mode
-    least, margin = figures.smallest_batch(mode), slack(mode.max_batch)
+    least = figures.smallest_batch(mode)
+    if least <= batch.size <= mode.max_batch:
+        return
+    margin = slack(mode.max_batch)
     # Under a huge max_batch, that margin alone would let a batch run backwards.
     if not max(least - margin, -slack(largest)) <= batch.size <= mode.max_batch + margin:
         limits = f"{figure(least)} to {figure(mode.max_batch)}"

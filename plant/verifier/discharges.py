@@ -21,14 +21,11 @@ def made_earlier(run: Run, material: str) -> bool:
     return run.running is not None and ready_time(run, material) <= TIME
 
 
-def yield_of(run: Run, material: str) -> float:
-    """How much of an output the batch makes from time 0 on."""
-    amount = run.task.outputs[material] * run.batch.size
-    if run.running is None:
-        return amount
-    if made_earlier(run, material):
-        return 0.0
-    return amount if run.running.output_factor is None else amount * run.running.output_factor
+def output_size(run: Run) -> float:
+    """The size by which the outputs go that are still to come."""
+    if run.running is None or run.running.output_factor is None:
+        return run.batch.size
+    return run.batch.size * run.running.output_factor
 
 
 def check_discharges(replay: Replay) -> None:
@@ -38,8 +35,9 @@ def check_discharges(replay: Replay) -> None:
         listed: dict[str, list[Discharge]] = {}
         for part in run.batch.discharges:
             listed.setdefault(part.material, []).append(part)
-        for material in run.task.outputs:
-            ready, amount = ready_time(run, material), yield_of(run, material)
+        size = output_size(run)
+        for material, fraction in run.task.outputs.items():
+            ready, amount = ready_time(run, material), fraction * size
             if run.running and made_earlier(run, material):
                 ready, amount = 0.0, run.running.held.get(material, 0.0)
             if parts := listed.pop(material, None):
@@ -48,7 +46,6 @@ def check_discharges(replay: Replay) -> None:
             elif amount:
                 run.deliveries.append((ready, material, amount))
                 run.empty = max(run.empty, ready)
-        run.last_drop = max(run.last_drop, run.empty)
         for material, parts in listed.items():
             text = f"it discharges {material}, which it does not make"
             replay.broken(2, text, run.batch, parts[0].time)

@@ -24,7 +24,6 @@ def occupy_feeding_units(replay: Replay) -> None:
         names += run.running.feeds if run.running else ()
         run.feeds = tuple(replay.runs[n].batch for n in dict.fromkeys(names) if n in replay.runs)
         run.empty = max((run.empty, *(batch.end for batch in run.feeds)))
-        run.last_drop = max(run.last_drop, run.empty)
 
 
 def check_feeding(replay: Replay) -> None:

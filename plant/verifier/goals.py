@@ -7,7 +7,7 @@ from math import inf
 from batchloom.plant.problem import Goal
 from batchloom.plant.result import Totals
 from batchloom.plant.tolerances import TIME
-from batchloom.plant.verifier.discharges import yield_of
+from batchloom.plant.verifier.discharges import made_earlier, output_size
 from batchloom.plant.verifier.orders import shipped_orders
 from batchloom.plant.verifier.state import Replay, figure
 
@@ -91,9 +91,10 @@ def _material_value(replay: Replay) -> float:
     prices = {each.name: 0.0 if each.make_to_order else each.price for each in materials}
     value = 0.0
     for run in replay.runs.values():
-        for name in run.task.outputs:
-            if price := prices[name]:
-                value += price * yield_of(run, name)
+        size = output_size(run)
+        for name, fraction in run.task.outputs.items():
+            if prices[name] and not made_earlier(run, name):
+                value += prices[name] * fraction * size
         if not run.running:
             for name, fraction in run.task.inputs.items():
                 value -= prices[name] * fraction * run.batch.size

@@ -74,7 +74,7 @@ class Run:
     running: FixedBatch | None  # set if it started before time 0
     phases: list[Phase]
     empty: float  # when it has ended, is discharged, and feeds no batch any more
-    last_drop: float  # later than `empty` only for amounts within the tolerance of nothing
+    last_drop: float  # like `empty`, for amounts within the tolerance of nothing
     # (time, material, amount) from time 0 on
     deliveries: list[tuple[float, str, float]] = field(default_factory=list)
     feeds: tuple[Batch, ...] = ()  # the batches that keep its unit occupied

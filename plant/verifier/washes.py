@@ -56,13 +56,13 @@ def _add_batch_wash(replay: Replay, run: Run, wash: WashRun) -> None:
 
 
 def _check_start(replay: Replay, run: Run, each: WashWater, may_wait: bool) -> None:
-    start, earliest, latest = each.wash.start, max(0.0, run.empty), max(0.0, run.last_drop)
+    start, earliest = each.wash.start, max(0.0, run.empty)
     if start < earliest - TIME:
         text = f"cannot start before the unit is empty at {figure(earliest)} h"
         if fed := [batch.id for batch in run.feeds if batch.end > start + TIME]:
             text += f", as it feeds batch {fed[0]} from the unit"
         replay.broken_wash(6, text, each, start)
-    elif start > latest + TIME and not may_wait:
+    elif start > max(earliest, run.last_drop) + TIME and not may_wait:
         text = f"must start when the unit is empty at {figure(earliest)} h"
         replay.broken_wash(6, text, each, start)
 
