@@ -10,8 +10,10 @@ from typing import Literal
 
 import batchloom
 from batchloom.plant import Problem, Progress, Result, Status, StopReason
+from batchloom.plant.features import Feature, features_of
 from batchloom.plant.solver_faults import fault_warnings
 from benchmarks.planted import Planted, planted
+from benchmarks.planted.choice import RULE_9, names_of
 
 TOLERANCE = 1e-6
 KINDS = AS_GOOD, WORSE, NO_SCHEDULE, FAILED = "as good", "worse", "no schedule", "failed"
@@ -31,14 +33,16 @@ def main(arguments: list[str] | None = None) -> int:
     """Returns 1 if a solve raised an exception or gave an invalid result. A miss is no error."""
     options = _parser().parse_args(arguments)
     seeds = range(options.seeds[0], options.seeds[1] + 1)
+    features = [Feature[name.upper()] for name in options.features]
+    plants = ((seed, planted(seed, options.rule9, features)) for seed in seeds)
     if options.write:
-        for seed in seeds:
-            write(planted(seed), options.write)
+        for _, plant in plants:
+            write(plant, options.write)
         return 0
     outcomes = []
     try:
-        for seed in seeds:
-            outcomes.append(_report(seed, options.time_limit, options.engine))
+        for seed, plant in plants:
+            outcomes.append(_report(seed, plant, options.time_limit, options.engine))
     except KeyboardInterrupt:
         print("interrupted")
     print(summary(outcomes))
@@ -51,6 +55,15 @@ def _parser() -> argparse.ArgumentParser:
     add("--seeds", nargs=2, type=int, default=[0, 299], metavar=("FIRST", "LAST"), help="inclusive")
     add("--time-limit", type=float, default=3.0, help="seconds for each plant")
     add("--engine", choices=["auto", "cpsat"], default="auto")
+    add("--rule9", action="store_true", help="give each plant a few features of rule 9")
+    add(
+        "--features",
+        nargs="+",
+        choices=names_of(RULE_9),
+        default=[],
+        metavar="FEATURE",
+        help="give each plant just these features of rule 9: %(choices)s",
+    )
     add("--write", type=Path, metavar="FOLDER", help="save the plants and schedules; solve nothing")
     return parser
 
@@ -62,17 +75,16 @@ def write(plant: Planted, folder: Path) -> None:
     batchloom.save_result(result, folder / f"{plant.problem.name}.json")
 
 
-def _report(seed: int, time_limit: float, engine: Engine) -> Finding:
-    plant = planted(seed)
+def _report(seed: int, plant: Planted, time_limit: float, engine: Engine) -> Finding:
     try:
         outcome = experiment(plant, time_limit, engine)
     except Exception as error:
         outcome = Finding(FAILED, f"{type(error).__name__}: {error}")
     if outcome.kind != AS_GOOD:
         found = "none" if outcome.found is None else f"{outcome.found:.8g}"
+        kind = " ".join([_goal(plant.problem), *names_of(features_of(plant.problem))])
         print(
-            f"seed {seed}: {_goal(plant.problem)}, planted {plant.objective:.8g}, "
-            f"found {found}, {outcome.status}",
+            f"seed {seed}: {kind}, planted {plant.objective:.8g}, found {found}, {outcome.status}",
             flush=True,
         )
     return outcome

@@ -1,30 +1,77 @@
 """The steps from a seed to a plant and its schedule."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from random import Random
+from typing import TypeVar
 
 from batchloom.plant import Problem, Schedule
+from batchloom.plant.features import Feature, features_of
 from batchloom.plant.verifier import verify_schedule
-from benchmarks.planted import goals, limits, orders, stocks, utilities
+from benchmarks.planted import (
+    calendars,
+    cleaning,
+    goals,
+    groups,
+    limits,
+    orders,
+    past,
+    recipes,
+    resources,
+    stocks,
+    utilities,
+    waiting,
+)
+from benchmarks.planted.choice import RULE_9, draw_features
 from benchmarks.planted.design import draw_design
 from benchmarks.planted.placing import place_lots
 from benchmarks.planted.plan import Plan
 from benchmarks.planted.timeline import NoRoom
 
-# Each step returns the plan with more filled in, and may rely on the steps before it.
-STEPS = (
-    goals.fit_goal,
-    orders.add_orders,
-    stocks.fit_feeds,
-    stocks.fit_storage,
-    limits.add_last_tasks,
-    limits.add_unused_changeovers,
-    limits.add_downtime,
-    limits.fit_resources,
-    limits.fix_batches,
-    utilities.add_heat,
-    utilities.add_water,
-    goals.fit_prices,
+T = TypeVar("T")
+
+# Each step returns its argument with more filled in, and may rely on the steps before it. One with
+# features is taken only for a plant with one of them, so that it changes no other plant.
+DESIGN_STEPS = (
+    (recipes.add_feeding, Feature.FEEDING),
+    (recipes.add_crew, Feature.RESOURCE_PRICES, Feature.RESOURCE_LEVELS),
+    (recipes.add_wash_resources, Feature.WASH_RESOURCES),
+    (recipes.add_min_water, Feature.MIN_WATER),
+    (recipes.add_steps, Feature.STEPS),
+    (cleaning.add_placed_rules, Feature.PLACED_CHANGEOVERS),
+    (calendars.add_shifts, Feature.CALENDARS),
+    (groups.add_twin, Feature.GROUPS),
+    (groups.add_families, Feature.GROUPS),
+)
+PLAN_STEPS = (
+    (cleaning.delay_washes, Feature.WASH_RESOURCES),
+    (past.begin_later, *RULE_9),
+    (waiting.abandon_a_lot, Feature.WASTE),
+    (past.add_facts, Feature.FACTS),
+    (goals.fit_goal,),
+    (orders.add_orders,),
+    (stocks.fit_feeds,),
+    (waiting.add_waste, Feature.WASTE),
+    (orders.make_to_order, Feature.MAKE_TO_ORDER),
+    (orders.add_optional_orders, Feature.MISSED_ORDERS),
+    (orders.add_idle_entries, Feature.MAKE_TO_ORDER, Feature.MISSED_ORDERS),
+    (stocks.fit_storage,),
+    (waiting.fit_waits, Feature.MAX_WAIT),
+    (limits.add_last_tasks,),
+    (limits.add_unused_changeovers,),
+    (cleaning.place_changeovers, Feature.PLACED_CHANGEOVERS),
+    (limits.add_downtime,),
+    (past.add_breakdowns, Feature.FACTS),
+    (calendars.add_calendars, Feature.CALENDARS),
+    (resources.fit_resources,),
+    (resources.add_prices, Feature.RESOURCE_PRICES),
+    (resources.add_levels, Feature.RESOURCE_LEVELS),
+    (limits.fix_batches,),
+    (utilities.add_heat,),
+    (utilities.add_water,),
+    (groups.as_stated, Feature.GROUPS, Feature.STEPS),
+    (waiting.forbid_swaps, Feature.NO_SWAPS),
+    (goals.fit_prices,),
 )
 
 
@@ -37,23 +84,46 @@ class Planted:
     objective: float
 
 
-def planted(seed: int) -> Planted:
-    """The plant of a seed, which is the same on every machine."""
-    chance = Random(seed)
-    plan = _first_plan(chance, goals.draw_goal(chance))
-    for step in STEPS:
-        plan = step(chance, plan)
-    problem = replace(plan.problem, name=f"planted-{seed}")
+def planted(seed: int, rule9: bool = False, features: Iterable[Feature] = ()) -> Planted:
+    """The plant of a seed, which is the same on every machine.
+
+    It has just the given features of rule 9. Without any, `rule9` lets the seed choose some.
+    Resource levels bring calendars with them.
+    """
+    wanted = frozenset(features)
+    if others := sorted(feature.name for feature in wanted.difference(RULE_9)):
+        raise ValueError(f"only features of rule 9 can be asked for, not {', '.join(others)}")
+    if rule9 and not wanted:
+        wanted = draw_features(Random(f"features {seed}"))
+    plan = _plan(Random(seed), wanted)
+    problem = replace(plan.problem, name=f"planted-{seed}{'-rule9' if wanted else ''}")
     verdict = verify_schedule(problem, plan.schedule)
     if verdict.violations or verdict.objective is None:
         raise RuntimeError(f"the schedule of seed {seed} is not valid: {verdict.violations}")
     return Planted(problem, plan.schedule, verdict.objective)
 
 
-def _first_plan(chance: Random, goal: str) -> Plan:
+def _plan(chance: Random, features: frozenset[Feature]) -> Plan:
+    goal = goals.draw_goal(chance, features)
     while True:
-        design = draw_design(chance, goal)
         try:
-            return Plan(design, design.problem, place_lots(chance, design))
+            design = replace(draw_design(chance, goal), features=features)
+            design = _after(DESIGN_STEPS, features, chance, design)
+            plan = Plan(design, design.problem, place_lots(chance, design))
+            plan = _after(PLAN_STEPS, features, chance, plan)
         except NoRoom:
-            continue  # rare: such as a chain without storage that is longer than a shift
+            continue  # such as a chain without storage that is longer than a shift
+        if not features or features <= features_of(plan.problem):
+            return plan
+
+
+def _after(
+    steps: Iterable[tuple[Callable[[Random, T], T], *tuple[Feature, ...]]],
+    features: frozenset[Feature],
+    chance: Random,
+    draft: T,
+) -> T:
+    for step, *needed in steps:
+        if not needed or features.intersection(needed):
+            draft = step(chance, draft)
+    return draft

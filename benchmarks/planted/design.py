@@ -1,10 +1,15 @@
 """A plant before its limits: routes, tasks, units, and what the placing must work around."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from itertools import cycle, product
 from random import Random
+from typing import Any
 
 from batchloom.plant import Changeover, Downtime, Material, Measures, Problem, Resource, Task, Unit
+from batchloom.plant.features import Feature
 from benchmarks.planted.figures import Scale, draw_scale, tidy
 from benchmarks.planted.routes import ADDITIVE, BY_PRODUCT, Route, draw_route
 from benchmarks.planted.tasks import Traits, draw_task, draw_traits
@@ -16,6 +21,9 @@ class Design:
     scale: Scale
     routes: tuple[Route, ...]
     problem: Problem
+    features: frozenset[Feature] = frozenset()  # those of rule 9
+    # For each unit, its rules for families and for any task. `problem` has them spelled out.
+    general_rules: Mapping[str, tuple[Changeover, ...]] = field(default_factory=dict)
 
     @property
     def cyclic(self) -> bool:
@@ -24,6 +32,17 @@ class Design:
     @property
     def products(self) -> list[str]:
         return [route[-1].target for route in self.routes]
+
+    @property
+    def feeds(self) -> list[str]:
+        return [ADDITIVE, *(route[0].source for route in self.routes)]
+
+    def is_last(self, task: Task) -> bool:
+        """Whether a task makes a product."""
+        return any(route[-1].task == task.name for route in self.routes)
+
+    def with_problem(self, **fields: Any) -> Design:
+        return replace(self, problem=replace(self.problem, **fields))
 
     def task(self, name: str) -> Task:
         return next(task for task in self.problem.tasks if task.name == name)
@@ -90,7 +109,7 @@ def _materials(
 def _units(
     chance: Random, scale: Scale, names: list[str], tasks: tuple[Task, ...], shifts: bool
 ) -> tuple[Unit, ...]:
-    pause = (_pause(chance),) if shifts and chance.random() < 0.25 else ()
+    pause = (draw_pause(chance),) if shifts and chance.random() < 0.25 else ()
     density = chance.choice([0, 0, 0.4, 0.8])
     return tuple(
         Unit(
@@ -106,7 +125,7 @@ def _units(
     )
 
 
-def _pause(chance: Random) -> Downtime:
+def draw_pause(chance: Random) -> Downtime:
     """The time between two shifts."""
     period, hours = chance.choice([(8, 0.5), (8, 1), (12, 2), (12, 4), (24, 8)])
     start = period - hours - chance.choice([0, 0, 2, 4])

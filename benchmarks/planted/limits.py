@@ -1,13 +1,14 @@
-"""Limits on units and resources, drawn wherever the planted schedule leaves room for them."""
+"""Limits on units, drawn wherever the planted schedule leaves room for them."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise, product
 from random import Random
 
-from batchloom.plant import Changeover, Downtime, FixedBatch, Resource, Unit
+from batchloom.plant import Changeover, Downtime, Unit
 from benchmarks.planted.design import draw_changeover, tasks_of
 from benchmarks.planted.figures import down, up
+from benchmarks.planted.past import as_fixed
 from benchmarks.planted.plan import Plan
 from benchmarks.planted.timeline import changeover_time, runs_in
 
@@ -20,7 +21,7 @@ def add_last_tasks(chance: Random, plan: Plan) -> Plan:
 
 def _with_last_task(chance: Random, plan: Plan, unit: Unit) -> Unit:
     runs = runs_in(unit, plan.runs)
-    if not unit.changeovers or not runs or runs[0].start < 0:
+    if unit.last_task or not unit.changeovers or not runs or runs[0].start < 0:
         return unit
     last = chance.choice(unit.changeovers).from_task
     latest = runs[0].start - changeover_time(unit, last, runs[0].task.name)
@@ -57,10 +58,10 @@ def add_downtime(chance: Random, plan: Plan) -> Plan:
 
 
 def _with_downtime(chance: Random, plan: Plan, unit: Unit) -> Unit:
-    runs = runs_in(unit, plan.runs)
+    busy = plan.busy(unit)
     step = chance.choice([0.01, 0.25])
-    opens = [0.0, *(up(run.free, step) for run in runs)]
-    closes = [*(down(run.start, step) for run in runs), down(plan.length, step)]
+    opens = [0.0, *(up(end, step) for _, end in busy)]
+    closes = [*(down(start, step) for start, _ in busy), down(plan.length, step)]
     gaps = [(start, end) for start, end in zip(opens, closes, strict=True) if end - start >= 0.5]
     if not gaps or chance.random() < 0.3:
         return unit
@@ -72,33 +73,13 @@ def _with_units(plan: Plan, units: Iterable[Unit]) -> Plan:
     return plan.with_problem(units=tuple(units))
 
 
-def fit_resources(chance: Random, plan: Plan) -> Plan:
-    modes = [mode for task in plan.problem.tasks for mode in task.modes]
-    resources = []
-    for name in (each.name for each in plan.problem.resources):
-        # Never less than one batch needs, or a mode that the schedule skips could not run at all.
-        if largest := max(mode.uses.get(name, 0) for mode in modes):
-            resources.append(Resource(name=name, capacity=max(largest, _peak(plan, name))))
-    return plan.with_problem(resources=tuple(resources))
-
-
-def _peak(plan: Plan, resource: str) -> float:
-    changes, carried = [], 0.0
-    for run in plan.runs:
-        amount = run.mode.uses.get(resource, 0)
-        changes += [(run.start, amount), (run.end, -amount)]
-        if plan.design.cyclic and run.end >= plan.length:
-            carried += amount
-    return carried + max(plan.levels(changes))
-
-
 def fix_batches(chance: Random, plan: Plan) -> Plan:
     """Fixes the batches under way at time 0, and in some plants one or two later ones."""
     if plan.design.cyclic:
         return plan
     chosen = chance.sample(list(plan.named_runs), chance.choice([0, 0, 0, 0, 0, 0, 1, 2]))
     fixed = tuple(
-        FixedBatch(id=name, task=run.task.name, unit=run.mode.unit, start=run.start, size=run.size)
+        as_fixed(plan, name, run)
         for name, run in plan.named_runs.items()
         if run.start < 0 or name in chosen
     )

@@ -8,7 +8,7 @@ from batchloom.plant import Discharge, Mode, Unit
 from benchmarks.planted.design import Design
 from benchmarks.planted.figures import down, tidy
 from benchmarks.planted.routes import Route, Stage, Storage
-from benchmarks.planted.timeline import NoRoom, Run, changeover_time, earliest
+from benchmarks.planted.timeline import Fed, NoRoom, Run, changeover_time, earliest
 
 BATCHES = (4, 20)
 CYCLE_BATCHES = (6, 16)
@@ -94,7 +94,7 @@ def _usable_modes(
     if before is None or before.storage in (Storage.UNLIMITED, Storage.FINITE):
         return modes
     (maker,) = makers
-    if stage.count == 1 and _may_follow_at_once(design, maker, stage):
+    if stage.count == 1 and not before.feeds and _may_follow_at_once(design, maker, stage):
         return modes
     return [mode for mode in modes if mode.unit != maker.mode.unit]
 
@@ -117,6 +117,8 @@ def _first_to_end(
 
 def _hand_over(design: Design, runs: list[Run], stage: Stage, maker: Run, takers: list[Run]) -> Run:
     """The maker, holding its output until the takers start if its storage calls for that."""
+    if stage.feeds:
+        return _feeding(design, runs, stage, maker, takers)
     starts = [run.start for run in takers]
     wait = tidy(max(starts) - maker.ready(stage.target))
     if not wait or stage.storage in (Storage.UNLIMITED, Storage.FINITE):
@@ -128,6 +130,28 @@ def _hand_over(design: Design, runs: list[Run], stage: Stage, maker: Run, takers
         first_wait = tidy(min(starts) - maker.ready(stage.target))
         raise _TooEarly(stage.task, tidy(maker.start + (first_wait or wait)))
     return holding
+
+
+def _feeding(design: Design, runs: list[Run], stage: Stage, maker: Run, takers: list[Run]) -> Run:
+    """The maker, which stays occupied until its takers have ended."""
+    parts = (
+        Discharge(
+            material=stage.target,
+            time=run.start,
+            amount=tidy(run.task.inputs[stage.target] * run.size),
+            to_batch=run.mode.unit,
+        )
+        for run in takers
+    )
+    fed = (Fed(run.mode.unit, run.start, run.end) for run in takers)
+    holding = replace(maker, discharges=tuple(parts), fed=tuple(fed))
+    start = earliest(_unit(design, maker), runs, holding)
+    if start == maker.start:
+        return holding
+    wait = tidy(min(run.start for run in takers) - maker.ready(stage.target))
+    if not wait and start == math.inf:
+        raise NoRoom
+    raise _TooEarly(stage.task, tidy(maker.start + wait) if wait else start)
 
 
 def _discharges(stage: Stage, maker: Run, starts: list[float]) -> tuple[Discharge, ...]:

@@ -6,11 +6,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from batchloom.plant import Batch, HeatMatch, Problem, Schedule, Shipment, WashRun
+from batchloom.plant import Batch, HeatMatch, Problem, Schedule, Shipment, Unit, Wash, WashRun
+from batchloom.plant.clock import Window
+from batchloom.plant.problem import OlderStock
+from batchloom.plant.result import ChangeoverRun, Waste
 from benchmarks.planted.design import Design
 from benchmarks.planted.figures import tidy
 from benchmarks.planted.tasks import fresh_water
-from benchmarks.planted.timeline import Run
+from benchmarks.planted.timeline import Change, Run, runs_in
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,11 @@ class Plan:
     shipments: tuple[Shipment, ...] = ()
     heat_matches: tuple[HeatMatch, ...] = ()
     start_stock: Mapping[str, float] = field(default_factory=dict)
+    changes: tuple[Change, ...] = ()
+    waste: tuple[Waste, ...] = ()
+    missed_orders: tuple[str, ...] = ()
+    # The ages of initial stock, which only a material with `max_wait` states.
+    older_stock: Mapping[str, tuple[OlderStock, ...]] = field(default_factory=dict)
 
     @property
     def named_runs(self) -> dict[str, Run]:
@@ -30,14 +38,34 @@ class Plan:
     @property
     def schedule(self) -> Schedule:
         runs = self.named_runs.items()
+        changes = [change for change in self.changes if change.end >= 0]
+        washes = [(name, run.mode.wash, run.wash_start, run.size) for name, run in runs]
+        washes += [(each.id, each.rule.wash, each.start, each.size) for each in changes]
         return Schedule(
             length=self.length,
-            batches=tuple(_batch(name, run) for name, run in runs),
+            batches=tuple(self._batch(name, run) for name, run in runs),
             heat_matches=self.heat_matches,
-            washes=tuple(self._wash(name, run) for name, run in runs if run.mode.wash),
+            washes=tuple(self._wash(name, wash, *rest) for name, wash, *rest in washes if wash),
             start_stock=self.start_stock,
             shipments=self.shipments,
+            missed_orders=self.missed_orders,
+            waste=self.waste,
+            changeovers=tuple(map(self._changeover, changes)),
         )
+
+    def name_at(self, unit: str, start: float) -> str:
+        """The batch that starts in a unit then. Of those before time 0, a unit has only one."""
+        return next(
+            name
+            for name, run in self.named_runs.items()
+            if run.mode.unit == unit and (run.start == start or max(run.start, start) < 0)
+        )
+
+    def busy(self, unit: Unit) -> list[Window]:
+        """The occupations of a unit by batches and changeovers, in order."""
+        changes = (each for each in self.changes if each.next_run.mode.unit == unit.name)
+        spans = [(run.start, run.free) for run in runs_in(unit, self.runs)]
+        return sorted(spans + [(each.start, each.end) for each in changes if each.end > 0])
 
     def with_problem(self, **fields: Any) -> Plan:
         return replace(self, problem=replace(self.problem, **fields))
@@ -65,19 +93,30 @@ class Plan:
             return time
         return round(time * 1000) % round(self.length * 1000) / 1000
 
-    def _wash(self, name: str, run: Run) -> WashRun:
-        assert run.mode.wash
-        water = fresh_water(self.design.scale, run.mode.wash, run.size)
-        return WashRun(batch=name, start=run.empty, end=run.free, fresh=water)
+    def _wash(self, name: str, wash: Wash, start: float, size: float) -> WashRun:
+        water = fresh_water(self.design.scale, wash, size) if start >= 0 else 0.0
+        return WashRun(batch=name, start=start, end=tidy(start + wash.duration), fresh=water)
 
+    def _batch(self, name: str, run: Run) -> Batch:
+        parts = (
+            replace(part, to_batch=self.name_at(part.to_batch, part.time))
+            if part.to_batch
+            else part
+            for part in run.pending
+        )
+        return Batch(
+            id=name,
+            task=run.task.name,
+            unit=run.mode.unit,
+            start=run.start,
+            end=run.end,
+            size=run.size,
+            discharges=tuple(parts),
+        )
 
-def _batch(name: str, run: Run) -> Batch:
-    return Batch(
-        id=name,
-        task=run.task.name,
-        unit=run.mode.unit,
-        start=run.start,
-        end=run.end,
-        size=run.size,
-        discharges=run.discharges,
-    )
+    def _changeover(self, change: Change) -> ChangeoverRun:
+        unit = change.next_run.mode.unit
+        following = self.name_at(unit, change.next_run.start) if change.start >= 0 else ""
+        return ChangeoverRun(
+            id=change.id, unit=unit, next_batch=following, start=change.start, end=change.end
+        )

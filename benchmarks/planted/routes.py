@@ -38,6 +38,7 @@ class Stage:
     storage: Storage  # of the target
     count: int
     size: float
+    feeds: bool = False  # its unit stays occupied until the next stage has ended
 
 
 Route = tuple[Stage, ...]

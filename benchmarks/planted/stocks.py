@@ -12,13 +12,7 @@ Movements = list[tuple[float, float]]  # times and amounts
 
 
 def made(plan: Plan, material: str) -> Movements:
-    movements = []
-    for run in plan.runs:
-        if material in run.task.outputs:
-            whole = (run.ready(material), tidy(run.task.outputs[material] * run.size))
-            parts = [(one.time, one.amount) for one in run.discharges if one.material == material]
-            movements += parts or [whole]
-    return sorted(movements)
+    return sorted(part for run in plan.runs for part in run.deliveries(material) if part[0] >= 0)
 
 
 def used(plan: Plan, material: str) -> Movements:
@@ -33,6 +27,10 @@ def used(plan: Plan, material: str) -> Movements:
 def shipped(plan: Plan, material: str) -> Movements:
     amounts = {each.id: each.amount for each in plan.problem.orders if each.material == material}
     return [(each.time, amounts[each.order]) for each in plan.shipments if each.order in amounts]
+
+
+def wasted(plan: Plan, material: str) -> Movements:
+    return [(each.time, each.amount) for each in plan.waste if each.material == material]
 
 
 def fit_feeds(chance: Random, plan: Plan) -> Plan:
@@ -85,5 +83,5 @@ def _capacity(plan: Plan, stage: Stage, peak: float) -> float:
 
 
 def _levels(plan: Plan, material: str) -> list[float]:
-    leaving = used(plan, material) + shipped(plan, material)
+    leaving = used(plan, material) + shipped(plan, material) + wasted(plan, material)
     return plan.levels(made(plan, material) + [(time, -amount) for time, amount in leaving])

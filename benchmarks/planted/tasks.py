@@ -77,13 +77,13 @@ def _mode(
         duration_per_mass=tidy(chance.randint(1, 6) / 1000 / scale.mass) if grows else 0.0,
         cost=chance.choice([0, 0, 10, 15, 40]) * scale.bulk,
         cost_per_mass=scale.per_mass(chance.choice([0, 0, 0, 0.05, 0.2])),
-        wash=_wash(chance, scale, traits, largest) if washed else None,
+        wash=draw_wash(chance, scale, traits.contaminants, largest) if washed else None,
         uses={name: chance.choice([1, 1, 2]) for name in traits.resources if chance.random() < 0.7},
     )
 
 
-def _wash(chance: Random, scale: Scale, traits: Traits, largest: float) -> Wash:
-    names = chance.sample(["Salt", "Oil"], chance.randint(1, 2)) if traits.contaminants else []
+def draw_wash(chance: Random, scale: Scale, soiled: bool, largest: float) -> Wash:
+    names = chance.sample(["Salt", "Oil"], chance.randint(1, 2)) if soiled else []
     contaminants = tuple(_contaminant(chance, scale, name) for name in names)
     wash = Wash(duration=scale.hours(chance, 0.2, 0.9), contaminants=contaminants)
     if contaminants and chance.random() < 0.3:
@@ -105,17 +105,32 @@ def _contaminant(chance: Random, scale: Scale, name: str) -> Contaminant:
 def fresh_water(scale: Scale, wash: Wash, size: float) -> float:
     """The least fresh water that washes a unit after a batch."""
     tonnes = [(one.load + one.load_per_mass * size) / one.max_outlet for one in wash.contaminants]
-    return up(max(tonnes, default=0) * 1000 / KG_PER_MASS[scale.measure])
+    return max(up(max(tonnes, default=0) * 1000 / KG_PER_MASS[scale.measure]), wash.min_water)
+
+
+def running_water(scale: Scale, wash: Wash, size: float) -> tuple[float, dict[str, float]]:
+    """The water in a wash that began before time 0, and the most that it can then hold."""
+    return fresh_water(scale, wash, size), {one.name: one.max_outlet for one in wash.contaminants}
 
 
 def _with_duty(chance: Random, scale: Scale, task: Task) -> Task:
+    side, temperatures, per_mass = draw_duty(chance, scale)
+    modes = tuple(replace(mode, duty_per_mass=per_mass) for mode in task.modes)
+    return replace(task, modes=modes, **{side: temperatures})
+
+
+def draw_duty(chance: Random, scale: Scale) -> tuple[str, Temperatures, float]:
+    """Whether it is "cooling" or "heating", its temperatures, and its `duty_per_mass`."""
     hot = chance.random() < 0.5
-    inlet = chance.choice([90, 120, 150] if hot else [20, 40, 70])
+    side, inlet = (
+        "cooling" if hot else "heating",
+        chance.choice([90, 120, 150] if hot else [20, 40, 70]),
+    )
     if chance.random() < 0.5:
         outlet = inlet + chance.choice([20, 40]) * (-1 if hot else 1)
-        temperatures = Temperatures(inlet=inlet, outlet=outlet, cp=chance.choice([2.5, 3.6, 4.2]))
-    else:
-        temperatures = Temperatures(inlet=inlet)
-        duty = scale.per_mass(chance.choice([0.1, 0.2, 0.5]))
-        task = replace(task, modes=tuple(replace(mode, duty_per_mass=duty) for mode in task.modes))
-    return replace(task, cooling=temperatures) if hot else replace(task, heating=temperatures)
+        return (
+            side,
+            Temperatures(inlet=inlet, outlet=outlet, cp=chance.choice([2.5, 3.6, 4.2])),
+            0.0,
+        )
+    return side, Temperatures(inlet=inlet), scale.per_mass(chance.choice([0.1, 0.2, 0.5]))

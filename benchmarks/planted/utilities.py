@@ -3,17 +3,18 @@
 from dataclasses import replace
 from itertools import product
 from random import Random
+from typing import NamedTuple
 
 from batchloom.plant import Heat, HeatMatch, Tank, Temperatures, Vessel, Water
 from batchloom.plant.problem import KG_PER_MASS, KJ_PER_ENERGY
 from benchmarks.planted.figures import Scale, down, tidy
 from benchmarks.planted.plan import Plan
-from benchmarks.planted.timeline import Run
+from benchmarks.planted.timeline import Phase
 
 
 def add_heat(chance: Random, plan: Plan) -> Plan:
-    hot = any(task.cooling for task in plan.problem.tasks)
-    cold = any(task.heating for task in plan.problem.tasks)
+    parts = [part for task in plan.problem.tasks for part in task.steps or (task,)]
+    hot, cold = any(part.cooling for part in parts), any(part.heating for part in parts)
     if not hot and not cold:
         return plan
     heat = Heat(
@@ -39,41 +40,56 @@ def _vessel(chance: Random, plan: Plan) -> Vessel:
     )
 
 
+class _Side(NamedTuple):
+    """One side of a match."""
+
+    batch: str
+    size: float
+    phase: Phase
+
+
 def _matches(plan: Plan) -> tuple[HeatMatch, ...]:
-    """Matches between batches that happen to start together."""
+    """Matches between batches or steps that happen to start together."""
     matches = []
-    taken: set[str] = set()
-    for (hot_id, hot), (cold_id, cold) in product(plan.named_runs.items(), repeat=2):
-        if hot.start != cold.start or hot.start < 0 or taken & {hot_id, cold_id}:
+    taken: set[tuple[str, str]] = set()
+    runs = plan.named_runs.items()
+    sides = [_Side(name, run.size, p) for name, run in runs for p in run.phases if p.start >= 0]
+    for hot, cold in product(sides, repeat=2):
+        hot_step, cold_step = hot.phase.step.name, cold.phase.step.name
+        pair = {(hot.batch, hot_step), (cold.batch, cold_step)}
+        if hot.phase.start != cold.phase.start or taken & pair:
             continue
         if (energy := _most_energy(plan, hot, cold)) > 0:
-            matches.append(HeatMatch(hot=hot_id, cold=cold_id, energy=energy))
-            taken |= {hot_id, cold_id}
+            match = HeatMatch(hot=hot.batch, cold=cold.batch, energy=energy)
+            matches.append(replace(match, hot_step=hot_step, cold_step=cold_step))
+            taken |= pair
     return tuple(matches)
 
 
-def _most_energy(plan: Plan, hot: Run, cold: Run) -> float:
-    if not hot.task.cooling or not cold.task.heating:
+def _most_energy(plan: Plan, hot: _Side, cold: _Side) -> float:
+    giving, taking = hot.phase.step.cooling, cold.phase.step.heating
+    if not giving or not taking:
         return 0.0
-    room = hot.task.cooling.inlet - cold.task.heating.inlet - plan.problem.heat.min_approach
+    room = giving.inlet - taking.inlet - plan.problem.heat.min_approach
     if room < 0:
         return 0.0
-    rate = min(_rate(plan, hot, hot.task.cooling, room), _rate(plan, cold, cold.task.heating, room))
-    return down(rate * (min(hot.end, cold.end) - hot.start), 0.01)
+    rate = min(_rate(plan, hot, giving, room), _rate(plan, cold, taking, room))
+    return down(rate * (min(hot.phase.end, cold.phase.end) - hot.phase.start), 0.01)
 
 
-def _rate(plan: Plan, run: Run, temperatures: Temperatures, room: float) -> float:
-    """The energy for each hour that a batch can exchange within a difference of temperature."""
-    measures = plan.problem.measures
+def _rate(plan: Plan, side: _Side, temperatures: Temperatures, room: float) -> float:
+    """The energy for each hour that a step can exchange within a difference of temperature."""
+    measures, (step, start, end) = plan.problem.measures, side.phase
     span = 0 if temperatures.outlet is None else abs(temperatures.inlet - temperatures.outlet)
     sensible = temperatures.cp * span * KG_PER_MASS[measures.mass] / KJ_PER_ENERGY[measures.energy]
-    duty = run.size * (run.mode.duty_per_mass + sensible)
-    return duty * (min(1, room / span) if span else 1) / (run.end - run.start)
+    duty = step.duty + side.size * (step.duty_per_mass + sensible)
+    return duty * (min(1, room / span) if span else 1) / (end - start)
 
 
 def add_water(chance: Random, plan: Plan) -> Plan:
     washes = [mode.wash for task in plan.problem.tasks for mode in task.modes if mode.wash]
-    if not any(wash.contaminants for wash in washes):
+    washes += [rule.wash for unit in plan.problem.units for rule in unit.changeovers if rule.wash]
+    if not any(wash.contaminants or wash.min_water for wash in washes):
         return plan
     scale = plan.design.scale
     tank = Tank(name="Used water", capacity=_mass(scale, chance.choice([100, 300])))
