@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
-from batchloom.plant.causes.recipes import Recipe, changes_in, recipes_of
+from batchloom.plant.causes.recipes import Changes, Recipe, recipes_of
 from batchloom.plant.problem import (
     FixedBatch,
     Mode,
@@ -18,6 +18,7 @@ from batchloom.plant.problem import (
     is_after_horizon,
 )
 from batchloom.plant.tolerances import TIME
+from batchloom.plant.verifier.steps import real_time
 
 # A proof must clear the rules' tolerances, which add up along a chain of batches.
 TIME_MARGIN = 10 * TIME
@@ -59,7 +60,8 @@ class Fixed:
 
     @property
     def end(self) -> float:
-        return self._computed_end if self.batch.end is None else self.batch.end
+        batch = self.batch
+        return batch.start + self.recipe.duration(batch.size) if batch.end is None else batch.end
 
     @property
     def free(self) -> float:
@@ -73,7 +75,7 @@ class Fixed:
     def ready(self, material: str) -> float:
         """When an output is ready, which may be before time 0."""
         after = self.recipe.task.ready_after.get(material)
-        return self.end if after is None else self._real(self.batch.start + after)
+        return self.end if after is None else self._real(after)
 
     def outputs(self) -> Iterator[tuple[float, str, float]]:
         """(when it can leave, material, amount) of what is not yet in stock at time 0."""
@@ -91,21 +93,15 @@ class Fixed:
         batch, steps, mode = self.batch, self.recipe.task.steps, self.recipe.mode
         yield batch.start, self.end, mode.uses
         hours = (step.duration + step.duration_per_mass * batch.size for step in steps[:-1])
-        marks = [batch.start, *(self._real(batch.start + h) for h in accumulate(hours)), self.end]
+        marks = [batch.start, *(min(self._real(h), self.end) for h in accumulate(hours)), self.end]
         for step, (start, end) in zip(steps, pairwise(marks), strict=False):
             yield start, end, step.uses
         if batch.wash and mode.wash:
             yield batch.wash.start, self.free, mode.wash.uses
 
-    @property
-    def _computed_end(self) -> float:
-        return self.batch.start + self.recipe.duration(self.batch.size)
-
-    def _real(self, computed: float) -> float:
-        """A time within the batch moves with its end, unless it had passed by `as_of`."""
-        if computed > self.batch.as_of + TIME:
-            return computed + (self.end - self._computed_end)
-        return min(computed, self.end)
+    def _real(self, hours: float) -> float:
+        """When what the recipe has so long after the start really happens."""
+        return real_time(self.recipe.task, self.recipe.mode, self.batch, self.batch.start + hours)
 
 
 def fixed_batches(problem: Problem) -> list[Fixed]:
@@ -124,9 +120,10 @@ def fixed_batches(problem: Problem) -> list[Fixed]:
 
 
 def _running_changeovers(problem: Problem) -> Iterator[Fixed]:
+    changes = Changes(problem)
     for place, unit in enumerate(problem.units):
-        if begun := unit.running_changeover:
-            change = changes_in(problem, place)[unit.last_task, begun.to_task]
+        begun = unit.running_changeover
+        if begun and (change := changes.between(unit.name, unit.last_task, begun.to_task)):
             mode = Mode(unit=unit.name, wash=Wash(duration=change.duration, uses=change.uses))
             batch = FixedBatch(
                 id=begun.id,

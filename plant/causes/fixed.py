@@ -11,7 +11,7 @@ from batchloom.plant.causes.calendars import Calendars, overlap
 from batchloom.plant.causes.commitments import TIME_MARGIN, Fixed, fixed_batches
 from batchloom.plant.causes.lacks import Lack, Lacks
 from batchloom.plant.causes.overloads import overloads
-from batchloom.plant.causes.recipes import Change, changes_in, recipes_of
+from batchloom.plant.causes.recipes import Change, recipes_of
 from batchloom.plant.causes.words import Words, explanation, number, sentence
 from batchloom.plant.clock import Window, merged, occurrences
 from batchloom.plant.problem import Problem, is_fact
@@ -107,9 +107,10 @@ def _changeovers(
     lacks: Lacks, unit_place: int, shortest: float, batches: list[Fixed]
 ) -> Iterator[Explanation]:
     """Changeovers bind neighbours only, so this holds only where no batch fits in between."""
-    words, changes = lacks.words, changes_in(lacks.problem, unit_place)
+    words = lacks.words
     for task, free, cause, later in _successions(words, unit_place, batches):
-        change, start = changes.get((task, later.batch.task)), later.batch.start
+        change = lacks.changes.between(later.batch.unit, task, later.batch.task)
+        start = later.batch.start
         if change is None or start < 0 or start - max(0.0, free) >= shortest - TIME_MARGIN:
             continue
         if lack := _objection(lacks, change, free, later):

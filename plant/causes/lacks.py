@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from batchloom.plant.causes.calendars import Calendars, highest
 from batchloom.plant.causes.commitments import TIME_MARGIN, Fixed, exceeds
-from batchloom.plant.causes.recipes import Change, Recipe, changes_in, least_water, together
+from batchloom.plant.causes.recipes import Change, Changes, Recipe, least_water, together
 from batchloom.plant.causes.words import Words, number
 from batchloom.plant.problem import Wash
 from batchloom.plant.result import Requirement
@@ -31,7 +30,7 @@ class Lacks:
 
     def __init__(self, calendars: Calendars) -> None:
         self.calendars, self.problem = calendars, calendars.problem
-        self.words = Words(self.problem)
+        self.words, self.changes = Words(self.problem), Changes(self.problem)
         self._resources = {each.name: place for place, each in enumerate(self.problem.resources)}
         self._tasks = {each.name: place for place, each in enumerate(self.problem.tasks)}
 
@@ -67,18 +66,18 @@ class Lacks:
         past += [self.words.last_task(unit_place)] if unit.last_task else []
         if not (past and any(rule.uses or rule.wash for rule in unit.changeovers)):
             return {}
-        barred: dict[str, dict[str, Lack]] = defaultdict(dict)
-        for (before, after), change in changes_in(self.problem, unit_place).items():
-            if lack := next(self.of_change(change), None):
-                barred[before][after] = lack
         reached = sorted({unit.last_task, *(each.batch.task for each in fixed)} - {""})
-        left = tasks.difference(reached)
+        barred: dict[str, list[Lack]] = {task: [] for task in sorted(tasks.difference(reached))}
         for before in reached:  # it grows meanwhile
-            reached += sorted(left - barred[before].keys())
-            left &= barred[before].keys()
+            for task in list(barred):
+                change = self.changes.between(unit.name, before, task)
+                if change and (lack := next(self.of_change(change), None)):
+                    barred[task].append(lack)
+                else:
+                    del barred[task]
+                    reached.append(task)
         found = {}
-        for task in left:
-            lacks = [barred[before][task] for before in reached]
+        for task, lacks in barred.items():
             conflict = (*past, *(part for lack in lacks for part in lack.conflict))
             found[task] = Lack(
                 lacks[0].reason, conflict, lacks[0].cure, any(each.by_horizon for each in lacks)

@@ -7,8 +7,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from batchloom.plant.problem import Changeover, Measures, Mode, Problem, Task, Wash
-from batchloom.plant.spelling import spelled_out
 from batchloom.plant.verifier import figures
+from batchloom.plant.verifier.changeovers import duration_of
+from batchloom.plant.verifier.recipes import Recipes
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +51,7 @@ class Change:
 
     @property
     def duration(self) -> float:
-        return self.rule.wash.duration if self.rule.wash else self.rule.duration
+        return duration_of(self.rule)
 
     @property
     def uses(self) -> Mapping[str, float]:
@@ -72,18 +73,23 @@ def recipes_of(problem: Problem) -> Iterator[Recipe]:
                 yield Recipe(f"tasks[{t}].modes[{m}]", task, own)
 
 
-def changes_in(problem: Problem, unit_place: int) -> dict[tuple[str, str], Change]:
-    """A unit's rules by the pair of tasks that they apply to."""
-    unit = problem.units[unit_place]
-    # Spelling keeps a rule's cost, which no check needs, so that can carry the rule's place.
-    numbered = tuple(replace(rule, cost=place) for place, rule in enumerate(unit.changeovers))
-    (spelled,) = spelled_out(replace(problem, units=(replace(unit, changeovers=numbered),))).units
-    return {
-        (rule.from_task, rule.to_task): Change(
-            f"units[{unit_place}].changeovers[{int(rule.cost)}]", unit.name, rule
-        )
-        for rule in spelled.changeovers
-    }
+class Changes:
+    """Looks up the changeovers of a problem as the verifier does."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._recipes = Recipes(problem)
+        self._paths = {
+            (unit.name, rule.from_task, rule.to_task): f"units[{u}].changeovers[{c}]"
+            for u, unit in enumerate(problem.units)
+            for c, rule in enumerate(unit.changeovers)
+        }
+
+    def between(self, unit: str, before: str, after: str) -> Change | None:
+        tasks = self._recipes.tasks
+        if (rule := self._recipes.changeover(unit, tasks[before], tasks[after])) is None:
+            return None
+        path = self._paths[unit, rule.from_task, rule.to_task]
+        return Change(path, unit, replace(rule, from_task=before, to_task=after))
 
 
 def together(one: Mapping[str, float], other: Mapping[str, float]) -> dict[str, float]:
