@@ -21,6 +21,8 @@ from batchloom.cli.terminal import note, write
 from batchloom.plant import Problem, Progress, Result, StopReason
 from batchloom.plant.findings import BatchloomError, InputError
 from batchloom.plant.options import SolveOptions
+from batchloom.plant.verifier.recipes import Recipes
+from batchloom.plant.verifier.steps import computed_duration
 
 STANDARD_OUTPUT = Path("-")
 
@@ -120,9 +122,10 @@ def _seconds_to_deliver(args: argparse.Namespace, problem: Problem) -> float:
     """An estimate, from the most batches that the units could run."""
     goal = problem.goal.max_profit or problem.goal.campaign
     shortest: dict[str, float] = {}
-    for mode in (mode for task in problem.tasks for mode in task.modes):
-        duration = mode.duration + mode.duration_per_mass * mode.max_batch
-        shortest[mode.unit] = min(duration, shortest.get(mode.unit, duration))
+    recipes = Recipes(problem)
+    for (task, unit), mode in recipes.modes.items():
+        duration = computed_duration(recipes.tasks[task], mode, mode.max_batch)
+        shortest[unit] = min(duration, shortest.get(unit, duration))
     batches = sum(goal.horizon / duration for duration in shortest.values()) if goal else 0.0
     outputs = [SUMMARY_SECONDS, *([REPORT_SECONDS] if args.report else [])]
     return sum(fixed + each * batches for fixed, each in outputs)
