@@ -113,11 +113,17 @@ class CompiledPlant:
         """A unit's changeovers, after batches of their usual sizes or of a larger one."""
         rules = {}
         for rule in unit.changeovers:
-            mode = self.modes.get((rule.from_task, unit.name))
-            most = max(size, mode.max_size if mode else unit.last_size or 0.0)
+            most = max(size, self._max_size(rule.from_task, unit.name))
             compiled = compile_changeover(self.problem, rule, most, self.resources.prices)
             rules[rule.from_task, rule.to_task] = compiled
         return rules
+
+    def _max_size(self, task: str, unit: str) -> float:
+        """A task's largest batch in a unit or, if it cannot run there, in any."""
+        if mode := self.modes.get((task, unit)):
+            return mode.max_size
+        modes = self.tasks[task].modes if task in self.tasks else ()
+        return max((mode.max_batch for mode in modes), default=0.0)
 
     def _fixed_batches(self) -> Iterator[Recipe]:
         """Their recipes. One that has left its unit is only that unit's last task."""
@@ -370,8 +376,7 @@ class CompiledPlant:
     def last_size(self, unit: str) -> float:
         """The size of the batch of the unit's last task."""
         given = self.units[unit]
-        mode = self.modes.get((given.last_task, unit))
-        return (mode.max_size if mode else 0.0) if given.last_size is None else given.last_size
+        return self._max_size(given.last_task, unit) if given.last_size is None else given.last_size
 
     def changeover(self, earlier: Recipe | None, later: Recipe) -> CompiledChangeover | None:
         """The rule between two batches of a unit, or else before its first."""
@@ -382,8 +387,10 @@ class CompiledPlant:
         if earlier:
             before, prepared = earlier.task, earlier.pin is not None and earlier.pin.changeover
         rule = self.changeovers[unit].get((before, later.task))
-        if rule and rule.wash and earlier and earlier.fact and earlier.max_size > rule.max_size:
-            rule = self._rules(self.units[unit], earlier.max_size)[before, later.task]
+        if rule and rule.wash and (earlier is None or earlier.fact):
+            size = earlier.max_size if earlier else self.last_size(unit)
+            if size > rule.max_size:
+                rule = self._rules(self.units[unit], size)[before, later.task]
         return None if prepared and before == later.task else rule
 
     def match_shares(

@@ -106,7 +106,7 @@ def test_a_wash_is_needed_only_on_a_change_of_product():
     replans(problem, result, 0.5, change.start, change.start + 0.5, change.end)
 
 
-@pytest.mark.parametrize(("last_size", "fresh"), [(40, 40), (None, 100)])
+@pytest.mark.parametrize(("last_size", "fresh"), [(40, 40), (None, 100), (150, 150)])
 def test_the_first_wash_goes_by_the_last_size(last_size, fresh):
     unit = {"last_task": "Red", "last_size": last_size}
     problem = paint_shop(every_change(wash=FLUSH), ["Blue"], unit, water=water(), horizon=2)
