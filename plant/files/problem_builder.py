@@ -28,12 +28,15 @@ from batchloom.plant.validation import check_further
 from batchloom.plant.validation.calendar import zone_named
 from batchloom.plant.validation.fields import Field
 from batchloom.plant.validation.integration import contaminant_names
+from batchloom.plant.validation.limits import YEARS
 from batchloom.plant.validation.log import Log, lineage
 from batchloom.plant.validation.quantities import Notation, quantity
 from batchloom.plant.validation.shape import ProblemValues
 from batchloom.plant.validation.wording import quoted
 
 _MEASURES = {name.lower(): name for name in (*KG_PER_MASS, *KJ_PER_ENERGY)}
+_DAY_ZERO = datetime(1899, 12, 30, tzinfo=UTC)
+_NEAR_DAYS = 730
 
 
 @dataclasses.dataclass(frozen=True)
@@ -140,7 +143,18 @@ class _ProblemBuilder(Builder):
         hours = read_duration(value, self.numbers)
         if notation is Notation.INSTANT and could_be_time_of_day(value):
             self._require_start_at_midnight(value, hours)
+        if notation is Notation.INSTANT and value.dialect:
+            self._doubt_day_number(value, hours)
         return hours
+
+    def _doubt_day_number(self, value: Value, hours: float) -> None:
+        """A date cell that has lost its format shows the days since the end of 1899."""
+        if self._start is None or self._start.year not in YEARS or str(value.content)[-1].isalpha():
+            return
+        if abs(hours - (self._start - _DAY_ZERO).days) < min(_NEAR_DAYS, hours):
+            day = (_DAY_ZERO + timedelta(days=hours)).date()
+            message = f"{hours:g} is read as hours; if it is a spreadsheet's date, write {day}"
+            self.log.warn("", message, value.place)
 
     def _hours_until(self, value: Value) -> float:
         when = read_instant(value, self.zone)

@@ -23,6 +23,7 @@ MAX_TASK_PAIRS = 200_000  # over the units whose changeovers name a family or `*
 MAX_LABELS = 50  # names over all orders; each is a column of a table
 MAX_ENTRIES = 200_000  # in all lists and maps together
 MAX_NAME_LENGTH = 500
+YEARS = range(1900, 3000)
 MAX_HOURS = 100_000.0
 MIN_HOURS = 1e-4  # times match within 1e-5 h, so anything shorter takes no time
 MAX_BATCHES = 2_000_000  # that the units could run within the horizon

@@ -16,8 +16,6 @@ from batchloom.plant.validation.wording import child, quoted
 
 T = TypeVar("T")
 
-_YEARS = range(1900, 3000)
-
 
 class Types:
     """Checks types, and gives a copy in which every value has the type that it should."""
@@ -145,8 +143,8 @@ def _number_objection(value: object, kind: type) -> str | None:
 def _date_objection(when: datetime) -> str | None:
     if when.utcoffset() is None:
         return "needs a time zone (tzinfo), or it could mean any of several instants"
-    if when.year not in _YEARS:
-        return f"the year {when.year} is not within {_YEARS[0]} to {_YEARS[-1]}"
+    if when.year not in limits.YEARS:
+        return f"the year {when.year} is not within {limits.YEARS[0]} to {limits.YEARS[-1]}"
     return None
 
 

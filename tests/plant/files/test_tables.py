@@ -132,6 +132,17 @@ def test_a_calendar_has_a_row_for_each_period(tmp_path):
     assert (any_time.open, any_time.closed[0].start, any_time.closed[0].end) == ((), 18, 42)
 
 
+def test_a_date_that_has_lost_its_format_is_warned_of(tmp_path):
+    path = folder(
+        tmp_path,
+        settings=TABLES["settings"] + "start_time,2027-03-01 06:00",
+        downtime="unit,start,end\nReactor,46448,46449 h",
+    )
+    [warning] = read_problem(path).warnings
+    assert warning.place.endswith("downtime.csv:2")
+    assert warning.message.endswith("write 2027-03-02")
+
+
 def test_labels_are_columns_and_stay_text(tmp_path):
     cells = {
         "label: PO": (4711, "4711"),
