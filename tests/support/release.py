@@ -18,7 +18,7 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from unittest import mock
 
-from support.problem_files import EVERY_FIELD
+from support.problem_files import EVERY_FIELD, OPERATIONS
 from support.service import Server, hard_plant, kettle
 
 import batchloom
@@ -144,6 +144,7 @@ def _write_files(folder):
         (folder / kind).mkdir(parents=True)
     for suffix in (".yaml", ".json", ".xlsx", ""):
         batchloom.save(batchloom.load(EVERY_FIELD), folder / "problems" / f"every-field{suffix}")
+        batchloom.save(batchloom.load(OPERATIONS), folder / "problems" / f"operations{suffix}")
     problems = {name: load_example(name) for name in EXAMPLES}
     for name, problem in (problems | {"infeasible": kettle(order=1000.0)}).items():
         batchloom.save(problem, folder / "problems" / f"{name}.yaml")
