@@ -10,16 +10,17 @@ from functools import partial
 from batchloom.model.faults import SolverFault, hearing_faults
 from benchmarks.claims.known import known
 from benchmarks.claims.sources import QUICK, SEARCHING
+from benchmarks.planted.choice import add_options, features_for, names_of
 
 
-def claims_of(seed: int, seconds: float, search_every: int) -> dict[str, str]:
+def claims_of(seed: int, options: argparse.Namespace) -> dict[str, str]:
     """What is wrong with each claim that is made of a seed's plant; "" where nothing is."""
-    plant, found = known(seed), {}
-    for name, source in (QUICK | (SEARCHING if seed % search_every == 0 else {})).items():
+    plant, found = known(seed, rule9=options.rule9, features=options.features), {}
+    for name, source in (QUICK | (SEARCHING if seed % options.search_every == 0 else {})).items():
         faults: list[SolverFault] = []
         try:
             with hearing_faults(faults.append):
-                verdict = source(plant, seconds)
+                verdict = source(plant, options.seconds)
         except Exception:
             verdict = " ".join(traceback.format_exc().splitlines()[-4:])
         if faults or verdict is not None:
@@ -41,16 +42,21 @@ def main(arguments: list[str] | None = None) -> int:
     )
     add("--seconds", type=float, default=0.5, help="for each source on each plant")
     add("--search-every", type=int, default=10, metavar="N", help="seeds with whole searches too")
+    add_options(parser)
     options = parser.parse_args(arguments)
     seeds = range(options.seeds[0], options.seeds[1] + 1)
     tried, wrong = Counter[str](), Counter[str]()
-    one = partial(claims_of, seconds=options.seconds, search_every=options.search_every)
+    one = partial(claims_of, options=options)
     with ProcessPoolExecutor(initializer=_silence) as pool:
         for seed, claims in zip(seeds, pool.map(one, seeds), strict=True):
             tried.update(claims.keys())
             for name in filter(claims.get, claims):
                 wrong[name] += 1
-                print(f"seed {seed}, {name}: {claims[name]}", flush=True)
+                features = names_of(features_for(seed, options.rule9, options.features))
+                print(
+                    f"{' '.join(['seed', str(seed), *features])}, {name}: {claims[name]}",
+                    flush=True,
+                )
     print("| Source | Plants with a claim | Wrong |\n|---|---|---|")
     for name in QUICK | SEARCHING:
         print(f"| {name[0].upper()}{name[1:]} | {tried[name]:,} | {wrong[name]} |")

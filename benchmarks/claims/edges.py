@@ -13,10 +13,14 @@ from batchloom.plant.verifier import verify_schedule
 Change = Callable[[float], float]
 _LENGTHS = ("MaxProfit.horizon", "MinMakespan.max_horizon", "MaxProfitRate.max_horizon")
 _LENGTHS_OF_CYCLES = ("CycleGoal.min_length", "CycleGoal.max_length")
-_DATES = ("Order.due", "Receipt.time", "Downtime.start", "Downtime.end", "FixedBatch.start")
+_DATES = (
+    *("Order.due", "Receipt.time", "Downtime.start", "Downtime.end"),
+    *("FixedBatch.start", "FixedBatch.end"),
+)
 _SCHEDULED = (
     *("Schedule.length", "Batch.start", "Batch.end", "Discharge.time"),
     *("WashRun.start", "WashRun.end", "Shipment.time"),
+    *("Waste.time", "ChangeoverRun.start", "ChangeoverRun.end"),
 )
 _LATER = (
     *("Mode.duration", "Wash.duration", "Changeover.duration", "Task.ready_after"),
@@ -30,7 +34,9 @@ _SMALLER = (
 _LARGER = ("Mode.min_batch", "Order.amount", "Contaminant.load")
 
 
-def at_the_edges(chance: Random, problem: Problem, schedule: Schedule) -> tuple[Problem, Schedule]:
+def at_the_edges(
+    chance: Random, problem: Problem, schedule: Schedule, rule9: bool
+) -> tuple[Problem, Schedule]:
     """Each change is kept where the verifier still accepts the schedule."""
 
     def keep(changed: Problem, planned: Schedule) -> None:
@@ -41,13 +47,13 @@ def at_the_edges(chance: Random, problem: Problem, schedule: Schedule) -> tuple[
     share = chance.choice([0.0, 0.0, 0.35, 0.95])  # small ones leave a grid exact
     if share and chance.random() < 0.5:
         keep(*_squeezed(problem, schedule, share))
-    for names, change in _changes(share):
+    for names, change in _changes(share, rule9):
         if chance.random() < 0.6:
             keep(_with(problem, names, change), schedule)
     return problem, schedule
 
 
-def _changes(time: float) -> list[tuple[tuple[str, ...], Change]]:
+def _changes(time: float, rule9: bool) -> list[tuple[tuple[str, ...], Change]]:
     hours, share, kelvin = time * TIME, 0.9 * AMOUNT, 0.9 * TEMPERATURE
     groups: list[tuple[tuple[str, ...], Change]] = [
         (_LATER, lambda value: value and value + hours),
@@ -57,6 +63,17 @@ def _changes(time: float) -> list[tuple[tuple[str, ...], Change]]:
         (("Heat.min_approach", "Vessel.min_temperature"), lambda value: value + kelvin),
         (("Vessel.max_temperature",), lambda value: value - kelvin),
     ]
+    if rule9:  # apart, as each of them takes a draw, and so would change the other plants
+        groups += [
+            (("Step.duration", "FixedBatch.end"), lambda value: value and value + hours),
+            (("RunningChangeover.start",), lambda value: value + hours),
+            (("Material.max_wait", "OlderStock.ready"), lambda value: value and value - hours),
+            (
+                ("ResourceLevel.capacity", "FixedBatch.output_factor"),
+                lambda value: value * (1 - share),
+            ),
+            (("Wash.min_water", "OlderStock.amount"), lambda value: value * (1 + share)),
+        ]
     return [((name,), change) for names, change in groups for name in names]
 
 

@@ -18,36 +18,40 @@ from batchloom.plant import (
     Schedule,
     Shipment,
 )
+from batchloom.plant.features import Feature
 from batchloom.plant.verifier.replay import replay_schedule
-from benchmarks.claims.tangled import MATERIALS, tangled
+from benchmarks.claims.events import with_events
+from benchmarks.claims.operations import with_operations
+from benchmarks.claims.tangled import MATERIALS, Pair, tangled
+from benchmarks.planted.choice import allows
 
-Pair = tuple[Problem, Schedule]
 
-
-def fitted(chance: Random, cyclic: bool = False) -> Pair:
-    """A problem, and a schedule that is only just valid."""
-    problem, schedule = tangled(chance, cyclic)
+def fitted(
+    chance: Random, cyclic: bool = False, features: frozenset[Feature] = frozenset()
+) -> Pair:
+    """A problem, and a schedule that is only just valid. Some features may fail to come about."""
+    problem, schedule = with_events(chance, features, tangled(chance, cyclic, features))
     materials = tuple(replace(m, price=chance.choice([-1, 0, 1, 2, 5])) for m in problem.materials)
-    problem = replace(problem, materials=materials, goal=_goal(chance, schedule.length, cyclic))
+    goal = _goal(chance, schedule.length, cyclic, features)
+    problem = replace(problem, materials=materials, goal=goal)
     if cyclic:
-        return _balanced(problem, schedule)
+        return with_operations(chance, features, _balanced(problem, schedule))
     problem, schedule = _with_dates(chance, problem, schedule)
     problem = _with_fixed_batches(chance, _with_tight_stocks(chance, problem, schedule), schedule)
-    return _with_finished_batch(chance, problem, schedule)
+    return with_operations(chance, features, _with_finished_batch(chance, problem, schedule))
 
 
-def _goal(chance: Random, length: float, cyclic: bool) -> Goal:
+def _goal(chance: Random, length: float, cyclic: bool, features: frozenset[Feature]) -> Goal:
     if cyclic:
         least = chance.choice([length, length, length, 0.0])
         return Goal(cycle=CycleGoal(min_length=least, max_length=length))
-    return chance.choice(
-        [
-            Goal(max_profit=MaxProfit(horizon=length)),
-            Goal(max_profit=MaxProfit(horizon=length)),
-            Goal(min_makespan=MinMakespan(max_horizon=chance.choice([None, length]))),
-            Goal(max_profit_rate=MaxProfitRate(max_horizon=length + chance.choice([0, 1]))),
-        ]
-    )
+    goals = [
+        ("max_profit", MaxProfit(horizon=length)),
+        ("max_profit", MaxProfit(horizon=length)),
+        ("min_makespan", MinMakespan(max_horizon=chance.choice([None, length]))),
+        ("max_profit_rate", MaxProfitRate(max_horizon=length + chance.choice([0, 1]))),
+    ]
+    return chance.choice([Goal(**{name: goal}) for name, goal in goals if allows(name, features)])
 
 
 def _levels(problem: Problem, schedule: Schedule) -> dict[str, tuple[float, ...]]:
@@ -92,7 +96,12 @@ def _with_tight_stocks(chance: Random, problem: Problem, schedule: Schedule) -> 
     dated = {each.material for each in problem.orders} | {r.material for r in problem.receipts}
     for material in problem.materials:
         own = levels[material.name]
-        if material.name not in dated and orders and chance.random() < 0.15:
+        if (
+            material.name not in dated
+            and material.waste_cost is None
+            and orders
+            and chance.random() < 0.15
+        ):
             materials.append(replace(material, unlimited=True))
             continue
         initial = -min(0.0, *own)
@@ -112,9 +121,8 @@ def _fixed(batch: Batch) -> FixedBatch:
 def _with_fixed_batches(chance: Random, problem: Problem, schedule: Schedule) -> Problem:
     """With all of them fixed, a bound has only the links and the waits to be wrong about."""
     count = chance.choice([0, 0, 0, 1, len(schedule.batches)])
-    return replace(
-        problem, fixed_batches=tuple(map(_fixed, chance.sample(schedule.batches, count)))
-    )
+    chosen = (_fixed(each) for each in chance.sample(schedule.batches, count) if each.start >= 0)
+    return replace(problem, fixed_batches=(*problem.fixed_batches, *chosen))
 
 
 def _with_finished_batch(chance: Random, problem: Problem, schedule: Schedule) -> Pair:
@@ -124,6 +132,8 @@ def _with_finished_batch(chance: Random, problem: Problem, schedule: Schedule) -
     rules = {(r.from_task, r.to_task): r for r in problem.units[0].changeovers}
     rule = rules.get((task.name, first.task))
     if mode.wash or rule is None or rule.forbidden or chance.random() < 0.3:
+        return problem, schedule
+    if first.start < 0 or rule.uses or rule.wash:
         return problem, schedule
     end = min(0.0, first.start - rule.duration)
     start = end - mode.duration - 100 * mode.duration_per_mass

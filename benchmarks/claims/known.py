@@ -1,37 +1,48 @@
 """From a seed to a problem with a schedule that is known to be valid."""
 
+import warnings
+from collections.abc import Iterable
 from dataclasses import replace
 from random import Random
 
 from batchloom.plant import Campaign, CampaignGoal, Goal, Problem, Result, Schedule
 from batchloom.plant.carry import advance, remaining_schedule
+from batchloom.plant.features import Feature, features_of
 from batchloom.plant.validation import require_valid
 from batchloom.plant.verifier import verify_schedule
 from batchloom.plant.verifier.stocks import intermediates
 from benchmarks.claims.edges import at_the_edges
 from benchmarks.claims.fitting import fitted
 from benchmarks.claims.links import with_links
+from benchmarks.claims.tangled import Pair
 from benchmarks.planted import Planted, planted
+from benchmarks.planted.choice import allows, features_for
 
 _PLANTED = 0.2
 _CYCLIC = 0.25
 _ADVANCED = 0.25
 
 
-def known(seed: int, edges: bool = True) -> Planted:
-    """Mostly a tangled plant, and else a planted one; some as of a time in their schedule."""
-    chance = Random(seed)
-    if chance.random() < _PLANTED:
-        whole = planted(seed)
+def known(
+    seed: int, edges: bool = True, rule9: bool = False, features: Iterable[Feature] = ()
+) -> Planted:
+    """Mostly a tangled plant, and else a planted one; some as of a time in their schedule.
+
+    The features of rule 9 are chosen as for `planted`. One may be past by that time.
+    """
+    chance, wanted = Random(seed), features_for(seed, rule9, features)
+    # A silo needs a route, which a tangled plant does not have.
+    if chance.random() < _PLANTED or Feature.FEEDING in wanted:
+        whole = planted(seed, features=wanted)
         problem, schedule = whole.problem, whole.schedule
     else:
-        problem, schedule = with_links(chance, *fitted(chance, chance.random() < _CYCLIC))
+        problem, schedule = with_links(chance, *_tangled_with(chance, wanted))
         if problem.goal.cycle and seed % 3 == 0 and (campaign := _as_campaign(problem, schedule)):
             return campaign
     if not problem.goal.cycle and chance.random() < _ADVANCED:
         problem, schedule = _later(problem, schedule, chance.choice([0.5, 1.0, 1.5, 2.0, 2.5]))
     if edges:
-        problem, schedule = at_the_edges(chance, problem, schedule)
+        problem, schedule = at_the_edges(chance, problem, schedule, bool(wanted))
     require_valid(problem)
     verdict = verify_schedule(problem, schedule)
     if verdict.violations or verdict.objective is None:
@@ -39,12 +50,21 @@ def known(seed: int, edges: bool = True) -> Planted:
     return Planted(problem, schedule, verdict.objective)
 
 
+def _tangled_with(chance: Random, features: frozenset[Feature]) -> Pair:
+    cyclic = chance.random() < _CYCLIC and allows("cycle", features)
+    while True:
+        problem, schedule = fitted(chance, cyclic, features)
+        if features <= features_of(problem):
+            return problem, schedule
+
+
 def _later(problem: Problem, schedule: Schedule, time: float) -> tuple[Problem, Schedule]:
     """With batches under way, held outputs and running washes."""
     if time >= schedule.length:
         return problem, schedule
     result = Result(schedule=schedule)
-    return advance(problem, result, time), remaining_schedule(problem, result, time)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # of dropped orders
+        return advance(problem, result, time), remaining_schedule(problem, result, time)
 
 
 def _as_campaign(problem: Problem, cycle: Schedule) -> Planted | None:

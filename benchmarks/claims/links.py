@@ -18,6 +18,7 @@ from batchloom.plant import (
     WaterTransfer,
 )
 from batchloom.plant.verifier import verify_schedule
+from batchloom.plant.verifier.replay import replay_schedule
 
 Link = Callable[[Schedule, float], Schedule]
 _AMOUNTS = (100.0, 50.0, 30.0, 25.0, 20.0, 15.0, 10.0, 5.0)
@@ -65,13 +66,17 @@ def _heat(chance: Random, cyclic: bool) -> Heat:
 
 
 def _links(problem: Problem, schedule: Schedule) -> Iterator[Link]:
-    tasks = {task.name: task for task in problem.tasks}
-    for hot, cold in permutations(schedule.batches, 2) if problem.heat.direct else ():
-        if tasks[hot.task].cooling and tasks[cold.task].heating and hot.start == cold.start:
-            yield partial(_matched, hot.id, cold.id)
-    for batch in schedule.batches if problem.heat.vessels else ():
-        if batch.start >= 0 and (tasks[batch.task].cooling or tasks[batch.task].heating):
-            yield partial(_connected, batch.id)
+    runs = replay_schedule(problem, schedule).runs
+    phases = [
+        each for batch in schedule.batches for each in runs[batch.id].phases if each.start >= 0
+    ]
+    for hot, cold in permutations(phases, 2) if problem.heat.direct else ():
+        if hot.cooling and cold.heating and hot.start == cold.start:
+            match = HeatMatch(hot=hot.batch.id, cold=cold.batch.id)
+            yield partial(_matched, replace(match, hot_step=hot.step, cold_step=cold.step))
+    for phase in phases if problem.heat.vessels else ():
+        if phase.cooling or phase.heating:
+            yield partial(_connected, Exchange(batch=phase.batch.id, step=phase.step))
     for giver, taker in permutations(schedule.washes, 2):
         if problem.water.reuse and (giver.end - taker.start) % schedule.length == 0:
             yield partial(_piped, giver.batch, taker.batch, "")
@@ -79,14 +84,14 @@ def _links(problem: Problem, schedule: Schedule) -> Iterator[Link]:
             yield partial(_piped, giver.batch, taker.batch, "Tank")
 
 
-def _matched(hot: str, cold: str, schedule: Schedule, energy: float) -> Schedule:
-    match = HeatMatch(hot=hot, cold=cold, energy=energy)
+def _matched(match: HeatMatch, schedule: Schedule, energy: float) -> Schedule:
+    match = replace(match, energy=energy)
     return replace(schedule, heat_matches=(*schedule.heat_matches, match))
 
 
-def _connected(batch: str, schedule: Schedule, energy: float) -> Schedule:
+def _connected(exchange: Exchange, schedule: Schedule, energy: float) -> Schedule:
     (use,) = schedule.vessels
-    exchanges = (*use.exchanges, Exchange(batch=batch, energy=energy))
+    exchanges = (*use.exchanges, replace(exchange, energy=energy))
     return replace(schedule, vessels=(replace(use, exchanges=exchanges),))
 
 

@@ -15,6 +15,7 @@ from batchloom.model.plant import CompiledPlant
 from batchloom.model.restating import compile_problem
 from batchloom.plant import Problem, Status
 from batchloom.plant.causes import CHECKS, evident_conflict
+from batchloom.plant.causes.commitments import required_orders
 from batchloom.plant.options import SolveOptions
 from batchloom.plant.rule_table import Method
 from batchloom.plant.tolerances import totals_slack
@@ -96,9 +97,9 @@ def _all_lots(known: Planted, seconds: float) -> str | None:
 
 
 def _inflated(known: Planted) -> tuple[Problem, int] | None:
-    """The problem with its largest order made far too large."""
+    """The problem with its largest required order made far too large."""
     orders = list(known.problem.orders)
-    place = max(range(len(orders)), key=lambda n: orders[n].amount, default=None)
+    place = max(required_orders(known.problem), key=lambda n: orders[n].amount, default=None)
     if place is None or not orders[place].amount:
         return None
     orders[place] = replace(orders[place], amount=_INFLATION * orders[place].amount)

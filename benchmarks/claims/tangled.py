@@ -26,9 +26,12 @@ from batchloom.plant import (
     WashRun,
     Water,
 )
+from batchloom.plant.features import Feature
 
 MATERIALS = "PQRS"
 UNITS = "ABC"
+
+Pair = tuple[Problem, Schedule]
 
 
 @dataclass
@@ -38,11 +41,12 @@ class _Traits:
     washes_may_wait: bool
     waiting: list[str]
     cyclic: bool
+    features: frozenset[Feature]  # those of rule 9 that it is to be ready for
     batches: list[Batch] = field(default_factory=list)
     washes: list[WashRun] = field(default_factory=list)
 
 
-def tangled(chance: Random, cyclic: bool) -> tuple[Problem, Schedule]:
+def tangled(chance: Random, cyclic: bool, features: frozenset[Feature]) -> Pair:
     """The batches and their units. There is no goal yet, and stocks do not add up."""
     traits = _Traits(
         growing=chance.random() < 0.2,
@@ -50,6 +54,7 @@ def tangled(chance: Random, cyclic: bool) -> tuple[Problem, Schedule]:
         washes_may_wait=chance.random() < 0.3,
         waiting=chance.sample(MATERIALS, chance.randint(0, 3)),
         cyclic=cyclic,
+        features=features,
     )
     names = UNITS[: chance.choice([1, 2, 2, 2, 3])]
     tasks = tuple(_task(chance, traits, f"T{n}", names) for n in range(chance.randint(2, 3)))
@@ -59,7 +64,7 @@ def tangled(chance: Random, cyclic: bool) -> tuple[Problem, Schedule]:
         units=units,
         tasks=tasks,
         water=Water(washes_may_wait=traits.washes_may_wait),
-        resources=(Resource(name="Crew", capacity=2 * len(names)),),
+        resources=(Resource(name="Crew", capacity=(4 if features else 2) * len(names)),),
     )
     length = max(_free(traits, batch) for batch in traits.batches) + chance.choice([0, 0, 0.5])
     return problem, Schedule(
@@ -74,7 +79,7 @@ def _task(chance: Random, traits: _Traits, name: str, units: str) -> Task:
         inputs={each: 1 / len(inputs) for each in inputs},
         outputs={each: chance.choice([0.5, 1]) for each in outputs},
         ready_after=chance.choice([{}, {}, {}, {outputs[0]: 0.5}, {outputs[0]: 0}]),
-        modes=tuple(_mode(chance, traits, unit) for unit in units),
+        modes=_modes(chance, traits, units),
     )
     side = chance.choice(["cooling", "heating", "cooling", "heating", ""])
     if not side:
@@ -86,6 +91,17 @@ def _task(chance: Random, traits: _Traits, name: str, units: str) -> Task:
     )
     temperatures = Temperatures(inlet=inlet, outlet=outlet, cp=3.6 * (outlet != inlet))
     return replace(task, modes=modes, **{side: temperatures})
+
+
+def _modes(chance: Random, traits: _Traits, units: str) -> tuple[Mode, ...]:
+    modes = [_mode(chance, traits, unit) for unit in units]
+    first = modes[0]
+    if Feature.GROUPS in traits.features:
+        modes[:2] = [replace(first, unit=unit) for unit in units[:2]]
+    if Feature.STEPS in traits.features:
+        hours = {"duration": first.duration, "duration_per_mass": first.duration_per_mass}
+        modes = [replace(mode, **hours) for mode in modes]
+    return tuple(modes)
 
 
 def _mode(chance: Random, traits: _Traits, unit: str) -> Mode:
@@ -112,8 +128,9 @@ def _mode(chance: Random, traits: _Traits, unit: str) -> Mode:
 def _unit(chance: Random, traits: _Traits, name: str, tasks: tuple[Task, ...]) -> Unit:
     """Fills a unit with batches. Each pause between them gets a reason."""
     now, downtime, own = 0.0, [], []
+    placed = Feature.PLACED_CHANGEOVERS in traits.features
     for number in range(chance.randint(1, 3)):
-        if chance.random() < 0.3:
+        if chance.random() < (0.7 if placed and own else 0.3):
             downtime += [] if traits.cyclic else [Downtime(start=now, end=now + 0.5)]
             now += 0.5
         own.append(_batch(chance, traits, f"{name}{number}", chance.choice(tasks), name, now))
@@ -136,7 +153,7 @@ def _unit(chance: Random, traits: _Traits, name: str, tasks: tuple[Task, ...]) -
         for other in tasks
     )
     changeovers = (replace(rule, cost=0) if rule.forbidden else rule for rule in rules)
-    chosen = tuple(changeovers) if chance.random() < 0.4 else ()
+    chosen = tuple(changeovers) if chance.random() < 0.4 or placed else ()
     return Unit(name=name, downtime=tuple(downtime), changeovers=chosen)
 
 

@@ -10,10 +10,10 @@ from typing import Literal
 
 import batchloom
 from batchloom.plant import Problem, Progress, Result, Status, StopReason
-from batchloom.plant.features import Feature, features_of
+from batchloom.plant.features import features_of
 from batchloom.plant.solver_faults import fault_warnings
 from benchmarks.planted import Planted, planted
-from benchmarks.planted.choice import RULE_9, names_of
+from benchmarks.planted.choice import add_options, names_of
 
 TOLERANCE = 1e-6
 KINDS = AS_GOOD, WORSE, NO_SCHEDULE, FAILED = "as good", "worse", "no schedule", "failed"
@@ -33,8 +33,7 @@ def main(arguments: list[str] | None = None) -> int:
     """Returns 1 if a solve raised an exception or gave an invalid result. A miss is no error."""
     options = _parser().parse_args(arguments)
     seeds = range(options.seeds[0], options.seeds[1] + 1)
-    features = [Feature[name.upper()] for name in options.features]
-    plants = ((seed, planted(seed, options.rule9, features)) for seed in seeds)
+    plants = ((seed, planted(seed, options.rule9, options.features)) for seed in seeds)
     if options.write:
         for _, plant in plants:
             write(plant, options.write)
@@ -55,15 +54,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--seeds", nargs=2, type=int, default=[0, 299], metavar=("FIRST", "LAST"), help="inclusive")
     add("--time-limit", type=float, default=3.0, help="seconds for each plant")
     add("--engine", choices=["auto", "cpsat"], default="auto")
-    add("--rule9", action="store_true", help="give each plant a few features of rule 9")
-    add(
-        "--features",
-        nargs="+",
-        choices=names_of(RULE_9),
-        default=[],
-        metavar="FEATURE",
-        help="give each plant just these features of rule 9: %(choices)s",
-    )
+    add_options(parser)
     add("--write", type=Path, metavar="FOLDER", help="save the plants and schedules; solve nothing")
     return parser
 

@@ -22,7 +22,7 @@ from benchmarks.planted import (
     utilities,
     waiting,
 )
-from benchmarks.planted.choice import RULE_9, draw_features
+from benchmarks.planted.choice import RULE_9, features_for
 from benchmarks.planted.design import draw_design
 from benchmarks.planted.placing import place_lots
 from benchmarks.planted.plan import Plan
@@ -90,11 +90,7 @@ def planted(seed: int, rule9: bool = False, features: Iterable[Feature] = ()) ->
     It has just the given features of rule 9. Without any, `rule9` lets the seed choose some.
     Resource levels bring calendars with them.
     """
-    wanted = frozenset(features)
-    if others := sorted(feature.name for feature in wanted.difference(RULE_9)):
-        raise ValueError(f"only features of rule 9 can be asked for, not {', '.join(others)}")
-    if rule9 and not wanted:
-        wanted = draw_features(Random(f"features {seed}"))
+    wanted = features_for(seed, rule9, features)
     plan = _plan(Random(seed), wanted)
     problem = replace(plan.problem, name=f"planted-{seed}{'-rule9' if wanted else ''}")
     verdict = verify_schedule(problem, plan.schedule)

@@ -70,7 +70,7 @@ def as_stated(chance: Random, plan: Plan) -> Plan:
     members = [unit.name for unit in problem.units if unit.group]
     return plan.with_problem(
         tasks=tuple(_stated_task(task, members) for task in problem.tasks),
-        units=tuple(_stated_unit(problem, u, general.get(u.name, ())) for u in problem.units),
+        units=tuple(with_general_rules(problem, u, general.get(u.name, ())) for u in problem.units),
     )
 
 
@@ -86,7 +86,8 @@ def _stated_task(task: Task, members: list[str]) -> Task:
     return replace(task, modes=modes)
 
 
-def _stated_unit(problem: Problem, unit: Unit, general: tuple[Changeover, ...]) -> Unit:
+def with_general_rules(problem: Problem, unit: Unit, general: tuple[Changeover, ...]) -> Unit:
+    """The unit with those rules, and of its own only the ones that they do not imply."""
     (implied,) = spelled_out(replace(problem, units=(replace(unit, changeovers=general),))).units
     own = (rule for rule in unit.changeovers if rule not in implied.changeovers)
     return replace(unit, changeovers=(*general, *own))

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 from random import Random
 from typing import NamedTuple
 
-from batchloom.plant import Problem, Resource
+from batchloom.plant import Resource
 from batchloom.plant.clock import Window, closed_windows, merged
 from batchloom.plant.problem import Calendar, ResourceLevel
 from benchmarks.planted.calendars import calendar_around, with_start_time
@@ -25,18 +25,19 @@ def fit_resources(chance: Random, plan: Plan) -> Plan:
     resources = []
     for name in (each.name for each in plan.problem.resources):
         # Never less than one batch needs, or a mode that the schedule skips could not run at all.
-        if largest := max(_single_needs(plan.problem, name)):
+        if largest := max(_single_needs(plan, name)):
             peak = max((need for _, _, need in _needs(plan, name)), default=0.0)
             resources.append(Resource(name=name, capacity=max(largest, peak)))
     return plan.with_problem(resources=tuple(resources))
 
 
-def _single_needs(problem: Problem, name: str) -> Iterator[float]:
-    for task in problem.tasks:
+def _single_needs(plan: Plan, name: str) -> Iterator[float]:
+    for task in plan.problem.tasks:
         for mode in task.modes:
             yield mode.uses.get(name, 0) + max((s.uses.get(name, 0) for s in task.steps), default=0)
             yield mode.wash.uses.get(name, 0) if mode.wash else 0
-    for rule in (rule for unit in problem.units for rule in unit.changeovers):
+    own = (unit.changeovers for unit in plan.problem.units)
+    for rule in chain(*own, *plan.design.general_rules.values()):
         yield rule.uses.get(name, 0) + (rule.wash.uses.get(name, 0) if rule.wash else 0)
 
 

@@ -37,6 +37,8 @@ from batchloom.plant import (
 from batchloom.plant.carry import advance
 from batchloom.plant.causes import evident_conflict
 from benchmarks.claims.fitting import fitted
+from benchmarks.claims.known import known
+from benchmarks.planted.choice import RULE_9
 
 
 @pytest.mark.parametrize("name", SHORT_TERM)
@@ -275,6 +277,18 @@ def test_nothing_is_claimed_of_a_random_plant_with_a_schedule(seed):
     no_conflict(problem)
     no_conflict(replace(problem, fixed_batches=()))
     no_conflict(advance(problem, result_of(schedule), min(1 + seed % 6 / 2, schedule.length / 2)))
+
+
+@pytest.mark.parametrize("feature", RULE_9)
+def test_nothing_is_claimed_of_a_random_plant_with_a_feature_of_rule_9(feature):
+    for seed in range(4):
+        plant = known(seed, features=[feature])
+        no_conflict(plant.problem)
+        given = {each.id for each in plant.problem.fixed_batches}
+        batches = (each for each in plant.schedule.batches if each.id not in given)
+        rest = (fixed(b.id, b.start, b.task, b.unit, size=b.size) for b in batches)
+        if not (plant.problem.goal.cycle or plant.problem.goal.campaign):
+            no_conflict(replace(plant.problem, fixed_batches=(*plant.problem.fixed_batches, *rest)))
 
 
 def test_a_small_order_may_lack_what_the_tolerance_of_a_large_movement_allows():

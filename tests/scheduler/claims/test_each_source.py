@@ -1,21 +1,28 @@
 """No source of claims denies a schedule that the verifier accepts."""
 
-from collections import Counter
+from functools import cache
 
 import pytest
 
 from batchloom.plant.features import Feature, features_of
 from benchmarks.claims.known import known
 from benchmarks.claims.sources import QUICK, SEARCHING
+from benchmarks.planted.choice import RULE_9
 
 SEEDS = range(60)
 # Washes that would wait for nothing, a tank filled just before a cycle ends, a horizon under a tick
 HARD = (1218, 21200, 20354, 21398)
 
 
+@cache
+def plants(rule9):
+    return {seed: known(seed, rule9=rule9) for seed in SEEDS}
+
+
+@pytest.mark.parametrize("rule9", [False, True])
 @pytest.mark.parametrize("name", QUICK)
-def test_a_source_allows_each_known_schedule(name):
-    verdicts = {seed: QUICK[name](known(seed), 0.3) for seed in SEEDS}
+def test_a_source_allows_each_known_schedule(name, rule9):
+    verdicts = {seed: QUICK[name](plant, 0.3) for seed, plant in plants(rule9).items()}
     assert {seed: words for seed, words in verdicts.items() if words} == {}
     assert "" in verdicts.values(), "it made no claim at all"
 
@@ -41,5 +48,9 @@ def test_at_most_counts_a_receipt_at_the_instant_of_the_horizon():
 
 
 def test_the_known_schedules_have_every_feature():
-    counts = Counter(feature for seed in SEEDS for feature in features_of(known(seed).problem))
-    assert set(counts) == set(Feature)
+    earlier, later = (
+        {feature for plant in plants(rule9).values() for feature in features_of(plant.problem)}
+        for rule9 in (False, True)
+    )
+    assert earlier == set(Feature).difference(RULE_9)
+    assert later >= set(RULE_9)
