@@ -11,7 +11,7 @@ from functools import partial
 from batchloom.charts import wording
 from batchloom.plant.comparison import Comparison, ComparisonLevel
 from batchloom.plant.integration import is_integrated, on_utilities, with_direct, without_storage
-from batchloom.plant.operations import Operations
+from batchloom.plant.operations import Operations, thrown_away
 from batchloom.plant.options import Progress, SolveOptions
 from batchloom.plant.problem import KG_PER_MASS, KJ_PER_ENERGY, Problem
 from batchloom.plant.result import Result, Status, StopReason
@@ -71,11 +71,12 @@ def compared_level(
     if problem.goal.min_makespan is None:
         earned -= gift / result.schedule.length if gift and wording.is_per_hour(problem) else gift
     made, used = Operations(problem, result.schedule).made_and_used()
+    waste = thrown_away(result.schedule)
     return ComparisonLevel(
         name=name,
         problem=problem,
         result=result,
-        products={product: made[product] - used[product] for product in _products(problem)},
+        products={each: made[each] - used[each] - waste[each] for each in _products(problem)},
         free_heat_value=gift,
         gain=None if reference is None else _lead(problem, earned, reference),
     )

@@ -13,7 +13,7 @@ from batchloom.plant.result import Result
 class ComparisonLevel:
     """The plant with one level of integration: "utilities", "direct" or "storage".
 
-    `products` is the net amount made of each material that is sold or ordered (mass).
+    `products` is what is made of each sold or ordered material, less its use and waste (mass).
     `free_heat_value` is what utilities would charge to restore the vessels that owe nothing at the
     end (money). `gain` is how much better the objective is than on utilities only, without that
     value (the objective's measure); it is None where either level has no schedule.

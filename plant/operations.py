@@ -3,39 +3,50 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
-from batchloom.plant.problem import Problem, order_ids
-from batchloom.plant.result import Batch, Result, Schedule
+from batchloom.plant.problem import Order, Problem, order_ids
+from batchloom.plant.result import Batch, Result, Schedule, StepRun, WashRun
+from batchloom.plant.tolerances import TIME
+from batchloom.plant.verifier.discharges import made_earlier, yield_of
+from batchloom.plant.verifier.replay import replay_schedule
+from batchloom.plant.verifier.state import Run
 
-TIME_TOLERANCE = 1e-5
-
-
-@dataclass(frozen=True)
-class Place:
-    """Where heat or water comes from or goes to: a batch or its wash, or else a vessel or tank."""
-
-    equipment: str
-    batch: Batch | None = None
-    wash: bool = False
-
-    def __str__(self) -> str:
-        if self.batch is None:
-            return self.equipment
-        if self.wash:
-            return f"wash after {self.batch.id} in {self.equipment}"
-        return f"{self.batch.id} ({self.batch.task} in {self.equipment})"
+Uses = Mapping[str, float]
 
 
 @dataclass(frozen=True)
-class Flow:
-    """Heat or water passed on, from `time` on."""
+class TaskChange:
+    """A changeover of the schedule, with its tasks and what it holds beside its wash."""
 
-    giver: Place
-    taker: Place
-    time: float
-    amount: float
+    id: str
+    unit: str
+    start: float
+    end: float
+    from_task: str
+    to_task: str
+    next_batch: str
+    uses: Uses
+    wash_uses: Uses
+    placed: bool
+
+
+@dataclass(frozen=True)
+class Washing:
+    """A wash of the schedule. `task` is what it washes out."""
+
+    wash: WashRun
+    unit: str
+    task: str
+    uses: Uses
+    in_changeover: bool
+
+    @property
+    def name(self) -> str:
+        """How a sentence names it."""
+        return f"wash {'of changeover' if self.in_changeover else 'after'} {self.wash.batch}"
 
 
 @dataclass(frozen=True)
@@ -48,36 +59,25 @@ class CampaignPart:
 
 
 class Operations:
-    """The batches of a schedule, and what passes between them."""
+    """What a schedule does. Its derived fields must be filled, but for plain changeovers."""
 
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self.problem = problem
         self.schedule = schedule
-        self.tasks = {task.name: task for task in problem.tasks}
+        self.replay = replay_schedule(problem, schedule)
+        self.runs = self.replay.runs
         self.orders = dict(zip(order_ids(problem), problem.orders, strict=True))
-        self.batches = {batch.id: batch for batch in schedule.batches}
-        self.washes = {wash.batch: wash for wash in schedule.washes}
-
-    def is_hot(self, batch_id: str) -> bool:
-        """Whether a batch gives heat off."""
-        return self.tasks[self.batches[batch_id].task].cooling is not None
 
     def inputs(self, batch: Batch) -> dict[str, float]:
         """What a batch draws. One that is under way at time 0 has drawn it already."""
-        if batch.start < -TIME_TOLERANCE:
-            return {}
-        return {name: share * batch.size for name, share in self.tasks[batch.task].inputs.items()}
+        run = self.runs[batch.id]
+        shares = {} if run.running else run.task.inputs
+        return {name: share * batch.size for name, share in shares.items()}
 
     def outputs(self, batch: Batch) -> dict[str, float]:
         """What a batch makes after time 0."""
-        task = self.tasks[batch.task]
-        duration = batch.end - batch.start
-        return {
-            name: share * batch.size
-            for name, share in task.outputs.items()
-            if batch.start >= 0
-            or batch.start + task.ready_after.get(name, duration) > TIME_TOLERANCE
-        }
+        run = self.runs[batch.id]
+        return {n: yield_of(run, n) for n in run.task.outputs if not made_earlier(run, n)}
 
     def made_and_used(self) -> tuple[dict[str, float], dict[str, float]]:
         """How much of each material the batches make, and how much they use."""
@@ -89,45 +89,94 @@ class Operations:
                     total[name] += amount
         return made, used
 
-    def heat_flows(self) -> Iterator[Flow]:
-        """The direct matches, and then the exchanges with vessels."""
-        for match in self.schedule.heat_matches:
-            hot, cold = self.batches[match.hot], self.batches[match.cold]
-            yield Flow(Place(hot.unit, hot), Place(cold.unit, cold), hot.start, match.energy)
-        for vessel in self.schedule.vessels:
-            for exchange in vessel.exchanges:
-                batch = self.batches[exchange.batch]
-                ends = [Place(batch.unit, batch), Place(vessel.name)]
-                giver, taker = ends if self.is_hot(batch.id) else ends[::-1]
-                yield Flow(giver, taker, batch.start, exchange.energy)
+    def steps(self, batch: Batch) -> list[tuple[StepRun, Uses]]:
+        """The steps of a batch that are not over by time 0, each with what it holds."""
+        return [
+            (step, recipe.uses)
+            for step, recipe in zip(batch.steps, self.runs[batch.id].task.steps, strict=True)
+            if step.end > TIME or step.start >= 0
+        ]
 
-    def water_flows(self) -> Iterator[Flow]:
-        """The transfers of used water."""
-        for transfer in self.schedule.water_transfers:
-            giver = self._wash_or_tank(transfer.from_wash, transfer.from_tank)
-            taker = self._wash_or_tank(transfer.to_wash, transfer.to_tank)
-            if transfer.to_wash:
-                time = self.washes[transfer.to_wash].start
+    def missed_orders(self) -> dict[str, Order]:
+        """The orders that are left out, as the problem lists them."""
+        missed = set(self.schedule.missed_orders)
+        return {name: order for name, order in self.orders.items() if name in missed}
+
+    @cached_property
+    def changeovers(self) -> list[TaskChange]:
+        """The changeovers, also of an older result that lists none."""
+        recipes, units = self.replay.recipes, {unit.name: unit for unit in self.problem.units}
+        before = dict(self._earlier_tasks())
+        found = []
+        for each in self.schedule.changeovers or self.replay.plain_changeovers:
+            unit = units[each.unit]
+            if each.next_batch:
+                tasks = before[each.next_batch], self.runs[each.next_batch].task.name
             else:
-                time = self.washes[transfer.from_wash].end
-            yield Flow(giver, taker, time, transfer.amount)
+                assert unit.running_changeover is not None
+                tasks = unit.last_task, unit.running_changeover.to_task
+            rule = recipes.changeover(unit.name, *(recipes.tasks[name] for name in tasks))
+            assert rule is not None
+            where = (each.id, unit.name, each.start, each.end, *tasks, each.next_batch)
+            uses = (rule.uses, rule.wash.uses if rule.wash else {})
+            found.append(TaskChange(*where, *uses, placed=bool(rule.uses or rule.wash)))
+        return found
 
-    def _wash_or_tank(self, wash: str, tank: str) -> Place:
-        if not wash:
-            return Place(tank)
-        batch = self.batches[wash]
-        return Place(batch.unit, batch, wash=True)
+    @cached_property
+    def washes(self) -> dict[str, Washing]:
+        """Each wash, by the id of its batch or changeover."""
+        changes = {change.id: change for change in self.changeovers}
+        found = {}
+        for wash in self.schedule.washes:
+            if run := self.runs.get(wash.batch):
+                uses = run.mode.wash.uses if run.mode.wash else {}
+                found[wash.batch] = Washing(wash, run.batch.unit, run.task.name, uses, False)
+            else:
+                each = changes[wash.batch]
+                found[wash.batch] = Washing(wash, each.unit, each.from_task, each.wash_uses, True)
+        return found
+
+    def holdings(self) -> Iterator[tuple[float, float, Uses]]:
+        """From when to when each batch, step, wash and changeover holds which resources."""
+        for batch in self.schedule.batches:
+            yield batch.start, batch.end, self.runs[batch.id].mode.uses
+            yield from ((step.start, step.end, uses) for step, uses in self.steps(batch))
+        yield from ((each.wash.start, each.wash.end, each.uses) for each in self.washes.values())
+        yield from ((each.start, each.end, each.uses) for each in self.changeovers)
+
+    def _earlier_tasks(self) -> Iterator[tuple[str, str]]:
+        """Each batch's id, and the task that its unit ran or was prepared for before it."""
+        for unit in self.problem.units:
+            runs, begun = self.replay.by_unit[unit.name], unit.running_changeover
+            task = begun.to_task if begun else unit.last_task
+            if runs and self.problem.goal.cycle is not None:
+                task = runs[-1].task.name
+            for run in runs:
+                yield run.batch.id, task
+                task = run.task.name
 
 
-def flows_by_batch(flows: Iterator[Flow]) -> dict[str, list[tuple[str, Place, float]]]:
-    """For each batch id: "from" or "to", the other end and the amount of each of its flows."""
-    found: dict[str, list[tuple[str, Place, float]]] = defaultdict(list)
-    for flow in flows:
-        if flow.taker.batch is not None:
-            found[flow.taker.batch.id].append(("from", flow.giver, flow.amount))
-        if flow.giver.batch is not None:
-            found[flow.giver.batch.id].append(("to", flow.taker, flow.amount))
-    return found
+def thrown_away(schedule: Schedule) -> defaultdict[str, float]:
+    """How much of each material is waste."""
+    amounts: defaultdict[str, float] = defaultdict(float)
+    for waste in schedule.waste:
+        amounts[waste.material] += waste.amount
+    return amounts
+
+
+def output_factor(run: Run) -> float | None:
+    """The real yield of a batch under way, where the problem gives one."""
+    return run.running.output_factor if run.running else None
+
+
+def labels_text(order: Order) -> str:
+    """An order's labels on one line. They are sorted, as a map keeps no order on its way here."""
+    return "; ".join(f"{label}: {text}" for label, text in sorted(order.labels.items()))
+
+
+def uses_text(uses: Uses) -> str:
+    """The resources that something holds, on one line."""
+    return "; ".join(f"{name}: {amount:.10g}" for name, amount in sorted(uses.items()) if amount)
 
 
 def campaign_parts(result: Result) -> list[CampaignPart]:

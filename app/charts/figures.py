@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import html
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from batchloom.charts import style, wording
+from batchloom.charts.bars import Bar
 from batchloom.charts.strips import Strip
-from batchloom.charts.timeline import Arrow, Bar, Timeline
+from batchloom.charts.timeline import Arrow, Timeline
 from batchloom.plant.operations import CampaignPart
 from batchloom.plant.printable import printable
 from batchloom.plant.problem import Problem
@@ -50,11 +51,7 @@ def gantt_figure(timeline: Timeline, parts: Sequence[CampaignPart]) -> Json:
     return {
         "layout": layout | {"barmode": "overlay", "hovermode": "closest"},
         "rowPixels": ROW_PIXELS,
-        "barHeight": style.BAR_HEIGHT,
-        "bars": [
-            {"colour": f.colour, "edge": f.edge, "hatch": f.hatch, "items": bars[f]}
-            for f in timeline.fills
-        ],
+        "bars": [vars(fill) | {"items": bars[fill]} for fill in timeline.fills],
         "arrows": [
             {"name": stroke.name, "colour": stroke.colour, "dash": stroke.dash, "items": items}
             for stroke, items in arrows.items()
@@ -67,7 +64,7 @@ def strips_figure(strips: Sequence[Strip], parts: Sequence[CampaignPart]) -> Jso
     layout = _layout(len(strips) * STRIP_PIXELS, 6)
     layout |= {"shapes": _seams(parts), "annotations": [], "hovermode": "x"}
     layout["xaxis"] |= {"anchor": "free", "position": 0}
-    traces = []
+    traces, always_shown = [], {}
     for position, strip in enumerate(strips):
         suffix = str(position + 1) if position else ""
         top = 1 - position / len(strips)
@@ -75,8 +72,8 @@ def strips_figure(strips: Sequence[Strip], parts: Sequence[CampaignPart]) -> Jso
         layout[f"yaxis{suffix}"] = _strip_axis(domain)
         layout["annotations"].append(_strip_name(strip, sum(domain) / 2))
         layout["shapes"] += [_limit(limit, f"y{suffix}") for limit in strip.limits]
-        traces.append(_strip_trace(strip) | {"yaxis": f"y{suffix}"})
-    always_shown = [[*strip.limits, *([0.0] if strip.stepped else [])] for strip in strips]
+        traces += [trace | {"yaxis": f"y{suffix}"} for trace in _strip_traces(strip)]
+        always_shown[f"y{suffix}"] = [*strip.limits, *([0.0] if strip.stepped else [])]
     return {"data": traces, "layout": layout, "alwaysShown": always_shown}
 
 
@@ -156,15 +153,33 @@ def _limit(value: float, axis: str) -> Json:
     return across | {"yref": axis, "y0": value, "y1": value}
 
 
-def _strip_trace(strip: Strip) -> Json:
-    return {
-        "x": [round(time, 5) for time in strip.times],
-        "y": [float(f"{v:.7g}") if abs(v) >= wording.NEGLIGIBLE else 0 for v in strip.values],
+def _strip_traces(strip: Strip) -> Iterator[Json]:
+    yield _points(strip.times, strip.values) | {
         "mode": "lines",
         "line": {"color": strip.colour, "width": 1.5, "shape": "hv" if strip.stepped else "linear"},
         "fill": "tozeroy" if strip.stepped else "none",
         "fillcolor": strip.colour + "26",
         "hovertemplate": f"%{{y:,.5~r}} {strip.measure}<extra></extra>",
+    }
+    if limit := strip.changing_limit:
+        yield _points(limit.times, limit.values) | {
+            "mode": "lines",
+            "line": LIMIT_LINE | {"shape": "hv"},
+            "hovertemplate": "capacity %{y:,.5~r}<extra></extra>",
+        }
+    if waste := strip.waste:
+        yield _points(waste.times, waste.values) | {
+            "mode": "markers",
+            "marker": {"color": style.RED, "symbol": "x", "size": 9},
+            "cliponaxis": False,
+            "hovertemplate": f"%{{y:,.5~r}} {strip.measure} thrown away<extra></extra>",
+        }
+
+
+def _points(times: Sequence[float], values: Sequence[float]) -> Json:
+    return {
+        "x": [round(time, 5) for time in times],
+        "y": [float(f"{v:.7g}") if abs(v) >= wording.NEGLIGIBLE else 0 for v in values],
     }
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from batchloom.charts.timeline import Timeline
 from batchloom.plant.files.disk import required_suffix, write_file
 from batchloom.plant.findings import Fault, InputError
-from batchloom.plant.operations import campaign_parts
+from batchloom.plant.operations import Operations, campaign_parts
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Result
 from batchloom.plant.trusted import no_schedule_error, trusted
@@ -46,7 +46,7 @@ def gantt(
     if math.isnan(end) or not 0 <= start < end:
         message = f"must be from 0 h and before the end ({end:g} h), not {start:g}"
         raise InputError([Fault(path="start", message=message)])
-    timeline = Timeline(problem, result.schedule)
+    timeline = Timeline(Operations(problem, result.schedule))
     return Gantt(gantt_svg(problem, timeline, campaign_parts(result), start, end))
 
 

@@ -7,6 +7,8 @@ const strips = [...document.querySelectorAll(".strip")];
 const search = document.getElementById("search");
 
 const MAX_DETAILED_BARS = 1500; // more than this are drawn as plain bands, which is fast
+const FONT_SIZE = 11;
+const STEP_FONT_SIZE = 9;
 const MAX_TICKS = 13;
 const HOUR_STEPS = [0.05, 0.1, 0.25, 0.5, 1, 2, 3, 6, 12];
 const DAY_STEPS = [1, 2, 7, 14, 28, 56, 91, 182, 364];
@@ -68,11 +70,12 @@ function onTimeAxis(chart, layout) {
 // The Gantt chart. A bar is [start, end, row, label, hover]; an arrow is [time, tail, head, hover].
 
 const ruler = document.createElement("canvas").getContext("2d");
-ruler.font = "11px system-ui, Arial, sans-serif";
+ruler.font = `${FONT_SIZE}px system-ui, Arial, sans-serif`;
 
 // The whole label where it fits, else the size alone, else the bare number.
-function fittingLabel([start, end, , label], pixelsPerHour) {
-  const room = (Math.min(end, view[1]) - Math.max(start, view[0])) * pixelsPerHour - 4;
+function fittingLabel([start, end, , label], pixelsPerHour, size) {
+  const pixels = (Math.min(end, view[1]) - Math.max(start, view[0])) * pixelsPerHour - 4;
+  const room = (pixels * FONT_SIZE) / size;
   const lines = label.split("<br>");
   const choices = [lines, lines.slice(-1), [lines.at(-1).replace(/ \S+$/, "")]];
   const fits = (choice) => choice.every((line) => ruler.measureText(line).width <= room);
@@ -81,19 +84,20 @@ function fittingLabel([start, end, , label], pixelsPerHour) {
 
 function barTrace(group, bars, pixelsPerHour) {
   const starts = bars.map((bar) => Math.max(bar[0], view[0]));
+  const size = group.drop ? STEP_FONT_SIZE : FONT_SIZE;
   return {
     type: "bar",
     orientation: "h",
     base: starts,
     x: bars.map((bar, n) => Math.min(bar[1], view[1]) - starts[n]),
-    y: bars.map((bar) => bar[2]),
-    width: data.gantt.barHeight,
-    text: bars.map((bar) => fittingLabel(bar, pixelsPerHour)),
+    y: bars.map((bar) => bar[2] + group.drop),
+    width: group.height,
+    text: bars.map((bar) => fittingLabel(bar, pixelsPerHour, size)),
     textposition: "inside",
     insidetextanchor: "middle",
     textangle: 0,
     constraintext: "none",
-    textfont: { size: 11, color: data.gantt.layout.font.color },
+    textfont: { size, color: data.gantt.layout.font.color },
     hovertext: bars.map((bar) => bar[4]),
     hoverinfo: "text",
     marker: {
@@ -105,11 +109,11 @@ function barTrace(group, bars, pixelsPerHour) {
 }
 
 function bandTrace(group, bars) {
-  const width = data.gantt.barHeight * data.gantt.rowPixels;
+  const width = group.height * data.gantt.rowPixels;
   return {
     mode: "lines",
     x: bars.flatMap(([start, end]) => [start, end, null]),
-    y: bars.flatMap(([, , row]) => [row, row, null]),
+    y: bars.flatMap(([, , row]) => [row + group.drop, row + group.drop, null]),
     line: { color: group.colour, width, simplify: false },
     hoverinfo: "skip",
   };
@@ -169,11 +173,12 @@ function drawGantt() {
   return Plotly.react(gantt, traces, layout, CONFIG);
 }
 
-// The points in view, and one beyond each edge.
+// The points in view and, for a line, one beyond each edge.
 function clipped(trace) {
-  const first = Math.max(0, trace.x.findLastIndex((time) => time < view[0]));
+  const more = trace.mode === "lines" ? 1 : 0;
+  const first = Math.max(0, trace.x.findLastIndex((time) => time < view[0]) + 1 - more);
   const beyond = trace.x.findIndex((time) => time > view[1]);
-  const last = beyond < 0 ? undefined : beyond + 1;
+  const last = beyond < 0 ? undefined : beyond + more;
   return { ...trace, x: trace.x.slice(first, last), y: trace.y.slice(first, last) };
 }
 
@@ -189,10 +194,10 @@ function fittedAxis(values) {
 function drawStrips(chart, figure) {
   const traces = figure.data.map(clipped);
   const layout = onTimeAxis(chart, figure.layout);
-  traces.forEach((trace, n) => {
-    const axis = layout[trace.yaxis.replace("y", "yaxis")];
-    Object.assign(axis, fittedAxis(trace.y.concat(figure.alwaysShown[n])));
-  });
+  for (const [axis, always] of Object.entries(figure.alwaysShown)) {
+    const values = traces.filter((trace) => trace.yaxis === axis).flatMap((trace) => trace.y);
+    Object.assign(layout[axis.replace("y", "yaxis")], fittedAxis(values.concat(always)));
+  }
   return Plotly.react(chart, traces, layout, CONFIG);
 }
 

@@ -13,20 +13,23 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from batchloom.charts import figures, strips, style, wording
-from batchloom.charts.tables import overview_tables, schedule_tables
+from batchloom.charts.overview import overview_tables
+from batchloom.charts.schedule_tables import schedule_tables
 from batchloom.charts.timeline import Timeline
 from batchloom.plant.clock import to_datetime, to_hours
-from batchloom.plant.operations import campaign_parts
+from batchloom.plant.operations import Operations, campaign_parts
 from batchloom.plant.printable import printable
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Profiles, Result, Schedule
 
 ROWS_IN_VIEW = 100  # of a table; the rest is folded away
 BATCHES_ACROSS = 20  # a much longer schedule opens on its beginning
+FEW_BATCHES = 120  # unless it has no more than these
 MAX_MIDNIGHTS = 4000
 
 _STRIP_SECTIONS = {
     "Stocks": strips.stock_strips,
+    "Resources": strips.resource_strips,
     "Heat": strips.heat_strips,
     "Water in tanks": strips.water_strips,
 }
@@ -52,13 +55,14 @@ def page_html(problem: Problem, result: Result) -> str:
 
 
 def _schedule_content(problem: Problem, result: Result, schedule: Schedule) -> dict[str, Any]:
-    timeline = Timeline(problem, schedule)
+    operations = Operations(problem, schedule)
+    timeline = Timeline(operations)
     parts = campaign_parts(result)
     profiles = result.profiles or Profiles()
     sections = {
         title: found
         for title, make in _STRIP_SECTIONS.items()
-        if (found := make(problem, schedule, profiles))
+        if (found := make(operations, profiles))
     }
     names = timeline.rows + [strip.name for found in sections.values() for strip in found]
     length = schedule.length or 1.0
@@ -78,12 +82,13 @@ def _schedule_content(problem: Problem, result: Result, schedule: Schedule) -> d
         "data": data,
         "period": wording.period(problem, 0.0, schedule.length) if problem.start_time else "",
         "is_cycle": problem.goal.cycle is not None,
+        "has_steps": any(batch.steps for batch in schedule.batches),
         "key_figures": wording.key_figures(problem, result),
         "fills": timeline.legend,
         "strokes": [stroke for stroke in style.STROKES if stroke in strokes],
         "sections": list(sections),
-        "overview": overview_tables(problem, result),
-        "details": schedule_tables(problem, result),
+        "overview": overview_tables(operations, result),
+        "details": schedule_tables(operations),
         "rows_in_view": ROWS_IN_VIEW,
         "plotly": Markup(get_plotlyjs()),
         "script": _asset("page.js"),
@@ -91,8 +96,8 @@ def _schedule_content(problem: Problem, result: Result, schedule: Schedule) -> d
 
 
 def _first_view(schedule: Schedule, length: float) -> float:
-    """The end of the period that the page opens on: the whole, unless sizes would not show."""
-    if not schedule.batches:
+    """The end of the period that the page opens on: the whole, unless that is too crowded."""
+    if len(schedule.batches) <= FEW_BATCHES:
         return length
     readable = BATCHES_ACROSS * statistics.median(b.end - b.start for b in schedule.batches)
     return length if length <= 2 * readable else readable

@@ -40,6 +40,8 @@ def _column(level: ComparisonLevel, show_gift: bool) -> dict[str, str]:
     column[gain] = "-" if level.gain is None else money(level.gain)
     if per_hour:
         column["Length (h)"] = number(result.schedule.length)
+    if any(order.missed_cost is not None for order in problem.orders):
+        column["Missed orders"] = f"{len(result.schedule.missed_orders):,}"
     return column | _amounts(level, result.schedule, result.totals, show_gift)
 
 
@@ -50,6 +52,8 @@ def _amounts(
     hours, per = (1.0, "") if level.problem.goal.cycle is None else (schedule.length, "/h")
     mass, energy = f"({measures.mass}{per})", f"({measures.energy}{per})"
     amounts = {f"{name} made {mass}": amount for name, amount in level.products.items()}
+    if any(material.waste_cost is not None for material in level.problem.materials):
+        amounts[f"Thrown away {mass}"] = sum(waste.amount for waste in schedule.waste)
     amounts |= {f"Steam {energy}": totals.steam, f"Cooling {energy}": totals.cooling}
     if show_gift:
         amounts[f"Free starting heat {energy}"] = totals.free_heat

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 from batchloom.charts import style, wording
 from batchloom.charts.timeline import clock_spans
+from batchloom.plant.operations import Operations
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Profile, Profiles, Schedule
+from batchloom.plant.tolerances import TIME
+from batchloom.plant.verifier.calendars import levels_of
+from batchloom.plant.verifier.timeline import Timeline as Clock
 
 _POWER = {"kWh": "kW", "MWh": "MW"}
 
@@ -25,20 +29,53 @@ class Strip:
     values: Sequence[float]
     limits: tuple[float, ...] = ()
     stepped: bool = True
+    changing_limit: Profile | None = None
+    waste: Profile | None = None  # the amounts that are thrown away
 
 
-def stock_strips(problem: Problem, schedule: Schedule, profiles: Profiles) -> list[Strip]:
-    """Each material that is ever in stock, against its capacity."""
+def stock_strips(operations: Operations, profiles: Profiles) -> list[Strip]:
+    """Each material that is ever in stock or thrown away, against its capacity."""
+    problem, schedule = operations.problem, operations.schedule
     capacities = {material.name: material.capacity for material in problem.materials}
+    waste = _waste(schedule)
     return [
-        _level(problem, schedule, stock, style.TEAL, capacities[stock.name])
+        replace(
+            _level(problem, schedule, stock, style.TEAL, capacities[stock.name]),
+            waste=waste.get(stock.name),
+        )
         for stock in profiles.stocks
-        if any(value > wording.NEGLIGIBLE for value in stock.values)
+        if stock.name in waste or any(value > wording.NEGLIGIBLE for value in stock.values)
     ]
 
 
-def heat_strips(problem: Problem, schedule: Schedule, profiles: Profiles) -> list[Strip]:
+def resource_strips(operations: Operations, _: Profiles) -> list[Strip]:
+    """What is held of each resource, against its capacity at each time."""
+    problem, schedule = operations.problem, operations.schedule
+    held = defaultdict(list)
+    for start, end, uses in operations.holdings() if problem.resources else ():
+        for name, amount in uses.items():
+            held[name].append((start, end, amount))
+    strips = []
+    for resource in problem.resources:
+        use = _sum_over_time(problem, schedule, resource.name, held[resource.name])
+        levels = [
+            level
+            for level in levels_of(operations.replay, resource)
+            if level.start < schedule.length or not level.start
+        ]
+        capacity = Profile(
+            name=resource.name,
+            times=(*(level.start for level in levels), schedule.length),
+            values=(*(level.capacity for level in levels), levels[-1].capacity),
+        )
+        strip = Strip(resource.name, "in use", style.INK, *_to_the_end(use, schedule))
+        strips.append(replace(strip, changing_limit=capacity))
+    return strips
+
+
+def heat_strips(operations: Operations, profiles: Profiles) -> list[Strip]:
     """Each vessel's temperature, and the load on steam and cooling."""
+    problem, schedule = operations.problem, operations.schedule
     vessels = {vessel.name: vessel for vessel in problem.heat.vessels}
     strips = []
     for profile in profiles.vessel_temperatures:
@@ -54,8 +91,9 @@ def heat_strips(problem: Problem, schedule: Schedule, profiles: Profiles) -> lis
     return strips
 
 
-def water_strips(problem: Problem, schedule: Schedule, profiles: Profiles) -> list[Strip]:
+def water_strips(operations: Operations, profiles: Profiles) -> list[Strip]:
     """Each tank's level, against its capacity."""
+    problem, schedule = operations.problem, operations.schedule
     capacities = {tank.name: tank.capacity for tank in problem.water.tanks}
     return [
         _level(problem, schedule, tank, style.BLUE, capacities[tank.name])
@@ -64,21 +102,44 @@ def water_strips(problem: Problem, schedule: Schedule, profiles: Profiles) -> li
 
 
 def utility_load(problem: Problem, schedule: Schedule, utility: str) -> Profile:
-    """The "steam" or "cooling" for each hour, with each batch's share spread evenly over it."""
-    changes: dict[float, float] = defaultdict(float, {0.0: 0.0})
-    for batch in schedule.batches:
-        running = batch.end - max(batch.start, 0.0)
-        for start, end in clock_spans(problem, schedule, batch.start, batch.end):
-            rate = getattr(batch, utility) / running
-            changes[round(start, 5)] += rate
-            changes[round(end, 5)] -= rate
-    times, values, load = [], [], 0.0
-    for time in sorted(changes):
-        load += changes[time]
-        if time < round(schedule.length, 5):
+    """The "steam" or "cooling" for each hour, spread evenly over each batch or step."""
+    rates = (
+        (part.start, part.end, getattr(part, utility) / hours)
+        for batch in schedule.batches
+        for part in batch.steps or (batch,)
+        if (hours := part.end - max(part.start, 0.0)) > 0
+    )
+    return _sum_over_time(problem, schedule, utility, rates)
+
+
+def _sum_over_time(
+    problem: Problem, schedule: Schedule, name: str, amounts: Iterable[tuple[float, float, float]]
+) -> Profile:
+    """The sum of amounts that each last from a start to an end."""
+    changes = [
+        change
+        for since, until, amount in amounts
+        for start, end in clock_spans(problem, schedule, since, until)
+        for change in ((start, amount), (end, -amount))
+    ]
+    times, values, total = [], [], 0.0
+    # By instant, as what is handed over within the tolerance on times must not count twice.
+    for time, instant in Clock(schedule.length, wraps=False).instants(changes):
+        total += sum(instant)
+        if not time or time < schedule.length - TIME:
             times.append(time)
-            values.append(max(0.0, round(load, 7)))
-    return Profile(name=utility, times=tuple(times), values=tuple(values))
+            values.append(max(0.0, round(total, 7)))
+    return Profile(name=name, times=tuple(times), values=tuple(values))
+
+
+def _waste(schedule: Schedule) -> dict[str, Profile]:
+    amounts: dict[str, dict[float, float]] = defaultdict(lambda: defaultdict(float))
+    for waste in sorted(schedule.waste, key=lambda waste: waste.time):
+        amounts[waste.material][round(waste.time, 5)] += waste.amount
+    return {
+        name: Profile(name=name, times=tuple(by_time), values=tuple(by_time.values()))
+        for name, by_time in amounts.items()
+    }
 
 
 def _level(

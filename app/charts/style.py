@@ -25,17 +25,20 @@ GREY = "#6B7580"
 GRID = "#E4E7EB"
 
 BAR_HEIGHT = 0.56  # of a row
+STEP_HEIGHT = 0.21
 MAX_LABEL = 26  # characters
 
 
 @dataclass(frozen=True)
 class Fill:
-    """A kind of bar: its name in the legend, its colours, and its hatching."""
+    """A kind of bar: its name in the legend, its colours, its hatching, and its place in a row."""
 
     name: str
     colour: str
     edge: str = INK
     hatch: str = ""
+    height: float = BAR_HEIGHT
+    drop: float = 0.0  # from the middle of the row to its own
 
 
 @dataclass(frozen=True)
@@ -47,13 +50,26 @@ class Stroke:
     dash: str
 
 
+def _under_the_batch(name: str, colour: str) -> Fill:
+    return Fill(name, colour, height=STEP_HEIGHT, drop=(BAR_HEIGHT + STEP_HEIGHT) / 2)
+
+
+COLD_STEP = _under_the_batch("Heating step", "#F0B0A0")
+HOT_STEP = _under_the_batch("Cooling step", "#D3E8F7")
+STEP = _under_the_batch("Other step", "#FFFFFF")
 WASH = Fill("Wash", "#EAF5FC", BLUE, "/")
 WAITING = Fill("Waiting", "#FFFFFF", GREY, ".")
+FEEDING = Fill("Feeding", "#E3F4F1", TEAL, "-")
 CHANGEOVER = Fill("Changeover", "#FFFFFF", GREY, "|")
-DOWNTIME = Fill("Downtime", "#D9DDE1", GREY, "x")
+CHANGEOVER_WASH = Fill("Changeover wash", "#EAF5FC", BLUE, "|")
+# Taller than the others, so that it shows behind a bar that overlaps it.
+DOWNTIME = Fill("Downtime", "#EDEFF2", "#B8BFC7", "x", height=0.76)
 CHARGING = Fill("Vessel charged", "#FBE3DC", RED)
 DRAWING = Fill("Vessel drawn on", "#F1F3F5", GREY)
-OTHER_FILLS = (WASH, WAITING, CHANGEOVER, DOWNTIME, CHARGING, DRAWING)
+OTHER_FILLS = (
+    *(COLD_STEP, HOT_STEP, STEP, WASH, WAITING, FEEDING),
+    *(CHANGEOVER, CHANGEOVER_WASH, DOWNTIME, CHARGING, DRAWING),
+)
 
 MATCH = Stroke("Heat match", RED, "solid")
 VESSEL_EXCHANGE = Stroke("Vessel exchange", INK, "dash")

@@ -18,7 +18,8 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from batchloom.charts import style
-from batchloom.charts.timeline import Arrow, Bar, Timeline
+from batchloom.charts.bars import Bar
+from batchloom.charts.timeline import Arrow, Timeline
 from batchloom.plant.clock import to_datetime, to_hours
 from batchloom.plant.operations import CampaignPart
 from batchloom.plant.printable import printable
@@ -28,6 +29,7 @@ WIDTH = 12.0  # inches
 ROW_HEIGHT = 0.62
 FONT_SIZE = 8
 CHARACTERS_ACROSS = 155  # of the plot, at that size
+STEP_FONT_SIZE = 6.5
 LEGEND_COLUMNS = 6
 MAX_DETAILED_BARS = 600  # more than this are drawn without outlines and arrows
 
@@ -117,16 +119,15 @@ def _draw_timeline(
     """Draw the bars and arrows in view, and return the legend's entries."""
     bars = [bar for bar in timeline.bars if bar.end > start and bar.start < end]
     detailed = len(bars) <= MAX_DETAILED_BARS
-    handles: list[Artist] = []
-    labels = []
+    looks: dict[style.Fill, dict[str, Any]] = {}
     for fill in timeline.fills:
         if outlines := [_outline(bar) for bar in bars if bar.fill == fill]:
-            look: dict[str, Any] = {"facecolor": fill.colour, "edgecolor": fill.edge}
+            look = looks[fill] = {"facecolor": fill.colour, "edgecolor": fill.edge}
             look |= {"linewidth": 0.5 * detailed, "hatch": fill.hatch * 4 * detailed}
             axes.add_artist(PathPatch(Path.make_compound_path(*outlines), **look))
-            if fill in timeline.legend:
-                handles.append(Patch(**look))
-                labels.append(style.short(fill.name))
+    named = [fill for fill in timeline.legend if fill in looks]
+    handles: list[Artist] = [Patch(**looks[fill]) for fill in named]
+    labels = [style.short(fill.name) for fill in named]
     for bar in bars:
         _draw_label(axes, bar, start, end)
     arrows = [arrow for arrow in timeline.arrows if detailed and start <= arrow.time <= end]
@@ -139,7 +140,8 @@ def _draw_timeline(
 
 
 def _outline(bar: Bar) -> Path:
-    top, bottom = bar.row - style.BAR_HEIGHT / 2, bar.row + style.BAR_HEIGHT / 2
+    top = bar.row + bar.fill.drop - bar.fill.height / 2
+    bottom = top + bar.fill.height
     corners = [(bar.start, top), (bar.end, top), (bar.end, bottom), (bar.start, bottom)]
     return Path([*corners, corners[0]], closed=True)
 
@@ -149,11 +151,12 @@ def _draw_label(axes: Axes, bar: Bar, start: float, end: float) -> None:
     if not bar.label:
         return
     left, right = max(bar.start, start), min(bar.end, end)
-    room = (right - left) / (end - start) * CHARACTERS_ACROSS
+    middle = (left + right) / 2, bar.row + bar.fill.drop
+    size = STEP_FONT_SIZE if bar.fill.drop else FONT_SIZE
+    room = (right - left) / (end - start) * CHARACTERS_ACROSS * FONT_SIZE / size
     for lines in (bar.label, bar.label[-1:], bar.label[-1].rsplit(" ", 1)[:1]):
         if max(map(len, lines)) <= room:
-            text = "\n".join(lines)
-            axes.text((left + right) / 2, bar.row, text, ha="center", va="center", size=FONT_SIZE)
+            axes.text(*middle, "\n".join(lines), ha="center", va="center", size=size)
             return
 
 

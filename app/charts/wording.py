@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 
 from batchloom.plant.clock import to_datetime
+from batchloom.plant.operations import output_factor
 from batchloom.plant.problem import Problem
-from batchloom.plant.result import Result, Status, StopReason, relative_gap
+from batchloom.plant.result import Result, Schedule, Status, StopReason, relative_gap
+from batchloom.plant.verifier.state import Run
 
 NEGLIGIBLE = 5e-5  # below this, an amount is the solver's rounding
 
@@ -128,7 +130,26 @@ def key_figures(problem: Problem, result: Result) -> list[tuple[str, str]]:
     if problem.goal.min_makespan is None:
         label = "Length (h)" if problem.goal.cycle is None else "Cycle length (h)"
         figures.append((label, number(result.schedule.length, 3)))
-    return [*figures, ("Batches", f"{len(result.schedule.batches):,}")]
+    figures.append(("Batches", f"{len(result.schedule.batches):,}"))
+    return figures + losses(problem, result.schedule)
+
+
+def losses(problem: Problem, schedule: Schedule) -> list[tuple[str, str]]:
+    """The orders that a schedule misses and what it throws away, where there is any."""
+    figures = []
+    if schedule.missed_orders:
+        figures.append(("Missed orders", f"{len(schedule.missed_orders):,}"))
+    if schedule.waste:
+        figures.append(("Thrown away", mass(problem, sum(each.amount for each in schedule.waste))))
+    return figures
+
+
+def fact(run: Run) -> str:
+    """What the problem says has really happened to a batch. Empty unless it is a fact."""
+    parts = ["real end"] if run.running and run.running.end is not None else []
+    if (factor := output_factor(run)) is not None:
+        parts.append(f"{number(100 * factor)}% of its output" if factor else "scrapped")
+    return ", ".join(parts)
 
 
 def warnings(problem: Problem, result: Result) -> list[str]:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from batchloom.charts import wording
-from batchloom.charts.tables import Table, overview_tables, schedule_tables
+from batchloom.charts.overview import overview_tables
+from batchloom.charts.schedule_tables import schedule_tables
+from batchloom.charts.tables import Table
 from batchloom.cli.terminal import note, print_faults, print_table, say
 from batchloom.plant import Explanation, Fault, Problem, Result
+from batchloom.plant.operations import Operations
 
 MAX_ROWS = 40
 MAX_PROBLEM_WARNINGS = 5
@@ -55,11 +58,12 @@ def print_titled_table(table: Table) -> None:
 
 
 def _print_schedule(problem: Problem, result: Result) -> None:
-    if result.totals is None:
+    if result.schedule is None or result.totals is None:
         return
     say()
     print_table(["", ""], wording.key_figures(problem, result), right={1})
-    for table in overview_tables(problem, result) + schedule_tables(problem, result):
+    operations = Operations(problem, result.schedule)
+    for table in overview_tables(operations, result) + schedule_tables(operations):
         print_titled_table(table)
 
 

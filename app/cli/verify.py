@@ -22,15 +22,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     problem = load_problem(args.problem)
-    verdict = verify(problem, load_result(args.result))
+    result = load_result(args.result)
+    verdict = verify(problem, result)
     for warning in verdict.warnings:
         note(f"warning: {warning}")
     if not verdict.valid:
         print_violations(args.result, verdict, say)
         return exit_status.BROKEN_RULE
     say(f"{args.result} is valid: it keeps every rule.")
-    assert verdict.objective is not None and verdict.totals is not None
-    print_table(["", ""], _figures(problem, verdict.objective, verdict.totals), right={1})
+    assert verdict.objective is not None and verdict.totals and result.schedule
+    figures = _figures(problem, verdict.objective, verdict.totals)
+    print_table(["", ""], figures + wording.losses(problem, result.schedule), right={1})
     return exit_status.DONE
 
 

@@ -5,28 +5,40 @@ The Business To Manufacturing Markup Language (B2MML) is used courtesy of MESA I
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import count
+from operator import itemgetter
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
+from batchloom.plant.export.b2mml_elements import (
+    add_duration,
+    add_equipment,
+    add_material,
+    add_parameter,
+    add_resources,
+    add_text,
+)
 from batchloom.plant.export.dispatch import date_to_the_second
 from batchloom.plant.findings import Fault, InputError
-from batchloom.plant.operations import Operations, flows_by_batch
-from batchloom.plant.printable import printable
-from batchloom.plant.problem import Problem
-from batchloom.plant.result import Batch, WashRun
+from batchloom.plant.flows import Place, heat_flows, other_ends, water_flows
+from batchloom.plant.operations import Operations, TaskChange, labels_text, output_factor
+from batchloom.plant.result import Batch, StepRun, WashRun, Waste
 
 NAMESPACE = "http://www.mesa.org/xml/B2MML"
 CREDIT = (
     "The Business To Manufacturing Markup Language (B2MML) is used courtesy of MESA International."
 )
 
+Span = tuple[float, float]
+
 
 def operations_schedule(operations: Operations) -> bytes:
-    """One OperationsRequest for each batch, with a segment for the batch and one for its wash."""
-    if not operations.schedule.batches:
+    """One OperationsRequest for each batch, each placed changeover, and each part of the waste."""
+    root = _Writer(operations).schedule()
+    if root.find("OperationsRequest") is None:
         message = "the schedule has no batches, and B2MML cannot state an empty one"
         raise InputError([Fault(path="schedule.batches", message=message)])
-    root = _Writer(operations).schedule()
     ElementTree.indent(root)
     body = ElementTree.tostring(root, encoding="unicode")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n<!-- {CREDIT} -->\n{body}\n'.encode()
@@ -37,131 +49,161 @@ class _Writer:
 
     def __init__(self, operations: Operations) -> None:
         self.operations = operations
-        self.problem: Problem = operations.problem
-        self.measures = operations.problem.measures
-        self.heat = flows_by_batch(operations.heat_flows())
-        self.water = flows_by_batch(operations.water_flows())
+        self.problem = problem = operations.problem
+        self.mass, self.energy = problem.measures.mass, problem.measures.energy
+        self.heat = other_ends(heat_flows(operations))
+        self.water = other_ends(water_flows(operations))
         self.vessels = {vessel.name: vessel for vessel in operations.schedule.vessels}
+        self.change_before = {change.next_batch: change for change in operations.changeovers}
 
     def schedule(self) -> Element:
-        schedule = self.operations.schedule
         root = Element("OperationsSchedule", xmlns=NAMESPACE)
-        _text(root, "ID", self.problem.name or "schedule")
-        if self.problem.goal.cycle is not None:
-            _text(root, "Description", f"One cycle, which repeats every {schedule.length:.10g} h")
-        self._dates(root, StartTime=0.0, EndTime=schedule.length)
-        _text(root, "OperationsType", "Production")
-        for batch in sorted(schedule.batches, key=lambda batch: batch.start):
-            self._request(SubElement(root, "OperationsRequest"), batch)
+        add_text(root, "ID", self.problem.name or "schedule")
+        for description in self._descriptions():
+            add_text(root, "Description", description)
+        self._dates(root, StartTime=0.0, EndTime=self.operations.schedule.length)
+        add_text(root, "OperationsType", "Production")
+        root.extend([request for _, request in sorted(self._requests(), key=itemgetter(0))])
         return root
 
-    def _request(self, request: Element, batch: Batch) -> None:
-        wash = self.operations.washes.get(batch.id)
-        ends = [batch.end, *(part.time for part in batch.discharges), *([wash.end] if wash else [])]
-        _text(request, "ID", batch.id)
-        self._dates(request, StartTime=batch.start, EndTime=max(ends))
-        _text(request, "OperationsType", "Production")
-        _text(request, "OperationsDefinitionID", batch.task)
-        self._batch_segment(request, batch)
-        if wash is not None:
-            self._wash_segment(request, batch, wash)
+    def _descriptions(self) -> Iterator[str]:
+        if self.problem.goal.cycle is not None:
+            yield f"One cycle, which repeats every {self.operations.schedule.length:.10g} h"
+        for name, order in self.operations.missed_orders().items():
+            text = f"Order {name} is missed: {order.amount:.10g} {self.mass} of {order.material}"
+            yield f"{text} ({labels_text(order)})" if order.labels else text
 
-    def _batch_segment(self, request: Element, batch: Batch) -> None:
-        mass, energy = self.measures.mass, self.measures.energy
-        segment = self._segment(request, batch, batch.id, batch.task, batch.start, batch.end)
-        _parameter(segment, "BatchSize", batch.size, mass)
-        _parameter(segment, "Steam", batch.steam, energy)
-        _parameter(segment, "Cooling", batch.cooling, energy)
-        for way, other, amount in self.heat.get(batch.id, ()):
-            flow = _parameter(segment, f"Heat{way.title()}", amount, energy)
-            _child(flow, "Equipment", other.equipment)
-            if other.batch is not None:
-                _child(flow, "Batch", other.batch.id)
-            else:
-                vessel = self.vessels[other.equipment]
-                _child(flow, "VesselMass", vessel.mass, mass)
-                _child(flow, "VesselStartTemperature", vessel.start_temperature, "°C")
-        for part in batch.discharges:
-            discharge = _parameter(segment, "Discharge", part.amount, mass)
-            _child(discharge, "Material", part.material)
-            _child(discharge, "Offset", part.time, "h")
-        _equipment(segment, batch.unit)
+    def _requests(self) -> Iterator[tuple[float, Element]]:
+        operations = self.operations
+        taken = {*operations.runs, *(change.id for change in operations.changeovers)}
+        names = (name for number in count(1) if (name := f"waste{number}") not in taken)
+        for waste in operations.schedule.waste:
+            yield waste.time, self._waste_request(next(names), waste)
+        for change in operations.changeovers:
+            if change.placed:
+                yield change.start, self._changeover_request(change)
+        for batch in operations.schedule.batches:
+            yield batch.start, self._batch_request(batch)
+
+    def _batch_request(self, batch: Batch) -> Element:
+        run = self.operations.runs[batch.id]
+        request = self._request(batch.id, batch.task, (batch.start, max(run.free, run.last_drop)))
+        segment = self._segment(request, batch.id, batch.task, batch.task, _span(batch))
+        add_parameter(segment, "BatchSize", batch.size, self.mass)
+        self._add_heat(segment, batch, (batch.id, ""))
+        self._add_emptying(segment, batch)
+        if (factor := output_factor(run)) is not None:
+            add_parameter(segment, "OutputFactor", factor)
+        if change := self.change_before.get(batch.id):
+            changeover = add_parameter(segment, "Changeover", change.end - change.start, "h")
+            add_parameter(changeover, "FromTask", change.from_task)
+            add_parameter(changeover, "Offset", change.start, "h")
+        add_resources(segment, run.mode.uses)
+        add_equipment(segment, batch.unit)
         for material, amount in self.operations.inputs(batch).items():
-            _material(segment, material, "Consumed", amount, mass)
+            add_material(segment, material, "Consumed", amount, self.mass)
         for material, amount in self.operations.outputs(batch).items():
-            _material(segment, material, "Produced", amount, mass)
+            add_material(segment, material, "Produced", amount, self.mass)
+        for step, uses in self.operations.steps(batch):
+            name = f"{batch.id}/step/{step.name}"
+            child = self._segment(segment, name, batch.task, step.name, _span(step))
+            self._add_heat(child, step, (batch.id, step.name))
+            add_resources(child, uses)
+            add_equipment(child, batch.unit)
+        self._add_wash(request, batch.id, batch.task)
+        return request
 
-    def _wash_segment(self, request: Element, batch: Batch, wash: WashRun) -> None:
-        mass = self.measures.mass
-        segment = self._segment(request, batch, f"{batch.id}/wash", "Wash", wash.start, wash.end)
-        _parameter(segment, "FreshWater", wash.fresh, mass)
-        _parameter(segment, "Effluent", wash.effluent, mass)
-        for way, other, amount in self.water.get(batch.id, ()):
-            flow = _parameter(segment, f"Water{way.title()}", amount, mass)
-            _child(flow, "Equipment", other.equipment)
-            if other.batch is not None:
-                _child(flow, "Batch", other.batch.id)
-        _equipment(segment, batch.unit)
+    def _changeover_request(self, change: TaskChange) -> Element:
+        span = change.start, change.end
+        request = self._request(change.id, "Changeover", span)
+        segment = self._segment(request, change.id, "Changeover", "Changeover", span)
+        add_parameter(segment, "FromTask", change.from_task)
+        add_parameter(segment, "ToTask", change.to_task)
+        if change.next_batch:
+            add_parameter(segment, "NextBatch", change.next_batch)
+        add_resources(segment, change.uses)
+        add_equipment(segment, change.unit)
+        self._add_wash(request, change.id, "Changeover")
+        return request
+
+    def _waste_request(self, name: str, waste: Waste) -> Element:
+        span = waste.time, waste.time
+        request = self._request(name, "Waste", span, "Inventory")
+        segment = self._segment(request, name, "Waste", "Waste", span)
+        add_material(segment, waste.material, "Consumed", waste.amount, self.mass)
+        return request
+
+    def _add_heat(self, segment: Element, part: Batch | StepRun, key: tuple[str, str]) -> None:
+        add_parameter(segment, "Steam", part.steam, self.energy)
+        add_parameter(segment, "Cooling", part.cooling, self.energy)
+        for way, other, amount in self.heat[key]:
+            flow = add_parameter(segment, f"Heat{way.title()}", amount, self.energy)
+            self._add_other_end(flow, other)
+            if not other.owner:
+                vessel = self.vessels[other.equipment]
+                add_parameter(flow, "VesselMass", vessel.mass, self.mass)
+                add_parameter(flow, "VesselStartTemperature", vessel.start_temperature, "°C")
+
+    def _add_emptying(self, segment: Element, batch: Batch) -> None:
+        for part in batch.discharges:
+            discharge = add_parameter(segment, "Discharge", part.amount, self.mass)
+            add_parameter(discharge, "Material", part.material)
+            add_parameter(discharge, "Offset", part.time, "h")
+            if part.to_batch:
+                add_parameter(discharge, "ToBatch", part.to_batch)
+        for fed in self.operations.runs[batch.id].feeds:
+            feeds = add_parameter(segment, "Feeds", fed.id)
+            add_parameter(feeds, "Equipment", fed.unit)
+            add_parameter(feeds, "EndOffset", fed.end, "h")
+
+    def _add_wash(self, request: Element, owner: str, definition: str) -> None:
+        if (washing := self.operations.washes.get(owner)) is None:
+            return
+        wash = washing.wash
+        segment = self._segment(request, f"{owner}/wash", definition, "Wash", _span(wash))
+        add_parameter(segment, "FreshWater", wash.fresh, self.mass)
+        add_parameter(segment, "Effluent", wash.effluent, self.mass)
+        for way, other, amount in self.water[owner, ""]:
+            flow = add_parameter(segment, f"Water{way.title()}", amount, self.mass)
+            self._add_other_end(flow, other)
+        add_resources(segment, washing.uses)
+        add_equipment(segment, washing.unit)
+
+    def _add_other_end(self, flow: Element, other: Place) -> None:
+        add_parameter(flow, "Equipment", other.equipment)
+        if other.owner:
+            is_batch = other.owner in self.operations.runs
+            add_parameter(flow, "Batch" if is_batch else "Changeover", other.owner)
+        if other.step:
+            add_parameter(flow, "Step", other.step)
+
+    def _request(self, name: str, definition: str, span: Span, kind: str = "Production") -> Element:
+        request = Element("OperationsRequest")
+        add_text(request, "ID", name)
+        self._dates(request, StartTime=span[0], EndTime=span[1])
+        add_text(request, "OperationsType", kind)
+        add_text(request, "OperationsDefinitionID", definition)
+        return request
 
     def _segment(
-        self, request: Element, batch: Batch, name: str, process: str, start: float, end: float
+        self, parent: Element, name: str, definition: str, process: str, span: Span
     ) -> Element:
-        segment = SubElement(request, "SegmentRequirement")
-        _text(segment, "ID", name)
-        self._dates(segment, EarliestStartTime=start, LatestEndTime=end)
-        _text(segment, "ProcessSegmentID", process)
-        _text(segment, "Duration", _duration(start, end))
-        _text(segment, "OperationsDefinitionID", batch.task)
-        _text(segment, "OperationsSegmentID", process)
-        _parameter(segment, "StartOffset", start, "h")
+        is_child = parent.tag == "SegmentRequirement"
+        segment = SubElement(parent, "SegmentRequirement" + "Child" * is_child)
+        add_text(segment, "ID", name)
+        self._dates(segment, EarliestStartTime=span[0], LatestEndTime=span[1])
+        add_text(segment, "ProcessSegmentID", process)
+        add_duration(segment, *span)
+        add_text(segment, "OperationsDefinitionID", definition)
+        add_text(segment, "OperationsSegmentID", process)
+        add_parameter(segment, "StartOffset", span[0], "h")
         return segment
 
     def _dates(self, parent: Element, **hours_by_tag: float) -> None:
         for tag, hours in hours_by_tag.items():
             if when := date_to_the_second(self.problem, hours):
-                _text(parent, tag, when.isoformat(timespec="seconds"))
+                add_text(parent, tag, when.isoformat(timespec="seconds"))
 
 
-def _duration(start: float, end: float) -> str:
-    minutes, seconds = divmod(round(end * 3600) - round(start * 3600), 60)
-    return f"PT{minutes // 60}H{minutes % 60}M{seconds}S"
-
-
-def _equipment(segment: Element, unit: str) -> None:
-    requirement = SubElement(segment, "EquipmentRequirement")
-    _text(requirement, "ID", unit)
-    _text(requirement, "EquipmentID", unit)
-
-
-def _material(segment: Element, name: str, use: str, amount: float, measure: str) -> None:
-    requirement = SubElement(segment, "MaterialRequirement")
-    _text(requirement, "ID", f"{name}/{use.lower()}")
-    _text(requirement, "MaterialDefinitionID", name)
-    _text(requirement, "MaterialUse", use)
-    _value(requirement, "Quantity", amount, measure)
-
-
-def _parameter(
-    parent: Element, name: str, value: str | float, measure: str, tag: str = "SegmentParameter"
-) -> Element:
-    parameter = SubElement(parent, tag)
-    _text(parameter, "ID", name)
-    _value(parameter, "Value", value, measure)
-    return parameter
-
-
-def _child(parameter: Element, name: str, value: str | float, measure: str = "") -> None:
-    _parameter(parameter, name, value, measure, "ParameterChild")
-
-
-def _value(parent: Element, tag: str, value: str | float, measure: str) -> None:
-    element = SubElement(parent, tag)
-    is_text = isinstance(value, str)
-    _text(element, f"{tag}String", str(value) if is_text else f"{value:.10g}")
-    _text(element, "DataType", "string" if is_text else "double")
-    if measure:
-        _text(element, "UnitOfMeasure", measure)
-
-
-def _text(parent: Element, tag: str, text: str) -> None:
-    SubElement(parent, tag).text = printable(text)
+def _span(part: Batch | StepRun | WashRun) -> Span:
+    return part.start, part.end

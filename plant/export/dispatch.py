@@ -3,31 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from batchloom.plant.clock import to_datetime
-from batchloom.plant.operations import Operations, Place, flows_by_batch
+from batchloom.plant.flows import Ends, heat_flows, other_ends, water_flows
+from batchloom.plant.operations import Operations, Washing, labels_text, uses_text
 from batchloom.plant.printable import printable
 from batchloom.plant.problem import Problem
+from batchloom.plant.result import Batch
+from batchloom.plant.tolerances import TIME
 
 Cell = str | float | datetime | None
 
 # At one instant, a unit is emptied and water is passed on before the next thing starts.
-_ORDER = ("vessel", "discharge", "shipment", "water", "wash", "batch")
+_ORDER = (
+    *("vessel", "feed", "discharge", "waste", "shipment", "missed"),
+    *("water", "wash", "changeover", "batch", "step"),
+)
 
 
 @dataclass(frozen=True)
-class Step:
-    """A row of the list. A cell that does not apply is None."""
+class Row:
+    """A row of the list. A cell that does not apply is None or empty."""
 
     operation: str
     start: float
     end: float | None = None
-    batch: str | None = None
-    task: str | None = None
-    equipment: str | None = None
-    material: str | None = None
+    batch: str = ""
+    task: str = ""
+    equipment: str = ""
+    material: str = ""
     amount: float | None = None
     steam: float | None = None
     cooling: float | None = None
@@ -35,20 +41,27 @@ class Step:
     fresh_water: float | None = None
     effluent: float | None = None
     temperature: float | None = None
-    partner: str | None = None
+    partner: str = ""
+    step: str = ""
+    partner_step: str = ""
+    from_task: str = ""
+    to_batch: str = ""
+    resources: str = ""
+    labels: str = ""
 
 
 def dispatch_rows(operations: Operations) -> list[list[Cell]]:
     """The headers, and then the rows. The columns are the same for every problem."""
     problem = operations.problem
-    steps = [*_batches(operations), *_water(operations), *_vessels_and_shipments(operations)]
-    steps.sort(key=lambda step: (round(step.start, 5), _ORDER.index(step.operation)))
+    kinds = (_batches, _cleaning, _water_and_vessels, _leaving_stock)
+    rows = sorted((row for kind in kinds for row in kind(operations)), key=_turn)
     mass, energy = problem.measures.mass, problem.measures.energy
     headers: list[Cell] = ["operation", "batch", "task", "equipment", "start", "end"]
     headers += ["start_h", "end_h", "material", f"amount_{mass}", "partner"]
     headers += [f"heat_exchanged_{energy}", f"steam_{energy}", f"cooling_{energy}"]
     headers += [f"fresh_water_{mass}", f"effluent_{mass}", "temperature_C"]
-    return [headers, *(_row(problem, step) for step in steps)]
+    headers += ["step", "partner_step", "from_task", "to_batch", "resources", "labels"]
+    return [headers, *(_cells(problem, row) for row in rows)]
 
 
 def date_to_the_second(problem: Problem, hours: float | None) -> datetime | None:
@@ -58,71 +71,107 @@ def date_to_the_second(problem: Problem, hours: float | None) -> datetime | None
     return to_datetime(problem, round(hours * 3600) / 3600)
 
 
-def _row(problem: Problem, step: Step) -> list[Cell]:
-    cells: list[Cell] = [step.operation, step.batch, step.task, step.equipment]
-    cells += [date_to_the_second(problem, step.start), date_to_the_second(problem, step.end)]
-    cells += [step.start, step.end, step.material, step.amount, step.partner]
-    cells += [step.heat_exchanged, step.steam, step.cooling]
-    cells += [step.fresh_water, step.effluent, step.temperature]
+def _turn(row: Row) -> tuple[float, int]:
+    """A changeover's wash keeps its place, just after the changeover."""
+    kind = "changeover" if row.operation == "wash" and row.from_task else row.operation
+    return round(row.start, 5), _ORDER.index(kind)
+
+
+def _cells(problem: Problem, row: Row) -> list[Cell]:
+    cells: list[Cell] = [row.operation, row.batch, row.task, row.equipment]
+    cells += [date_to_the_second(problem, row.start), date_to_the_second(problem, row.end)]
+    cells += [row.start, row.end, row.material, row.amount, row.partner]
+    cells += [row.heat_exchanged, row.steam, row.cooling]
+    cells += [row.fresh_water, row.effluent, row.temperature]
+    cells += [row.step, row.partner_step, row.from_task, row.to_batch, row.resources, row.labels]
     return [_tidy(cell) for cell in cells]
 
 
 def _tidy(cell: Cell) -> Cell:
     if isinstance(cell, str):
-        return printable(cell)
+        return printable(cell) or None
     return float(f"{round(cell, 9) + 0.0:.10g}") if isinstance(cell, int | float) else cell
 
 
-def _batches(operations: Operations) -> Iterator[Step]:
-    heat = flows_by_batch(operations.heat_flows())
+def _batches(operations: Operations) -> Iterator[Row]:
+    heat = other_ends(heat_flows(operations))
+    changed_from = {change.next_batch: change.from_task for change in operations.changeovers}
     for batch in operations.schedule.batches:
-        _, partner, exchanged = heat[batch.id][0] if batch.id in heat else (None, None, None)
-        yield Step(
-            "batch",
-            batch.start,
-            batch.end,
-            batch.id,
-            batch.task,
-            batch.unit,
-            amount=batch.size,
-            steam=batch.steam,
-            cooling=batch.cooling,
-            heat_exchanged=exchanged,
-            partner=None if partner is None else _name(partner),
-        )
-        for part in batch.discharges:
-            where = (batch.id, batch.task, batch.unit)
-            yield Step("discharge", part.time, None, *where, part.material, part.amount)
+        where = (batch.id, batch.task, batch.unit)
+        uses = uses_text(operations.runs[batch.id].mode.uses)
+        row = Row("batch", batch.start, batch.end, *where, amount=batch.size, resources=uses)
+        row = replace(row, from_task=changed_from.get(batch.id, ""))
+        # Heat stands once, with the steps if there are any, so that its columns add up.
+        yield row if batch.steps else _with_heat(row, batch.steam, batch.cooling, heat)
+        for step, own in operations.steps(batch):
+            row = Row(
+                "step", step.start, step.end, *where, step=step.name, resources=uses_text(own)
+            )
+            yield _with_heat(row, step.steam, step.cooling, heat)
+        yield from _emptying(operations, batch)
 
 
-def _water(operations: Operations) -> Iterator[Step]:
-    for wash in operations.schedule.washes:
-        batch = operations.batches[wash.batch]
-        yield Step(
-            "wash",
-            wash.start,
-            wash.end,
-            batch.id,
-            batch.task,
-            batch.unit,
-            amount=wash.water,
-            fresh_water=wash.fresh,
-            effluent=wash.effluent,
+def _with_heat(row: Row, steam: float, cooling: float, heat: Ends) -> Row:
+    row = replace(row, steam=steam, cooling=cooling)
+    for _, other, amount in heat[row.batch, row.step]:
+        partner = other.owner or other.equipment
+        row = replace(row, heat_exchanged=amount, partner=partner, partner_step=other.step)
+    return row
+
+
+def _emptying(operations: Operations, batch: Batch) -> Iterator[Row]:
+    def feeding(row: Row, fed: Batch) -> Row:
+        return replace(row, end=fed.end, partner=fed.unit, to_batch=fed.id)
+
+    where = (batch.id, batch.task, batch.unit)
+    for part in batch.discharges:
+        row = Row("discharge", part.time, None, *where, part.material, part.amount)
+        yield feeding(row, operations.runs[part.to_batch].batch) if part.to_batch else row
+    for fed in operations.runs[batch.id].feeds:
+        if fed.start < 0 and fed.end > TIME:
+            yield feeding(Row("feed", fed.start, None, *where), fed)
+
+
+def _cleaning(operations: Operations) -> Iterator[Row]:
+    yield from (_wash(each) for each in operations.washes.values() if not each.in_changeover)
+    for change in (each for each in operations.changeovers if each.placed):
+        row = Row("changeover", change.start, change.end, change.id, change.to_task, change.unit)
+        rows = [replace(row, resources=uses_text(change.uses))]
+        if washing := operations.washes.get(change.id):
+            rows.append(_wash(washing))
+        yield from (
+            replace(r, from_task=change.from_task, to_batch=change.next_batch) for r in rows
         )
-    for flow in operations.water_flows():
-        yield Step(
+
+
+def _wash(washing: Washing) -> Row:
+    wash = washing.wash
+    return Row(
+        "wash",
+        wash.start,
+        wash.end,
+        wash.batch,
+        washing.task,
+        washing.unit,
+        amount=wash.water,
+        fresh_water=wash.fresh,
+        effluent=wash.effluent,
+        resources=uses_text(washing.uses),
+    )
+
+
+def _water_and_vessels(operations: Operations) -> Iterator[Row]:
+    for flow in water_flows(operations):
+        yield Row(
             "water",
-            flow.time,
-            batch=None if flow.giver.batch is None else flow.giver.batch.id,
+            flow.start,
+            batch=flow.giver.owner,
             equipment=flow.giver.equipment,
             amount=flow.amount,
             partner=flow.taker.equipment,
         )
-
-
-def _vessels_and_shipments(operations: Operations) -> Iterator[Step]:
     for vessel in operations.schedule.vessels:
-        yield Step(
+        yield Row(
             "vessel",
             0.0,
             operations.schedule.length,
@@ -132,16 +181,17 @@ def _vessels_and_shipments(operations: Operations) -> Iterator[Step]:
             cooling=vessel.cooling,
             temperature=vessel.start_temperature,
         )
-    for shipment in operations.schedule.shipments:
-        order = operations.orders[shipment.order]
-        yield Step(
-            "shipment",
-            shipment.time,
-            material=order.material,
-            amount=order.amount,
-            partner=shipment.order,
-        )
 
 
-def _name(place: Place) -> str:
-    return place.equipment if place.batch is None else place.batch.id
+def _leaving_stock(operations: Operations) -> Iterator[Row]:
+    """Waste and shipments, and each missed order where it would have left."""
+    schedule = operations.schedule
+    for waste in schedule.waste:
+        yield Row("waste", waste.time, material=waste.material, amount=waste.amount)
+    orders = [("shipment", each.order, each.time) for each in schedule.shipments]
+    for name, order in operations.missed_orders().items():
+        orders.append(("missed", name, schedule.length if order.due is None else order.due))
+    for operation, name, time in orders:
+        order = operations.orders[name]
+        row = Row(operation, time, material=order.material, amount=order.amount, partner=name)
+        yield replace(row, labels=labels_text(order))

@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 from support import shown
 from support.solving import reaches
+from support.working_day import working_day
 
 import batchloom
 from batchloom import plant
@@ -99,3 +100,35 @@ def test_a_level_that_does_better_than_the_one_before_keeps_its_own_plan():
     problem = plant_with_a_free_vessel()
     direct = reaches(integration_levels(problem)["direct"], 170)
     assert reaches(problem, 196, warm_start=direct).schedule.vessels
+
+
+def test_each_level_is_a_valid_problem_under_rule_9():
+    problem, _ = working_day()
+    begun = plant.RunningChangeover(id="k2", to_task="Blend", start=-0.5, water=40)
+    washing = replace(problem.units[0], last_task="React", running_changeover=begun)
+    react = plant.FixedBatch(id="R", task="React", unit="Reactor", start=-2.5, size=100)
+    dry = plant.FixedBatch(id="D", task="Dry", unit="Dryer", start=-1.5, size=100)
+    tank = plant.Tank(name="Tank", capacity=100)
+    problem = replace(problem, water=replace(problem.water, tanks=(tank,)))
+    for variant in (
+        replace(problem, fixed_batches=(replace(react, partner_batch="D"), dry)),
+        replace(problem, fixed_batches=(replace(react, partner_vessel="Store"),)),
+        replace(problem, units=(washing, *problem.units[1:])),
+    ):
+        levels = integration_levels(variant)
+        assert list(levels) == ["utilities", "direct", "storage"]
+        for level in levels.values():
+            assert batchloom.check(level).faults == ()
+            assert (level.tasks, level.units) == (variant.tasks, variant.units)
+
+
+def test_the_table_counts_missed_orders_and_leaves_waste_out_of_the_products():
+    problem, result = working_day()
+    cups = replace(problem.materials[3], waste_cost=0)
+    problem = replace(problem, materials=(*problem.materials[:3], cups))
+    waste = (*result.schedule.waste, plant.Waste(material="Cups", time=8, amount=4))
+    result = shown.described(problem, replace(result.schedule, waste=waste))
+    level = compared_level("storage", problem, result, None)
+    assert level.products == {"Resin": 300, "Cups": 86}
+    rows = dict(comparison_table(plant.Comparison(levels=(level,))).rows)
+    assert (rows["Missed orders"], rows["Thrown away (kg)"]) == ("1", "14.00")

@@ -1,8 +1,11 @@
 """Problems with valid results, for the tests of what the product shows and exports."""
 
+import csv
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
+
+from lxml import etree
 
 import batchloom
 from batchloom import plant
@@ -33,6 +36,17 @@ def saved(folder, problem, result):
     batchloom.save(problem, folder / "plant.json")
     batchloom.save_result(result, folder / "result.json")
     return str(folder / "plant.json"), str(folder / "result.json")
+
+
+def exported_rows(folder, problem, result):
+    batchloom.export(problem, result, folder / "list.csv")
+    with open(folder / "list.csv", encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def exported_xml(folder, problem, result):
+    batchloom.export(problem, result, folder / "plan.xml")
+    return etree.parse(folder / "plan.xml")
 
 
 def two_step_plant(goal, hot="React", cold="Dry", reactor="Reactor", dryer="Dryer"):

@@ -3,6 +3,7 @@ from xml.etree import ElementTree
 
 import pytest
 from support import shown
+from support.working_day import COOL, working_day
 
 import batchloom
 from batchloom import plant
@@ -66,3 +67,8 @@ def test_a_result_of_another_problem_is_not_drawn(tmp_path):
     with pytest.raises(batchloom.InputError, match="rule 4"):
         batchloom.report(changed, result, tmp_path / "page.html")
     assert not list(tmp_path.iterdir())
+
+
+def test_the_svg_names_steps_and_each_kind_of_bar():
+    found = set(texts(batchloom.gantt(*working_day())))
+    assert found >= {"Heat", "Stir", COOL, "Heating step", "Feeding", "Changeover wash", "Downtime"}

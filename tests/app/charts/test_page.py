@@ -8,6 +8,7 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect, sync_playwright
 from support import shown
+from support.working_day import COOL, CREW, LABELS, overrun, working_day
 
 import batchloom
 from batchloom import plant
@@ -127,3 +128,31 @@ def test_a_year_draws_only_what_is_in_view(open_report):
     assert ranges(page) == {(8754, 8760)}
     expect(page.locator("#gantt .bartext", has_text="100 kg")).to_have_count(4)
     expect(page.locator("summary").first).to_have_text("5,740 more")
+
+
+def test_steps_resources_waste_and_labels_are_drawn_and_stay_text(open_report):
+    page = open_report(*working_day())
+    expect(page.locator("img")).to_have_count(0)
+    expect(page.locator("td", has_text="Customer")).to_have_text(LABELS)
+    details = hover_over(page, COOL)
+    expect(details).to_contain_text(f"{COOL}, a step of R1 (React)")
+    expect(details).to_contain_text("60 kWh to Warm of D1 (Dry in Dryer)")
+
+    stocks, resources = page.locator(".strip").all()[:2]
+    expect(resources.locator(".annotation-text")).to_have_text(f"{CREW}in use")
+    assert resources.evaluate("chart => chart.data[1].y") == [2, 1, 1]  # the capacity
+    expect(stocks.locator(".point")).to_have_count(1)  # the waste, at 4.5 h
+    page.evaluate("show(6, 12)")
+    expect(stocks.locator(".point")).to_have_count(0)
+
+
+def test_a_few_batches_over_a_long_time_open_as_a_whole(open_report):
+    problem = shown.two_step_plant(plant.Goal(max_profit=plant.MaxProfit(horizon=500)))
+    page = open_report(problem, shown.described(problem, shown.pairs(problem, [0, 400], 500)))
+    assert ranges(page) == {(0, 500)}
+
+
+def test_a_fact_can_be_pointed_at_within_downtime(open_report):
+    page = open_report(*overrun())
+    page.evaluate("show(10, 11)")
+    expect(hover_over(page, "Dry (fact)")).to_contain_text("A fact: real end, 80% of its output")

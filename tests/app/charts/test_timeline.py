@@ -16,7 +16,7 @@ def spans(timeline, name):
 
 def test_a_running_plant_shows_waiting_washes_changeovers_and_downtime():
     problem, result = shown.running_plant()
-    timeline = Timeline(problem, result.schedule)
+    timeline = Timeline(Operations(problem, result.schedule))
     assert spans(timeline, "Waiting") == [(2, 3)]
     assert spans(timeline, "Wash") == [(3, 3.5), (6, 6.5)]
     assert spans(timeline, "Changeover") == [(2, 3)]
@@ -25,7 +25,7 @@ def test_a_running_plant_shows_waiting_washes_changeovers_and_downtime():
 
 def test_a_cycle_wraps_its_batches_washes_and_load():
     problem, result = shown.wrapped_cycle()
-    timeline = Timeline(problem, result.schedule)
+    timeline = Timeline(Operations(problem, result.schedule))
     assert spans(timeline, "React") == [(0, 1), (2, 3)]
     assert spans(timeline, "Wash") == [(1, 1.5)]
     assert {bar.label[0] for bar in timeline.bars if bar.fill.name == "Dry"} == {"Dry …", "… Dry"}
@@ -39,7 +39,7 @@ def test_a_batch_under_way_is_drawn_from_time_zero_and_uses_no_feed():
     problem = replace(problem, fixed_batches=(plant.FixedBatch(**running),))
     schedule = plant.Schedule(length=4, batches=(plant.Batch(end=0.5, **running),))
     schedule = shown.described(problem, schedule).schedule
-    assert spans(Timeline(problem, schedule), "Dry") == [(0, 0.5)]
+    assert spans(Timeline(Operations(problem, schedule)), "Dry") == [(0, 0.5)]
     assert utility_load(problem, schedule, "steam").values == (50, 0)  # 100 kWh over 2 h
     made, used = Operations(problem, schedule).made_and_used()
     assert (made["Powder"], used["Feed"]) == (100, 0)
@@ -49,14 +49,13 @@ def test_a_batch_under_way_is_drawn_from_time_zero_and_uses_no_feed():
 def test_every_flow_has_its_arrow_and_the_load_adds_up_to_the_account(name):
     problem, result = shown.reference(name)
     schedule = result.schedule
-    strokes = [arrow.stroke for arrow in Timeline(problem, schedule).arrows]
+    strokes = [arrow.stroke for arrow in Timeline(Operations(problem, schedule)).arrows]
     assert strokes.count(style.MATCH) == len(schedule.heat_matches)
     assert strokes.count(style.VESSEL_EXCHANGE) == sum(len(v.exchanges) for v in schedule.vessels)
     assert strokes.count(style.WATER_REUSE) == len(schedule.water_transfers)
 
-    cooling = next(
-        s for s in heat_strips(problem, schedule, result.profiles) if s.name == "Cooling"
-    )
+    strips = heat_strips(Operations(problem, schedule), result.profiles)
+    cooling = next(strip for strip in strips if strip.name == "Cooling")
     steps = zip(cooling.times, cooling.times[1:], cooling.values, strict=False)
     area = sum((end - start) * value for start, end, value in steps)
     restoring = sum(vessel.cooling for vessel in schedule.vessels)
@@ -65,7 +64,7 @@ def test_every_flow_has_its_arrow_and_the_load_adds_up_to_the_account(name):
 
 def test_heat_arrows_run_from_hot_batches_and_to_cold_ones():
     problem, result = shown.reference("kondili-12h-storage")
-    timeline = Timeline(problem, result.schedule)
+    timeline = Timeline(Operations(problem, result.schedule))
     vessel = timeline.rows.index("Vessel")
     arrows = sorted(timeline.arrows, key=lambda arrow: arrow.time)
     charging = [a.to_row == vessel for a in arrows if a.stroke == style.VESSEL_EXCHANGE]

@@ -13,6 +13,7 @@ from dataclasses import replace
 import pytest
 from support import shown
 from support.service import Server
+from support.working_day import cycle_of_steps
 
 import batchloom
 from batchloom import plant
@@ -146,3 +147,11 @@ def test_start_up_and_writing_come_off_the_time_limit(limit, used, to_write, lef
     monkeypatch.setattr(time, "monotonic", lambda: 100.0 + used)
     options = with_time_left(SolveOptions(time_limit=limit), Namespace(started=100.0), to_write)
     assert options.time_limit == left
+
+
+def test_it_solves_a_plant_whose_durations_are_all_in_steps(tmp_path, capsys):
+    goal = plant.Goal(max_profit=plant.MaxProfit(horizon=3))
+    batchloom.save(replace(cycle_of_steps()[0], goal=goal), tmp_path / "steps.yaml")
+    assert main(["solve", str(tmp_path / "steps.yaml"), "--threads", "1", "--time-limit", "9"]) == 0
+    lines = {" ".join(line.split()) for line in capsys.readouterr().out.splitlines()}
+    assert lines >= {"Profit 50.00", "Steps"}  # only Dry fits: 100 kg, less 100 kWh at 0.5

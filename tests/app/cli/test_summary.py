@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 from support import shown
+from support.working_day import COOL, CREW, LABELS, overrun, working_day
 
 from batchloom import plant
 from batchloom.cli.live import ProgressDisplay
@@ -97,3 +98,54 @@ def test_a_log_gets_each_better_schedule_and_a_heartbeat(capsys):
         "12.0 s best 80.000 bound 100.000 gap 20.00%",
         "12.5 s best 100.000 bound 100.000 gap 0.00%",
     ]
+
+
+def test_the_account_has_every_cost_and_adds_up(summary):
+    lines = summary(*working_day())
+    first = lines.index("Account") + 2
+    *items, profit = lines[first : lines.index("", first)]
+    # 6.5 h of the crew at 3, and 10 kg thrown away at 2.
+    assert items[-3:] == ["Missed orders -70.00", "Waste disposal -20.00", "Resources -19.50"]
+    assert profit == "Profit 468.00"
+    assert sum(float(item.split()[-1]) for item in items) == pytest.approx(468)
+
+
+@pytest.mark.parametrize(
+    ("title", "row"),
+    [
+        ("Materials", "Base 100.00 90.00 10.00"),
+        ("Missed orders", "B Cups Route: South 2027-03-01 08:00 UTC 500.00 70.00"),
+        ("Orders after the horizon", "C Cups Route: East 2027-03-02 06:00 UTC 20.00"),
+        ("Orders met from the final stock", "D Resin Route: West 10.00"),
+        ("Heat storage", "Store 1,000.00 100.0 70.0 0.00 30.00"),
+        ("Steps", f"R1 {COOL} Reactor 2027-03-01 02:00 UTC 2027-03-01 04:00 UTC 0.00 20.00"),
+        ("Discharges", "S1 Silo Base F2 in Line 2027-03-01 04:30 UTC 30.00"),
+        ("Changeovers", f"k0 Line Pack Fill {CREW}: 1 2027-02-28 23:30 UTC 2027-03-01 00:30 UTC"),
+        ("Water reuse", "wash after S1 in Silo wash of changeover k1 in Reactor"),
+        ("Washes", f"k1 Reactor {CREW}: 2 2027-03-01 08:00 UTC 2027-03-01 09:00 UTC 40.00 15.00"),
+        ("Waste", "Base 2027-03-01 04:30 UTC 10.00"),
+        ("Shipments", f"A Cups {LABELS} 2027-03-01 07:00 UTC 80.00 0.00"),
+    ],
+)
+def test_each_part_of_a_working_day_has_its_table(title, row, summary):
+    lines = summary(*working_day())
+    first = lines.index(title)
+    assert any(line.startswith(row) for line in lines[first : lines.index("", first)])
+
+
+def test_a_fact_is_marked_and_its_real_yield_counted(summary):
+    problem, result = overrun()
+    lines = summary(problem, result)
+    assert "Resin 80.00 0.00" in lines
+    assert any(line.startswith("old Dry Dryer real end, 80% of its output") for line in lines)
+    scrapped = replace(problem.fixed_batches[0], output_factor=0)
+    problem = replace(problem, fixed_batches=(scrapped,))
+    lines = summary(problem, shown.described(problem, result.schedule))
+    assert "Materials" not in lines
+    assert any(line.startswith("old Dry Dryer real end, scrapped") for line in lines)
+
+
+def test_a_plant_gets_no_table_or_column_that_it_does_not_use(summary):
+    text = "\n".join(summary(*shown.reference("kondili-rate")))
+    words = "Missed", "Waste", "Thrown", "Resources", "Orders", "Step", "Holds", "Fact", "hangeover"
+    assert [word for word in (*words, "Labels", "Feeds") if word in text] == []

@@ -1,26 +1,16 @@
-import csv
 from datetime import datetime
 
 import openpyxl
 import pytest
 from lxml import etree
 from support import shown
+from support.shown import exported_rows, exported_xml
+from support.working_day import cycle_of_steps, overrun, still_feeding, working_day
 
 import batchloom
 from batchloom import plant
 
 SCHEMA = shown.ROOT.parent / "shared" / "b2mml" / "B2MML-OperationsSchedule.xsd"
-
-
-def exported_rows(tmp_path, problem, result):
-    batchloom.export(problem, result, tmp_path / "list.csv")
-    with open(tmp_path / "list.csv", encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
-
-
-def exported_xml(tmp_path, problem, result):
-    batchloom.export(problem, result, tmp_path / "plan.xml")
-    return etree.parse(tmp_path / "plan.xml")
 
 
 def test_the_dispatch_list_adds_up_to_the_account(tmp_path):
@@ -79,7 +69,8 @@ def test_b2mml_states_the_batch_its_wash_and_the_credit(tmp_path):
 def test_b2mml_validates_against_the_schema(tmp_path):
     schema = etree.XMLSchema(etree.parse(SCHEMA))
     references = map(shown.reference, ["kondili-12h-storage", "kondili-rate", "multi-cycle-shared"])
-    for problem, result in (shown.running_plant(), shown.campaign(12), *references):
+    operations = working_day(), overrun(), still_feeding(), cycle_of_steps()
+    for problem, result in (shown.running_plant(), shown.campaign(12), *references, *operations):
         assert schema.validate(exported_xml(tmp_path, problem, result)), schema.error_log
 
 
