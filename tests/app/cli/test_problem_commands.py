@@ -114,6 +114,20 @@ def test_starting_files_explain_themselves(run, tmp_path):
     assert "max_batch: The largest batch" in (tmp_path / "a/README.txt").read_text("utf-8")
 
 
+@pytest.mark.parametrize("name", ["brewery", "dairy", "resins"])
+def test_the_plant_examples_are_written_in_every_format(run, tmp_path, name):
+    expected = load_problem(ROOT / "examples" / f"{name}.yaml")
+    for target in ("a.yaml", "a.json", "a.xlsx", "a"):
+        assert run("example", name, "--output", tmp_path / target)[0] == 0
+        assert load_problem(tmp_path / target) == expected, target
+
+
+def test_check_names_an_order_after_the_horizon(run):
+    status, out, err = run("check", ROOT / "tests/data/working_day.yaml")
+    assert (status, out.split(":")[0]) == (0, "Working day is valid")
+    assert any("orders[2]" in line and "horizon" in line for line in err.splitlines())
+
+
 def test_unknown_example(run):
     status, _, err = run("example", "kondili-12-storage")
     assert status == 2
