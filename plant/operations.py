@@ -10,7 +10,7 @@ from functools import cached_property
 from batchloom.plant.problem import Order, Problem, order_ids
 from batchloom.plant.result import Batch, Result, Schedule, StepRun, WashRun
 from batchloom.plant.tolerances import TIME
-from batchloom.plant.verifier.discharges import made_earlier, yield_of
+from batchloom.plant.verifier.discharges import made_earlier, output_size
 from batchloom.plant.verifier.replay import replay_schedule
 from batchloom.plant.verifier.state import Run
 
@@ -77,7 +77,8 @@ class Operations:
     def outputs(self, batch: Batch) -> dict[str, float]:
         """What a batch makes after time 0."""
         run = self.runs[batch.id]
-        return {n: yield_of(run, n) for n in run.task.outputs if not made_earlier(run, n)}
+        size, shares = output_size(run), run.task.outputs.items()
+        return {name: share * size for name, share in shares if not made_earlier(run, name)}
 
     def made_and_used(self) -> tuple[dict[str, float], dict[str, float]]:
         """How much of each material the batches make, and how much they use."""

@@ -33,14 +33,14 @@ tasks:
   - {name: Heat, duration: 1, heating: {inlet: 40}, duty: 50, uses: {"@<i>Crew": 1}}
   - {name: Stir, duration: 1}
   - {name: =<b>Cool, duration: 2, cooling: {inlet: 120}, duty: 80}
-  modes: [{unit: Reactor, max_batch: 100}]
+  modes: [{unit: Reactor, min_batch: 50, max_batch: 100}]
 - name: Dry
   inputs: {Feed: 1}
   outputs: {Resin: 1}
   steps:
   - {name: Load, duration: 1}
   - {name: Warm, duration: 2, heating: {inlet: 60}, duty: 100}
-  modes: [{unit: Dryer, max_batch: 100}]
+  modes: [{unit: Dryer, min_batch: 50, max_batch: 100}]
 - {name: Blend, inputs: {Feed: 1}, outputs: {Resin: 1}, modes: [{unit: Reactor, max_batch: 100, duration: 1}]}
 - name: Hold
   inputs: {Feed: 1}
