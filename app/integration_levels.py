@@ -10,12 +10,20 @@ from functools import partial
 
 from batchloom.charts import wording
 from batchloom.plant.comparison import Comparison, ComparisonLevel
-from batchloom.plant.integration import is_integrated, on_utilities, with_direct, without_storage
+from batchloom.plant.derived import describe
+from batchloom.plant.integration import (
+    is_integrated,
+    on_utilities,
+    unlinked,
+    with_direct,
+    without_storage,
+)
 from batchloom.plant.operations import Operations, thrown_away
 from batchloom.plant.options import Progress, SolveOptions
 from batchloom.plant.problem import KG_PER_MASS, KJ_PER_ENERGY, Problem
 from batchloom.plant.result import Result, Status, StopReason
 from batchloom.plant.validation import require_valid, require_valid_options
+from batchloom.plant.verifier import verify
 from batchloom.scheduler.solve import solve
 
 SHORTEST_SOLVE = 0.05  # s
@@ -32,17 +40,21 @@ def compare(
     require_valid_options(options)
     deadline = time.monotonic() + options.time_limit
     plants = integration_levels(problem)
-    levels: list[ComparisonLevel] = []
+    results: dict[str, Result] = {}
     earlier: Result | None = None
     for name, plant in plants.items():
-        share = (deadline - time.monotonic()) / (len(plants) - len(levels))
+        share = (deadline - time.monotonic()) / (len(plants) - len(results))
         step = replace(options, time_limit=max(share, SHORTEST_SOLVE), warm_start=earlier)
         result = solve(plant, step, on_progress and partial(on_progress, name), stop)
-        levels.append(compared_level(name, plant, result, levels[0] if levels else None))
+        results = {n: caught_up(plants[n], own, result) for n, own in results.items()}
+        results[name] = result
         if result.schedule is not None:
             earlier = result
         if result.stop_reason is StopReason.CANCELLED:
             break
+    levels: list[ComparisonLevel] = []
+    for name, result in results.items():
+        levels.append(compared_level(name, plants[name], result, levels[0] if levels else None))
     return Comparison(levels=tuple(levels), notes=tuple(_notes(problem, levels, len(plants))))
 
 
@@ -57,6 +69,35 @@ def integration_levels(problem: Problem) -> dict[str, Problem]:
     if heat.vessels or water.tanks:
         levels["storage"] = problem
     return levels
+
+
+def caught_up(problem: Problem, own: Result, later: Result) -> Result:
+    """A level's result, or a later level's plan without its links if that is better.
+
+    Otherwise all that the longer search has found would count as a gain from integration.
+    """
+    if later.schedule is None or own.status is Status.OPTIMAL:
+        return own
+    campaign = later.campaign and replace(
+        later.campaign, cycle=unlinked(problem, later.campaign.cycle)
+    )
+    found = describe(problem, unlinked(problem, later.schedule), campaign)
+    if found.objective is None or (
+        own.objective is not None and _lead(problem, found.objective, own.objective) <= 0
+    ):
+        return own
+    outdated = describe(problem, own.schedule, own.campaign).warnings if own.schedule else ()
+    better = replace(
+        found,
+        status=Status.FEASIBLE,
+        bound=own.bound,
+        stop_reason=own.stop_reason,
+        iterations=own.iterations,
+        solve_seconds=own.solve_seconds,
+        cycle_options=own.cycle_options,
+        warnings=(*(line for line in own.warnings if line not in outdated), *found.warnings),
+    )
+    return better if verify(problem, better).valid else own
 
 
 def compared_level(

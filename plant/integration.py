@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import replace
 
 from batchloom.plant.problem import Problem
+from batchloom.plant.result import Schedule
 
 
 def is_integrated(problem: Problem) -> bool:
@@ -36,3 +38,22 @@ def with_direct(problem: Problem, *, allowed: bool) -> Problem:
 def on_utilities(problem: Problem) -> Problem:
     """The problem in which nothing is recovered."""
     return with_direct(without_storage(problem), allowed=False)
+
+
+def unlinked(problem: Problem, schedule: Schedule) -> Schedule:
+    """For a problem without storage: the schedule, with utilities for the links that it lacks."""
+    kept = []
+    fresh: dict[str, float] = defaultdict(float)
+    for transfer in schedule.water_transfers:
+        if problem.water.reuse and transfer.from_wash and transfer.to_wash:
+            kept.append(transfer)
+        else:
+            fresh[transfer.to_wash] += transfer.amount
+    return replace(
+        schedule,
+        heat_matches=schedule.heat_matches if problem.heat.direct else (),
+        vessels=(),
+        tanks=(),
+        water_transfers=tuple(kept),
+        washes=tuple(replace(w, fresh=w.fresh + fresh[w.batch]) for w in schedule.washes),
+    )

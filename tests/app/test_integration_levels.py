@@ -10,7 +10,7 @@ import batchloom
 from batchloom import plant
 from batchloom.charts.side_by_side import comparison_table
 from batchloom.cli.main import main
-from batchloom.integration_levels import compare, compared_level, integration_levels
+from batchloom.integration_levels import caught_up, compare, compared_level, integration_levels
 from batchloom.plant.options import SolveOptions
 from batchloom.scheduler.solve import solve
 
@@ -132,3 +132,22 @@ def test_the_table_counts_missed_orders_and_leaves_waste_out_of_the_products():
     assert level.products == {"Resin": 300, "Cups": 86}
     rows = dict(comparison_table(plant.Comparison(levels=(level,))).rows)
     assert (rows["Missed orders"], rows["Thrown away (kg)"]) == ("1", "14.00")
+
+
+def test_a_level_takes_over_a_better_plan_of_a_later_one_without_its_links():
+    problem, result = working_day()
+    levels = integration_levels(problem)
+    none = plant.Result(status=plant.Status.NO_SCHEDULE_FOUND, bound=2000)
+    # The vessel gave 30 kWh at 0.5. The match saved 60 kWh at 0.6, and reuse 25 kg at 0.1.
+    direct = caught_up(levels["direct"], none, result)
+    utilities = caught_up(levels["utilities"], none, result)
+    assert [direct.objective, utilities.objective] == pytest.approx([468 - 15, 468 - 15 - 38.5])
+    assert (utilities.status, utilities.bound) == (plant.Status.FEASIBLE, 2000)
+    assert caught_up(levels["direct"], direct, utilities) is direct
+
+
+def test_a_campaign_is_taken_over_with_its_cycle():
+    problem, result = shown.campaign(12)
+    found = caught_up(integration_levels(problem)["utilities"], plant.Result(), result)
+    assert found.objective == pytest.approx(4 * 140)  # four pairs on utilities
+    assert found.campaign.cycle.heat_matches == ()
