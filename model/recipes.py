@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -100,9 +101,11 @@ class Recipe:
         end = len(self.steps)
         spans = [(self.uses, 0, end), *((s.uses, n, n + 1) for n, s in enumerate(self.steps))]
         spans += [(self.wash.uses, end + 1, end + 2)] if self.wash and self.wash.duration else []
-        return tuple(
-            Holding(*use, first, last) for uses, first, last in spans for use in uses.items()
-        )
+        amounts: dict[tuple[str, int, int], float] = defaultdict(float)
+        for uses, first, last in spans:
+            for name, amount in uses.items():
+                amounts[name, first, last] += amount
+        return tuple(Holding(name, amount, *span) for (name, *span), amount in amounts.items())
 
     def hours_held(self, holding: Holding) -> tuple[float, float]:
         """How long a resource is held: a fixed part, and a part per mass."""

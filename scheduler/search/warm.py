@@ -20,6 +20,7 @@ from batchloom.model.structure import (
 from batchloom.model.tolerances import SAME_START, SAME_TIME, time_key
 from batchloom.plant.problem import order_ids
 from batchloom.plant.result import Batch, Result, Schedule
+from batchloom.scheduler.search.warm_waste import with_waste
 
 _SECONDS_PER_HOUR = 3600
 
@@ -45,7 +46,7 @@ def earlier_structure(
     length = schedule.length - passed if math.isfinite(schedule.length) else 0.0
     length = length if plant.cyclic else max([length, *(run.free for run in runs)])
     starts = {tank.name: tank for tank in schedule.tanks if plant.cyclic}
-    return replace(
+    draft = replace(
         empty,
         length=min(max(length, plant.shortest), plant.longest),
         runs=tuple(runs),
@@ -58,6 +59,8 @@ def earlier_structure(
         shipments=_shipments(plant, schedule, passed, empty),
         missed=_missed(plant, schedule),
     )
+    waste = (replace(w, time=w.time - passed, amount=_amount(w.amount)) for w in schedule.waste)
+    return with_waste(plant, draft, [each for each in waste if each.time > -SAME_TIME])
 
 
 def _runs(plant: CompiledPlant, schedule: Schedule, passed: float) -> dict[str, Run]:

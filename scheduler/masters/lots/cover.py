@@ -50,7 +50,7 @@ def cover(
 ) -> None:
     """Cover every need by supplies that come no later, but for a share of the largest."""
     needs, supplies = ([m for m in side if model.most(m.amount) > 0] for side in (needs, supplies))
-    at_once = sum(model.least(s.amount) for s in supplies if model.most(s.time) <= 0)
+    at_once = sum(max(0.0, model.least(s.amount)) for s in supplies if model.most(s.time) <= 0)
     if at_once >= sum(model.most(need.amount) for need in needs):
         return
     moving = [*needs, *(move for move in supplies if model.most(move.time) > 0)]

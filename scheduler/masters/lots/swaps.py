@@ -39,7 +39,9 @@ def _start(frame: Frame, booking: Booking, turns: Turns) -> Expr:
     if booking.recipe.past:
         return -ONE
     count, run = len(frame.plant.units) + 1, booking.run
-    turn = frame.model.whole(0, count - 1, turns.of_draw(booking.number, run.start) if run else 0)
+    guess = turns.of_draw(booking.number, run.start) if run else 0
+    # One that draws on no stock keeps nobody waiting.
+    turn = frame.model.whole(0 if booking.recipe.inputs else count - 1, count - 1, guess)
     return frame.model.single(booking.start * count + turn)
 
 

@@ -32,6 +32,16 @@ def test_an_operator_is_held_only_by_the_steps_that_need_one(horizon, batches):
     replans(problem, result, 0.5, 1, 3.5)
 
 
+def test_a_step_holds_its_resources_beside_those_of_its_mode():
+    # Each batch needs both operators, so the two units take turns.
+    modes = (mode(unit, duration=0, uses=OPERATOR | {"Power": n}) for n, unit in enumerate("AB"))
+    problem = plant(
+        task("Make", *modes, steps=(Step(name="React", duration=2, uses=OPERATOR),)),
+        resources=(Resource(name="Operator", capacity=2), Resource(name="Power", capacity=1)),
+    )
+    reaches(problem, 500)
+
+
 def test_steps_in_the_shortest_schedule():
     order = Order(material="Product", amount=300)
     problem = plant(stepped(ATTENDED, "ABC"), resources=ONE_OPERATOR, goal=SOONEST, orders=(order,))
