@@ -181,14 +181,10 @@ class Program(Bilinear):
             for number, place in enumerate(places):
                 if change := self.structure.runs[place].changeover:
                     size = self.batches[places[number - 1]].size if number else Expr(change.size)
-                    start = (
-                        Expr(change.start) if self.freedom.water_only else self.clock(change.start)
-                    )
-                    ends = (
-                        Event(change.start, start),
-                        Event(change.end, start + change.rule.duration),
-                    )
-                    yield place, ChangeVariables(change.rule, *ends, size)
+                    held = self.freedom.water_only
+                    start = Expr(change.start) if held else self.clock(change.start)
+                    end = Event(change.end, start + change.rule.duration)
+                    yield place, ChangeVariables(change.rule, Event(change.start, start), end, size)
 
 
 def _fixed(time: float) -> Event:

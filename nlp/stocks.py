@@ -46,7 +46,8 @@ class Stocks:
             least = 0.0 if amount.terms else estimate
             turn = self.turns.of_delivery(place, event.at) if self.turns else 0.0
             move = Movement(program.wrapped(event), amount, estimate, least, most, ready, turn)
-            self.gives[name].append(self._demanded(move) if batch.recipe.pin else move)
+            firm = batch.recipe.pin and name not in batch.wasted
+            self.gives[name].append(self._demanded(move) if firm else move)
             self.fed[name, taker].append(self.gives[name][-1].amount)
 
     def _draws(self, place: int) -> None:
@@ -85,7 +86,7 @@ class Stocks:
                 self.wasted[number] = waste
             turn = math.inf if self.turns else 0.0
             move = move._replace(ready=Event(ready, Expr(ready)), turn=turn)
-            self.gives[name].append(self._demanded(move))
+            self.gives[name].append(move if waste.terms else self._demanded(move))
 
     def _shipment(self, place: int, due: float) -> Expr:
         program, order = self.program, self.program.plant.problem.orders[place]

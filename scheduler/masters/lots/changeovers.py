@@ -100,18 +100,13 @@ class _Changeovers:
         self, booking: Booking, rule: CompiledChangeover, ways: list[Succession]
     ) -> BookedChange:
         model, ticks, run = self.frame.model, self.frame.ticks, booking.run
-        old = (
-            run.changeover
-            if run and self.frame.plant.recipes[run.recipe].unit == self.unit
-            else None
-        )
+        here = run is not None and self.frame.plant.recipes[run.recipe].unit == self.unit
+        old = run.changeover if run and here else None
         old = old if old and old.rule == rule else None
         before = [(None if w.earlier is None else self.uses[w.earlier].booking, w.on) for w in ways]
         frees = [(earlier.free if earlier else ZERO, on) for earlier, on in before]
-        lasts, on = (
-            ticks.span(old.start if old else 0.0, rule.duration),
-            model.one_of([w.on for w in ways]),
-        )
+        lasts = ticks.span(old.start if old else 0.0, rule.duration)
+        on = model.one_of([way.on for way in ways])
         if old and not any(x.terms for x in [on, booking.start, *(free for free, _ in frees)]):
             start = Expr(ticks.at(old.start))
         else:

@@ -83,11 +83,8 @@ def follow_pegs(frame: Frame, capacity: float, account: Account, pegs: Sequence[
                 continue
             drawn = frame.unwrap(takes[taker].time, frame.ticks.near(drawn_before))
         leaves = _leaving(frame, give, drawn, on, capacity)
-        depart(
-            frame,
-            give,
-            Departure(leaves, on * amount, on, None if taker is None else takes[taker].booking),
-        )
+        booking = None if taker is None else takes[taker].booking
+        depart(frame, give, Departure(leaves, on * amount, on, booking))
         if give.expiry:
             model.precede(frame.length if taker is None else drawn, give.expiry, on)
         if 0 < capacity < INF:

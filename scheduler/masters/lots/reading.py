@@ -65,9 +65,8 @@ class _Reading:
         recipe, deliveries, wasted = self.plant.recipes[number], [], {}
         size = min(max(booking.size.at(values), recipe.min_size), recipe.max_size)
         start, *marks, end, release, free = map(self._time, booking.times)
-        for part, port in zip(
-            recipe.parts, self.master.stocks.outputs[booking.number], strict=True
-        ):
+        ports = self.master.stocks.outputs[booking.number]
+        for part, port in zip(recipe.parts, ports, strict=True):
             if waste := min(port.wasted.at(values), size * part.share):
                 wasted[part.material] = waste
             deliveries += self._deliveries(port, part.material, size * part.share - waste)
@@ -79,10 +78,8 @@ class _Reading:
 
     def _deliveries(self, port: Port, material: str, amount: float) -> list[Delivery]:
         """When the parts of an output leave their unit."""
-        whole, parts = (
-            port.amount.at(self.values),
-            defaultdict[tuple[float, int | None], float](float),
-        )
+        whole = port.amount.at(self.values)
+        parts: dict[tuple[float, int | None], float] = defaultdict(float)
         for time, part, taker in self._departures(port) if port.waits else ():
             if part > MASTERS.lot_trace * whole:
                 parts[self._time(time), self.places.get(taker) if taker else None] += part
@@ -135,11 +132,8 @@ class _Reading:
             place = self.places[washing.booking]
             moved[washing] = number = ~place if washing.number < 0 else place
             old = None if washing.origin is None else master.water.before[washing.origin]
-            set_fresh(
-                self.runs,
-                number,
-                old.fresh if old and not master.scope.water else washing.fresh.at(values),
-            )
+            fresh = old.fresh if old and not master.scope.water else washing.fresh.at(values)
+            set_fresh(self.runs, number, fresh)
         return [
             Transfer(moved[giver], moved[taker], tank, amount)
             for giver, taker, tank, flow in master.water.pipes

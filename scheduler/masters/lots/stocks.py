@@ -31,9 +31,8 @@ class Stocks:
         self.wasted = dict(self._arrivals())
         missed = frame.offer.base.missed
         self.kept = {p: self.model.choice(p not in missed) for p in self.plant.optional_orders}
-        frame.earnings += [
-            self.plant.order_worth(p, self.kept) for p in range(len(self.plant.problem.orders))
-        ]
+        orders = range(len(self.plant.problem.orders))
+        frame.earnings += [self.plant.order_worth(place, self.kept) for place in orders]
         self.shipments = {place: self._shipment(place) for place, _, _ in self.plant.due_orders}
         routes = defaultdict(list)
         for material, giver, taker in frame.routes:
@@ -63,12 +62,13 @@ class Stocks:
 
         for name, share in recipe.inputs.items():
             self.accounts[name].takes.append(port(name, booking.start, share, -1))
-        ports = []
+        ports, soft = [], frame.scope.soft_demands
         for name, share, after in recipe.parts:
             ports.append(give := port(name, frame.ready(booking, after), share, 1))
             give.waits = any(holds(self.plant, self.plant.recipes[n], name) for n in booking.modes)
             old = run.wasted.get(name, 0.0) if run else 0.0
-            may_waste = old or booking.open or not (booking.candidate.frozen or frame.offer.pegged)
+            settled = booking.candidate.frozen or frame.offer.pegged
+            may_waste = old or booking.open or not settled or (recipe.pin and soft)
             ready = run.ready(recipe, name) if run else 0.0
             self._give(name, give, ready, recipe.waited.get(name, 0.0), old if may_waste else None)
         return ports
@@ -114,11 +114,8 @@ class Stocks:
         tolerated = firm and (frame.offer.lateness or ticks.at(before) > due)
         may_be_late = order.late_cost is not None or (frame.scope.soft_demands and tolerated)
         time = Expr(max(due, ticks.at(before)) if may_be_late else due)
-        if (
-            may_be_late
-            and order.due <= end
-            and (before >= begin or place in frame.offer.base.missed)
-        ):
+        near = order.due <= end and (before >= begin or place in frame.offer.base.missed)
+        if may_be_late and near:
             latest = min(frame.last, max(time.constant, ticks.near(end)))
             time = model.whole(max(due, min(ticks.near(begin), latest)), latest, time.constant)
         model.precede(time, frame.length)
@@ -127,9 +124,9 @@ class Stocks:
             frame.earnings.append(late * -order.late_cost)
         else:
             frame.shortfalls.append((time - due) * self._late_tick)
-        amount = (
-            self._demanded(order.material, time, order.amount, -1) if firm else kept * order.amount
-        )
+        amount = kept * order.amount
+        if firm:
+            amount = self._demanded(order.material, time, order.amount, -1)
         port = Port(time, amount, kept, open=not frame.offer.pegged)
         self.accounts[order.material].takes.append(port)
         return time
@@ -137,6 +134,8 @@ class Stocks:
     def _demanded(self, material: str, time: Expr, amount: float, sign: int) -> Expr:
         """An amount that the problem sets to come (sign 1) or go, less what a draft is let off."""
         frame, key = self.frame, (material, round(self.model.guess(time)))
+        if sign > 0 and self.plant.stocks[material].waste_loss is not None:
+            return Expr(amount)
         excused = min(amount, max(0.0, -sign * self.lacking[key]))
         self.lacking[key] += sign * excused
         begin, end = map(frame.ticks.near, frame.offer.period)
@@ -155,11 +154,8 @@ class Stocks:
         return (1 - missing) * amount
 
     def _final_stock(self, name: str, account: Account) -> None:
-        model, stock, optional = (
-            self.model,
-            self.plant.stocks[name],
-            self.plant.optional_finals(name),
-        )
+        model, stock = self.model, self.plant.stocks[name]
+        optional = self.plant.optional_finals(name)
         if not (self.plant.cyclic or stock.least or optional) and stock.most == INF:
             return
         net = total(p.amount for p in account.gives) - total(p.amount for p in account.takes)

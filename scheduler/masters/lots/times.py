@@ -78,16 +78,12 @@ def _end(frame: Frame, booking: Booking) -> Expr:
 def _marks(frame: Frame, booking: Booking) -> list[Expr]:
     """Where its steps meet. They last as long in each mode."""
     model, ticks, run, recipe = frame.model, frame.ticks, booking.run, booking.recipe
-    since, most = (
-        recipe.pin.start if recipe.pin else run.start if run else 0.0,
-        model.most(booking.size),
-    )
+    since = recipe.pin.start if recipe.pin else run.start if run else 0.0
+    most = model.most(booking.size)
     if model.is_whole(booking.size) or not recipe.duration_per_mass:
         return [booking.start + ticks.span(since, hours) for hours in recipe.marks(0.0, most)]
-    marks = []
-    for place, (first, last) in enumerate(
-        zip(recipe.marks(0, 0), recipe.marks(0, most), strict=True)
-    ):
+    marks, ranges = [], zip(recipe.marks(0, 0), recipe.marks(0, most), strict=True)
+    for place, (first, last) in enumerate(ranges):
         guess = ticks.span(since, run.marks[place] - run.start) if run else 0
         after = model.whole(ticks.span(since, first), ticks.span(since, last), guess)
         needs = booking.size * ((last - first) / most / ticks.hours) + first / ticks.hours
