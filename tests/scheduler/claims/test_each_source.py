@@ -16,7 +16,11 @@ HARD = (1218, 21200, 20354, 21398)
 
 @cache
 def plants(rule9):
-    return {seed: known(seed, rule9=rule9) for seed in SEEDS}
+    if not rule9:
+        return {seed: known(seed) for seed in SEEDS}
+    # Seed 25 is small enough for "all lots".
+    alone = {feature.name: known(25, features=[feature]) for feature in RULE_9}
+    return {seed: known(seed, rule9=True) for seed in SEEDS[:25]} | alone
 
 
 @pytest.mark.parametrize("rule9", [False, True])
