@@ -86,9 +86,11 @@ def _stocks(plant: CompiledPlant, recipes: list[Recipe]) -> dict[str, Stock]:
         at_hand[arrival.material] += abs(arrival.amount)
     for name in at_hand.keys() - {name for recipe in recipes for name in recipe.outputs}:
         largest[name] = min(largest[name], at_hand[name] * (1 + 2 * AMOUNT))
+    ordered = {name: plant.final_limits(name, ())[0] for name in plant.stocks}
+    initial = {material.name: material.initial for material in plant.problem.materials}
     return {
         # A stock that does not move has its start as its scale, which matters only at a limit.
-        name: replace(stock, slack=slack(max(largest[name], min(stock.initial, stock.least))))
+        name: replace(stock, slack=slack(max(largest[name], min(initial[name], ordered[name]))))
         for name, stock in plant.stocks.items()
     }
 

@@ -59,9 +59,12 @@ def compile_arrivals(problem: Problem) -> Iterator[Arrival]:
     for receipt in problem.receipts:
         yield Arrival(receipt.material, receipt.time, receipt.amount, receipt.time)
     for material in filter(_arrives_at_start, problem.materials):
+        left = material.initial  # the older parts may add up to a trace more
         parts = [(part.amount, part.ready) for part in material.older_stock]
-        parts.append((material.initial - sum(amount for amount, _ in parts), 0.0))
-        yield from (Arrival(material.name, 0.0, *part) for part in parts if part[0] > 0)
+        for amount, ready in [*parts, (left, 0.0)]:
+            if (part := min(amount, left)) > 0:
+                yield Arrival(material.name, 0.0, part, ready)
+                left -= part
 
 
 def _arrives_at_start(material: Material) -> bool:

@@ -47,6 +47,12 @@ def test_highs_keeps_a_schedule_that_only_the_tolerances_allow(seed):
     assert QUICK["exact grid, HiGHS"](known(seed), 5.0) == ""
 
 
+@pytest.mark.parametrize("seed", [30115, 30187, 30445])
+def test_initial_stock_with_an_age_keeps_its_tolerance(seed):
+    plant = known(seed, features=[Feature.MAX_WAIT])
+    assert not any(source(plant, 0.3) for source in QUICK.values())
+
+
 def test_at_most_counts_a_receipt_at_the_instant_of_the_horizon():
     assert not SEARCHING['"at most" of a search'](known(9040), 1.0)
 

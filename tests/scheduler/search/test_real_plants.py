@@ -5,8 +5,17 @@ from support.replay import mode, plant, task
 from support.solving import both_engines, close_to, proves, reaches, solved
 from support.tiny_plants import FLOW_SHOP_POLICIES, flow_shop
 
+from batchloom.model.restating import compile_problem
+from batchloom.model.states import idle_plan
 from batchloom.plant import Order
+from batchloom.plant.carry import advance, remaining_schedule
+from batchloom.plant.files.examples import load_example
+from batchloom.plant.verifier import verify_schedule
+from batchloom.scheduler.decomposition.checking import Refinement
+from batchloom.scheduler.search.lots.offers import with_fixed_batches
+from batchloom.scheduler.search.warm import earlier_structure
 from benchmarks import cases
+from benchmarks.plant_examples import NAMES, unrestricted
 from benchmarks.planted import planted
 from benchmarks.planted.__main__ import as_good
 
@@ -73,3 +82,43 @@ def test_the_search_does_as_well_as_a_planted_schedule(seed):
     known = planted(seed)
     result = solved(known.problem, lambda progress: as_good(known, progress.objective))
     assert as_good(known, result.objective)
+
+
+# In 51 and 129 a fixed batch's whole output is thrown away, and 74 has no use for a stock.
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 6, 7, 8, 9, 10, 11, 12, 51, 74, 129])
+def test_the_search_does_as_well_as_a_planted_schedule_under_rule_9(seed):
+    known = planted(seed, rule9=True)
+    result = solved(known.problem, lambda progress: as_good(known, progress.objective))
+    assert as_good(known, result.objective)
+
+
+@pytest.mark.parametrize("seed", [*range(20, 40), 129, 285])
+def test_the_continuous_stage_keeps_all_of_a_warm_start(seed):
+    known = planted(seed, rule9=True)
+    plant = compile_problem(known.problem)
+    draft = earlier_structure(plant, known.schedule, 0, idle_plan(plant, plant.longest))
+    (outcome,) = Refinement(plant, with_fixed_batches(plant, draft), "", 60).run()
+    assert as_good(known, plant.objective(outcome.score))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_an_example_ships_its_firm_orders_and_is_replanned_midway(name):
+    problem = load_example(name)
+    result = solved(problem, lambda progress: progress.objective is not None)
+    firm = {order.id for order in problem.orders if order.missed_cost is None}
+    assert firm <= {each.order for each in result.schedule.shipments}
+    later = advance(problem, result, 50.25)
+    rest = verify_schedule(later, remaining_schedule(problem, result, 50.25))
+    assert rest.violations == ()
+    least = rest.objective - 1e-6 * abs(rest.objective)
+    again = solved(
+        later, lambda p: p.objective is not None and p.objective >= least, warm_start=result
+    )
+    assert again.objective >= least
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_an_example_without_its_restrictions_gets_most_of_its_plants_reference(name):
+    least = EXPERIMENTS[name].case.share(0.8)
+    result = solved(unrestricted(load_example(name)), lambda p: (p.objective or 0) >= least)
+    assert result.objective >= least
