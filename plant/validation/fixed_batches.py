@@ -105,6 +105,18 @@ def _real_end(fixed: Fixed, log: Log) -> None:
             f"{batch.end:g} h leaves no time for {quoted(step.name)}, which is under way, as the "
             f"later steps keep their durations; it must be after {batch.end - hours:g} h",
         )
+    elif batch.end > 0:
+        _outputs_moved_into_the_past(fixed, log)
+
+
+def _outputs_moved_into_the_past(fixed: Fixed, log: Log) -> None:
+    for name, hours in fixed.task.ready_after.items():
+        if fixed.batch.start + hours > TIME >= (ready := fixed.ready(name)):
+            log.warn(
+                f"{fixed.path}.end",
+                f"it moves {quoted(name)} to {ready:g} h, so that output is past; "
+                "count it in the material's initial or the batch's held",
+            )
 
 
 def _held_outputs(fixed: Fixed, may_wait: set[str], log: Log) -> None:

@@ -280,3 +280,13 @@ def test_limits_count_groups_and_families_spelled_out(tmp_path, units, tasks, ho
     )
     [fault] = check(problem).faults
     assert cause in fault.message
+
+
+@pytest.mark.parametrize(("end", "warned"), [(0.75, False), (0.25, True)])
+def test_an_end_that_moves_an_output_into_the_past_is_warned_of(tmp_path, end, warned):
+    running = (
+        f"fixed_batches: [{{id: b, task: React, unit: Reactor, start: -1, size: 9, end: {end}}}]"
+    )
+    path = written(tmp_path, task("ready_after: {Product: 1.5}"), running)
+    found = [each.path for each in read_problem(path).warnings if "is past" in each.message]
+    assert found == ["fixed_batches[0].end"] * warned

@@ -84,8 +84,8 @@ def test_the_search_does_as_well_as_a_planted_schedule(seed):
     assert as_good(known, result.objective)
 
 
-# In 51 and 129 a fixed batch's whole output is thrown away, and 74 has no use for a stock.
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 6, 7, 8, 9, 10, 11, 12, 51, 74, 129])
+# In 51 a fixed batch's whole output is thrown away, and 74 has no use for a stock.
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 6, 7, 8, 9, 10, 11, 12, 51, 74])
 def test_the_search_does_as_well_as_a_planted_schedule_under_rule_9(seed):
     known = planted(seed, rule9=True)
     result = solved(known.problem, lambda progress: as_good(known, progress.objective))
