@@ -95,6 +95,8 @@ class RegionTuning:
     lot_overrun: int = 10
     # factor: the new batches offered over those taken out, so that there is a choice
     renewal: float = 1.3
+    # lots: the most that are offered for one missed order; more do not fit in one trial anyway
+    most_lots_for_order: int = 40
     # chance: that an offered lot is counted on; not all fit, so a second try gets more
     will_fit: float = 0.7
     # chance: in half the regions, that a lot is like the last; equal ones need no changeover

@@ -36,7 +36,7 @@ class Offer:
 
     Shipments may move within `period`, and with `lateness` a draft may ship firm orders late. The
     materials in `pegs` pass from batch to batch just as those say. In a `pegged` offer, shipments
-    keep their order too.
+    keep their order too. The missed order that it `serves` must be met.
     """
 
     base: Structure
@@ -46,6 +46,7 @@ class Offer:
     pegs: Mapping[str, Sequence[Peg]] = field(default_factory=dict)
     lateness: bool = True
     pegged: bool = False
+    serves: int | None = None
 
     def run(self, number: int) -> Run | None:
         """The run that a candidate stands for."""

@@ -31,6 +31,8 @@ class Stocks:
         self.wasted = dict(self._arrivals())
         missed = frame.offer.base.missed
         self.kept = {p: self.model.choice(p not in missed) for p in self.plant.optional_orders}
+        if frame.offer.serves is not None:
+            self.model.at_least(self.kept[frame.offer.serves], 1.0)
         orders = range(len(self.plant.problem.orders))
         frame.earnings += [self.plant.order_worth(place, self.kept) for place in orders]
         self.shipments = {place: self._shipment(place) for place, _, _ in self.plant.due_orders}

@@ -79,6 +79,7 @@ class LotNeighbourhood(Move):
         batches = len(base.runs) / (LOTS.makespan_batches if state.plant.makespan else LOTS.batches)
         patience = LOTS.seconds * (LOTS.patience.at(state.since_best) + batches)
         period = f"hours {region.begin:.4g} to {region.end:.4g}"
+        forced = picker.base is not base or region.needed or region.serves is not None
         return StyledTrial(
             plant,
             make_offer(self.catalogue, picker.base, picker.pegging, region, horizon),
@@ -90,7 +91,7 @@ class LotNeighbourhood(Move):
             style.relaxation,
             state.cuts_for(base),
             spare_seconds=SEARCH.trial_share * seconds,
-            must_gain=math.isfinite(base.shortfall) and picker.base is base and not region.needed,
+            must_gain=math.isfinite(base.shortfall) and not forced,
             style=style,
         )
 

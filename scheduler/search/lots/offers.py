@@ -22,7 +22,8 @@ class Region:
     where they are near, or `everywhere`. Where it is `pegged`, each batch keeps its size and those
     that it feeds. Otherwise new and `resized` batches may have the shares of `menu` of their
     largest size, or without a menu any; and with `regroup`, lots may split and merge. The first
-    `needed` new lots must run, and with `lateness` a draft may ship firm orders late.
+    `needed` new lots must run, and with `lateness` a draft may ship firm orders late. The order
+    that it `serves` must be met.
     """
 
     begin: float
@@ -38,6 +39,7 @@ class Region:
     regroup: bool = False
     everywhere: bool = False
     lateness: bool = False
+    serves: int | None = None
 
 
 def make_offer(
@@ -72,7 +74,9 @@ def make_offer(
         old.append(replace(candidate, sizes=sizes))
     period = (0.0, horizon) if region.everywhere else near
     pegs = _pegs(catalogue, pegging, region.lots, base) if region.pegged else {}
-    return Offer(base, (*old, *new), horizon, period, pegs, region.lateness, region.pegged)
+    return Offer(
+        base, (*old, *new), horizon, period, pegs, region.lateness, region.pegged, region.serves
+    )
 
 
 def with_fixed_batches(plant: CompiledPlant, draft: Structure) -> Structure:

@@ -8,7 +8,7 @@ from enum import Enum
 from batchloom.model.pegging import Imbalance, peg
 from batchloom.model.structure import Structure
 from batchloom.model.tolerances import SAME_AMOUNT, SAME_TIME
-from batchloom.scheduler.search.lots.catalogue import Catalogue, LotMaker
+from batchloom.scheduler.search.lots.catalogue import Catalogue, LotMaker, NewLot
 from batchloom.scheduler.search.lots.offers import Region
 from batchloom.scheduler.search.lots.styles import Sizing, Style
 from batchloom.scheduler.search.regions import pick_period, pick_units
@@ -63,8 +63,12 @@ class RegionPicker:
         units = self._units(kind)
         expected = max(len(self.base.runs), sum(self.catalogue.wanted.values()), 1.0)
         hours = self.size * self.horizon / expected * len(self.neighbours) / len(units)
-        adding = kind in (RegionKind.SHORTFALL, RegionKind.MISSED) and not stuck
-        lacking = self._to_supply(kind, adding)
+        if kind == RegionKind.MISSED:
+            return self._serving(style, hours)
+        adding = kind == RegionKind.SHORTFALL and not stuck
+        lacking = self._lacking() if self.state.best is None else []
+        if lacking and not adding:
+            lacking = lacking[chance.randrange(len(lacking)) :]
         region = self._region(self._period(hours, style.idle), hours, lacking, adding)
         region.pegged = style.sizing == Sizing.HELD
         if kind == RegionKind.LINKS:
@@ -120,23 +124,38 @@ class RegionPicker:
         del region.lots[region.needed + renewing :]
         region.needed = min(region.needed, len(region.lots))
 
-    def _to_supply(self, kind: RegionKind, adding: bool) -> list[Imbalance]:
-        """What is lacking or missed, from the first on or from any."""
-        if kind == RegionKind.MISSED:
-            lacking, adding = self._missed(), adding and self.chance.random() < EVEN
-        else:
-            lacking = self._lacking() if self.state.best is None else []
-        return lacking[self.chance.randrange(len(lacking)) :] if lacking and not adding else lacking
+    def _serving(self, style: Style, hours: float) -> Region:
+        """A region in which a missed order must be met. A part of its lots would earn nothing."""
+        chance, place = self.chance, self.chance.choice(sorted(self.base.missed))
+        order = self.plant.optional_orders[place]
+        time = self.base.length if order.due is None else max(order.due, 0.0)
+        if chance.random() < EVEN:
+            time = chance.uniform(0.0, time if order.late_cost is None else self.base.length)
+        lots = self._lots_for(order.material, order.amount)
+        hours *= max(1.0, sum(len(lot.batches) for lot in lots) / self.size)
+        period = max(0.0, self.base.length - hours), self.base.length
+        need = Imbalance(time, order.material, order.amount)
+        region = self._region(period, hours, [need], adding=time < self.base.length)
+        region.lots, region.serves, region.pegged = lots, place, style.sizing == Sizing.HELD
+        if chance.random() < EVEN:
+            self._open(region, RegionKind.LOTS, set(self.neighbours))
+        if not region.pegged:
+            self._free_sizes(region, style.sizing)
+        return region
 
-    def _missed(self) -> list[Imbalance]:
-        """The missed orders, at their due dates or, where they may be late, at any later time."""
-        found = []
-        for order in (self.plant.optional_orders[place] for place in sorted(self.base.missed)):
-            time = self.base.length if order.due is None else max(order.due, 0.0)
-            if order.late_cost is not None and self.chance.random() < EVEN:
-                time = self.chance.uniform(time, self.base.length)
-            found.append(Imbalance(time, order.material, order.amount))
-        return sorted(found)
+    def _lots_for(self, material: str, amount: float) -> list[NewLot]:
+        """Lots that make an amount. What is in stock counts, unless it comes too late."""
+        lots: list[NewLot] = []
+        owed = amount - max(0.0, self.maker.spare.get(material, 0.0)) * (
+            self.chance.random() < EVEN
+        )
+        while owed > SAME_AMOUNT * amount and len(lots) < REGIONS.most_lots_for_order:
+            lot = self.maker.balancing(material, owed)
+            if lot is None or (made := self.maker.net(lot, material)) <= 0:
+                break
+            lots.append(lot)
+            owed -= made
+        return lots
 
     def _lacking(self) -> list[Imbalance]:
         late = [
