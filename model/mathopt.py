@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -41,12 +42,13 @@ def solve_linear(model: Model, seconds: float) -> Answer:
     matrix, strict = scaled(model), _highs(seconds)
     strict.highs.double_options["primal_feasibility_tolerance"] = ROUNDING
     strict.highs.double_options["dual_feasibility_tolerance"] = EXACT_NOISE
-    try:
-        answer = _solve(model, matrix, strict, integer=False)
-    except _LibraryError:
-        # It gives up on a row that is off by just that much. Its own tolerances keep the rules too.
-        answer = _reported(model, matrix, _highs(seconds), integer=False)
-    return _with_pruned(answer, -INF, matrix)
+    # It gives up on a row that is off by just that much. Its own tolerances keep the rules too.
+    for parameters in (strict, _highs(seconds)):
+        with suppress(_LibraryError):
+            return _with_pruned(_solve(model, matrix, parameters, integer=False), -INF, matrix)
+    # It can also fail to undo its presolve.
+    parameters.highs.string_options["presolve"] = "off"
+    return _with_pruned(_reported(model, matrix, parameters, integer=False), -INF, matrix)
 
 
 def solve_integer(
