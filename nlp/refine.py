@@ -53,14 +53,14 @@ class Refiner:
         self._shares_held = False
 
     def refine(
-        self, structure: Structure, reorder: bool = True, bar: float = -INF
+        self, structure: Structure, reorder: bool = True, worth: tuple[float, float] = (-INF, INF)
     ) -> Structure | None:
         """The best plan found, or None where the structure cannot be made to work.
 
-        IPOPT is not called for a plan whose score is still below `bar` after the linear passes.
+        IPOPT is called only where the score after the linear passes is within the range of `worth`.
         """
         plant, best = self.plant, self.settle(structure, reorder)
-        if best and plant.score(best.profit, best.length) < bar:
+        if best and not worth[0] <= plant.score(best.profit, best.length) <= worth[1]:
             return best
         if plant.recycles_water and best:
             # The master's own times keep coincidences that the linear passes had no use for.

@@ -66,11 +66,11 @@ class Refinement:
 
 @dataclass(frozen=True)
 class ContinuousStage:
-    """How the loop treats each draft. `reorder` and `bar` are those of `Refiner.refine`."""
+    """How the loop treats each draft. `reorder` and `worth` are those of `Refiner.refine`."""
 
     refiner: Refiner
     reorder: bool
-    bar: float
+    worth: tuple[float, float]
 
     def plans(self, draft: Structure) -> Iterator[Structure]:
         """The best exact plan of a draft; then, in case that fails, of its batches alone.
@@ -86,7 +86,7 @@ class ContinuousStage:
             draft = closest
         linked = any(run.energy and not plant.recipes[run.recipe].pin for run in draft.runs)
         for each in [draft, _unlinked(plant, draft)] if draft.transfers or linked else [draft]:
-            if plan := self.refiner.refine(each, self.reorder, self.bar):
+            if plan := self.refiner.refine(each, self.reorder, self.worth):
                 yield plan
 
     def blame(self, draft: Structure, exact: Structure | None) -> Cut:

@@ -107,7 +107,7 @@ class LinearTrial:
         stage = ContinuousStage(
             Refiner(plant, budget, early_starts if early else late_starts),
             reorder=not exact,
-            bar=INF if plant.period and not self.scope.water else bar,
+            worth=(INF if plant.period and not self.scope.water else bar, INF),
         )
         master = _Rounds(self)
         gap = max(self.gap, BOUND_SLACK * self.loose)  # no cut takes away what tolerances add

@@ -49,17 +49,24 @@ class LotTrial:
     def run(self) -> Iterator[Outcome]:
         """Report each structure that the master offers."""
         budget = Budget(self.spare_seconds)
-        bar = -INF if self.best is None else self.best - LOOP.promising * abs(self.best)
         stage = ContinuousStage(
             Refiner(self.plant, budget, period=self.offer.period),
             len(self.offer.base.runs) < LOOP.reorder_batches,
-            bar,
+            self._worth_polishing(),
         )
         master = _Rounds(self)
         limits = Limits(
             Budget(min(self.seconds, budget.left)), LOOP.lot_rounds, LOOP.lot_rounding, whole=False
         )
         return decompose(master, stage, self.best, limits)
+
+    def _worth_polishing(self) -> tuple[float, float]:
+        """Not a plan that is far behind, nor a large one that is still gaining by leaps."""
+        if self.best is None:
+            return -INF, INF
+        large = len(self.offer.base.runs) >= LOOP.leaping_batches
+        leap = LOOP.leap * abs(self.best) if large else INF
+        return self.best - LOOP.promising * abs(self.best), self.best + leap
 
 
 class _Rounds:

@@ -23,6 +23,10 @@ class LotTuning:
     only_offers: float = 1.5
     # s: for a trial in a small plan; many short ones gain more than a few long ones
     seconds: float = 0.06
+    # factor: on that where a missed order must be met, as the plan in hand is then no solution
+    serving_patience: float = 2.5
+    # trials: for each missed order, after which serving them has half the weight
+    serving_tries: int = 15
     # trials: in vain that each move gets before a search without a proof may end
     tries: int = 3
     # trials: without a gain that lots wait for in a long plan where the grid leads

@@ -82,6 +82,10 @@ class LoopTuning:
     cpsat_step: float = 3e-4
     # share: a plan that is further behind the best is not worth IPOPT's time
     promising: float = 0.02
+    # share: of the score, above which a gain is left for later trials to polish with IPOPT
+    leap: float = 0.005
+    # batches: from which that holds, as IPOPT then takes as long as several trials
+    leaping_batches: int = 20
     # cuts: on a master of the whole plan; in effect its time is the limit
     most_rounds: int = 1000
     # s: for a whole trial, where its maker knows of no deadline

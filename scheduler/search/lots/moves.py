@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 from batchloom.model.cuts import make_cut
@@ -14,7 +14,7 @@ from batchloom.scheduler.masters.scope import Scope
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.runtime.trials import Trial
 from batchloom.scheduler.search.lots.catalogue import Catalogue
-from batchloom.scheduler.search.lots.offers import make_offer, with_fixed_batches
+from batchloom.scheduler.search.lots.offers import Region, make_offer, with_fixed_batches
 from batchloom.scheduler.search.lots.regions import RegionKind, RegionPicker
 from batchloom.scheduler.search.lots.styles import Sizing, Style, Styles
 from batchloom.scheduler.search.moves import Move
@@ -75,9 +75,10 @@ class LotNeighbourhood(Move):
         base, horizon = with_fixed_batches(plant, state.current), self._horizon()
         size = self.sizes[style.sizing] * SEARCH.spread.draw(state.random)
         picker = RegionPicker(state, self.catalogue, base, horizon, size)
-        region = picker.pick(self.kind, style, self.stuck)
+        region = self._region(picker, style)
         batches = len(base.runs) / (LOTS.makespan_batches if state.plant.makespan else LOTS.batches)
         patience = LOTS.seconds * (LOTS.patience.at(state.since_best) + batches)
+        patience *= LOTS.serving_patience if region.serves is not None else 1.0
         period = f"hours {region.begin:.4g} to {region.end:.4g}"
         forced = picker.base is not base or region.needed or region.serves is not None
         return StyledTrial(
@@ -125,6 +126,9 @@ class LotNeighbourhood(Move):
         self.sizes[trial.style.sizing] = max(
             LOTS.least_size, min(self.sizes[trial.style.sizing] * growth, whole)
         )
+
+    def _region(self, picker: RegionPicker, style: Style) -> Region:
+        return picker.pick(self.kind, style, self.stuck)
 
     def _style(self) -> Style:
         return self.styles.pick()
@@ -186,6 +190,7 @@ class Serving(LotNeighbourhood):
 
     def __init__(self, state: State, prior: float, catalogue: Catalogue, styles: Styles) -> None:
         super().__init__(state, prior, catalogue, styles, RegionKind.MISSED)
+        self.tries = Counter[int]()
 
     @property
     def available(self) -> bool:
@@ -194,6 +199,18 @@ class Serving(LotNeighbourhood):
     @property
     def kicks(self) -> bool:
         return False
+
+    @property
+    def weight(self) -> float:
+        # An order that has often failed may well be impossible.
+        tries = min((self.tries[place] for place in self.state.current.missed), default=0)
+        return super().weight / (1 + tries / LOTS.serving_tries)
+
+    def _region(self, picker: RegionPicker, style: Style) -> Region:
+        missed = sorted(picker.base.missed)
+        (place,) = self.state.random.choices(missed, [1 / (1 + self.tries[p]) for p in missed])
+        self.tries[place] += 1
+        return picker.serving(place, style)
 
 
 class Linking(LotNeighbourhood):

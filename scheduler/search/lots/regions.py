@@ -61,10 +61,7 @@ class RegionPicker:
         """The region. `stuck` counts the vain tries at a shortfall, where there is no schedule."""
         chance = self.chance
         units = self._units(kind)
-        expected = max(len(self.base.runs), sum(self.catalogue.wanted.values()), 1.0)
-        hours = self.size * self.horizon / expected * len(self.neighbours) / len(units)
-        if kind == RegionKind.MISSED:
-            return self._serving(style, hours)
+        hours = self._hours_for(self.size) * len(self.neighbours) / len(units)
         adding = kind == RegionKind.SHORTFALL and not stuck
         lacking = self._lacking() if self.state.best is None else []
         if lacking and not adding:
@@ -86,6 +83,11 @@ class RegionPicker:
         elif style.insists and self.state.best is not None:
             self._insist(region, kind)
         return region
+
+    def _hours_for(self, batches: float) -> float:
+        """About how long the plant takes for so many batches."""
+        expected = max(len(self.base.runs), sum(self.catalogue.wanted.values()), 1.0)
+        return batches * self.horizon / expected
 
     def _units(self, kind: RegionKind) -> set[str]:
         if kind != RegionKind.UNITS:
@@ -124,15 +126,14 @@ class RegionPicker:
         del region.lots[region.needed + renewing :]
         region.needed = min(region.needed, len(region.lots))
 
-    def _serving(self, style: Style, hours: float) -> Region:
+    def serving(self, place: int, style: Style) -> Region:
         """A region in which a missed order must be met. A part of its lots would earn nothing."""
-        chance, place = self.chance, self.chance.choice(sorted(self.base.missed))
-        order = self.plant.optional_orders[place]
+        chance, order = self.chance, self.plant.optional_orders[place]
         time = self.base.length if order.due is None else max(order.due, 0.0)
         if chance.random() < EVEN:
             time = chance.uniform(0.0, time if order.late_cost is None else self.base.length)
         lots = self._lots_for(order.material, order.amount)
-        hours *= max(1.0, sum(len(lot.batches) for lot in lots) / self.size)
+        hours = self._hours_for(max(self.size, sum(len(lot.batches) for lot in lots)))
         period = max(0.0, self.base.length - hours), self.base.length
         need = Imbalance(time, order.material, order.amount)
         region = self._region(period, hours, [need], adding=time < self.base.length)

@@ -68,6 +68,15 @@ def test_an_order_is_late_or_missed_whichever_costs_less(late_cost, optimum, mis
     replans(problem, result, 1)
 
 
+def test_an_order_that_needs_many_batches_is_met_whole():
+    # Each of its 30 batches loses 10 until the last one is made.
+    order = Order(material="Product", amount=3000, due=64, missed_cost=0)
+    problem = plant(
+        task("Make", mode(cost=10)), materials=[to_order()], orders=(order,), horizon=80
+    )
+    reaches(problem, 30 * 90)
+
+
 @pytest.mark.parametrize("due", [None, 4])
 def test_an_impossible_order_that_may_be_missed_leaves_the_rest_of_the_plan(due):
     order = Order(material="Product", amount=1000, due=due, missed_cost=50)
