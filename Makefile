@@ -38,7 +38,7 @@ install: $(LINKED)
 develop: $(VENV)/tools $(LINKED)
 
 test: develop
-	"$(BIN)/pytest" $(ARGS)
+	"$(BIN)/pytest" --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: develop
 	"$(BIN)/ruff" check .

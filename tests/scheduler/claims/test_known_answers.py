@@ -19,6 +19,7 @@ from batchloom.plant import (
     Wash,
     Water,
 )
+from batchloom.scheduler.explain import searches
 
 
 def wanted(amount, **fields):
@@ -173,7 +174,9 @@ def test_a_plan_without_a_batch_that_is_proved_best_has_no_warning():
     assert proves(plant(losing), 0).warnings == ()
 
 
-def test_at_most_counts_a_batch_whose_wash_ends_after_the_due_date():
+def test_at_most_counts_a_batch_whose_wash_ends_after_the_due_date(monkeypatch):
+    # A proof must not depend on what the machine gets done in the usual few seconds.
+    monkeypatch.setattr(searches, "GOALS", replace(searches.GOALS, explain_seconds=60))
     # Batches run from 0, 5 and 10, and the last wash ends at 13.
     again = Changeover(from_task="Make", to_task="Make", duration=2)
     problem = plant(
