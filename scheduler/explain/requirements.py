@@ -92,6 +92,7 @@ _Gone = set[tuple[str | int, ...]]
 def without(problem: Problem, dropped: Iterable[Demand]) -> Problem:
     """The problem without those requirements. An order without its due date may be late."""
     gone: _Gone = {(demand.kind, *demand.place) for demand in dropped}
+    materials = tuple(_material(each, n, gone) for n, each in enumerate(problem.materials))
     resources = (
         replace(
             r, capacity=max(r.capacity, *(level.capacity or 0 for level in r.levels)), levels=()
@@ -107,17 +108,27 @@ def without(problem: Problem, dropped: Iterable[Demand]) -> Problem:
             for n, order in enumerate(problem.orders)
             if ("order", n) not in gone
         ),
-        fixed_batches=_fixed_batches(problem, gone),
+        fixed_batches=_fixed_batches(problem, gone, materials),
         units=tuple(_unit(unit, n, gone) for n, unit in enumerate(problem.units)),
-        materials=tuple(_material(each, n, gone) for n, each in enumerate(problem.materials)),
+        materials=materials,
         resources=tuple(resources),
         no_swaps=problem.no_swaps and ("swaps",) not in gone,
     )
 
 
-def _fixed_batches(problem: Problem, gone: _Gone) -> tuple[FixedBatch, ...]:
+def _fixed_batches(
+    problem: Problem, gone: _Gone, materials: tuple[Material, ...]
+) -> tuple[FixedBatch, ...]:
     kept = {b.id: b for n, b in enumerate(problem.fixed_batches) if ("fixed", n) not in gone}
-    return tuple(replace(b, feeds=tuple(filter(kept.get, b.feeds))) for b in kept.values())
+    tasks = {task.name: task for task in problem.tasks}
+    feeding = {material.name for material in materials if material.feeds_from_unit}
+
+    def still_fed(batch: FixedBatch) -> Iterator[str]:
+        given = feeding.intersection(tasks[batch.task].outputs)
+        takers = (kept[name] for name in batch.feeds if name in kept)
+        return (taker.id for taker in takers if not given.isdisjoint(tasks[taker.task].inputs))
+
+    return tuple(replace(batch, feeds=tuple(still_fed(batch))) for batch in kept.values())
 
 
 def _unit(unit: Unit, place: int, gone: _Gone) -> Unit:
