@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -107,7 +107,7 @@ class Operations:
     def changeovers(self) -> list[TaskChange]:
         """The changeovers, also of an older result that lists none."""
         recipes, units = self.replay.recipes, {unit.name: unit for unit in self.problem.units}
-        before = dict(self._earlier_tasks())
+        before = self.replay.task_before
         found = []
         for each in self.schedule.changeovers or self.replay.plain_changeovers:
             unit = units[each.unit]
@@ -136,25 +136,6 @@ class Operations:
                 each = changes[wash.batch]
                 found[wash.batch] = Washing(wash, each.unit, each.from_task, each.wash_uses, True)
         return found
-
-    def holdings(self) -> Iterator[tuple[float, float, Uses]]:
-        """From when to when each batch, step, wash and changeover holds which resources."""
-        for batch in self.schedule.batches:
-            yield batch.start, batch.end, self.runs[batch.id].mode.uses
-            yield from ((step.start, step.end, uses) for step, uses in self.steps(batch))
-        yield from ((each.wash.start, each.wash.end, each.uses) for each in self.washes.values())
-        yield from ((each.start, each.end, each.uses) for each in self.changeovers)
-
-    def _earlier_tasks(self) -> Iterator[tuple[str, str]]:
-        """Each batch's id, and the task that its unit ran or was prepared for before it."""
-        for unit in self.problem.units:
-            runs, begun = self.replay.by_unit[unit.name], unit.running_changeover
-            task = begun.to_task if begun else unit.last_task
-            if runs and self.problem.goal.cycle is not None:
-                task = runs[-1].task.name
-            for run in runs:
-                yield run.batch.id, task
-                task = run.task.name
 
 
 def thrown_away(schedule: Schedule) -> defaultdict[str, float]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
@@ -12,12 +11,20 @@ from batchloom.plant.problem import ANY_TASK, Changeover, Problem, Task, Unit
 
 def spelled_out(problem: Problem) -> Problem:
     """The same valid problem, with one mode for each unit and one rule for each pair of tasks."""
-    members = defaultdict(list)
-    for unit in (unit for unit in problem.units if unit.group):
-        members[unit.group].append(unit.name)
+    members = groups_of(problem)
     tasks = tuple(_on_members(task, members) for task in problem.tasks)
     units = tuple(_between_tasks(unit, tasks) for unit in problem.units)
     return replace(problem, tasks=tasks, units=units)
+
+
+def groups_of(problem: Problem) -> dict[str, list[str]]:
+    """The units of each group. A name that a unit has too means that unit."""
+    names = {unit.name for unit in problem.units}
+    groups: dict[str, list[str]] = {}
+    for unit in problem.units:
+        if unit.group and unit.group not in names:
+            groups.setdefault(unit.group, []).append(unit.name)
+    return groups
 
 
 def _on_members(task: Task, members: dict[str, list[str]]) -> Task:

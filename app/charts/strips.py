@@ -13,6 +13,7 @@ from batchloom.plant.problem import Problem
 from batchloom.plant.result import Profile, Profiles, Schedule
 from batchloom.plant.tolerances import TIME
 from batchloom.plant.verifier.calendars import levels_of
+from batchloom.plant.verifier.resources import holders_of
 from batchloom.plant.verifier.timeline import Timeline as Clock
 
 _POWER = {"kWh": "kW", "MWh": "MW"}
@@ -52,9 +53,9 @@ def resource_strips(operations: Operations, _: Profiles) -> list[Strip]:
     """What is held of each resource, against its capacity at each time."""
     problem, schedule = operations.problem, operations.schedule
     held = defaultdict(list)
-    for start, end, uses in operations.holdings() if problem.resources else ():
-        for name, amount in uses.items():
-            held[name].append((start, end, amount))
+    for holder in holders_of(operations.replay) if problem.resources else ():
+        for name, amount in holder.uses.items():
+            held[name].append((holder.start, holder.end, amount))
     strips = []
     for resource in problem.resources:
         use = _sum_over_time(problem, schedule, resource.name, held[resource.name])

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from batchloom.plant.problem import Changeover, Measures, Mode, Problem, Task, Wash
+from batchloom.plant.spelling import groups_of
 from batchloom.plant.verifier import figures
 from batchloom.plant.verifier.changeovers import duration_of
 from batchloom.plant.verifier.recipes import Recipes
@@ -30,7 +30,7 @@ class Recipe:
         return self.occupation(figures.smallest_batch(self.mode))
 
     def duration(self, size: float) -> float:
-        return self.mode.duration + self.mode.duration_per_mass * size
+        return figures.duration(self.mode, size)
 
     def occupation(self, size: float) -> float:
         """The least time for which a batch of that size holds the unit."""
@@ -60,9 +60,7 @@ class Change:
 
 def recipes_of(problem: Problem) -> Iterator[Recipe]:
     """One for each unit of each mode."""
-    members = defaultdict(list)
-    for unit in (unit for unit in problem.units if unit.group):
-        members[unit.group].append(unit.name)
+    members = groups_of(problem)
     for t, task in enumerate(problem.tasks):
         for m, mode in enumerate(task.modes):
             parts = task.steps or (mode,)

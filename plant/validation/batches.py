@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from batchloom.plant.problem import Mode, Problem, Task, Wash
+from batchloom.plant.spelling import groups_of
 
 
 def modes_of(problem: Problem) -> Iterator[tuple[str, Task, Mode]]:
@@ -23,16 +24,6 @@ def washes_of(problem: Problem) -> Iterator[tuple[str, Wash]]:
         for c, rule in enumerate(unit.changeovers):
             if rule.wash:
                 yield f"units[{u}].changeovers[{c}].wash", rule.wash
-
-
-def groups_of(problem: Problem) -> dict[str, list[str]]:
-    """The units of each group. A name that a unit has too means that unit."""
-    names = {unit.name for unit in problem.units}
-    groups: dict[str, list[str]] = {}
-    for unit in problem.units:
-        if unit.group and unit.group not in names:
-            groups.setdefault(unit.group, []).append(unit.name)
-    return groups
 
 
 def units_of(mode: Mode, groups: Mapping[str, list[str]]) -> list[str]:

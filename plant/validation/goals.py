@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from batchloom.plant.problem import CampaignGoal, Goal, Problem
+from batchloom.plant.spelling import groups_of
 from batchloom.plant.validation.batches import (
-    groups_of,
     modes_of,
     occupation,
     smallest_batch,

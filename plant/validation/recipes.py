@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from batchloom.plant.problem import ANY_TASK, KG_PER_MASS, KJ_PER_ENERGY, Mode, Problem, Task
+from batchloom.plant.spelling import groups_of
 from batchloom.plant.validation.batches import (
     batch_duration,
-    groups_of,
     modes_of,
     smallest_batch,
     units_of,

@@ -27,6 +27,7 @@ def check_changeovers(replay: Replay) -> None:
         if first and (running := unit.running_changeover):
             first = _check_running(replay, unit, first, begun.pop((unit.name, running.id), None))
         for before, run, wrapped in _successions(replay, unit, first):
+            replay.task_before[run.batch.id] = before.task.name
             prepared = before is first and unit.running_changeover and before.task is run.task
             rule = None if prepared else replay.recipes.changeover(unit.name, before.task, run.task)
             if rule:

@@ -19,7 +19,9 @@ _RELEASE, _LEVEL, _CLAIM = range(3)  # in this order at one time
 
 
 @dataclass(slots=True, eq=False)
-class _Holder:
+class Holder:
+    """Something that holds resources from one time to another."""
+
     uses: Mapping[str, float]
     start: float
     end: float
@@ -32,8 +34,8 @@ def check_resources(replay: Replay) -> None:
     """Check and charge each resource."""
     if not replay.problem.resources:
         return
-    holders: dict[str, list[_Holder]] = defaultdict(list)
-    for holder in _holders(replay):
+    holders: dict[str, list[Holder]] = defaultdict(list)
+    for holder in holders_of(replay):
         for name, amount in holder.uses.items():
             if amount:
                 holders[name].append(holder)
@@ -45,25 +47,26 @@ def check_resources(replay: Replay) -> None:
                 replay.resource_cost += _cost(resource.name, levels, own)
 
 
-def _holders(replay: Replay) -> Iterator[_Holder]:
+def holders_of(replay: Replay) -> Iterator[Holder]:
+    """Each batch, step, wash and changeover that holds resources."""
     for run in replay.runs.values():
         batch, fact = run.batch, run if run.is_fact else None
         if run.mode.uses:
-            yield _Holder(run.mode.uses, run.begin, batch.end, batch, "", fact)
+            yield Holder(run.mode.uses, run.begin, batch.end, batch, "", fact)
         for step, phase in zip(run.task.steps, run.phases, strict=False):
-            yield _Holder(step.uses, phase.begin, phase.end, batch, f"its step {step.name}", fact)
+            yield Holder(step.uses, phase.begin, phase.end, batch, f"its step {step.name}", fact)
         if run.wash and run.mode.wash and run.mode.wash.uses:
             begun = run.running is not None and run.running.wash is not None
             start, excuse = (0.0, fact) if begun else (run.wash.start, None)
-            yield _Holder(run.mode.wash.uses, start, run.wash.end, batch, "its wash", excuse)
+            yield Holder(run.mode.wash.uses, start, run.wash.end, batch, "its wash", excuse)
     for change in replay.changes:
         start, end = max(0.0, change.listed.start), change.listed.end
         for uses in change.rule.uses, change.rule.wash.uses if change.rule.wash else {}:
-            yield _Holder(uses, start, end, change.next_batch, change.name)
+            yield Holder(uses, start, end, change.next_batch, change.name)
 
 
 def _events(
-    replay: Replay, levels: list[Level], holders: list[_Holder]
+    replay: Replay, levels: list[Level], holders: list[Holder]
 ) -> list[tuple[float, int, int]]:
     """(time, kind, place in its list). What frees capacity does so one tolerance early."""
     events = []
@@ -76,11 +79,11 @@ def _events(
 
 
 def _check_capacity(
-    replay: Replay, resource: Resource, levels: list[Level], holders: list[_Holder]
+    replay: Replay, resource: Resource, levels: list[Level], holders: list[Holder]
 ) -> None:
     name, level, total = resource.name, levels[0], 0.0
-    facts: dict[_Holder, None] = {}
-    others: dict[_Holder, None] = {}
+    facts: dict[Holder, None] = {}
+    others: dict[Holder, None] = {}
     excused: set[Run] = set()
     for time, kind, place in _events(replay, levels, holders):
         if kind == _LEVEL:
@@ -107,7 +110,7 @@ def _overload(name: str, level: Level, total: float) -> str:
 
 
 def _report(
-    replay: Replay, name: str, level: Level, total: float, holder: _Holder, time: float
+    replay: Replay, name: str, level: Level, total: float, holder: Holder, time: float
 ) -> None:
     text = _overload(name, level, total)
     rule = 9 if holder.part or level.calendar else 8
@@ -115,7 +118,7 @@ def _report(
 
 
 def _excuse(
-    replay: Replay, name: str, level: Level, facts: list[_Holder], excused: set[Run], time: float
+    replay: Replay, name: str, level: Level, facts: list[Holder], excused: set[Run], time: float
 ) -> None:
     total = sum(holder.uses[name] for holder in facts)
     if total > level.capacity + slack(level.capacity):
@@ -125,7 +128,7 @@ def _excuse(
                 replay.excused(f"at {figure(time)} h {_overload(name, level, total)}", run)
 
 
-def _cost(name: str, levels: list[Level], holders: list[_Holder]) -> float:
+def _cost(name: str, levels: list[Level], holders: list[Holder]) -> float:
     starts = [level.start for level in levels]
     spans = (earlier.price * (later.start - earlier.start) for earlier, later in pairwise(levels))
     paid = list(accumulate(spans, initial=0.0))

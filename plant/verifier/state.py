@@ -165,6 +165,7 @@ class Replay:
     warnings: list[str] = field(default_factory=list)
     runs: dict[str, Run] = field(default_factory=dict)
     by_unit: dict[str, list[Run]] = field(default_factory=dict)  # in order of start
+    task_before: dict[str, str] = field(default_factory=dict)  # by batch, where a unit has rules
     changes: list[Change] = field(default_factory=list)
     plain_changeovers: list[ChangeoverRun] = field(default_factory=list)  # without ids
     stocks: list[Profile] = field(default_factory=list)
