@@ -45,6 +45,10 @@ def _shares_a_vessel(problem: Problem) -> bool:
     return any((vessel.connections or 1) > 1 for vessel in problem.heat.vessels)
 
 
+def _loses_heat(problem: Problem) -> bool:
+    return any(vessel.loss_rate for vessel in problem.heat.vessels)
+
+
 def _downtime_recurs(problem: Problem) -> bool:
     return any(period.repeat_every for unit in problem.units for period in unit.downtime)
 
@@ -206,6 +210,26 @@ class Feature(Enum):
         },
     )
     FACTS = Definition("What really happened", {"FixedBatch": "end output_factor as_of"})
+    PARTIAL_EXCHANGE = Definition("Part of a temperature range", {"Vessel": "partial_exchange"})
+    OVERLAPPING = Definition(
+        "Matches that only overlap", {"Heat": "overlapping", "FixedBatch": "had_partner"}
+    )
+    OWN_PRICES = Definition("A duty's own price", {"Temperatures": "price"})
+    TARIFFS = Definition(
+        "Tariffs", {"Heat": "tariffs", "Tariff": "calendar steam_price cooling_price"}
+    )
+    PEAK_LIMITS = Definition("Peak limits", {"Heat": "max_steam max_cooling"})
+    VESSEL_LOSS = Definition("Vessels that lose heat", {"Vessel": "loss_rate ambient"}, _loses_heat)
+    VESSEL_COST = Definition("Vessels that cost money", {"Vessel": "cost_per_mass_hour"})
+    REGENERATORS = Definition(
+        "Regenerators",
+        {
+            "Water": "regenerators",
+            "Regenerator": "name from_tank to_tank rate removal cost_per_mass min_amount "
+            "max_amount running",
+            "RunningRegeneration": "start amount outlet",
+        },
+    )
 
     def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
         # Workers get a feature by its name, as its definition may hold a function.

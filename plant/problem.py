@@ -11,6 +11,7 @@ from batchloom.plant.tolerances import TIME
 KG_PER_MASS = {"kg": 1.0, "t": 1000.0}
 KJ_PER_ENERGY = {"kWh": 3600.0, "MJ": 1e3, "kJ": 1.0, "GJ": 1e6, "MWh": 3.6e6}
 ANY_TASK = "*"
+AMBIENT = 20.0  # °C
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,6 +134,7 @@ class Temperatures:
     inlet: float = 0.0
     outlet: float | None = None
     cp: float = 0.0
+    price: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -218,6 +220,19 @@ class Vessel:
     free_start: bool = False
     connections: int | None = None
     end_temperature: float | None = None
+    partial_exchange: bool = False
+    loss_rate: float = 0.0
+    ambient: float | None = None
+    cost_per_mass_hour: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tariff:
+    """The prices of utilities while a calendar is open."""
+
+    calendar: str
+    steam_price: float | None = None
+    cooling_price: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -231,6 +246,10 @@ class Heat:
     any_rate: bool = False
     forbidden_matches: tuple[ForbiddenMatch, ...] = ()
     vessels: tuple[Vessel, ...] = ()
+    overlapping: bool = False
+    tariffs: tuple[Tariff, ...] = ()
+    max_steam: float | None = None
+    max_cooling: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -244,6 +263,30 @@ class Tank:
 
 
 @dataclass(frozen=True, kw_only=True)
+class RunningRegeneration:
+    """A regenerator's run that is under way at time 0."""
+
+    start: float = 0.0
+    amount: float = 0.0
+    outlet: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Regenerator:
+    """Cleans used water on its way from one tank to another."""
+
+    name: str
+    from_tank: str
+    to_tank: str
+    rate: float = 0.0
+    removal: Mapping[str, float] = field(default_factory=dict)
+    cost_per_mass: float = 0.0
+    min_amount: float | None = None
+    max_amount: float | None = None
+    running: RunningRegeneration | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Water:
     """Water prices and the ways in which wash water may be reused."""
 
@@ -252,6 +295,7 @@ class Water:
     reuse: bool = False
     washes_may_wait: bool = False
     tanks: tuple[Tank, ...] = ()
+    regenerators: tuple[Regenerator, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -357,6 +401,7 @@ class FixedBatch:
     output_factor: float | None = None
     as_of: float = 0.0
     feeds: tuple[str, ...] = ()
+    had_partner: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

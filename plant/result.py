@@ -47,6 +47,42 @@ class Totals:
     missed_cost: float = 0.0
     waste_cost: float = 0.0
     resource_cost: float = 0.0
+    steam_cost: float = 0.0
+    cooling_cost: float = 0.0
+    vessel_cost: float = 0.0
+    regeneration_cost: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Saving:
+    """The use of one utility, against that with no integration and the pinch target."""
+
+    without_integration: float = 0.0
+    saved: float = 0.0
+    target: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unrecovered:
+    """Duties or washes of one kind that recover nothing, for one reason."""
+
+    task: str = ""
+    step: str = ""
+    batches: tuple[str, ...] = ()
+    amount: float = 0.0
+    reason: str = ""
+    contaminant: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Savings:
+    """What a schedule saves against the same batches and washes with no integration."""
+
+    steam: Saving = Saving()
+    cooling: Saving = Saving()
+    fresh_water: Saving = Saving()
+    duties: tuple[Unrecovered, ...] = ()
+    washes: tuple[Unrecovered, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,7 +144,7 @@ class Waste:
 
 @dataclass(frozen=True, kw_only=True)
 class HeatMatch:
-    """Heat passed between two batches that start together."""
+    """Heat passed between two batches that run at the same time."""
 
     hot: str
     cold: str
@@ -137,6 +173,7 @@ class VesselUse:
     end_temperature: float = 0.0
     steam: float = 0.0
     cooling: float = 0.0
+    loss: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -162,6 +199,17 @@ class WaterTransfer:
     to_wash: str = ""
     to_tank: str = ""
     amount: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Regeneration:
+    """One run of a regenerator."""
+
+    regenerator: str
+    start: float = 0.0
+    end: float = 0.0
+    amount: float = 0.0
+    outlet: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -197,6 +245,7 @@ class Schedule:
     missed_orders: tuple[str, ...] = ()
     waste: tuple[Waste, ...] = ()
     changeovers: tuple[ChangeoverRun, ...] = ()
+    regenerations: tuple[Regeneration, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -284,6 +333,7 @@ class Result:
     profiles: Profiles | None = None
     solve_seconds: float = 0.0
     start_time: datetime | None = None
+    savings: Savings | None = None
 
 
 def relative_gap(objective: float, bound: float) -> float:

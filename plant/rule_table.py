@@ -77,6 +77,8 @@ _MIXED = Treatment(exact=_ALL_LOTS, restricted=_MASTERS | _SHORTCUTS, relaxed=_E
 _RECURRING = Treatment(_TIMED.exact, _GRID | _DISPATCH | _EXCERPTS, _SUMS)
 # A rule that only the master of lots states.
 _LOTS_ONLY = Treatment(exact=_LOTS, relaxed=_SUMS)
+# A rule about links that only lots estimate. The other masters' drafts do without it.
+_ESTIMATED = Treatment(_ALL_LOTS, _MASTERS | _DISPATCH | _REPEATS, _SUMS)
 
 RULE_TABLE: dict[Feature, Treatment] = {
     Feature.BATCHES: Treatment(_FULL_MODELS, _MASTERS | _SHORTCUTS, _SUMS),
@@ -124,6 +126,14 @@ RULE_TABLE: dict[Feature, Treatment] = {
     Feature.MIN_WATER: _STATED,
     Feature.PLACED_CHANGEOVERS: _LOTS_ONLY,
     Feature.FACTS: _LOTS_ONLY,
+    Feature.PARTIAL_EXCHANGE: _ESTIMATED,
+    Feature.OVERLAPPING: _ESTIMATED,
+    Feature.OWN_PRICES: _STATED,
+    Feature.TARIFFS: Treatment(_ALL_LOTS, _MASTERS | _DISPATCH, _SUMS),
+    Feature.PEAK_LIMITS: Treatment(restricted=_LOTS | _REPEATS, relaxed=_SUMS),
+    Feature.VESSEL_LOSS: _ESTIMATED,
+    Feature.VESSEL_COST: _ESTIMATED,
+    Feature.REGENERATORS: _ESTIMATED,
 }
 
 

@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from batchloom.plant.problem import Problem, RunningWash, is_fact
-from batchloom.plant.tolerances import AMOUNT, TIME
 from batchloom.plant.spelling import groups_of
+from batchloom.plant.tolerances import AMOUNT, TIME
 from batchloom.plant.validation.batches import modes_by_unit, smallest_batch
 from batchloom.plant.validation.fields import stated
 from batchloom.plant.validation.integration import contaminant_names

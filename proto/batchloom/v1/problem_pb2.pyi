@@ -737,26 +737,37 @@ class Temperatures(_message.Message):
     INLET_FIELD_NUMBER: _builtins.int
     OUTLET_FIELD_NUMBER: _builtins.int
     CP_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
     inlet: _builtins.float
     """At the start of the batch (°C)."""
     outlet: _builtins.float
     """At the end of the batch (°C). Absent: equal to `inlet`."""
     cp: _builtins.float
     """The batch's specific heat (kJ/(kg·K))."""
+    price: _builtins.float
+    """This duty's own price at all times (money per energy). Tariffs and peak limits then do not
+    apply to it. Absent: that of steam or cooling.
+    """
     def __init__(
         self,
         *,
         inlet: _builtins.float = ...,
         outlet: _builtins.float | None = ...,
         cp: _builtins.float = ...,
+        price: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_outlet", b"_outlet", "outlet", b"outlet"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_outlet", b"_outlet", "_price", b"_price", "outlet", b"outlet", "price", b"price"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_outlet", b"_outlet", "cp", b"cp", "inlet", b"inlet", "outlet", b"outlet"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_outlet", b"_outlet", "_price", b"_price", "cp", b"cp", "inlet", b"inlet", "outlet", b"outlet", "price", b"price"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__outlet: _TypeAlias = _typing.Literal["outlet"]  # noqa: Y015
     _WhichOneofArgType__outlet: _TypeAlias = _typing.Literal["_outlet", b"_outlet"]  # noqa: Y015
+    _WhichOneofReturnType__price: _TypeAlias = _typing.Literal["price"]  # noqa: Y015
+    _WhichOneofArgType__price: _TypeAlias = _typing.Literal["_price", b"_price"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__outlet) -> _WhichOneofReturnType__outlet | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__price) -> _WhichOneofReturnType__price | None: ...
 
 Global___Temperatures: _TypeAlias = Temperatures  # noqa: Y015
 
@@ -1054,6 +1065,10 @@ class Heat(_message.Message):
     ANY_RATE_FIELD_NUMBER: _builtins.int
     FORBIDDEN_MATCHES_FIELD_NUMBER: _builtins.int
     VESSELS_FIELD_NUMBER: _builtins.int
+    OVERLAPPING_FIELD_NUMBER: _builtins.int
+    TARIFFS_FIELD_NUMBER: _builtins.int
+    MAX_STEAM_FIELD_NUMBER: _builtins.int
+    MAX_COOLING_FIELD_NUMBER: _builtins.int
     steam_price: _builtins.float
     """The price of heating (money per energy)."""
     cooling_price: _builtins.float
@@ -1064,6 +1079,12 @@ class Heat(_message.Message):
     """Hot and cold batches that start together may exchange heat."""
     any_rate: _builtins.bool
     """A match is not limited by the shorter batch's share of the longer one's duty."""
+    overlapping: _builtins.bool
+    """With `direct` and without `any_rate`: matched batches need only overlap."""
+    max_steam: _builtins.float
+    """The most load on steam (energy per h). Absent: no limit."""
+    max_cooling: _builtins.float
+    """The most load on cooling (energy per h). Absent: no limit."""
     @_builtins.property
     def forbidden_matches(self) -> _containers.RepeatedCompositeFieldContainer[Global___ForbiddenMatch]:
         """Pairs of tasks that may not be matched."""
@@ -1071,6 +1092,10 @@ class Heat(_message.Message):
     @_builtins.property
     def vessels(self) -> _containers.RepeatedCompositeFieldContainer[Global___Vessel]:
         """Heat storage."""
+
+    @_builtins.property
+    def tariffs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Tariff]:
+        """At each time, the first whose calendar is open replaces the prices that it gives."""
 
     def __init__(
         self,
@@ -1082,14 +1107,62 @@ class Heat(_message.Message):
         any_rate: _builtins.bool = ...,
         forbidden_matches: _abc.Iterable[Global___ForbiddenMatch] | None = ...,
         vessels: _abc.Iterable[Global___Vessel] | None = ...,
+        overlapping: _builtins.bool = ...,
+        tariffs: _abc.Iterable[Global___Tariff] | None = ...,
+        max_steam: _builtins.float | None = ...,
+        max_cooling: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_cooling", b"_max_cooling", "_max_steam", b"_max_steam", "max_cooling", b"max_cooling", "max_steam", b"max_steam"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["any_rate", b"any_rate", "cooling_price", b"cooling_price", "direct", b"direct", "forbidden_matches", b"forbidden_matches", "min_approach", b"min_approach", "steam_price", b"steam_price", "vessels", b"vessels"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_cooling", b"_max_cooling", "_max_steam", b"_max_steam", "any_rate", b"any_rate", "cooling_price", b"cooling_price", "direct", b"direct", "forbidden_matches", b"forbidden_matches", "max_cooling", b"max_cooling", "max_steam", b"max_steam", "min_approach", b"min_approach", "overlapping", b"overlapping", "steam_price", b"steam_price", "tariffs", b"tariffs", "vessels", b"vessels"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__max_cooling: _TypeAlias = _typing.Literal["max_cooling"]  # noqa: Y015
+    _WhichOneofArgType__max_cooling: _TypeAlias = _typing.Literal["_max_cooling", b"_max_cooling"]  # noqa: Y015
+    _WhichOneofReturnType__max_steam: _TypeAlias = _typing.Literal["max_steam"]  # noqa: Y015
+    _WhichOneofArgType__max_steam: _TypeAlias = _typing.Literal["_max_steam", b"_max_steam"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_cooling) -> _WhichOneofReturnType__max_cooling | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_steam) -> _WhichOneofReturnType__max_steam | None: ...
 
 Global___Heat: _TypeAlias = Heat  # noqa: Y015
+
+@_typing.final
+class Tariff(_message.Message):
+    """The prices of utilities while a calendar is open."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CALENDAR_FIELD_NUMBER: _builtins.int
+    STEAM_PRICE_FIELD_NUMBER: _builtins.int
+    COOLING_PRICE_FIELD_NUMBER: _builtins.int
+    calendar: _builtins.str
+    """The calendar's name."""
+    steam_price: _builtins.float
+    """The price of heating (money per energy). Absent: that of `heat`."""
+    cooling_price: _builtins.float
+    """The price of cooling (money per energy). Absent: that of `heat`."""
+    def __init__(
+        self,
+        *,
+        calendar: _builtins.str = ...,
+        steam_price: _builtins.float | None = ...,
+        cooling_price: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cooling_price", b"_cooling_price", "_steam_price", b"_steam_price", "cooling_price", b"cooling_price", "steam_price", b"steam_price"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cooling_price", b"_cooling_price", "_steam_price", b"_steam_price", "calendar", b"calendar", "cooling_price", b"cooling_price", "steam_price", b"steam_price"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__cooling_price: _TypeAlias = _typing.Literal["cooling_price"]  # noqa: Y015
+    _WhichOneofArgType__cooling_price: _TypeAlias = _typing.Literal["_cooling_price", b"_cooling_price"]  # noqa: Y015
+    _WhichOneofReturnType__steam_price: _TypeAlias = _typing.Literal["steam_price"]  # noqa: Y015
+    _WhichOneofArgType__steam_price: _TypeAlias = _typing.Literal["_steam_price", b"_steam_price"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cooling_price) -> _WhichOneofReturnType__cooling_price | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__steam_price) -> _WhichOneofReturnType__steam_price | None: ...
+
+Global___Tariff: _TypeAlias = Tariff  # noqa: Y015
 
 @_typing.final
 class ForbiddenMatch(_message.Message):
@@ -1135,6 +1208,10 @@ class Vessel(_message.Message):
     FREE_START_FIELD_NUMBER: _builtins.int
     CONNECTIONS_FIELD_NUMBER: _builtins.int
     END_TEMPERATURE_FIELD_NUMBER: _builtins.int
+    PARTIAL_EXCHANGE_FIELD_NUMBER: _builtins.int
+    LOSS_RATE_FIELD_NUMBER: _builtins.int
+    AMBIENT_FIELD_NUMBER: _builtins.int
+    COST_PER_MASS_HOUR_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Unique among vessels."""
     cp: _builtins.float
@@ -1155,6 +1232,14 @@ class Vessel(_message.Message):
     """How many batches may be connected at one time (count). Absent: 1."""
     end_temperature: _builtins.float
     """With `start_temperature`: utilities bring it to this at the end (°C). Absent: nothing is owed."""
+    partial_exchange: _builtins.bool
+    """A batch may exchange the part of its temperature range that the vessel can reach."""
+    loss_rate: _builtins.float
+    """How fast it nears `ambient` (share of the difference per h)."""
+    ambient: _builtins.float
+    """The temperature around it (°C). Absent: 20."""
+    cost_per_mass_hour: _builtins.float
+    """Paid on the chosen mass for the schedule's length (money per mass and h)."""
     def __init__(
         self,
         *,
@@ -1168,17 +1253,25 @@ class Vessel(_message.Message):
         free_start: _builtins.bool = ...,
         connections: _builtins.int | None = ...,
         end_temperature: _builtins.float | None = ...,
+        partial_exchange: _builtins.bool = ...,
+        loss_rate: _builtins.float = ...,
+        ambient: _builtins.float | None = ...,
+        cost_per_mass_hour: _builtins.float = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_connections", b"_connections", "_end_temperature", b"_end_temperature", "_start_temperature", b"_start_temperature", "connections", b"connections", "end_temperature", b"end_temperature", "start_temperature", b"start_temperature"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_ambient", b"_ambient", "_connections", b"_connections", "_end_temperature", b"_end_temperature", "_start_temperature", b"_start_temperature", "ambient", b"ambient", "connections", b"connections", "end_temperature", b"end_temperature", "start_temperature", b"start_temperature"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_connections", b"_connections", "_end_temperature", b"_end_temperature", "_start_temperature", b"_start_temperature", "connections", b"connections", "cp", b"cp", "end_temperature", b"end_temperature", "free_start", b"free_start", "max_mass", b"max_mass", "max_temperature", b"max_temperature", "min_mass", b"min_mass", "min_temperature", b"min_temperature", "name", b"name", "start_temperature", b"start_temperature"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ambient", b"_ambient", "_connections", b"_connections", "_end_temperature", b"_end_temperature", "_start_temperature", b"_start_temperature", "ambient", b"ambient", "connections", b"connections", "cost_per_mass_hour", b"cost_per_mass_hour", "cp", b"cp", "end_temperature", b"end_temperature", "free_start", b"free_start", "loss_rate", b"loss_rate", "max_mass", b"max_mass", "max_temperature", b"max_temperature", "min_mass", b"min_mass", "min_temperature", b"min_temperature", "name", b"name", "partial_exchange", b"partial_exchange", "start_temperature", b"start_temperature"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__ambient: _TypeAlias = _typing.Literal["ambient"]  # noqa: Y015
+    _WhichOneofArgType__ambient: _TypeAlias = _typing.Literal["_ambient", b"_ambient"]  # noqa: Y015
     _WhichOneofReturnType__connections: _TypeAlias = _typing.Literal["connections"]  # noqa: Y015
     _WhichOneofArgType__connections: _TypeAlias = _typing.Literal["_connections", b"_connections"]  # noqa: Y015
     _WhichOneofReturnType__end_temperature: _TypeAlias = _typing.Literal["end_temperature"]  # noqa: Y015
     _WhichOneofArgType__end_temperature: _TypeAlias = _typing.Literal["_end_temperature", b"_end_temperature"]  # noqa: Y015
     _WhichOneofReturnType__start_temperature: _TypeAlias = _typing.Literal["start_temperature"]  # noqa: Y015
     _WhichOneofArgType__start_temperature: _TypeAlias = _typing.Literal["_start_temperature", b"_start_temperature"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__ambient) -> _WhichOneofReturnType__ambient | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__connections) -> _WhichOneofReturnType__connections | None: ...
     @_typing.overload
@@ -1199,6 +1292,7 @@ class Water(_message.Message):
     REUSE_FIELD_NUMBER: _builtins.int
     WASHES_MAY_WAIT_FIELD_NUMBER: _builtins.int
     TANKS_FIELD_NUMBER: _builtins.int
+    REGENERATORS_FIELD_NUMBER: _builtins.int
     fresh_price: _builtins.float
     """The price of fresh water (money per mass)."""
     effluent_price: _builtins.float
@@ -1211,6 +1305,10 @@ class Water(_message.Message):
     def tanks(self) -> _containers.RepeatedCompositeFieldContainer[Global___Tank]:
         """Storage for used water."""
 
+    @_builtins.property
+    def regenerators(self) -> _containers.RepeatedCompositeFieldContainer[Global___Regenerator]:
+        """Treatment of used water."""
+
     def __init__(
         self,
         *,
@@ -1219,14 +1317,152 @@ class Water(_message.Message):
         reuse: _builtins.bool = ...,
         washes_may_wait: _builtins.bool = ...,
         tanks: _abc.Iterable[Global___Tank] | None = ...,
+        regenerators: _abc.Iterable[Global___Regenerator] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["effluent_price", b"effluent_price", "fresh_price", b"fresh_price", "reuse", b"reuse", "tanks", b"tanks", "washes_may_wait", b"washes_may_wait"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["effluent_price", b"effluent_price", "fresh_price", b"fresh_price", "regenerators", b"regenerators", "reuse", b"reuse", "tanks", b"tanks", "washes_may_wait", b"washes_may_wait"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Water: _TypeAlias = Water  # noqa: Y015
+
+@_typing.final
+class Regenerator(_message.Message):
+    """Cleans used water on its way from one tank to another, one run at a time."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class RemovalEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    NAME_FIELD_NUMBER: _builtins.int
+    FROM_TANK_FIELD_NUMBER: _builtins.int
+    TO_TANK_FIELD_NUMBER: _builtins.int
+    RATE_FIELD_NUMBER: _builtins.int
+    REMOVAL_FIELD_NUMBER: _builtins.int
+    COST_PER_MASS_FIELD_NUMBER: _builtins.int
+    MIN_AMOUNT_FIELD_NUMBER: _builtins.int
+    MAX_AMOUNT_FIELD_NUMBER: _builtins.int
+    RUNNING_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Unique among regenerators."""
+    from_tank: _builtins.str
+    """The tank from which a run takes its water, at its start."""
+    to_tank: _builtins.str
+    """The tank into which that water flows, at the run's end."""
+    rate: _builtins.float
+    """How fast it works (mass per h)."""
+    cost_per_mass: _builtins.float
+    """Paid on the water that it treats (money per mass)."""
+    min_amount: _builtins.float
+    """The least water in a run (mass). Absent: 1% of the capacity of `from_tank`."""
+    max_amount: _builtins.float
+    """The most water in a run (mass). Absent: the capacity of `from_tank`."""
+    @_builtins.property
+    def removal(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """What it takes out: contaminant to the part that is removed (fraction)."""
+
+    @_builtins.property
+    def running(self) -> Global___RunningRegeneration:
+        """A run that began before time 0 and ends at or after time 0."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        from_tank: _builtins.str = ...,
+        to_tank: _builtins.str = ...,
+        rate: _builtins.float = ...,
+        removal: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        cost_per_mass: _builtins.float = ...,
+        min_amount: _builtins.float | None = ...,
+        max_amount: _builtins.float | None = ...,
+        running: Global___RunningRegeneration | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_amount", b"_max_amount", "_min_amount", b"_min_amount", "max_amount", b"max_amount", "min_amount", b"min_amount", "running", b"running"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_amount", b"_max_amount", "_min_amount", b"_min_amount", "cost_per_mass", b"cost_per_mass", "from_tank", b"from_tank", "max_amount", b"max_amount", "min_amount", b"min_amount", "name", b"name", "rate", b"rate", "removal", b"removal", "running", b"running", "to_tank", b"to_tank"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__max_amount: _TypeAlias = _typing.Literal["max_amount"]  # noqa: Y015
+    _WhichOneofArgType__max_amount: _TypeAlias = _typing.Literal["_max_amount", b"_max_amount"]  # noqa: Y015
+    _WhichOneofReturnType__min_amount: _TypeAlias = _typing.Literal["min_amount"]  # noqa: Y015
+    _WhichOneofArgType__min_amount: _TypeAlias = _typing.Literal["_min_amount", b"_min_amount"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_amount) -> _WhichOneofReturnType__max_amount | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_amount) -> _WhichOneofReturnType__min_amount | None: ...
+
+Global___Regenerator: _TypeAlias = Regenerator  # noqa: Y015
+
+@_typing.final
+class RunningRegeneration(_message.Message):
+    """A regenerator's run that is under way at time 0."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class OutletEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    START_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    OUTLET_FIELD_NUMBER: _builtins.int
+    start: _builtins.float
+    """When it began (h, negative)."""
+    amount: _builtins.float
+    """The water in it (mass)."""
+    @_builtins.property
+    def outlet(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """What that water will hold at the end: contaminant to concentration (ppm)."""
+
+    def __init__(
+        self,
+        *,
+        start: _builtins.float = ...,
+        amount: _builtins.float = ...,
+        outlet: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amount", b"amount", "outlet", b"outlet", "start", b"start"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RunningRegeneration: _TypeAlias = RunningRegeneration  # noqa: Y015
 
 @_typing.final
 class Tank(_message.Message):
@@ -1602,6 +1838,7 @@ class FixedBatch(_message.Message):
     OUTPUT_FACTOR_FIELD_NUMBER: _builtins.int
     AS_OF_FIELD_NUMBER: _builtins.int
     FEEDS_FIELD_NUMBER: _builtins.int
+    HAD_PARTNER_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Its id in the schedule; unique."""
     task: _builtins.str
@@ -1626,6 +1863,8 @@ class FixedBatch(_message.Message):
     """With `end`: the time at which it ran late or early (h, at most 0). The step that was then
     under way takes up the difference.
     """
+    had_partner: _builtins.bool
+    """With `heat.overlapping`: it, or its step under way, has had its heat partner and gets no other."""
     @_builtins.property
     def held(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """Outputs that were ready by time 0 and still wait in the unit: material to amount (mass)."""
@@ -1654,10 +1893,11 @@ class FixedBatch(_message.Message):
         output_factor: _builtins.float | None = ...,
         as_of: _builtins.float = ...,
         feeds: _abc.Iterable[_builtins.str] | None = ...,
+        had_partner: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_output_factor", b"_output_factor", "end", b"end", "output_factor", b"output_factor", "wash", b"wash"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_output_factor", b"_output_factor", "as_of", b"as_of", "end", b"end", "feeds", b"feeds", "held", b"held", "id", b"id", "output_factor", b"output_factor", "partner_batch", b"partner_batch", "partner_vessel", b"partner_vessel", "size", b"size", "start", b"start", "task", b"task", "unit", b"unit", "wash", b"wash"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_output_factor", b"_output_factor", "as_of", b"as_of", "end", b"end", "feeds", b"feeds", "had_partner", b"had_partner", "held", b"held", "id", b"id", "output_factor", b"output_factor", "partner_batch", b"partner_batch", "partner_vessel", b"partner_vessel", "size", b"size", "start", b"start", "task", b"task", "unit", b"unit", "wash", b"wash"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__end: _TypeAlias = _typing.Literal["end"]  # noqa: Y015
     _WhichOneofArgType__end: _TypeAlias = _typing.Literal["_end", b"_end"]  # noqa: Y015

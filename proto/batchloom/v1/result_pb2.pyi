@@ -116,6 +116,7 @@ class Result(_message.Message):
     PROFILES_FIELD_NUMBER: _builtins.int
     SOLVE_SECONDS_FIELD_NUMBER: _builtins.int
     START_TIME_FIELD_NUMBER: _builtins.int
+    SAVINGS_FIELD_NUMBER: _builtins.int
     status: Global___Status.ValueType
     """What is known about the problem."""
     objective: _builtins.float
@@ -162,6 +163,10 @@ class Result(_message.Message):
     def start_time(self) -> _timestamp_pb2.Timestamp:
         """The problem's `start_time`, by which a warm start is shifted."""
 
+    @_builtins.property
+    def savings(self) -> Global___Savings:
+        """What heat and water integration saved, and why not more (derived)."""
+
     def __init__(
         self,
         *,
@@ -179,10 +184,11 @@ class Result(_message.Message):
         profiles: Global___Profiles | None = ...,
         solve_seconds: _builtins.float = ...,
         start_time: _timestamp_pb2.Timestamp | None = ...,
+        savings: Global___Savings | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_objective", b"_objective", "bound", b"bound", "campaign", b"campaign", "explanation", b"explanation", "objective", b"objective", "profiles", b"profiles", "schedule", b"schedule", "start_time", b"start_time", "totals", b"totals"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_objective", b"_objective", "bound", b"bound", "campaign", b"campaign", "explanation", b"explanation", "objective", b"objective", "profiles", b"profiles", "savings", b"savings", "schedule", b"schedule", "start_time", b"start_time", "totals", b"totals"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_objective", b"_objective", "bound", b"bound", "campaign", b"campaign", "cycle_options", b"cycle_options", "explanation", b"explanation", "iterations", b"iterations", "objective", b"objective", "profiles", b"profiles", "schedule", b"schedule", "solve_seconds", b"solve_seconds", "start_time", b"start_time", "status", b"status", "stop_reason", b"stop_reason", "totals", b"totals", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_objective", b"_objective", "bound", b"bound", "campaign", b"campaign", "cycle_options", b"cycle_options", "explanation", b"explanation", "iterations", b"iterations", "objective", b"objective", "profiles", b"profiles", "savings", b"savings", "schedule", b"schedule", "solve_seconds", b"solve_seconds", "start_time", b"start_time", "status", b"status", "stop_reason", b"stop_reason", "totals", b"totals", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
     _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015
@@ -214,6 +220,10 @@ class Totals(_message.Message):
     MISSED_COST_FIELD_NUMBER: _builtins.int
     WASTE_COST_FIELD_NUMBER: _builtins.int
     RESOURCE_COST_FIELD_NUMBER: _builtins.int
+    STEAM_COST_FIELD_NUMBER: _builtins.int
+    COOLING_COST_FIELD_NUMBER: _builtins.int
+    VESSEL_COST_FIELD_NUMBER: _builtins.int
+    REGENERATION_COST_FIELD_NUMBER: _builtins.int
     profit: _builtins.float
     """`material_value` less all costs (money)."""
     steam: _builtins.float
@@ -225,7 +235,7 @@ class Totals(_message.Message):
     effluent: _builtins.float
     """Water discarded, with what remains in tanks at the end (mass)."""
     free_heat: _builtins.float
-    """Heat given up by vessels that owe nothing at the end; negative if they gained (energy)."""
+    """Heat that batches got, net, from vessels that owe nothing at the end (energy)."""
     material_value: _builtins.float
     """Price times (made - used - thrown away), or for a material that is made to order, times what
     its orders take (money; derived).
@@ -242,6 +252,14 @@ class Totals(_message.Message):
     """The cost of throwing stock away (money; derived)."""
     resource_cost: _builtins.float
     """The cost of the resources that are held (money; derived)."""
+    steam_cost: _builtins.float
+    """The cost of `steam`, at tariffs and the duties' own prices (money; derived)."""
+    cooling_cost: _builtins.float
+    """The cost of `cooling`, in the same way (money; derived)."""
+    vessel_cost: _builtins.float
+    """What vessels cost by their mass (money; derived)."""
+    regeneration_cost: _builtins.float
+    """What regenerators cost (money; derived)."""
     def __init__(
         self,
         *,
@@ -258,14 +276,140 @@ class Totals(_message.Message):
         missed_cost: _builtins.float = ...,
         waste_cost: _builtins.float = ...,
         resource_cost: _builtins.float = ...,
+        steam_cost: _builtins.float = ...,
+        cooling_cost: _builtins.float = ...,
+        vessel_cost: _builtins.float = ...,
+        regeneration_cost: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["batch_cost", b"batch_cost", "changeover_cost", b"changeover_cost", "cooling", b"cooling", "effluent", b"effluent", "free_heat", b"free_heat", "fresh_water", b"fresh_water", "late_cost", b"late_cost", "material_value", b"material_value", "missed_cost", b"missed_cost", "profit", b"profit", "resource_cost", b"resource_cost", "steam", b"steam", "waste_cost", b"waste_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["batch_cost", b"batch_cost", "changeover_cost", b"changeover_cost", "cooling", b"cooling", "cooling_cost", b"cooling_cost", "effluent", b"effluent", "free_heat", b"free_heat", "fresh_water", b"fresh_water", "late_cost", b"late_cost", "material_value", b"material_value", "missed_cost", b"missed_cost", "profit", b"profit", "regeneration_cost", b"regeneration_cost", "resource_cost", b"resource_cost", "steam", b"steam", "steam_cost", b"steam_cost", "vessel_cost", b"vessel_cost", "waste_cost", b"waste_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Totals: _TypeAlias = Totals  # noqa: Y015
+
+@_typing.final
+class Savings(_message.Message):
+    """What a schedule saves against the same batches and washes with no integration."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STEAM_FIELD_NUMBER: _builtins.int
+    COOLING_FIELD_NUMBER: _builtins.int
+    FRESH_WATER_FIELD_NUMBER: _builtins.int
+    DUTIES_FIELD_NUMBER: _builtins.int
+    WASHES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def steam(self) -> Global___Saving:
+        """Heating by utility (energy)."""
+
+    @_builtins.property
+    def cooling(self) -> Global___Saving:
+        """Cooling by utility (energy)."""
+
+    @_builtins.property
+    def fresh_water(self) -> Global___Saving:
+        """Fresh water (mass)."""
+
+    @_builtins.property
+    def duties(self) -> _containers.RepeatedCompositeFieldContainer[Global___Unrecovered]:
+        """The large duties that have no partner, the largest first."""
+
+    @_builtins.property
+    def washes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Unrecovered]:
+        """The washes that reuse no water, the largest first."""
+
+    def __init__(
+        self,
+        *,
+        steam: Global___Saving | None = ...,
+        cooling: Global___Saving | None = ...,
+        fresh_water: Global___Saving | None = ...,
+        duties: _abc.Iterable[Global___Unrecovered] | None = ...,
+        washes: _abc.Iterable[Global___Unrecovered] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cooling", b"cooling", "fresh_water", b"fresh_water", "steam", b"steam"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cooling", b"cooling", "duties", b"duties", "fresh_water", b"fresh_water", "steam", b"steam", "washes", b"washes"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Savings: _TypeAlias = Savings  # noqa: Y015
+
+@_typing.final
+class Saving(_message.Message):
+    """The use of one utility. `Totals` has what the schedule takes."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WITHOUT_INTEGRATION_FIELD_NUMBER: _builtins.int
+    SAVED_FIELD_NUMBER: _builtins.int
+    TARGET_FIELD_NUMBER: _builtins.int
+    without_integration: _builtins.float
+    """What the same batches and washes would take with no integration."""
+    saved: _builtins.float
+    """How much less the schedule takes; negative if it takes more."""
+    target: _builtins.float
+    """The pinch target: what they would take at least, even if their times did not matter."""
+    def __init__(
+        self,
+        *,
+        without_integration: _builtins.float = ...,
+        saved: _builtins.float = ...,
+        target: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["saved", b"saved", "target", b"target", "without_integration", b"without_integration"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Saving: _TypeAlias = Saving  # noqa: Y015
+
+@_typing.final
+class Unrecovered(_message.Message):
+    """Duties or washes of one kind that recover nothing, for one reason."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TASK_FIELD_NUMBER: _builtins.int
+    STEP_FIELD_NUMBER: _builtins.int
+    BATCHES_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    CONTAMINANT_FIELD_NUMBER: _builtins.int
+    task: _builtins.str
+    """The task's name; for a changeover's wash, that of the task before it."""
+    step: _builtins.str
+    """The step's name, for a duty of a task with steps."""
+    amount: _builtins.float
+    """What they take from utilities together (energy, or mass of fresh water)."""
+    reason: _builtins.str
+    """Why, and what to try, in words."""
+    contaminant: _builtins.str
+    """For washes: the contaminant that forbids reuse. Empty where the reason is another."""
+    @_builtins.property
+    def batches(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The ids of the batches or changeovers."""
+
+    def __init__(
+        self,
+        *,
+        task: _builtins.str = ...,
+        step: _builtins.str = ...,
+        batches: _abc.Iterable[_builtins.str] | None = ...,
+        amount: _builtins.float = ...,
+        reason: _builtins.str = ...,
+        contaminant: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amount", b"amount", "batches", b"batches", "contaminant", b"contaminant", "reason", b"reason", "step", b"step", "task", b"task"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Unrecovered: _TypeAlias = Unrecovered  # noqa: Y015
 
 @_typing.final
 class Schedule(_message.Message):
@@ -305,6 +449,7 @@ class Schedule(_message.Message):
     MISSED_ORDERS_FIELD_NUMBER: _builtins.int
     WASTE_FIELD_NUMBER: _builtins.int
     CHANGEOVERS_FIELD_NUMBER: _builtins.int
+    REGENERATIONS_FIELD_NUMBER: _builtins.int
     length: _builtins.float
     """The horizon, the makespan or the cycle length (h)."""
     @_builtins.property
@@ -351,6 +496,10 @@ class Schedule(_message.Message):
     def changeovers(self) -> _containers.RepeatedCompositeFieldContainer[Global___ChangeoverRun]:
         """Every changeover that takes time. Those without `uses` or `wash` are derived."""
 
+    @_builtins.property
+    def regenerations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Regeneration]:
+        """The runs of regenerators."""
+
     def __init__(
         self,
         *,
@@ -366,14 +515,75 @@ class Schedule(_message.Message):
         missed_orders: _abc.Iterable[_builtins.str] | None = ...,
         waste: _abc.Iterable[Global___Waste] | None = ...,
         changeovers: _abc.Iterable[Global___ChangeoverRun] | None = ...,
+        regenerations: _abc.Iterable[Global___Regeneration] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["batches", b"batches", "changeovers", b"changeovers", "heat_matches", b"heat_matches", "length", b"length", "missed_orders", b"missed_orders", "shipments", b"shipments", "start_stock", b"start_stock", "tanks", b"tanks", "vessels", b"vessels", "washes", b"washes", "waste", b"waste", "water_transfers", b"water_transfers"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["batches", b"batches", "changeovers", b"changeovers", "heat_matches", b"heat_matches", "length", b"length", "missed_orders", b"missed_orders", "regenerations", b"regenerations", "shipments", b"shipments", "start_stock", b"start_stock", "tanks", b"tanks", "vessels", b"vessels", "washes", b"washes", "waste", b"waste", "water_transfers", b"water_transfers"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Schedule: _TypeAlias = Schedule  # noqa: Y015
+
+@_typing.final
+class Regeneration(_message.Message):
+    """One run of a regenerator."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class OutletEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    REGENERATOR_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
+    END_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    OUTLET_FIELD_NUMBER: _builtins.int
+    regenerator: _builtins.str
+    """The regenerator's name."""
+    start: _builtins.float
+    """When it takes its water (h)."""
+    end: _builtins.float
+    """When that flows into its `to_tank` (h). In a cycle, times are written unwrapped."""
+    amount: _builtins.float
+    """How much (mass)."""
+    @_builtins.property
+    def outlet(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """What the water holds at the end: contaminant to concentration (ppm; derived)."""
+
+    def __init__(
+        self,
+        *,
+        regenerator: _builtins.str = ...,
+        start: _builtins.float = ...,
+        end: _builtins.float = ...,
+        amount: _builtins.float = ...,
+        outlet: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amount", b"amount", "end", b"end", "outlet", b"outlet", "regenerator", b"regenerator", "start", b"start"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Regeneration: _TypeAlias = Regeneration  # noqa: Y015
 
 @_typing.final
 class Batch(_message.Message):
@@ -581,7 +791,7 @@ Global___Discharge: _TypeAlias = Discharge  # noqa: Y015
 
 @_typing.final
 class HeatMatch(_message.Message):
-    """Heat passed between two batches that start together."""
+    """Heat passed between two batches that run at the same time."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -630,6 +840,7 @@ class VesselUse(_message.Message):
     END_TEMPERATURE_FIELD_NUMBER: _builtins.int
     STEAM_FIELD_NUMBER: _builtins.int
     COOLING_FIELD_NUMBER: _builtins.int
+    LOSS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The vessel's name."""
     mass: _builtins.float
@@ -642,6 +853,8 @@ class VesselUse(_message.Message):
     """Steam that restores it (energy; derived)."""
     cooling: _builtins.float
     """Cooling that restores it (energy; derived)."""
+    loss: _builtins.float
+    """The heat that it loses to its surroundings; negative if it gains (energy; derived)."""
     @_builtins.property
     def exchanges(self) -> _containers.RepeatedCompositeFieldContainer[Global___Exchange]:
         """The batches connected to it."""
@@ -656,10 +869,11 @@ class VesselUse(_message.Message):
         end_temperature: _builtins.float = ...,
         steam: _builtins.float = ...,
         cooling: _builtins.float = ...,
+        loss: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cooling", b"cooling", "end_temperature", b"end_temperature", "exchanges", b"exchanges", "mass", b"mass", "name", b"name", "start_temperature", b"start_temperature", "steam", b"steam"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cooling", b"cooling", "end_temperature", b"end_temperature", "exchanges", b"exchanges", "loss", b"loss", "mass", b"mass", "name", b"name", "start_temperature", b"start_temperature", "steam", b"steam"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
