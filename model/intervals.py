@@ -53,7 +53,7 @@ class IntervalModel(Model):
         self.copies: list[tuple[int, int, Expr]] = []
         self.conditions: dict[int, list[Expr]] = {}
         self.exclusive: list[list[Interval]] = []
-        self.shared: list[tuple[list[tuple[Interval, float]], float]] = []
+        self.shared: list[tuple[Sequence[tuple[Interval, float | Expr]], float]] = []
         self.circuits: list[list[tuple[int, int, Expr]]] = []
 
     def whole(self, lower: float, upper: float, guess: float) -> Expr:
@@ -329,11 +329,21 @@ class _Text:
             self._add(f"interval{{start{start} size{size} end{end}}}", [interval.on])
         return self._intervals[id(interval)]
 
-    def _cumulative(self, uses: list[tuple[Interval, float]], capacity: float) -> None:
-        whole = all(amount % 1 == 0 for _, amount in uses)
-        step = 1.0 if whole else max(amount for _, amount in uses) / _DEMAND_STEPS
+    def _cumulative(self, uses: Sequence[tuple[Interval, float | Expr]], capacity: float) -> None:
+        """A demand may be a variable whose scale is the capacity."""
+        amounts = [each if isinstance(each, Expr) else Expr(each) for _, each in uses]
+        if any(amount.terms for amount in amounts):
+            step = capacity / _DEMAND_STEPS
+        elif all(amount.constant % 1 == 0 for amount in amounts):
+            step = 1.0
+        else:
+            step = max(amount.constant for amount in amounts) / _DEMAND_STEPS
+        counted = (
+            Expr(int(a.constant / step), {index: self.steps[index] / step for index in a.terms})
+            for a in amounts
+        )
         intervals = [self._interval(interval) for interval, _ in uses]
-        demands = "".join(f"demands{{offset:{int(amount / step)}}}" for _, amount in uses)
+        demands = "".join(f"demands{_affine(amount)}" for amount in counted)
         limit = min(steps_within(capacity, step), _LARGEST)
         self._add(f"cumulative{{capacity{{offset:{limit}}} intervals:{intervals} {demands}}}")
 

@@ -10,9 +10,10 @@ from collections import defaultdict
 from dataclasses import replace
 
 from batchloom.model.cleaning import Cleaning
-from batchloom.model.plant import CompiledPlant, CompiledVessel
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
 from batchloom.model.stocks import Stock
+from batchloom.model.vessels import CompiledVessel
 from batchloom.plant.problem import Problem
 from batchloom.plant.spelling import spelled_out
 from batchloom.plant.tolerances import AMOUNT, TEMPERATURE, TIME, slack

@@ -17,11 +17,13 @@ Quality = Mapping[str, float]
 
 @dataclass
 class Junction:
-    """The washes that end, and those that start, at one instant."""
+    """The washes that end, and those that start, at one instant; and the same for treatments."""
 
     at: float
     givers: list[int] = field(default_factory=list)
     takers: list[int] = field(default_factory=list)
+    treated: list[int] = field(default_factory=list)
+    treating: list[int] = field(default_factory=list)
 
 
 def _junctions(
@@ -30,17 +32,21 @@ def _junctions(
     """The instants at which water can move, in order."""
     events = []
     for place, each in washes.items():
-        events.append((each.end, place, True))
+        events.append((each.end, place, "givers"))
         if each.wash.outlet is None:
-            events.append((each.start, place, False))
+            events.append((each.start, place, "takers"))
+    for place, treatment in enumerate(structure.treatments):
+        events.append((treatment.end, place, "treated"))
+        if not treatment.under_way:
+            events.append((treatment.start, place, "treating"))
     times = [time for time, _, _ in events]
     if plant.cyclic:
         times = [time - lap_of(time, structure.length) * structure.length for time in times]
     found = []
     for group in instants(times):
         found.append(Junction(times[group[0]]))
-        for _, place, gives in (events[member] for member in group):
-            (found[-1].givers if gives else found[-1].takers).append(place)
+        for _, place, role in (events[member] for member in group):
+            getattr(found[-1], role).append(place)
     return found
 
 
@@ -54,8 +60,18 @@ def _mix(streams: Iterable[tuple[float, Quality]]) -> tuple[float, dict[str, flo
     return water, loads
 
 
+def _pour(tanks: list[TankState], tank: int, amount: float, quality: Quality) -> None:
+    water, loads = _mix([tanks[tank], (amount, quality)])
+    if water > 0:
+        tanks[tank] = TankState(water, {name: load / water for name, load in loads.items()})
+
+
+def _draw(tanks: list[TankState], tank: int, amount: float) -> None:
+    tanks[tank] = tanks[tank]._replace(amount=max(0.0, tanks[tank].amount - amount))
+
+
 class Mixing:
-    """The water in each wash with its outlet, and each tank after each junction."""
+    """The water in each wash and treatment with its outlet, and each tank after each junction."""
 
     def __init__(self, plant: CompiledPlant, structure: Structure) -> None:
         self.plant, self.structure = plant, structure
@@ -63,6 +79,12 @@ class Mixing:
         self.junctions = _junctions(plant, structure, self.washes)
         self.water: dict[int, float] = {}
         self.outlets: dict[int, Quality] = {}
+        self.treats = [treatment.amount for treatment in structure.treatments]
+        self.regenerators = [plant.regenerators[t.regenerator] for t in structure.treatments]
+        self.cleaned: list[Quality] = [
+            each.given.running.outlet if each.given.running and treatment.under_way else {}
+            for each, treatment in zip(self.regenerators, structure.treatments, strict=True)
+        ]
         self.tanks: list[list[TankState]] = []
         self.start = list(structure.tanks)
         self.inflows: dict[int, list[Transfer]] = defaultdict(list)
@@ -81,7 +103,7 @@ class Mixing:
     def follow(self) -> Mixing:
         """Work out the concentrations; in a cycle, lap after lap until they repeat."""
         for _ in range(SOLVERS.mixing_laps if self.plant.cyclic else 1):
-            before, tanks, self.tanks = dict(self.outlets), self.start, []
+            before, tanks, self.tanks = [*self.outlets.values(), *self.cleaned], self.start, []
             for junction in self.junctions:
                 tanks = self._pass(junction, tanks)
                 self.tanks.append(tanks)
@@ -92,8 +114,8 @@ class Mixing:
                 for first, last in zip(self.start, tanks, strict=True)
             ]
             changes = (
-                abs(value - before[place].get(name, 0.0))
-                for place, outlet in self.outlets.items()
+                abs(value - old.get(name, 0.0))
+                for old, outlet in zip(before, [*self.outlets.values(), *self.cleaned], strict=True)
                 for name, value in outlet.items()
             )
             if max(changes, default=0.0) < ROUNDING:
@@ -101,40 +123,64 @@ class Mixing:
         return self
 
     def mended(self) -> Structure:
-        """The structure with fresh water in place of any reuse that is missing or too dirty."""
-        tanks = self.start
+        """The structure with fresh water in place of any reuse that is missing or too dirty.
+
+        A treatment goes where its water is not there, or has no room afterwards.
+        """
+        tanks, overflowing = self.start, set[int]()
         for junction in self.junctions:
-            self._limit_to_supply(junction, tanks, pass_through=True)
-            after = self._pass(junction, tanks, mend=True)
-            limits = zip(after, self.plant.problem.water.tanks, strict=True)
-            if any(state.amount > tank.capacity * (1 + ROUNDING) for state, tank in limits):
-                self._limit_to_supply(junction, tanks, pass_through=False)
+            for pass_through in (True, False):
+                self._limit_to_supply(junction, tanks, pass_through)
                 after = self._pass(junction, tanks, mend=True)
+                if not (full := self._overfull(after)):
+                    break
+            for place in (p for p in junction.treated if self.regenerators[p].target in full):
+                overflowing.add(place)
+                _draw(after, self.regenerators[place].target, self.treats[place])
             tanks = after
+        planned = list(enumerate(self.structure.treatments))
+        if overflowing:
+            others = tuple(each for place, each in planned if place not in overflowing)
+            return Mixing(self.plant, replace(self.structure, treatments=others)).mended()
         runs = list(self.structure.runs)
         for place in (place for junction in self.junctions for place in junction.takers):
             reused = sum(transfer.amount for transfer in self.inflows[place])
             set_fresh(runs, place, max(0.0, self.water[place] - reused))
         lists = [*self.inflows.values(), *self.deposits.values()]
-        transfers = tuple(t for transfers in lists for t in transfers if t.amount > 0)
-        return replace(self.structure, runs=tuple(runs), transfers=transfers)
+        return replace(
+            self.structure,
+            runs=tuple(runs),
+            transfers=tuple(t for transfers in lists for t in transfers if t.amount > 0),
+            treatments=tuple(each for place, each in planned if self.treats[place]),
+        )
+
+    def _overfull(self, states: list[TankState]) -> set[int]:
+        tanks = enumerate(self.plant.problem.water.tanks)
+        return {n for n, tank in tanks if states[n].amount > tank.capacity * (1 + ROUNDING)}
 
     def _pass(
         self, junction: Junction, before: list[TankState], mend: bool = False
     ) -> list[TankState]:
         """One instant: the tanks' inflows mix in, and then the washes take their water."""
         tanks = list(before)
+        for place in junction.treated:
+            _pour(tanks, self.regenerators[place].target, self.treats[place], self.cleaned[place])
         for giver in junction.givers:
             for _, _, tank, amount in self.deposits[giver]:
                 assert tank is not None
-                water, loads = _mix([tanks[tank], (amount, self.outlets[giver])])
-                if water > 0:
-                    tanks[tank] = TankState(water, {k: v / water for k, v in loads.items()})
+                _pour(tanks, tank, amount, self.outlets[giver])
         for taker in junction.takers:
             self._run_wash(taker, tanks, mend)
             for _, _, tank, amount in self.inflows[taker]:
                 if tank is not None:
-                    tanks[tank] = tanks[tank]._replace(amount=max(0.0, tanks[tank].amount - amount))
+                    _draw(tanks, tank, amount)
+        for place in junction.treating:
+            regenerator = self.regenerators[place]
+            level, quality = tanks[regenerator.source]
+            if mend and level < self.treats[place] * (1 - EXACT_NOISE):
+                self.treats[place] = 0.0
+            self.cleaned[place] = regenerator.cleaned(quality)
+            _draw(tanks, regenerator.source, self.treats[place])
         return tanks
 
     def _run_wash(self, place: int, tanks: list[TankState], mend: bool) -> None:
@@ -162,6 +208,10 @@ class Mixing:
         left: dict[int | None, float] = {giver: self.water[giver] for giver in junction.givers}
         levels = [tank.amount for tank in tanks]
         room = [tank.capacity for tank in self.plant.problem.water.tanks]
+        for place in junction.treated:
+            levels[self.regenerators[place].target] += self.treats[place]
+        for place in junction.treating if pass_through else ():
+            room[self.regenerators[place].source] += self.treats[place]
         for taker in junction.takers:
             for position, transfer in enumerate(self.inflows[taker]):
                 if transfer.tank is None:
@@ -177,6 +227,9 @@ class Mixing:
                 left[giver] -= amount
                 levels[tank] += amount
                 self.deposits[giver][position] = transfer._replace(amount=amount)
+        self._limit_draws(junction, levels)
+
+    def _limit_draws(self, junction: Junction, levels: list[float]) -> None:
         for taker in junction.takers:
             for position, transfer in enumerate(self.inflows[taker]):
                 if transfer.tank is not None:

@@ -5,59 +5,27 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Container, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 from batchloom.model.algebra import ONE, Expr, total
 from batchloom.model.cleaning import Cleaning, CompiledChangeover, compile_changeover
 from batchloom.model.recipes import Recipe, make_recipe, with_resource_costs
+from batchloom.model.regenerators import compile_regenerators
 from batchloom.model.resources import Resources
 from batchloom.model.steps import CompiledStep, energy_per_kj_kg
 from batchloom.model.stocks import Arrival, Stock, compile_arrivals, compile_stocks
 from batchloom.model.tolerances import ROUNDING
 from batchloom.model.under_way import changeover_recipe, fixed_recipe, left_unit_at
+from batchloom.model.utilities import Utilities
+from batchloom.model.vessels import CompiledVessel
 from batchloom.plant.clock import downtime_windows
-from batchloom.plant.features import Feature, features_of
+from batchloom.plant.features import Feature, features_of, has_timed_links
 from batchloom.plant.problem import FixedBatch, Order, Problem, Unit, Vessel, is_after_horizon
 from batchloom.plant.rule_table import Method, proves, supports
 from batchloom.plant.spelling import spelled_out
 from batchloom.plant.tolerances import TIME
 from batchloom.plant.verifier.goals import length_range
-
-
-@dataclass(frozen=True)
-class CompiledVessel:
-    """A heat storage vessel in linear terms. `given` is how the problem states it.
-
-    Its variables are the heat capacity C and the content E = C × (T − min_temperature), so that
-    balances and temperature limits are both linear. One that is `restored` must end at a set
-    content, and if it is `sealed` it must get there without utilities.
-    """
-
-    given: Vessel
-    per_mass: float
-    connections: int
-    restored: bool
-    sealed: bool
-
-    @property
-    def span(self) -> float:
-        """The range of its temperature."""
-        return self.given.max_temperature - self.given.min_temperature
-
-    @property
-    def least(self) -> float:
-        """The smallest heat capacity."""
-        return self.given.min_mass * self.per_mass
-
-    @property
-    def most(self) -> float:
-        """The largest heat capacity."""
-        return self.given.max_mass * self.per_mass
-
-    def above_floor(self, temperature: float) -> float:
-        """A temperature counted from the vessel's lowest."""
-        return temperature - self.given.min_temperature
 
 
 class CompiledPlant:
@@ -90,7 +58,9 @@ class CompiledPlant:
         self.per_hour = self.cyclic or problem.goal.max_profit_rate is not None
         self.period: tuple[float, float] | None = None
         self.stocks = compile_stocks(problem)
-        self.resources = Resources(problem)
+        self.resources = Resources(problem, problem.resources)
+        self.utilities = Utilities(problem)
+        self.regenerators = list(compile_regenerators(problem))
         self.units = {unit.name: unit for unit in problem.units}
         self.modes = {
             (task.name, mode.unit): with_resource_costs(
@@ -102,7 +72,7 @@ class CompiledPlant:
         self.changeovers = {u.name: self._rules(u) for u in problem.units if u.changeovers}
         self.finished: list[FixedBatch] = []
         self._prepared: set[str] = set()
-        fixed = [*self._fixed_batches(), *self._running_changeovers()]
+        fixed = self.utilities.excuse([*self._fixed_batches(), *self._running_changeovers()])
         self.recipes = [*self.modes.values(), *fixed, *pins]
         self.shortest, self.longest = _length_range(problem, self.recipes)
         self.vessels = [self._compile_vessel(vessel) for vessel in problem.heat.vessels]
@@ -185,8 +155,9 @@ class CompiledPlant:
 
     @cached_property
     def features(self) -> frozenset[Feature]:
-        """What the problem uses."""
-        return features_of(self.problem)
+        """What the problem uses. The ends of a campaign hold its repeats."""
+        repeats = self.closed is not None and has_timed_links(self.problem)
+        return features_of(self.problem) | ({Feature.REPEATED_LINKS} if repeats else set())
 
     def suits(self, method: Method) -> bool:
         """Whether the rule table lets a method be used on this plant."""
@@ -280,11 +251,13 @@ class CompiledPlant:
 
     @cached_property
     def water_at_start(self) -> float:
-        """The water that tanks and running washes hold at time 0, which ends as effluent."""
+        """What tanks, washes and regenerators hold at time 0, which ends as effluent."""
         if self.cyclic:
             return 0.0
         running = (r.wash.max_water for r in self.recipes if r.wash and r.wash.outlet is not None)
-        return sum(running) + sum(tank.start_amount for tank in self.problem.water.tanks)
+        water = self.problem.water
+        treated = (each.running.amount for each in water.regenerators if each.running)
+        return sum(running) + sum(treated) + sum(tank.start_amount for tank in water.tanks)
 
     @cached_property
     def recycles_water(self) -> bool:
@@ -297,6 +270,7 @@ class CompiledPlant:
     def dirtiest(self) -> dict[str, float]:
         """The highest concentration that each contaminant can have anywhere."""
         limits = [dict(tank.start_concentration) for tank in self.problem.water.tanks]
+        limits += [dict(r.running.outlet) for r in self.problem.water.regenerators if r.running]
         for wash in self.washes:
             limits.append({name: soil.max_outlet for name, soil in wash.soils.items()})
             limits.append(dict(wash.outlet or {}))
@@ -313,9 +287,8 @@ class CompiledPlant:
         return bool(wash.uses) or (allowed and self.recycles_water and recipe.wet)
 
     def utility_price(self, step: CompiledStep) -> float:
-        """What each unit of a step's duty costs where nothing is recovered."""
-        heat = self.problem.heat
-        return heat.cooling_price if step.hot else heat.steam_price if step.cold else 0.0
+        """What each unit of a step's duty costs on utilities, at the lowest tariff."""
+        return self.utilities.lowest_price(step)
 
     def margin(self, recipe: Recipe) -> tuple[float, float]:
         """What a batch earns on utilities alone, without its water: fixed, and per mass."""
@@ -342,7 +315,7 @@ class CompiledPlant:
             for a in self.arrivals
             if a.material in self.stocks
         ]
-        times += self.resources.times(until)
+        times += self.resources.times(until) + self.utilities.times(until)
         times += [due for _, _, due in self.due_orders]
         times += [*(self.closed or ()), *(self.period or ())]
         for unit in self.units:
@@ -401,14 +374,13 @@ class CompiledPlant:
         room = giving.inlet - taking.inlet - heat.min_approach
         if not heat.direct or room < -ROUNDING or hot.unit == cold.unit:
             return None
-        if heat.steam_price + heat.cooling_price <= 0:
+        if not (self.utilities.matters(giving) or self.utilities.matters(taking)):
             return None
         if any((f.hot_task, f.cold_task) == (hot.task, cold.task) for f in heat.forbidden_matches):
             return None
         if not (_may_have(giving, cold, taking) and _may_have(taking, hot, giving)):
             return None
-        changes = abs(giving.inlet - giving.outlet), abs(taking.inlet - taking.outlet)
-        shares = [min(1.0, room / change) if change else 1.0 for change in changes]
+        shares = [min(1.0, room / s.change) if s.change else 1.0 for s in (giving, taking)]
         return (shares[0], shares[1]) if min(shares) > 0 else None
 
     def vessel_target(self, vessel: CompiledVessel, capacity: Expr, first: Expr) -> Expr:
@@ -416,16 +388,26 @@ class CompiledPlant:
         end = vessel.given.end_temperature
         return first if end is None or self.cyclic else capacity * vessel.above_floor(end)
 
-    def vessel_limit(self, vessel: CompiledVessel, step: CompiledStep) -> float | None:
-        """How far above its floor a vessel may be (hot step) or must be (cold), if it can."""
+    def approach_at(self, vessel: CompiledVessel, step: CompiledStep, share: float) -> float:
+        """The temperature above a vessel's floor that just reaches a share of a step's range."""
+        short = (1 - share) * step.change if vessel.divides(step) else 0.0
+        return vessel.above_floor(
+            step.outlet + step.sign * (short - self.problem.heat.min_approach)
+        )
+
+    def vessel_limit(
+        self, vessel: CompiledVessel, step: CompiledStep, share: float = 1.0
+    ) -> float | None:
+        """How far above its floor a vessel may be (hot step) or must be (cold), if it can.
+
+        With a `share` of 0, that is for the least exchange that the vessel allows.
+        """
         if step.partner and step.partner.vessel != vessel.given.name:
             return None
-        approach = self.problem.heat.min_approach
-        if step.hot and (limit := vessel.above_floor(step.outlet - approach)) >= 0:
+        limit = self.approach_at(vessel, step, share)
+        if step.hot and limit >= 0:
             return min(limit, vessel.span)
-        if step.cold and (limit := vessel.above_floor(step.outlet + approach)) <= vessel.span:
-            return max(limit, 0.0)
-        return None
+        return max(limit, 0.0) if step.cold and limit <= vessel.span else None
 
     def net_share(self, recipe: Recipe, material: str) -> float:
         """What a batch makes of a material, less what it uses, for each unit of its size."""
@@ -461,7 +443,7 @@ class CompiledPlant:
 
 def _may_have(step: CompiledStep, recipe: Recipe, other: CompiledStep) -> bool:
     """Whether what is decided about a step lets it have a step of that recipe as its partner."""
-    if step.partner is None:
+    if step.partner is None or step.partner.any_batch:
         return True
     named = recipe.pin is not None and recipe.pin.id == step.partner.batch
     return named and other.partner is not None and step.partner.step in ("", other.name)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise
 from operator import itemgetter
@@ -29,9 +29,9 @@ class Resources:
     Levels are stated against those, as shortages and as surcharges.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, resources: Iterable[Resource]) -> None:
         self.problem = problem
-        self.given = {resource.name: resource for resource in problem.resources}
+        self.given = {resource.name: resource for resource in resources}
         self.capacities = {name: max(_values(r, "capacity")) for name, r in self.given.items()}
         self.prices = {name: min(_values(r, "price")) for name, r in self.given.items()}
         self._facts: dict[str, list[Spell]] = defaultdict(list)
@@ -50,6 +50,11 @@ class Resources:
         spells = (s for name in self.given for kind in self._spells(name, until) for s in kind)
         return [time for spell in spells for time in spell[:2]]
 
+    def reserve(self, name: str, spell: Spell) -> None:
+        """Take an amount that a fact holds out of a capacity."""
+        self._facts[name].append(spell)
+        self._known.clear()
+
     def set_aside(self, fact: Recipe) -> Recipe:
         """Take what a fact holds out of the capacities, and return it with the cost instead."""
         wash, cost = fact.wash, fact.cost
@@ -59,11 +64,10 @@ class Resources:
         for name, amount, first, last in fact.holdings:
             if running or first <= len(fact.steps):
                 start, end = times[first], times[last]
-                self._facts[name].append(Spell(start, end, amount))
+                self.reserve(name, Spell(start, end, amount))
                 dearer = (s for s in self.surcharges(name, end) if s.end > start)
                 cost += amount * self.prices[name] * (end - start)
                 cost += amount * sum(s.value * (s.end - max(s.start, start)) for s in dearer)
-        self._known.clear()
         return replace(
             fact,
             cost=cost,

@@ -21,6 +21,7 @@ from batchloom.plant.result import (
     Discharge,
     Exchange,
     HeatMatch,
+    Regeneration,
     Schedule,
     Shipment,
     TankStart,
@@ -58,6 +59,7 @@ def to_schedule(plant: CompiledPlant, structure: Structure) -> Schedule:
         missed_orders=tuple(names[place] for place in sorted(structure.missed)),
         waste=tuple(sorted(_waste(plant, structure), key=lambda each: each.time)),
         water_transfers=tuple(_transfers(plant, structure, ids)),
+        regenerations=tuple(_regenerations(plant, structure)),
         start_stock=start_stocks(plant, structure) if plant.cyclic else {},
         tanks=tuple(_tank_starts(plant, structure)) if plant.cyclic else (),
         shipments=tuple(
@@ -243,7 +245,7 @@ def _vessels(
             for place in order
             for run, link in on_vessel([structure.runs[place]], number)
         )
-        if not exchanges and (given.end_temperature is None or plant.cyclic):
+        if not exchanges and (given.end_temperature is None or plant.cyclic or vessel.rent):
             continue
         temperature = None if plant.cyclic else given.start_temperature
         if temperature is None:
@@ -268,6 +270,14 @@ def _transfers(
             from_tank=name if giver is None else "",
             to_tank=name if taker is None else "",
             amount=_amount(amount),
+        )
+
+
+def _regenerations(plant: CompiledPlant, structure: Structure) -> Iterator[Regeneration]:
+    for number, start, end, amount, _ in sorted(structure.treatments, key=lambda t: t.start):
+        name = plant.regenerators[number].given.name
+        yield Regeneration(
+            regenerator=name, start=clean_time(start), end=clean_time(end), amount=_amount(amount)
         )
 
 

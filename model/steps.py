@@ -9,22 +9,29 @@ from typing import NamedTuple
 from batchloom.model.cleaning import amounts_held
 from batchloom.plant.problem import KG_PER_MASS, KJ_PER_ENERGY, Mode, Problem, Step, Task
 
+STEAM, COOLING = "steam", "cooling"
+
 
 class Partner(NamedTuple):
     """The only heat partner that a step may have: a step of a pinned batch, a vessel, or none.
 
-    Without `step` it is the one under way. With `energy`, just that must pass.
+    Without `step` it is the one under way. With `energy`, just that must pass. With
+    `any_batch`, it may be matched with whichever batch overlaps it.
     """
 
     batch: str = ""
     step: str = ""
     vessel: str = ""
     energy: float | None = None
+    any_batch: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class CompiledStep:
-    """A part of a batch with one duty. `uses` are its own, beside those of the whole batch."""
+    """A part of a batch with one duty. `uses` are its own, beside those of the whole batch.
+
+    One that is `excused` belongs to a fact, whose load is taken out of the peak limit already.
+    """
 
     name: str
     duration: float
@@ -37,6 +44,8 @@ class CompiledStep:
     duty_per_mass: float
     uses: Mapping[str, float]
     partner: Partner | None = None
+    price: float | None = None
+    excused: bool = False
 
     def hours(self, size: float) -> float:
         """Its duration in a batch of that size."""
@@ -45,6 +54,22 @@ class CompiledStep:
     def heat(self, size: float) -> float:
         """Its duty in a batch of that size."""
         return self.duty + self.duty_per_mass * size
+
+    def rate(self, size: float) -> float:
+        """Its duty per hour. For a batch that takes no time, that of a slightly larger one."""
+        if hours := self.hours(size):
+            return self.heat(size) / hours
+        return self.duty_per_mass / self.duration_per_mass if self.duration_per_mass else 0.0
+
+    @property
+    def change(self) -> float:
+        """By how much its temperature changes."""
+        return abs(self.inlet - self.outlet)
+
+    @property
+    def utility(self) -> str:
+        """The utility whose tariffs and limit apply to it, if any."""
+        return "" if self.price is not None else COOLING if self.hot else STEAM if self.cold else ""
 
     @property
     def sign(self) -> float:
@@ -91,6 +116,7 @@ def _compiled(problem: Problem, step: Step) -> CompiledStep:
         duty=step.duty,
         duty_per_mass=step.duty_per_mass + sensible,
         uses=amounts_held(step.uses),
+        price=change.price if change else None,
     )
 
 

@@ -169,6 +169,20 @@ class Transfer(NamedTuple):
     amount: float
 
 
+class Treatment(NamedTuple):
+    """A run of a regenerator. One that is under way gives its tank no more than `amount`."""
+
+    regenerator: int
+    start: float
+    end: float
+    amount: float
+    under_way: bool = False
+
+    def shifted(self, hours: float) -> Treatment:
+        """The same run at another time."""
+        return self._replace(start=self.start + hours, end=self.end + hours)
+
+
 class VesselState(NamedTuple):
     """A vessel's heat capacity, its content at time 0, and the heat that restores it."""
 
@@ -201,6 +215,13 @@ class Structure:
     shortfall: float = 0.0
     missed: frozenset[int] = frozenset()
     wasted: Mapping[int, float] = field(default_factory=dict)
+    treatments: tuple[Treatment, ...] = ()
+
+    def laps(self, run: Run, link: Link) -> int:
+        """In a cycle: how many repeats after a run's own its partner belongs to."""
+        assert link.partner is not None
+        other = self.runs[link.partner].span(link.partner_step)
+        return laps_apart(run.span(link.step), other, self.length)
 
     def only(self, places: list[int]) -> Structure:
         """The structure with just those runs, in that order, and the links between them."""
@@ -219,6 +240,11 @@ class Structure:
 def lap_of(time: float, length: float) -> int:
     """The repeat of a cycle in which an unwrapped time falls."""
     return math.floor((time + SAME_TIME) / length)
+
+
+def laps_apart(own: tuple[float, float], other: tuple[float, float], length: float) -> int:
+    """By how many repeats of a cycle another period must move, to overlap one the most."""
+    return round((sum(own) - sum(other)) / (2 * length))
 
 
 def instants(times: list[float]) -> list[list[int]]:

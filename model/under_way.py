@@ -66,6 +66,8 @@ def _steps_left(problem: Problem, modes: Modes, batch: FixedBatch) -> Iterator[C
     spans = pairwise([batch.start, *marks, real_end(modes, batch)])
     naming = (other.id for other in problem.fixed_batches if other.partner_batch == batch.id)
     partner = Partner(batch.partner_batch or next(naming, ""), vessel=batch.partner_vessel)
+    if problem.heat.overlapping and partner == Partner() and not batch.had_partner:
+        partner = Partner(any_batch=True)
     for step, (start, end) in zip(recipe.steps, spans, strict=True):
         if end > SAME_TIME:
             left = end - max(start, 0.0)

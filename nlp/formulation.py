@@ -10,12 +10,13 @@ from batchloom.model.plant import CompiledPlant
 from batchloom.model.states import heat_stored_by, on_vessel
 from batchloom.model.structure import Change, Delivery, Link, Run, Structure, VesselState, lap_of
 from batchloom.model.tolerances import ROUNDING, SAME_TIME, SOLVER_NOISE
-from batchloom.nlp.heat import VesselVariables, add_heat
+from batchloom.nlp.heat import add_heat
 from batchloom.nlp.outflows import add_outflows
 from batchloom.nlp.program import BatchVariables, Freedom, Program
 from batchloom.nlp.resources import add_resources
 from batchloom.nlp.stocks import Stocks
 from batchloom.nlp.timing import add_timing
+from batchloom.nlp.vessels import VesselVariables
 from batchloom.nlp.water import add_water
 
 _Key = TypeVar("_Key")
@@ -34,6 +35,10 @@ class Formulation(Program):
         self.water = add_water(self)
         self.profit = total(self.earnings)
         self.shortfall = total(self.shortfalls)
+
+    def has_moved(self, values: Sequence[float]) -> bool:
+        """Whether a solution has left the point at which the tangents are exact."""
+        return any(abs(span.at(values) - at) > SAME_TIME for span, at in self.spans)
 
     def read(self, values: Sequence[float]) -> Structure:
         """The structure with the solution's numbers, less the links that carry nothing."""

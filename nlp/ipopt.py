@@ -12,6 +12,7 @@ from batchloom.model.algebra import Expr, Floats, Indices, scaled
 from batchloom.nlp.bilinear import Bilinear
 from batchloom.nlp.tuning import CONTINUOUS
 
+_SMALL_DECAY = 1e-5  # below it, that is right to 5e-12
 _OPTIONS: dict[str, Any] = {
     "print_time": False,
     "show_eval_warnings": False,
@@ -36,9 +37,11 @@ def solve_nonlinear(program: Bilinear, seconds: float) -> list[float] | None:
         return None
     matrix = scaled(program)
     count = len(matrix.scale)
-    free = np.setdiff1d(np.arange(count), list(program.products))
+    free = np.setdiff1d(np.arange(count), [*program.products, *program.decays])
     x = casadi.MX.sym("x", len(free))
     columns = _sparse(free, np.arange(len(free)), np.ones(len(free)), count, len(free)) @ x
+    if program.decays:
+        columns = columns + _decays(program, matrix.scale, columns)
     if program.products:
         made = np.array(list(program.products))
         left, right = (
@@ -64,6 +67,18 @@ def solve_nonlinear(program: Bilinear, seconds: float) -> list[float] | None:
     values = np.zeros(count)
     values[free] = np.array(found["x"]).ravel() * matrix.scale[free]
     return list(values.tolist()) if np.isfinite(values).all() else None
+
+
+def _decays(program: Bilinear, scale: Floats, columns: Any) -> Any:
+    """`kept` and `mean_kept`, in their own columns. Near 0, the latter is `kept` of half."""
+    arguments, means = zip(*program.decays.values(), strict=True)
+    x = _affine(arguments, scale, columns)
+    safe = casadi.fmax(x, _SMALL_DECAY)
+    mean = casadi.if_else(x > _SMALL_DECAY, -casadi.expm1(-safe) / safe, casadi.exp(-x / 2))
+    is_mean = casadi.DM(np.array(means, dtype=float))
+    made = np.array(list(program.decays))
+    place = _sparse(made, np.arange(len(made)), 1 / scale[made], len(scale), len(made))
+    return place @ (is_mean * mean + (1 - is_mean) * casadi.exp(-x))
 
 
 def _independent_rows(program: Bilinear, equalities: Any) -> list[bool]:

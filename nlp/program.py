@@ -13,7 +13,8 @@ from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
 from batchloom.model.sequence import unit_orders, with_changeovers
 from batchloom.model.structure import Run, Structure, lap_of
-from batchloom.model.tolerances import APART, DISTINCT
+from batchloom.model.tolerances import APART, DISTINCT, ROUNDING, SAME_TIME
+from batchloom.model.vessels import kept, mean_kept
 from batchloom.nlp.bilinear import Bilinear
 
 _LAPS = 3  # a cycle's batch starts within one repeat, and its output may wait through another
@@ -28,12 +29,16 @@ class Freedom:
     `loose`: stock movements keep only the order that the present sizes need.
     `water_only`: batches are as they are, and water may take every link that their times allow.
     `soft_demands`: demands may go unmet, which counts as shortfall.
+    `settled`: the hours over which a vessel leaks or costs are held, and treatments keep their
+    least amounts. Otherwise a linear program follows the tangent, and is valid only where those
+    hours stay.
     """
 
     exact: bool = False
     loose: bool = False
     water_only: bool = False
     soft_demands: bool = False
+    settled: bool = False
 
 
 class Event(NamedTuple):
@@ -98,6 +103,7 @@ class Program(Bilinear):
         self.freedom = freedom
         self.factors: set[int] = set()
         self.shares_held = False
+        self.spans: list[tuple[Expr, float]] = []
         self.earnings: list[Expr] = []
         self.shortfalls: list[Expr] = []
         self.waste_shares: list[Expr] = []
@@ -130,10 +136,61 @@ class Program(Bilinear):
             return factor
         return Expr(min(value, upper))
 
-    def share(self, value: float) -> Expr:
-        """A factor that is a part of a batch's duration."""
+    def share(self, value: float, upper: float = 1.0) -> Expr:
+        """A factor that is a part of a batch's duration, or of its range of temperatures."""
         self.shares_held = True
-        return self.factor(value, 1.0)
+        return self.factor(value, upper)
+
+    def prorated(
+        self, amount: Expr, part: Expr, hours: Expr, rates: tuple[float, float], most: float
+    ) -> list[Expr]:
+        """`amount × part / hours`, or two estimates that it lies between.
+
+        Those agree wherever `part / hours` keeps its value, which is at `most` that. The amount
+        per hour lies within the `rates`.
+        """
+        if rates[0] == rates[1]:
+            return [part * rates[0]]
+        value = min(max(self.guess(part) / max(self.guess(hours), SAME_TIME), 0.0), most)
+        excess = part - hours * value
+        if all(abs(weight) <= ROUNDING * most for weight in excess.terms.values()):
+            return [amount * value]
+        ratio = self.share(value, most)
+        if not self.freedom.exact:
+            return [amount * value + excess * rate for rate in rates]
+        self.equal(self.times(ratio, hours), part)
+        return [self.times(ratio, amount)]
+
+    def span(self, hours: Expr, at: float) -> Expr:
+        """Hours on which something depends other than linearly, with their present value."""
+        if not any(hours.terms.values()):
+            return Expr(max(0.0, hours.constant))
+        self.shares_held = True
+        if self.freedom.settled:
+            self.equal(hours, at)
+            return Expr(at)
+        span = self.factor(at, self.latest) if self.freedom.exact else self.clock(at)
+        self.equal(span, hours)
+        self.spans.append((span, at))
+        return span
+
+    def kept(self, decay: Expr, mean: bool) -> Expr:
+        """`kept` or `mean_kept` of a multiple of a span, or in a linear program its tangent."""
+        if self.freedom.exact or not decay.terms:
+            column = self.decay(decay, mean)
+            self.factors.update(column.terms)
+            return column
+        at = self.guess(decay)
+        if not mean:
+            return (decay - at) * -kept(at) + kept(at)
+        slope = (kept(at) - mean_kept(at)) / at if at > SAME_TIME else -1 / 2
+        return (decay - at) * slope + mean_kept(at)
+
+    def tangent(self, timed: Expr, other: Expr) -> Expr:
+        """What depends on a span, times something else; in a linear program, the tangent."""
+        if self.freedom.exact:
+            return self.times(timed, other)
+        return other * self.guess(timed) + (timed - self.guess(timed)) * self.guess(other)
 
     def wrapped(self, event: Event) -> Event:
         """An event on a cycle's own clock."""

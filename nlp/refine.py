@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from batchloom.model.algebra import INF, ZERO, Expr, Model, total
 from batchloom.model.budget import Budget
@@ -15,6 +16,9 @@ from batchloom.nlp.formulation import Formulation, WaterOnly
 from batchloom.nlp.program import Freedom, Program
 from batchloom.nlp.tuning import CONTINUOUS
 from batchloom.nlp.windows import solve_in_windows
+
+_SETTLED = Freedom(settled=True)
+_NEARLY = 1 - EXACT_NOISE
 
 TieBreak = Callable[[Formulation], Expr]
 """What to minimise among equally good plans, in units of about an hour of one batch."""
@@ -113,11 +117,37 @@ class Refiner:
         return best
 
     def linear(self, structure: Structure, freedom: Freedom) -> Structure | None:
-        """The optimum with concentrations and shares held."""
+        """The optimum with concentrations and shares held.
+
+        One that followed tangents, or has treatments that are too small, is then settled.
+        """
+        found, moved = self._simplex(structure, freedom)
+        if found is None:
+            return None
+        regenerators = self.plant.regenerators
+        large = tuple(
+            each
+            for each in found.treatments
+            if each.under_way or each.amount >= regenerators[each.regenerator].least * _NEARLY
+        )
+        if not moved and large == found.treatments:
+            return found
+        best, _ = self._simplex(found, _SETTLED)
+        if large != found.treatments:
+            without, _ = self._simplex(replace(found, treatments=large), _SETTLED)
+            best = self._keep_better(best, without)
+        if moved:  # a tangent can mislead
+            best = self._keep_better(best, self._simplex(structure, _SETTLED)[0])
+        return best
+
+    def _simplex(self, structure: Structure, freedom: Freedom) -> tuple[Structure | None, bool]:
+        """The solution of one linear program, and whether it has moved along a tangent."""
         program = Formulation(self.plant, structure, freedom)
         self._shares_held |= program.shares_held
         values = self.maximise(program, lambda: solve_linear(program, self.budget.left).values)
-        return None if values is None else program.read(values)
+        return (
+            (None, False) if values is None else (program.read(values), program.has_moved(values))
+        )
 
     def maximise(
         self, program: Formulation, solve: Callable[[], list[float] | None]
@@ -170,7 +200,7 @@ class Refiner:
         return None if values is None else self.linear(program.read(values), Freedom())
 
     def _ipopt(self, program: Program) -> list[float] | None:
-        if not program.products or self.budget.left <= 0:
+        if not (program.products or program.decays) or self.budget.left <= 0:
             return None
         from batchloom.nlp.ipopt import solve_nonlinear  # CasADi takes a while to import
 

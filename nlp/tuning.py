@@ -19,6 +19,8 @@ class ContinuousTuning:
     overdue: float = 1e-3
     # h: of one batch's delay that throwing a whole amount away counts, where both are free
     waste_hours: float = 100.0
+    # factor: by which a step or an overlap may shorten in one exact program; it bounds a variable
+    shrinking: float = 100.0
     # passes: of reordering events, or of Dinkelbach's method; later ones seldom gain
     rounds: int = 4
     # batches: in one IPOPT program; beyond that its time grows faster than that of windows

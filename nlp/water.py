@@ -1,4 +1,4 @@
-"""Rule 6 in the continuous program: washes, reuse and tanks, with exact mixing (3.40–3.90).
+"""Rules 6 and 10 in the continuous program: water, with exact mixing (3.40–3.90).
 
 Concentrations are upper limits: each balance says that a stream holds no more than its
 concentration claims. A solution is then valid whether the concentrations are variables or held.
@@ -9,14 +9,23 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from batchloom.model.algebra import INF, ZERO, Expr, total
 from batchloom.model.mixing import Junction, Mixing, Quality
-from batchloom.model.structure import Structure, TankState, Transfer, owner, set_fresh
-from batchloom.model.tolerances import APART, DISTINCT, ROUNDING, SOLVER_NOISE
+from batchloom.model.structure import (
+    Structure,
+    TankState,
+    Transfer,
+    Treatment,
+    lap_of,
+    owner,
+    set_fresh,
+)
+from batchloom.model.tolerances import APART, DISTINCT, ESTIMATE_NOISE, ROUNDING, SOLVER_NOISE
 from batchloom.nlp.program import Event, Program
+from batchloom.nlp.regenerators import TreatmentVariables, add_treatments
 from batchloom.plant.tolerances import AMOUNT
 
 Link = tuple[int | None, int | None, int | None]
@@ -31,6 +40,7 @@ class WaterVariables:
     fresh: dict[int, Expr] = field(default_factory=dict)
     flows: dict[Link, Expr] = field(default_factory=dict)
     tanks: list[tuple[Expr, _Limits]] = field(default_factory=list)
+    treatments: list[TreatmentVariables] = field(default_factory=list)
 
     def read(self, program: Program, values: Sequence[float], into: Structure) -> Structure:
         """A structure with the solution's water, less the links that carry only noise."""
@@ -47,16 +57,37 @@ class WaterVariables:
         runs = [replace(run, fresh=0.0) for run in into.runs]
         for wash, fresh in self.fresh.items():
             set_fresh(runs, wash, fresh.at(values))
-        return replace(into, runs=tuple(runs), transfers=tuple(transfers), tanks=tuple(tanks))
+        return replace(
+            into,
+            runs=tuple(runs),
+            transfers=tuple(transfers),
+            tanks=tuple(tanks),
+            treatments=tuple(self._treatments(program, values, trace)),
+        )
+
+    def _treatments(
+        self, program: Program, values: Sequence[float], trace: float
+    ) -> Iterator[Treatment]:
+        length = program.length.at(values)
+        for old, new in zip(program.structure.treatments, self.treatments, strict=True):
+            start, end = new.start.time.at(values), new.end.time.at(values)
+            found = old._replace(start=start, end=end, amount=new.amount.at(values))
+            if found.amount > trace * program.magnitude(new.amount):
+                yield found.shifted(-lap_of(start, length) * length if program.plant.cyclic else 0)
 
 
 class _Stop(NamedTuple):
-    """An instant at which a tank is filled or drawn on."""
+    """An instant at which a tank is filled or drawn on, by washes and by treatments.
+
+    Where its `events` may come `apart`, all that flows in must fit before any flows out.
+    """
 
     number: int
-    event: Event
-    inflows: list[tuple[int, Expr]]
+    events: list[Event]
+    inflows: list[tuple[Expr, _Limits]]
     outflows: list[tuple[int, Expr]]
+    treating: list[int]
+    apart: bool
 
 
 def add_water(program: Program) -> WaterVariables:
@@ -68,7 +99,13 @@ class _Network:
     def __init__(self, program: Program) -> None:
         self.program, self.plant = program, program.plant
         self.mixing = Mixing(self.plant, program.structure).follow()
-        self.made = WaterVariables()
+        self.made = WaterVariables(treatments=add_treatments(program))
+        self.cleaned = [
+            {name: Expr(ppm) for name, ppm in ppms.items()}
+            if each.under_way
+            else self._limits(ppms)
+            for each, ppms in zip(program.structure.treatments, self.mixing.cleaned, strict=True)
+        ]
         self.planned = {transfer[:3]: transfer.amount for transfer in program.structure.transfers}
         self.outlets: dict[int, _Limits] = {}
         self.inflows: dict[int, list[tuple[Expr, _Limits]]] = defaultdict(list)
@@ -159,24 +196,45 @@ class _Network:
             if place in self.outlets:
                 program.at_most(load, program.times(water, self.outlets[place][name]))
 
+    def _stop(self, tank: int, number: int, junction: Junction) -> _Stop:
+        program, runs, own = self.program, self.made.treatments, self.mixing.regenerators
+        given = [(k[0] or 0, f) for k, f in self._flows([(g, None, tank) for g in junction.givers])]
+        taken = [(k[1] or 0, f) for k, f in self._flows([(None, t, tank) for t in junction.takers])]
+        washes = [self._gives(p) for p, _ in given] + [self._takes(p) for p, _ in taken]
+        treated = [place for place in junction.treated if own[place].target == tank]
+        treating = [place for place in junction.treating if own[place].source == tank]
+        ends = [program.wrapped(runs[place].end) for place in treated]
+        starts = [program.wrapped(runs[place].start) for place in treating]
+        inflows = [(flow, self._outlet(place)) for place, flow in given]
+        inflows += [(runs[place].amount, self.cleaned[place]) for place in treated]
+        # A treatment is tied to an instant only where water must pass straight through the tank.
+        before = (self.mixing.tanks[number - 1] if number else self.mixing.start)[tank].amount
+        full = before + sum(program.guess(flow) for flow, _ in inflows)
+        fits = full <= self.plant.problem.water.tanks[tank].capacity * (1 + ESTIMATE_NOISE)
+        apart = bool(ends or starts) and (fits or not (taken or starts))
+        for one, other in pairwise(washes if apart else washes + ends + starts):
+            program.equal(one.time, other.time)
+        for one, other in product(ends + washes[:1], washes[:1] + starts) if apart else ():
+            program.at_most(one.time, other.time)
+        return _Stop(number, [*washes[:1], *ends, *starts], inflows, taken, treating, apart)
+
     def _stops(self, tank: int) -> list[_Stop]:
-        stops = []
-        for number, junction in enumerate(self.mixing.junctions):
-            given = self._flows([(giver, None, tank) for giver in junction.givers])
-            taken = self._flows([(None, taker, tank) for taker in junction.takers])
-            inflows = [(link[0] or 0, flow) for link, flow in given]
-            outflows = [(link[1] or 0, flow) for link, flow in taken]
-            events = [self._gives(p) for p, _ in inflows] + [self._takes(p) for p, _ in outflows]
-            for one, other in pairwise(events):
-                self.program.equal(one.time, other.time)
-            if events:
-                stops.append(_Stop(number, events[0], inflows, outflows))
+        junctions = enumerate(self.mixing.junctions)
+        stops = [stop for n, each in junctions if (stop := self._stop(tank, n, each)).events]
         for stop, following in pairwise(stops):
             # At one instant, the later inflow would mix into the earlier outflow.
-            gap = min(APART, max(DISTINCT, following.event.at - stop.event.at))
-            mixes = bool(following.inflows and stop.outflows)
-            self.program.at_least(following.event.time, stop.event.time + gap * mixes)
+            mixes = bool(following.inflows and (stop.outflows or stop.treating))
+            for one, other in product(stop.events, following.events):
+                gap = min(APART, max(DISTINCT, other.at - one.at))
+                self.program.at_least(other.time, one.time + gap * mixes)
         return stops
+
+    def _treat(self, place: int, limits: _Limits) -> Expr:
+        """Clean what a tank holds, and return how much is taken."""
+        for name, cleaned in self.cleaned[place].items():
+            left = limits.get(name, ZERO) * self.mixing.regenerators[place].left(name)
+            self.program.at_most(left, cleaned + SOLVER_NOISE * self.plant.dirtiest[name])
+        return self.made.treatments[place].amount
 
     def _tank(self, number: int) -> None:
         program, start = self.program, self.mixing.start[number]
@@ -187,12 +245,12 @@ class _Network:
         if self.plant.cyclic and stops:
             first_level = program.near(start.amount, 0.0, capacity)
             first = self._limits(start.concentrations)
-            program.keep_in_lap(stops[0].event)
-            program.keep_in_lap(stops[-1].event)
+            for event in stops[0].events + stops[-1].events:
+                program.keep_in_lap(event)
         level, limits = first_level, first
         for stop in stops:
             state = self.mixing.tanks[stop.number][number]
-            streams = [(level, limits), *((flow, self._outlet(p)) for p, flow in stop.inflows)]
+            streams = [(level, limits), *stop.inflows]
             full = total(amount for amount, _ in streams)
             if stop.inflows:
                 limits = self._limits(state.concentrations)
@@ -200,8 +258,12 @@ class _Network:
                     program.at_most(self._load(streams, name), program.times(full, limit))
             for taker, flow in stop.outflows:
                 self.inflows[taker].append((flow, limits))
+            if stop.apart:
+                program.at_most(full, capacity)
+            drawn = [flow for _, flow in stop.outflows]
+            drawn += [self._treat(place, limits) for place in stop.treating]
             level = program.near(state.amount, 0.0, capacity)
-            program.equal(level, full - total(flow for _, flow in stop.outflows))
+            program.equal(level, full - total(drawn))
         if self.plant.cyclic:
             program.equal(level, first_level)
             for name, limit in first.items():

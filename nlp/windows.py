@@ -55,7 +55,7 @@ def _held(program: Program) -> Model:
         linear.lower[index] = linear.upper[index] = program.guesses[index]
     for index, sides in program.products.items():
         factor, other = sides if sides[0].terms.keys() <= program.factors else sides[::-1]
-        linear.equal(Expr(0.0, {index: 1.0}), other * program.guesses[factor.index])
+        linear.equal(Expr(0.0, {index: 1.0}), other * program.guess(factor))
     return linear
 
 
@@ -66,8 +66,12 @@ def _ranks(program: Program, rows_of: dict[int, list[int]]) -> dict[int, int]:
     for rank, place in enumerate(order):
         ranks |= {index: rank for own in program.owned[place] for index in own.terms}
     partners = defaultdict(list)
-    for index, (left, right) in program.products.items():
-        for other in [*left.terms, *right.terms]:
+    made_of = {
+        index: [*one.terms, *other.terms] for index, (one, other) in program.products.items()
+    }
+    made_of |= {index: [*argument.terms] for index, (argument, _) in program.decays.items()}
+    for index, others in made_of.items():
+        for other in others:
             partners[index].append(other)
             partners[other].append(index)
     reached = list(ranks)
@@ -97,8 +101,11 @@ class _Window(Bilinear):
                 values[index], program.lower[index], program.upper[index], program.scale[index]
             )
             for index in free
-            if index not in program.products
+            if index not in program.products and index not in program.decays
         }
+        for index, (argument, mean) in program.decays.items():
+            if not self.own.keys().isdisjoint(argument.terms):
+                self.own[index] = self.decay(self._here(argument), mean)
         for index, (left, right) in program.products.items():
             if not self.own.keys().isdisjoint([*left.terms, *right.terms]):
                 self.own[index] = self.times(self._here(left), self._here(right))

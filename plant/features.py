@@ -49,6 +49,12 @@ def _loses_heat(problem: Problem) -> bool:
     return any(vessel.loss_rate for vessel in problem.heat.vessels)
 
 
+def has_timed_links(problem: Problem) -> bool:
+    """Whether what a heat link can pass depends on more than rules 4 and 5 say."""
+    vessels = problem.heat.vessels
+    return problem.heat.overlapping or any(v.partial_exchange or v.loss_rate for v in vessels)
+
+
 def _downtime_recurs(problem: Problem) -> bool:
     return any(period.repeat_every for unit in problem.units for period in unit.downtime)
 
@@ -221,6 +227,11 @@ class Feature(Enum):
     PEAK_LIMITS = Definition("Peak limits", {"Heat": "max_steam max_cooling"})
     VESSEL_LOSS = Definition("Vessels that lose heat", {"Vessel": "loss_rate ambient"}, _loses_heat)
     VESSEL_COST = Definition("Vessels that cost money", {"Vessel": "cost_per_mass_hour"})
+    REPEATED_LINKS = Definition(
+        "A campaign with overlaps, parts of ranges or losses",
+        {},
+        lambda problem: problem.goal.campaign is not None and has_timed_links(problem),
+    )
     REGENERATORS = Definition(
         "Regenerators",
         {

@@ -133,8 +133,15 @@ RULE_TABLE: dict[Feature, Treatment] = {
     Feature.PEAK_LIMITS: Treatment(restricted=_LOTS | _REPEATS, relaxed=_SUMS),
     Feature.VESSEL_LOSS: _ESTIMATED,
     Feature.VESSEL_COST: _ESTIMATED,
+    # The ends must keep the repeats' links just as they are.
+    Feature.REPEATED_LINKS: Treatment(restricted=_LOTS | _REPEATS, relaxed=_SUMS),
     Feature.REGENERATORS: _ESTIMATED,
 }
+
+GAINS_OF_LOTS = frozenset(
+    [Feature.TARIFFS, *(feature for feature, row in RULE_TABLE.items() if row is _ESTIMATED)]
+)
+"""The features that only the master of lots makes the most of."""
 
 
 def support(method: Method, feature: Feature) -> Support:

@@ -149,7 +149,7 @@ class MixModel(Model):
 
     def _recovered_heat(self) -> Expr:
         """Any hot duty may serve any cold one that a match or a vessel could reach."""
-        plant, heat = self.plant, self.plant.problem.heat
+        plant = self.plant
         steps = [(recipe, n) for recipe in plant.recipes for n in range(len(recipe.steps))]
         hot, cold = (
             [(r, n) for r, n in steps if getattr(r.steps[n], kind)] for kind in ("hot", "cold")
@@ -157,31 +157,34 @@ class MixModel(Model):
         pairs = ((h, c) for h in hot for c in cold if plant.match_shares(h[0], c[0], h[1], c[1]))
         paired = {side for pair in pairs for side in pair}
         given, taken = self._recoverable(hot, paired), self._recoverable(cold, paired)
+        # Heat that only passes through a vessel to or from a utility saves nothing.
         free = sum(vessel.most * vessel.span for vessel in plant.vessels if not plant.cyclic)
-        self.between(-free, given - taken, free)
-        if plant.cyclic and plant.vessels:
-            # Heat that only passes through a vessel to or from a utility saves nothing.
-            return given * (heat.cooling_price + heat.steam_price)
-        return given * heat.cooling_price + taken * heat.steam_price
+        leaks = self.length * sum(v.most * v.span * v.loss_rate for v in plant.vessels)
+        surplus = total(given.values()) - total(taken.values())
+        self.at_most(surplus, leaks + free)
+        self.at_most(-surplus, leaks + free)
+        return total(amount * price for side in (given, taken) for price, amount in side.items())
 
     def _recoverable(
         self, sides: list[tuple[Recipe, int]], paired: set[tuple[Recipe, int]]
-    ) -> Expr:
-        """An amount within the duties of those steps of recipes that can have a partner."""
-        plant, duties = self.plant, []
+    ) -> dict[float, Expr]:
+        """At each price, an amount within the duties of those steps that can have a partner."""
+        plant, duties = self.plant, defaultdict(list)
         amounts = {recipe: (count, mass) for recipe, count, mass in self.amounts}
         for recipe, number in sides:
             step, (count, mass) = recipe.steps[number], amounts[recipe]
-            stored = any(plant.vessel_limit(vessel, step) is not None for vessel in plant.vessels)
+            stored = any(plant.vessel_limit(each, step, 0.0) is not None for each in plant.vessels)
             if stored or (recipe, number) in paired:
-                duties.append(count * step.duty + mass * step.duty_per_mass)
+                duty = count * step.duty + mass * step.duty_per_mass
+                duties[plant.utility_price(step)].append(duty)
         scale = max((r.steps[n].heat(r.max_size) for r, n in sides), default=0.0) or 1.0
-        amount = self.variable(0.0, INF, scale)
-        self.at_most(amount, total(duties))
-        return amount
+        recovered = {price: self.variable(0.0, INF, scale) for price in duties}
+        for price, amount in recovered.items():
+            self.at_most(amount, total(duties[price]))
+        return recovered
 
     def _water_cost(self) -> Expr:
-        plant, cost = self.plant, []
+        plant = self.plant
         loads = defaultdict(list)
         for number, (recipe, count, mass) in enumerate(self.amounts):
             for name, soil in recipe.wash.soils.items() if recipe.wash else ():
@@ -195,9 +198,15 @@ class MixModel(Model):
                 loads[number, ""].append(count * recipe.wash.min_water)
         scale = max((wash.max_water for wash in plant.washes), default=0.0) or 1.0
         fresh: dict[int | None, Expr] = defaultdict(lambda: self.variable(0.0, INF, scale))
-        for (key, _), needs in loads.items():
-            self.at_least(fresh[key] + plant.water_at_start * (key is None), total(needs))
+        treated = [(each, self.variable(0.0, INF, scale)) for each in plant.regenerators]
+        for (key, name), needs in loads.items():
+            # A treatment takes out as much as that share of its water would carry away.
+            cleaned = total(amount * (1 - each.left(name)) for each, amount in treated)
+            self.at_least(
+                fresh[key] + (cleaned + plant.water_at_start) * (key is None), total(needs)
+            )
         cost = [amount * plant.water_price for amount in fresh.values()]
+        cost += [amount * each.given.cost_per_mass for each, amount in treated]
         return total(cost) + plant.water_at_start * plant.problem.water.effluent_price
 
 

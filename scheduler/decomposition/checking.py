@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from batchloom.model.budget import Budget
 from batchloom.model.cuts import Cut, make_cut, overrated_runs
 from batchloom.model.faults import report_fault
+from batchloom.model.mixing import Mixing
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.schedules import to_schedule
 from batchloom.model.structure import Structure
@@ -73,7 +74,7 @@ class ContinuousStage:
     worth: tuple[float, float]
 
     def plans(self, draft: Structure) -> Iterator[Structure]:
-        """The best exact plan of a draft; then, in case that fails, of its batches alone.
+        """The best exact plan of a draft; then, in case that fails, with fewer links.
 
         A draft that cannot meet all demands comes back as a draft, as close as it gets.
         """
@@ -84,8 +85,7 @@ class ContinuousStage:
                 yield from filter(None, [closest])
                 return
             draft = closest
-        linked = any(run.energy and not plant.recipes[run.recipe].pin for run in draft.runs)
-        for each in [draft, _unlinked(plant, draft)] if draft.transfers or linked else [draft]:
+        for each in _with_fewer_links(plant, draft):
             if plan := self.refiner.refine(each, self.reorder, self.worth):
                 yield plan
 
@@ -94,6 +94,15 @@ class ContinuousStage:
         plant, seconds = self.refiner.plant, self.refiner.budget.left
         places = overrated_runs(draft, exact) if exact else conflicting_runs(plant, draft, seconds)
         return make_cut(plant, draft, places, infeasible=exact is None)
+
+
+def _with_fewer_links(plant: CompiledPlant, draft: Structure) -> Iterator[Structure]:
+    yield draft
+    if draft.treatments:
+        yield Mixing(plant, draft).follow().mended()
+    linked = any(run.energy and not plant.recipes[run.recipe].pin for run in draft.runs)
+    if draft.transfers or draft.treatments or linked:
+        yield _unlinked(plant, draft)
 
 
 def _unlinked(plant: CompiledPlant, structure: Structure) -> Structure:
@@ -106,4 +115,4 @@ def _unlinked(plant: CompiledPlant, structure: Structure) -> Structure:
         )
         for run, pin in zip(structure.runs, pinned, strict=True)
     )
-    return replace(structure, runs=tuple(runs), transfers=())
+    return replace(structure, runs=tuple(runs), transfers=(), treatments=())

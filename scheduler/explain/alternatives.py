@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 from batchloom.model.tolerances import ESTIMATE_NOISE, SAME_AMOUNT
 from batchloom.plant.features import Feature, features_of
@@ -18,6 +19,7 @@ from batchloom.plant.problem import (
     Mode,
     Order,
     Problem,
+    Step,
     Task,
     Unit,
     is_after_horizon,
@@ -30,6 +32,8 @@ from batchloom.scheduler.runtime.session import Session
 from batchloom.scheduler.tuning.goals import GOALS
 
 _SHIPPING = "\0shipping"  # no user's name has this character
+
+_Part = TypeVar("_Part", Task, Step)
 
 
 def alternatives(problem: Problem, orders: Collection[int], session: Session) -> Iterator[str]:
@@ -155,16 +159,30 @@ def _earliest_shipment(problem: Problem, place: int, session: Session) -> Iterat
             return
 
 
+def _unpriced(part: _Part) -> _Part:
+    """A duty with its own price keeps one, and so stays outside the peak limits."""
+    heating, cooling = (
+        duty and replace(duty, price=duty.price and 0.0) for duty in (part.heating, part.cooling)
+    )
+    return replace(part, heating=heating, cooling=cooling)
+
+
 def _for_free(problem: Problem, horizon: float) -> Problem:
     """The problem with that horizon, in which nothing costs or earns anything."""
     tasks = (
-        replace(task, modes=tuple(replace(m, cost=0.0, cost_per_mass=0.0) for m in task.modes))
+        replace(
+            _unpriced(task),
+            modes=tuple(replace(m, cost=0.0, cost_per_mass=0.0) for m in task.modes),
+            steps=tuple(map(_unpriced, task.steps)),
+        )
         for task in problem.tasks
     )
     units = (
         replace(u, changeovers=tuple(replace(c, cost=0.0) for c in u.changeovers))
         for u in problem.units
     )
+    vessels = (replace(vessel, cost_per_mass_hour=0.0) for vessel in problem.heat.vessels)
+    treating = (replace(each, cost_per_mass=0.0) for each in problem.water.regenerators)
     return replace(
         problem,
         materials=tuple(
@@ -180,7 +198,9 @@ def _for_free(problem: Problem, horizon: float) -> Problem:
             replace(o, late_cost=o.late_cost and 0.0, missed_cost=o.missed_cost and 0.0)
             for o in problem.orders
         ),
-        heat=replace(problem.heat, steam_price=0.0, cooling_price=0.0),
-        water=replace(problem.water, fresh_price=0.0, effluent_price=0.0),
+        heat=replace(
+            problem.heat, steam_price=0, cooling_price=0, tariffs=(), vessels=tuple(vessels)
+        ),
+        water=replace(problem.water, fresh_price=0, effluent_price=0, regenerators=tuple(treating)),
         goal=Goal(max_profit=MaxProfit(horizon=horizon)),
     )

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from batchloom.plant.clock import to_datetime
 from batchloom.plant.problem import FixedBatch, Material, Problem, Unit, is_after_horizon
 from batchloom.plant.result import Requirement
 
 Kind = Literal[
-    "order", "due", "fixed", "downtime", "calendar", "levels", "storage", "wait", "swaps"
+    "order", "due", "fixed", "downtime", "calendar", "levels", "storage", "wait", "swaps", "peak"
 ]
+_PEAKS = {"max_steam": "steam", "max_cooling": "cooling"}
 
 
 class Demand(NamedTuple):
@@ -33,7 +34,12 @@ def moment(problem: Problem, hours: float) -> str:
 
 def demands(problem: Problem) -> list[Demand]:
     """All requirements, those that a planner would rather hear of first."""
-    found = [*_commitments(problem), *_working_times(problem), *_limits_on_waiting(problem)]
+    found = [
+        *_commitments(problem),
+        *_working_times(problem),
+        *_limits_on_waiting(problem),
+        *_peaks(problem),
+    ]
     return [
         Demand(kind, at, Requirement(path=path, description=words))
         for kind, at, path, words in found
@@ -86,6 +92,13 @@ def _limits_on_waiting(problem: Problem) -> _Found:
         yield "swaps", (), "no_swaps", "the ban on swapping the contents of units"
 
 
+def _peaks(problem: Problem) -> _Found:
+    for n, (name, utility) in enumerate(_PEAKS.items()):
+        if (limit := getattr(problem.heat, name)) is not None:
+            words = f"the peak limit of {limit:g} {problem.measures.energy} an hour on {utility}"
+            yield "peak", (n,), f"heat.{name}", words
+
+
 _Gone = set[tuple[str | int, ...]]
 
 
@@ -101,8 +114,10 @@ def without(problem: Problem, dropped: Iterable[Demand]) -> Problem:
         else r
         for n, r in enumerate(problem.resources)
     )
+    lifted: dict[str, Any] = {name: None for n, name in enumerate(_PEAKS) if ("peak", n) in gone}
     return replace(
         problem,
+        heat=replace(problem.heat, **lifted),
         orders=tuple(
             replace(order, late_cost=0.0) if ("due", n) in gone else order
             for n, order in enumerate(problem.orders)

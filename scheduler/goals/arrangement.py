@@ -18,12 +18,13 @@ from batchloom.model.pins import frozen_id, frozen_recipe
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
 from batchloom.model.schedules import to_schedule
-from batchloom.model.states import heat_stored_by, on_vessel
 from batchloom.model.steps import Partner
-from batchloom.model.structure import Link, Run, Structure, VesselState, prompt_deliveries
-from batchloom.model.tolerances import APART, ROUNDING, SAME_TIME
-from batchloom.plant.problem import Goal, MaxProfit, Problem, Receipt, Vessel
+from batchloom.model.structure import Link, Run, Structure, Treatment, prompt_deliveries
+from batchloom.model.tolerances import APART, SAME_TIME
+from batchloom.model.vessels import Skip
+from batchloom.plant.problem import Goal, MaxProfit, Problem, Receipt
 from batchloom.plant.result import Campaign, Schedule
+from batchloom.scheduler.goals.cycle_vessels import CycleVessel
 from batchloom.scheduler.tuning.goals import CAMPAIGNS
 
 
@@ -68,7 +69,20 @@ class Arrangement:
         """The plant of the short schedule."""
         pins = [self._pin(*key) for key in product(range(self.shown), range(len(self.cycle.runs)))]
         repeating = self.begin, self.begin + self.shown * self.cycle.length
-        return CompiledPlant(self._short_problem(), pins, repeating)
+        short = CompiledPlant(self._short_problem(), pins, repeating)
+        if self.hidden:
+            hours = self.hidden * self.cycle.length
+            short.vessels = [
+                replace(vessel, skip=Skip(self.splice, hours, self._vessels[number].excess))
+                for number, vessel in enumerate(short.vessels)
+            ]
+        return short
+
+    @cached_property
+    def _vessels(self) -> list[CycleVessel]:
+        return [
+            CycleVessel(self.cycle_plant, self.cycle, n) for n in range(len(self.plant.vessels))
+        ]
 
     def whole(self, short: Structure) -> Structure:
         """The whole horizon, from a short schedule."""
@@ -104,6 +118,7 @@ class Arrangement:
             length=self.plant.longest,
             runs=tuple(runs),
             transfers=tuple(transfers),
+            treatments=self._treatments(short),
             shipments={place: self._later(time) for place, time in short.shipments.items()},
             profit=short.profit + self.hidden_profit,
         )
@@ -111,17 +126,24 @@ class Arrangement:
 
     def written(self, short: Structure) -> tuple[Schedule, Campaign]:
         """The whole schedule and its cycle, with one mass for each vessel."""
-        vessels = []
-        for number, state in enumerate(short.vessels):
-            floors = (
-                low - heat / state.capacity
-                for heat, low, _ in self._limits(number)
-                if state.capacity
-            )
-            vessels.append(VesselState(state.capacity, state.capacity * max(floors, default=0.0)))
+        pairs = zip(self._vessels, short.vessels, strict=True)
+        vessels = [own.start(state.capacity) for own, state in pairs]
         cycle = to_schedule(self.cycle_plant, replace(self.cycle, vessels=tuple(vessels)))
         campaign = Campaign(cycle=cycle, repeats=self.repeats, first_cycle_start=self.begin)
         return to_schedule(self.plant, self.whole(short)), campaign
+
+    def _treatments(self, short: Structure) -> tuple[Treatment, ...]:
+        """Those of the short schedule and of the hidden repeats, but for any that overlap."""
+        length, hidden = self.cycle.length, range(self.hidden)
+        runs = [each.shifted(self._later(each.start) - each.start) for each in short.treatments]
+        runs += [t.shifted(self.splice + n * length) for n in hidden for t in self.cycle.treatments]
+        kept, free = [], [each.busy_until for each in self.plant.regenerators]
+        for run in sorted(runs, key=lambda each: each.start):
+            fits = run.start > free[run.regenerator] - SAME_TIME
+            if run.under_way or (fits and run.end < self.plant.longest + SAME_TIME):
+                kept.append(run)
+                free[run.regenerator] = run.end
+        return tuple(kept)
 
     def _repeat(self, repeat: int, place: int) -> Run:
         """A run of the cycle, with the deliveries of products, of which a cycle keeps no stock."""
@@ -163,12 +185,11 @@ class Arrangement:
         return frozen_recipe(self.plant, run, frozen_id(repeat, place), matched)
 
     def _matches(self, repeat: int, place: int) -> Iterator[tuple[Link, tuple[int, int]]]:
-        """A run's matches, with each partner's repeat and place. Steps may match across repeats."""
+        """A run's matches, with each partner's repeat and place. That may be another repeat."""
         runs = self.cycle.runs
         for link in runs[place].links:
             if link.partner is not None:
-                gap = runs[place].span(link.step)[0] - runs[link.partner].span(link.partner_step)[0]
-                yield link, (repeat + round(gap / self.cycle.length), link.partner)
+                yield link, (repeat + self.cycle.laps(runs[place], link), link.partner)
 
     def _rematch(self, runs: list[Run], places: dict[tuple[int, int], int]) -> None:
         """Give the repeats their partners among each other, also across the splice."""
@@ -201,7 +222,8 @@ class Arrangement:
             )
             for unit in problem.units
         )
-        vessels = map(self._fitting_vessel, range(len(self.plant.vessels)))
+        stretch = self.until / earlier(self.until)
+        vessels = [own.fitting(stretch) for own in self._vessels]
         return replace(
             problem,
             goal=Goal(max_profit=MaxProfit(horizon=earlier(self.until))),
@@ -213,37 +235,6 @@ class Arrangement:
             fixed_batches=tuple(replace(b, start=earlier(b.start)) for b in problem.fixed_batches),
             heat=replace(problem.heat, vessels=tuple(vessels)),
         )
-
-    def _limits(self, number: int) -> list[tuple[float, float, float]]:
-        """For each switch of a vessel: the heat gained since clock 0, and the limits then."""
-        plant, length, vessel = (
-            self.cycle_plant,
-            self.cycle.length,
-            self.cycle_plant.vessels[number],
-        )
-        links, limits = on_vessel(self.cycle.runs, number), []
-        for time in {0.0, *(time for run, link in links for time in run.span(link.step))}:
-            heat = heat_stored_by(plant, links, time, length)
-            low, high = 0.0, vessel.span
-            for run, link in links:
-                (start, end), step = run.span(link.step), plant.recipes[run.recipe].steps[link.step]
-                if (time - start + SAME_TIME) % length <= end - start + 2 * SAME_TIME:
-                    limit = plant.vessel_limit(vessel, step) or 0.0
-                    low, high = (low, min(high, limit)) if step.hot else (max(low, limit), high)
-            limits.append((heat, low, high))
-        return limits
-
-    def _fitting_vessel(self, number: int) -> Vessel:
-        """The vessel, with only those masses at which the cycle can run."""
-        vessel, own = self.plant.vessels[number], self.cycle.vessels[number].capacity
-        least, most = vessel.least, vessel.most
-        for (heat, low, _), (other_heat, _, high) in product(self._limits(number), repeat=2):
-            if high > low + ROUNDING:
-                least = max(least, (other_heat - heat) / (high - low))
-            elif high < low - ROUNDING:
-                most = min(most, (other_heat - heat) / (high - low))
-        masses = min(least, own) / vessel.per_mass, max(most, own) / vessel.per_mass
-        return replace(vessel.given, min_mass=masses[0], max_mass=masses[1])
 
 
 def net_output(plant: CompiledPlant, cycle: Structure, material: str) -> float:

@@ -12,7 +12,7 @@ from batchloom.model.bound import NO_BOUND
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.resolution import exact_step
 from batchloom.model.schedules import clean_time, to_schedule
-from batchloom.model.structure import Structure
+from batchloom.model.structure import Run, Structure
 from batchloom.model.tolerances import beats, steps_covering, steps_within, time_key
 from batchloom.plant.problem import CycleGoal, Goal
 from batchloom.plant.result import CycleOption
@@ -146,16 +146,26 @@ class CycleSearch(Contest):
 
 def _repeated(cycle: Structure, times: int) -> Structure:
     """A draft of several repeats as one cycle. Its water is left to the continuous stage."""
-    runs = (
-        run.shifted(repeat * cycle.length).renumbered(partial(add, repeat * len(cycle.runs)))
-        for repeat in range(times)
-        for run in cycle.runs
-    )
+    count = len(cycle.runs)
+
+    def copy(run: Run, repeat: int) -> Run:
+        links = (
+            link
+            if link.partner is None
+            else link._replace(
+                partner=link.partner + (repeat + cycle.laps(run, link)) % times * count
+            )
+            for link in run.links
+        )
+        moved = run.shifted(repeat * cycle.length).renumbered(partial(add, repeat * count))
+        return replace(moved, links=tuple(links))
+
     return replace(
         cycle,
         length=times * cycle.length,
-        runs=tuple(runs),
+        runs=tuple(copy(run, repeat) for repeat in range(times) for run in cycle.runs),
         transfers=(),
+        treatments=(),
         profit=times * cycle.profit,
     )
 

@@ -65,7 +65,8 @@ def _has_prices(plant: CompiledPlant) -> bool:
     problem = plant.problem
     costs = [rule.cost for rules in plant.changeovers.values() for rule in rules.values()]
     costs += [order.late_cost or 0.0 for order in problem.orders]
-    costs += [plant.water_price, problem.heat.steam_price, problem.heat.cooling_price]
+    costs += [plant.water_price, *plant.utilities.highest.values()]
+    costs += [step.price or 0.0 for recipe in plant.recipes for step in recipe.steps]
     costs += [stock.waste_loss or 0.0 for stock in plant.stocks.values()]
     costs += [level.price or 0.0 for each in problem.resources for level in each.levels]
     costs += [each.price for each in problem.resources]

@@ -41,8 +41,11 @@ class Planner:
 
     def __init__(self, plant: CompiledPlant, lengths: tuple[float, float]) -> None:
         self.plant = plant
+        water = plant.problem.water
+        idle = tuple(replace(each, running=None) for each in water.regenerators)
         problem = replace(
             plant.problem,
+            water=replace(water, regenerators=idle),
             goal=Goal(cycle=CycleGoal(min_length=lengths[0], max_length=lengths[1])),
             units=tuple(replace(unit, downtime=(), last_task="") for unit in plant.problem.units),
             orders=(),
@@ -127,6 +130,7 @@ class Planner:
             spare, end = last - first - repeats * length - overhang, 2**order * ends + length
             middle = round((first + min((spare + overhang) / 2, end)) / step)
             runs_out = last == horizon and repeats >= most - 2
+            runs_out &= not any(vessel.loss_rate or vessel.rent for vessel in self.plant.vessels)
             for shift in CAMPAIGNS.shifts:
                 begin = (middle + shift) * step
                 if first <= begin <= first + spare + SAME_TIME:

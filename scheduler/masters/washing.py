@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-import random
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from batchloom.model.algebra import ZERO, Expr, Model, total
 from batchloom.model.cleaning import Cleaning
 from batchloom.model.mixing import Mixing, Quality
-from batchloom.model.plant import CompiledPlant
-from batchloom.model.tolerances import ROUNDING
-from batchloom.scheduler.tuning.masters import MASTERS
 
 
 @dataclass(eq=False, kw_only=True)
@@ -59,62 +55,6 @@ def usable(quality: Quality, wash: Cleaning) -> float:
         return 0.0
     limits = (s.max_inlet / quality[k] for k, s in wash.soils.items() if quality.get(k, 0.0) > 0)
     return min([1.0, *limits])
-
-
-def cleanest_grade(plant: CompiledPlant, tank: int, washings: Sequence[Washing]) -> Quality:
-    """The cleanest that a tank could be."""
-    qualities = [washing.quality for washing in washings] + _held(plant, tank)
-    return {k: min((q.get(k, 0.0) for q in qualities), default=0.0) for k in plant.dirtiest}
-
-
-def pick_grade(
-    plant: CompiledPlant,
-    tank: int,
-    washings: Sequence[Washing],
-    mixing: Mixing | None,
-    chance: random.Random,
-) -> tuple[Quality, set[Washing]]:
-    """A quality to assume for a tank, and the washes that may then fill it."""
-    used = [t for t in mixing.structure.transfers if t.tank == tank] if mixing else []
-    fillers = set()
-    drawn = {t.taker: t.amount for t in used if t.taker is not None}
-    if mixing and drawn and chance.random() < MASTERS.keep_grade:
-        fillers = {transfer.giver for transfer in used} - {None}
-        grade = _present_grade(mixing, tank, drawn)
-    else:
-        grade = _new_grade(plant, tank, washings, chance)
-    return grade, {w for w in washings if w.origin in fillers or _within(w.quality, grade)}
-
-
-def _present_grade(mixing: Mixing, tank: int, drawn: dict[int, float]) -> Quality:
-    """The mean of what washes draw from a tank in the plan being improved."""
-    draws = [
-        (drawn[taker] / sum(drawn.values()), tanks[tank].concentrations)
-        for junction, tanks in zip(mixing.junctions, mixing.tanks, strict=True)
-        for taker in junction.takers
-        if taker in drawn
-    ]
-    return {k: sum(share * q.get(k, 0.0) for share, q in draws) for k in mixing.plant.dirtiest}
-
-
-def _new_grade(
-    plant: CompiledPlant, tank: int, washings: Sequence[Washing], chance: random.Random
-) -> Quality:
-    """The outlet of one kind of wash, mostly of one that many others can use."""
-    kinds = list({washing.kind: washing for washing in washings}.values())
-    uses = [sum(usable(g.quality, t.wash) * t.wash.max_water for t in kinds) for g in kinds]
-    source = chance.choices(kinds, [use**MASTERS.grade_bias + ROUNDING for use in uses])[0]
-    qualities = [source.quality, *_held(plant, tank)]
-    return {k: max(q.get(k, 0.0) for q in qualities) for k in plant.dirtiest}
-
-
-def _within(quality: Quality, grade: Quality) -> bool:
-    return all(ppm <= grade.get(k, 0.0) * MASTERS.grade_margin for k, ppm in quality.items())
-
-
-def _held(plant: CompiledPlant, number: int) -> list[Quality]:
-    tank = plant.problem.water.tanks[number]
-    return [tank.start_concentration] if tank.start_amount and not plant.cyclic else []
 
 
 def limit_wash(model: Model, washing: Washing) -> dict[str, Expr]:

@@ -13,12 +13,13 @@ from itertools import accumulate
 from batchloom.model.cleaning import Cleaning
 from batchloom.model.mixing import Mixing
 from batchloom.model.pins import frozen_id, frozen_recipe
-from batchloom.model.plant import CompiledPlant, CompiledVessel
+from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
 from batchloom.model.states import heat_stored, netted, on_vessel, stock_changes, tanks_before
 from batchloom.model.stocks import Stock
 from batchloom.model.structure import Link, Run, Structure, TankState, VesselState
 from batchloom.model.tolerances import SAME_TIME, time_key
+from batchloom.model.vessels import CompiledVessel
 from batchloom.plant.problem import Problem, Receipt
 
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from batchloom.model.tolerances import CLEAR_GAIN, ESTIMATE_NOISE, beats
 from batchloom.plant.result import relative_gap
+from batchloom.plant.rule_table import GAINS_OF_LOTS
 from batchloom.scheduler.bounds.totals import Estimate
 from batchloom.scheduler.runtime.session import Assignment
 from batchloom.scheduler.runtime.trials import Outcome
@@ -57,7 +58,8 @@ class Search:
             1 + 2 * state.plant.recycles_water
         ):
             return False
-        return any(move.conclusive for move in self.moves)
+        whole = state.plant.makespan or GAINS_OF_LOTS.isdisjoint(state.plant.features)
+        return whole and any(move.conclusive for move in self.moves)
 
     @property
     def done(self) -> bool:

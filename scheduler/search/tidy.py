@@ -178,6 +178,11 @@ class _Tidier:
             flow * (TIDY.flow_hours / program.scale[flow.index])
             for flow in program.water.flows.values()
         ]
+        for run in program.water.treatments:
+            parts += [
+                run.start.time,
+                run.amount * (TIDY.flow_hours / program.magnitude(run.amount)),
+            ]
         tanks = zip(program.water.tanks, self.plant.problem.water.tanks, strict=True)
         parts += [amount * (1 / tank.capacity) for (amount, _), tank in tanks]
         for batch in program.batches:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 from batchloom.model.plant import CompiledPlant
@@ -14,6 +15,7 @@ from batchloom.model.structure import (
     Structure,
     TankState,
     Transfer,
+    Treatment,
     VesselState,
     link_steps,
 )
@@ -51,6 +53,7 @@ def earlier_structure(
         length=min(max(length, plant.shortest), plant.longest),
         runs=tuple(runs),
         transfers=_transfers(plant, schedule, places | changes, replace(empty, runs=tuple(runs))),
+        treatments=tuple(_treatments(plant, schedule, passed)),
         vessels=vessels,
         tanks=tuple(
             TankState(_amount(starts[tank.name].start_amount), {}) if tank.name in starts else state
@@ -219,10 +222,26 @@ def _link_vessels(
             for exchange in (e for e in use.exchanges if e.batch in places):
                 run = runs[places[exchange.batch]]
                 step, steps = _free_step(plant, run, exchange.step), plant.recipes[run.recipe].steps
-                if step is not None and plant.vessel_limit(vessel, steps[step]) is not None:
+                if step is not None and plant.vessel_limit(vessel, steps[step], 0.0) is not None:
                     link = Link(step, _amount(exchange.energy), vessel=number)
                     runs[places[exchange.batch]] = run.linked(link)
     return tuple(states)
+
+
+def _treatments(plant: CompiledPlant, schedule: Schedule, passed: float) -> Iterator[Treatment]:
+    """The runs that have yet to start and still fit, and those that the problem has under way."""
+    for number, own in enumerate(plant.regenerators):
+        running, free = own.given.running, own.busy_until
+        listed = (each for each in schedule.regenerations if each.regenerator == own.given.name)
+        for run in sorted(listed, key=lambda each: each.start):
+            start, amount = run.start - passed, min(_amount(run.amount), own.most)
+            end = start + own.hours(amount)
+            if running and abs(start - running.start) < SAME_START:
+                yield Treatment(number, running.start, own.busy_until, _amount(run.amount), True)
+                running = None
+            elif amount and free - SAME_TIME <= start < plant.longest:
+                free = end
+                yield Treatment(number, max(start, 0.0), end, amount)
 
 
 def _transfers(

@@ -33,6 +33,12 @@ class MasterTuning:
     point_snap: float = 1.3
     # chance: that a tank in use keeps its quality, and is not tried at another
     keep_grade: float = 0.7
+    # chance: that a regenerator which is not in use is offered; its tanks then serve nothing else
+    try_regenerator: float = 0.8
+    # runs: offered to a regenerator beside those that it has; one count is drawn for each trial
+    new_treatments: tuple[int, ...] = (1, 1, 2, 3)
+    # decays: loss rate × hours, between which all waits of a vessel count as one length
+    loss_ranges: tuple[float, ...] = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6, 3.2)
     # exponent: on how much water a quality could serve, so that useful ones are mostly picked
     grade_bias: int = 3
     # factor: by which a wash may be dirtier than a tank's quality, as a mix is never just that

@@ -73,11 +73,11 @@ def collect_duties(frame: Frame) -> list[Duty]:
 def add_matches(frame: Frame, duties: list[Duty]) -> list[Match[Duty]]:
     """A hot and a cold batch that start together may exchange heat (3.24–3.33)."""
     plant, model, matches = frame.plant, frame.model, []
-    price = plant.problem.heat.steam_price + plant.problem.heat.cooling_price
     shares_of = cache(plant.match_shares)
     for hot, cold, before in _pairs(frame, duties):
         if (shares := shares_of(hot.recipe, cold.recipe)) is None:
             continue
+        price = plant.utility_price(hot.step) + plant.utility_price(cold.step)
         if (given := hot.step.given_energy) is not None:
             matches.append(Match(hot, cold, hot.on, Expr(given)))
             frame.earnings.append(matches[-1].energy * price)

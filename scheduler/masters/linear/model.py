@@ -101,7 +101,8 @@ class LinearMaster(Frame):
             run if o.slot.origin is None else replace(run, fresh=base.runs[o.slot.origin].fresh)
             for run, o in zip(structure.runs, options, strict=True)
         )
-        return replace(structure, runs=tuple(runs), transfers=tuple(transfers), tanks=base.tanks)
+        structure = replace(structure, tanks=base.tanks, treatments=base.treatments)
+        return replace(structure, runs=tuple(runs), transfers=tuple(transfers))
 
     def _after(self, point: int, moment: Moment) -> int:
         """How many points a moment comes after a point; negative if it is before."""

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from batchloom.model.algebra import ZERO, Expr, total
-from batchloom.model.plant import CompiledVessel
+from batchloom.model.steps import COOLING, STEAM
+from batchloom.model.vessels import CompiledVessel
 from batchloom.scheduler.masters.linear.frame import Frame
 from batchloom.scheduler.masters.linear.matches import Duty
 from batchloom.scheduler.masters.linear.timeline import Option, Role
@@ -38,10 +39,10 @@ def add_vessel(frame: Frame, number: int, duties: list[Duty]) -> VesselModel[Opt
     if _closes_itself(frame, vessel):
         model.equal(last, target)
     elif vessel.restored:
-        heat = frame.plant.problem.heat
+        prices = frame.plant.utilities.restoring
         steam, cooling = (model.variable(0.0, vessel.most * vessel.span) for _ in range(2))
         model.equal(steam - cooling, target - last)
-        frame.earnings.append(steam * -heat.steam_price - cooling * heat.cooling_price)
+        frame.earnings.append(steam * -prices[STEAM] - cooling * prices[COOLING])
     return VesselModel(capacity, first, target - last if vessel.restored else ZERO, connections)
 
 

@@ -12,14 +12,13 @@ from dataclasses import dataclass, field
 
 from batchloom.model.algebra import Expr, total
 from batchloom.model.mixing import Mixing
+from batchloom.scheduler.masters.grades import cleanest_grade, pick_grade
 from batchloom.scheduler.masters.linear.frame import Frame
 from batchloom.scheduler.masters.linear.timeline import Flow, Moment, Release
 from batchloom.scheduler.masters.washing import (
     Washing,
     assume_qualities,
-    cleanest_grade,
     limit_wash,
-    pick_grade,
     usable,
 )
 from batchloom.scheduler.tuning.masters import MASTERS

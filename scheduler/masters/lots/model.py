@@ -7,13 +7,10 @@ from batchloom.model.cuts import Cut, leeway
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Run
 from batchloom.scheduler.masters.lots.changeovers import add_changeovers
+from batchloom.scheduler.masters.lots.duties import add_one_partner, collect_duties
 from batchloom.scheduler.masters.lots.frame import Frame
-from batchloom.scheduler.masters.lots.heat import (
-    add_matches,
-    add_one_partner,
-    add_vessel,
-    collect_duties,
-)
+from batchloom.scheduler.masters.lots.loads import add_loads
+from batchloom.scheduler.masters.lots.matches import add_matches
 from batchloom.scheduler.masters.lots.offer import Offer
 from batchloom.scheduler.masters.lots.resources import add_resources
 from batchloom.scheduler.masters.lots.sizes import add_batches
@@ -21,6 +18,7 @@ from batchloom.scheduler.masters.lots.stocks import Stocks
 from batchloom.scheduler.masters.lots.swaps import forbid_swaps
 from batchloom.scheduler.masters.lots.times import add_times
 from batchloom.scheduler.masters.lots.units import add_units
+from batchloom.scheduler.masters.lots.vessels import add_vessel
 from batchloom.scheduler.masters.lots.water import WaterModel
 from batchloom.scheduler.masters.scope import Scope
 
@@ -42,6 +40,7 @@ class LotMaster(Frame):
         self.matches = add_matches(self, duties)
         self.vessels = [add_vessel(self, number, duties) for number in range(len(plant.vessels))]
         add_one_partner(self, duties)
+        add_loads(self, duties)
         self.water = WaterModel(self, self.changes)
         self.profit = total(self.earnings)
         self.shortfall = total(self.shortfalls)

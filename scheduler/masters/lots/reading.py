@@ -14,6 +14,7 @@ from batchloom.model.structure import (
     Run,
     Structure,
     Transfer,
+    Treatment,
     link_steps,
     set_fresh,
 )
@@ -47,6 +48,7 @@ class _Reading:
             length=min(max(length, self.plant.shortest), self.plant.longest),
             runs=tuple(self.runs),
             transfers=tuple(transfers),
+            treatments=(*master.water.kept_treatments, *self._treatments()),
             vessels=tuple(vessel.read(values) for vessel in master.vessels),
             tanks=tuple(tank._replace(amount=level.at(values)) for tank, level in tanks),
             shipments={place: self._time(time) for place, time in stocks.shipments.items()},
@@ -116,13 +118,22 @@ class _Reading:
         values, runs = self.values, self.runs
         for match in (match for match in self.master.matches if match.on.holds(values)):
             hot, cold = ((self.places[d.booking], d.number) for d in (match.hot, match.cold))
-            if energy := match.energy.at(values):
+            # A peak limit may need a match whose heat is worth nothing.
+            if (energy := match.energy.at(values)) or self.plant.utilities.limits:
                 link_steps(runs, hot, cold, energy)
         for number, vessel in enumerate(self.master.vessels):
             for each in (each for each in vessel.connections if each.on.holds(values)):
                 place = self.places[each.batch.booking]
                 link = Link(each.batch.number, each.energy.at(values), vessel=number)
                 runs[place] = runs[place].linked(link)
+
+    def _treatments(self) -> Iterator[Treatment]:
+        for each in (t for t in self.master.water.treatments if t.period.on.holds(self.values)):
+            own, amount = self.plant.regenerators[each.regenerator], each.amount.at(self.values)
+            start, end = self._time(each.period.start), self._time(each.period.end)
+            if each.under_way and own.given.running:
+                start = own.given.running.start
+            yield Treatment(each.regenerator, start, end, amount, each.under_way)
 
     def _link_water(self) -> list[Transfer]:
         master, values = self.master, self.values

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Sequence
 
-from batchloom.model.algebra import INF, ONE, Expr, total
+from batchloom.model.algebra import INF, ONE, ZERO, Expr, total
 from batchloom.model.intervals import Interval, IntervalModel
+from batchloom.model.resources import Resources
 from batchloom.plant.tolerances import slack
 from batchloom.scheduler.masters.lots.changeovers import BookedChange
 from batchloom.scheduler.masters.lots.frame import Frame
@@ -15,15 +17,21 @@ _Uses = list[tuple[Interval, float]]
 
 def add_resources(frame: Frame, changes: list[BookedChange]) -> None:
     """No more of a resource is held than there is at the time."""
-    model, resources, at = frame.model, frame.plant.resources, frame.ticks.at
     for name, held in _held(frame, changes).items():
         _add_surcharges(frame, name, held)
-        uses = [(copy, amount) for period, amount in held for copy in frame.repeats(period)]
-        for start, end, amount in resources.shortages(name, frame.offer.horizon):
-            uses.append((model.interval(Expr(at(start)), Expr(at(end)), ONE), amount))
-        capacity = resources.capacities[name]
-        if sum(amount for _, amount in uses) > capacity:
-            model.shared.append((uses, capacity + slack(capacity) * frame.scope.proof))
+        share_out(frame, held, frame.plant.resources, name)
+
+
+def share_out(
+    frame: Frame, held: Sequence[tuple[Interval, float | Expr]], resources: Resources, name: str
+) -> None:
+    """Keep the amounts that are held at each time within what there is."""
+    model, at, capacity = frame.model, frame.ticks.at, resources.capacities[name]
+    uses = [(copy, amount) for period, amount in held for copy in frame.repeats(period)]
+    for start, end, amount in resources.shortages(name, frame.offer.horizon):
+        uses.append((model.interval(Expr(at(start)), Expr(at(end)), ONE), amount))
+    if sum(model.most(ZERO + amount) for _, amount in uses) > capacity:
+        model.shared.append((uses, capacity + slack(capacity) * frame.scope.proof))
 
 
 def _held(frame: Frame, changes: list[BookedChange]) -> dict[str, _Uses]:
@@ -48,20 +56,20 @@ def _add_surcharges(frame: Frame, name: str, held: _Uses) -> None:
         first, last = ticks.at(start), ticks.at(end)
         for period, amount in held:
             if model.least(period.start) < last and model.most(period.end) > first:
-                overlap = _overlap(model, period, first, last)
-                frame.earnings.append(overlap * (-amount * price * ticks.hours))
+                inside = overlap(model, period, first, last)
+                frame.earnings.append(inside * (-amount * price * ticks.hours))
 
 
-def _overlap(model: IntervalModel, period: Interval, first: int, last: int) -> Expr:
+def overlap(model: IntervalModel, period: Interval, first: int, last: int) -> Expr:
     """At least the ticks that a period has between two others, which is the least of four spans."""
     spans = [period.size, period.end - first, last - period.start, Expr(last - first)]
     most = min(map(model.most, spans))
     if all(model.least(span) >= most for span in spans):
         return period.on * most
     guesses = [model.guess(span) for span in spans]
-    overlap = model.whole(0, most, min(guesses) * model.guess(period.on))
+    inside = model.whole(0, most, min(guesses) * model.guess(period.on))
     choices = [model.choice(model.guess(period.on) * (each == min(guesses))) for each in guesses]
     for span, on in zip(spans, choices, strict=True):
-        model.require([on], 0.0, overlap - span, INF)
+        model.require([on], 0.0, inside - span, INF)
     model.at_least(total(choices), period.on)
-    return overlap
+    return inside

@@ -1,4 +1,4 @@
-"""Rule 6 in the master of lots: washes, reuse and tanks."""
+"""Rules 6 and 10 in the master of lots: washes, reuse and tanks."""
 
 from __future__ import annotations
 
@@ -12,14 +12,15 @@ from batchloom.model.cleaning import Cleaning
 from batchloom.model.mixing import Mixing
 from batchloom.model.sequence import wet_washes
 from batchloom.model.structure import Transfer
+from batchloom.scheduler.masters.grades import Grade, pick_grades
 from batchloom.scheduler.masters.lots.changeovers import BookedChange
 from batchloom.scheduler.masters.lots.cover import Movement, cover
 from batchloom.scheduler.masters.lots.frame import Booking, Frame
+from batchloom.scheduler.masters.lots.regenerators import BookedTreatment, add_treatments
 from batchloom.scheduler.masters.washing import (
     Washing,
     assume_qualities,
     limit_wash,
-    pick_grade,
     usable,
 )
 from batchloom.scheduler.tuning.masters import MASTERS
@@ -76,7 +77,10 @@ class WaterModel:
         self.old = {transfer[:3]: transfer.amount for transfer in base.transfers}
         self.pipes: list[Pipe] = []
         self.tanks = [Expr(tank.amount) for tank in base.tanks]
+        self.treatments: list[BookedTreatment] = []
+        self.kept_treatments = base.treatments
         if plant.recycles_water and frame.scope.water and self.washings:
+            self.kept_treatments = ()
             self._recycle(Mixing(plant, base).follow())
         elif plant.recycles_water:
             staying: dict[int | None, BookedWashing | None] = {w.origin: w for w in self.washings}
@@ -87,7 +91,10 @@ class WaterModel:
             self._limit(washing)
         fresh = total(washing.fresh for washing in self.washings)
         left_over = plant.problem.water.effluent_price * plant.water_at_start
-        frame.earnings.append(fresh * -plant.water_price - left_over)
+        prices = [each.given.cost_per_mass for each in plant.regenerators]
+        kept = (each for each in self.kept_treatments if not each.under_way)
+        treating = sum(each.amount * prices[each.regenerator] for each in kept)
+        frame.earnings.append(fresh * -plant.water_price - left_over - treating)
 
     def _washings(self, booking: Booking) -> Iterator[BookedWashing]:
         frame, recipes = self.frame, self.plant.recipes
@@ -153,8 +160,11 @@ class WaterModel:
                 on = self._meeting(giver, taker, guess > 0)
                 flow = self._pipe(giver, taker, None, guess, on)
                 taker.inflows.append((flow, giver.quality))
-        for number in range(len(self.tanks)):
-            self._tank(number, mixing)
+        grades, working = pick_grades(mixing, self.washings, self.frame.random)
+        for number in sorted(working):
+            self.treatments += add_treatments(self.frame, number)
+        for number, grade in enumerate(grades):
+            self._tank(number, grade)
 
     def _old(self, giver: Washing | None, taker: Washing | None, tank: int | None) -> float:
         if any(end and end.origin is None for end in (giver, taker)):
@@ -200,26 +210,49 @@ class WaterModel:
         self.pipes.append(Pipe(giver, taker, tank, flow))
         return flow
 
-    def _tank(self, number: int, mixing: Mixing) -> None:
-        frame, model, tank = self.frame, self.model, self.plant.problem.water.tanks[number]
-        grade, admitted = pick_grade(self.plant, number, self.washings, mixing, frame.random)
+    def _tank(self, number: int, grade: Grade) -> None:
+        """Where a regenerator returns water to its own tank, washes count on that water alone."""
+        model, tank = self.model, self.plant.problem.water.tanks[number]
+        own = [(self.plant.regenerators[each.regenerator], each) for each in self.treatments]
+        treated = [self._moved(each, each.period.end) for r, each in own if r.target == number]
+        treating = [
+            self._moved(each, each.period.start)
+            for r, each in own
+            if r.source == number and not each.under_way
+        ]
+        loop = next((r for r, _ in own if r.source == r.target == number), None)
+        if loop:
+            grade = grade._replace(quality=loop.cleaned(grade.quality))
+        filled, drawn = self._washes_at(number, grade)
+        first, ins, outs = self.tanks[number], filled + treated, drawn + treating
+        if self.plant.cyclic:
+            first = self.tanks[number] = model.amount(tank.capacity, first.constant)
+            model.equal(*(total(move.amount for move in side) for side in (ins, outs)))
+        cover(model, outs, [Movement(ZERO, first), *ins])
+        cover(model, ins, [Movement(ZERO, tank.capacity - first), *outs])
+        if loop and self.plant.cyclic:
+            model.at_most(*(total(move.amount for move in side) for side in (drawn, treated)))
+        elif loop:
+            cover(model, drawn, treated)
+
+    def _moved(self, treatment: BookedTreatment, time: Expr) -> Movement:
+        return Movement(
+            self.frame.wrap(time), treatment.amount, treatment.period.on, treatment.open
+        )
+
+    def _washes_at(self, number: int, grade: Grade) -> tuple[list[Movement], list[Movement]]:
+        """What washes may give to a tank, and what they may take."""
+        frame, model, (quality, admitted) = self.frame, self.model, grade
         movements: dict[bool, list[Movement]] = defaultdict(list)
         for washing in self.washings:
             booking = washing.booking
             for fills, time in ((True, washing.end), (False, washing.start)):
                 giver, taker = (washing, None) if fills else (None, washing)
                 guess = self._old(giver, taker, number)
-                possible = washing in admitted if fills else usable(grade, washing.wash) > 0
+                possible = washing in admitted if fills else usable(quality, washing.wash) > 0
                 if possible and (guess or not booking.candidate.frozen):
                     on = model.choice(guess > 0) if time.terms else ONE
                     flow = self._pipe(giver, taker, number, guess, on)
                     movements[fills].append(Movement(frame.wrap(time), flow, on, booking.open))
-                    washing.inflows += [] if fills else [(flow, grade)]
-        first = self.tanks[number]
-        if self.plant.cyclic:
-            first = self.tanks[number] = model.amount(tank.capacity, first.constant)
-            model.equal(
-                *(total(move.amount for move in movements[fills]) for fills in (True, False))
-            )
-        cover(model, movements[False], [Movement(ZERO, first), *movements[True]])
-        cover(model, movements[True], [Movement(ZERO, tank.capacity - first), *movements[False]])
+                    washing.inflows += [] if fills else [(flow, quality)]
+        return movements[True], movements[False]

@@ -136,9 +136,10 @@ class LotNeighbourhood(Move):
     def _scope(self) -> Scope:
         state, chance = self.state, self.state.random
         linking = state.best is not None and not state.plant.makespan
+        heat = linking or bool(state.plant.utilities.limits)  # a limit may need recovery
         return Scope(
-            matches=linking and chance.random() < LOTS.links.matches,
-            vessels=linking and chance.random() < LOTS.links.vessels,
+            matches=heat and chance.random() < LOTS.links.matches,
+            vessels=heat and chance.random() < LOTS.links.vessels,
             water=linking and chance.random() < LOTS.links.water,
             soft_demands=state.best is None,
             seed=self.state.next_seed(),
