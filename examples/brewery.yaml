@@ -1,5 +1,5 @@
 # Three weeks of a brewery: day shifts, fermenters held for 7 to 14 days, bright tanks that feed the
-# canning line, one cleaning set for the cellar, and dated orders. Its figures are made up.
+# canning line, wort that heats the mash through a tank, and filtered wash water. Its figures are made up.
 name: Brewery
 measures: {mass: t, energy: kWh}
 start_time: 2027-03-01 06:00
@@ -108,8 +108,13 @@ heat:
   cooling_price: 0.04
   min_approach: 5
   vessels:
-  - {name: Hot liquor tank, cp: 4.2, min_mass: 8, max_mass: 8, min_temperature: 15, max_temperature: 85, start_temperature: 75}
-water: {fresh_price: 2, effluent_price: 3}
+  - {name: Hot liquor tank, cp: 4.2, min_mass: 8, max_mass: 8, min_temperature: 15, max_temperature: 85, start_temperature: 75,
+     partial_exchange: true, loss_rate: 0.003}
+water:
+  fresh_price: 2
+  effluent_price: 3
+  tanks: [{name: Used water, capacity: 3}, {name: Filtered water, capacity: 3}]
+  regenerators: [{name: Filter, from_tank: Used water, to_tank: Filtered water, rate: 0.5, removal: {Soil: 0.95}, cost_per_mass: 1}]
 orders:
 - {id: SO-101, material: Pale cans, amount: 1.5, due: 2027-03-04 16:00, labels: {Channel: Retail}}
 - {id: SO-102, material: IPA cans, amount: 2, due: 2027-03-05 16:00, labels: {Channel: Pubs}}

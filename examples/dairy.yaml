@@ -1,5 +1,5 @@
 # A yoghurt week: milk that keeps for two days, silos that feed two lines, an allergen clean, two
-# cleaning sets, and orders that cost money when they are late. Its figures are made up.
+# cleaning sets, a chiller on a tariff, rinse water that is used twice, and late costs. Its figures are made up.
 name: Dairy
 measures: {mass: t, energy: kWh}
 start_time: 2027-03-08 00:00
@@ -8,8 +8,8 @@ goal: {max_profit: {horizon: 7 d}}
 calendars:
 - {name: Processing, open: [Daily 04:00-02:00]}
 - {name: Filling, open: [Daily 06:00-04:00]}
+- {name: Peak hours, open: [Mon-Fri 08:00-20:00]}
 resources:
-- {name: Boiler kW, capacity: 600}
 - {name: Cleaning sets, capacity: 2}
 units:
 - name: Pasteuriser
@@ -47,30 +47,32 @@ tasks:
   inputs: {Raw milk: 1}
   outputs: {Full fat milk: 1}
   heating: {inlet: 75, outlet: 92, cp: 3.9}
-  modes: [{unit: Pasteuriser, min_batch: 5, max_batch: 12, duration: 15 min, duration_per_mass: 0.1, uses: {Boiler kW: 400}}]
+  modes: [{unit: Pasteuriser, min_batch: 5, max_batch: 12, duration: 15 min, duration_per_mass: 0.1}]
 - name: Ferment Full fat
   inputs: {Full fat milk: 1}
   outputs: {Full fat curd: 1}
-  modes: [{unit: Incubators, min_batch: 5, max_batch: 12, duration: 5 h, wash: {duration: 1 h, uses: {Cleaning sets: 1}}}]
+  modes: [&ferment {unit: Incubators, min_batch: 5, max_batch: 12, duration: 5 h,
+    wash: {duration: 1 h, uses: {Cleaning sets: 1}, contaminants: [{name: Milk, load: 3000, max_inlet: 300, max_outlet: 1500}]}}]
 - name: Cool and hold Full fat
   inputs: {Full fat curd: 1}
   outputs: {Full fat base: 1}
   cooling: {inlet: 42, outlet: 20, cp: 3.9}
-  modes: [{unit: Silos, max_batch: 12, duration: 1 h, wash: {duration: 45 min, uses: {Cleaning sets: 1}}}]
+  modes: [&hold {unit: Silos, max_batch: 12, duration: 1 h,
+    wash: {duration: 45 min, uses: {Cleaning sets: 1}, contaminants: [{name: Milk, load: 400, max_inlet: 0, max_outlet: 200}]}}]
 - name: Pasteurise Low fat
   inputs: {Raw milk: 1}
   outputs: {Low fat milk: 1}
   heating: {inlet: 75, outlet: 92, cp: 3.9}
-  modes: [{unit: Pasteuriser, min_batch: 5, max_batch: 12, duration: 15 min, duration_per_mass: 0.1, uses: {Boiler kW: 400}}]
+  modes: [{unit: Pasteuriser, min_batch: 5, max_batch: 12, duration: 15 min, duration_per_mass: 0.1}]
 - name: Ferment Low fat
   inputs: {Low fat milk: 1}
   outputs: {Low fat curd: 1}
-  modes: [{unit: Incubators, min_batch: 5, max_batch: 12, duration: 5 h, wash: {duration: 1 h, uses: {Cleaning sets: 1}}}]
+  modes: [*ferment]
 - name: Cool and hold Low fat
   inputs: {Low fat curd: 1}
   outputs: {Low fat base: 1}
   cooling: {inlet: 42, outlet: 20, cp: 3.9}
-  modes: [{unit: Silos, max_batch: 12, duration: 1 h, wash: {duration: 45 min, uses: {Cleaning sets: 1}}}]
+  modes: [*hold]
 - name: Fill Plain
   inputs: {Full fat base: 1}
   outputs: {Plain cups: 0.99}
@@ -90,7 +92,13 @@ tasks:
   inputs: {Low fat base: 0.88, Fruit prep: 0.12}
   outputs: {Vanilla cups: 0.99}
   modes: *lines
-heat: {steam_price: 0.08, cooling_price: 0.06}
+heat:
+  steam_price: 0.08
+  cooling_price: 0.06
+  tariffs: [{calendar: Peak hours, cooling_price: 0.12}]
+  max_steam: 180
+  max_cooling: 450
+water: {fresh_price: 2, effluent_price: 3, tanks: [{name: Rinse water, capacity: 6}]}
 receipts:
 - {material: Raw milk, amount: 45, time: 2027-03-08 07:00}
 - {material: Raw milk, amount: 45, time: 2027-03-09 07:00}

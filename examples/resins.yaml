@@ -68,7 +68,7 @@ tasks:
   - {name: React, duration: 5 h, cooling: {inlet: 120}, duty_per_mass: 0.08}
   - {name: Cool, duration: 2 h, cooling: {inlet: 120, outlet: 40, cp: 2.1}, uses: {Operators: 1}}
   modes: [*small, *medium, *large]
-heat: {steam_price: 0.06, cooling_price: 0.02, min_approach: 10, direct: true}
+heat: {steam_price: 0.06, cooling_price: 0.02, min_approach: 10, direct: true, overlapping: true, max_steam: 600}
 orders:
 - {id: SO-4500, material: Resin A, amount: 4000, due: 2027-03-11 00:00, late_cost: 200}
 - {id: SO-4501, material: Ester C, amount: 4000, due: 2027-03-13 00:00, late_cost: 10, missed_cost: 1000}
