@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory, TemporaryFile
 
 import psutil
 
-from batchloom.plant import Problem, Result, Totals
+from batchloom.plant import Problem, Result, Schedule, Totals
 from batchloom.plant.files import load_result, save_problem, save_result
 from batchloom.plant.solver_faults import fault_warnings
 from batchloom.plant.verifier import verify
@@ -125,6 +125,23 @@ def measure(
     return (with_verdict(solve, experiment.problem, result) if result else solve), result
 
 
+def _savings(result: Result, totals: Totals) -> dict[str, list[float]]:
+    names = ("steam", "cooling", "fresh_water") if result.savings else ()
+    parts = ((name, getattr(result.savings, name)) for name in names)
+    return {n: [each.without_integration, getattr(totals, n), each.target] for n, each in parts}
+
+
+def _heating(problem: Problem, schedule: Schedule) -> tuple[dict[str, float], dict[str, float]]:
+    """What each cold task without steps takes from steam, and from vessels."""
+    steam = {task.name: 0.0 for task in problem.tasks if task.heating}
+    stored, tasks = dict(steam), {b.id: b.task for b in schedule.batches if b.task in steam}
+    for batch in (batch for batch in schedule.batches if batch.id in tasks):
+        steam[batch.task] += batch.steam
+    for each in (e for use in schedule.vessels for e in use.exchanges if e.batch in tasks):
+        stored[tasks[each.batch]] += each.energy
+    return steam, stored
+
+
 def with_verdict(solve: Solve, problem: Problem, result: Result) -> Solve:
     """A solve with its result's figures, and a broken rule or a failed job as its fault."""
     if result.schedule is None:
@@ -133,6 +150,7 @@ def with_verdict(solve: Solve, problem: Problem, result: Result) -> Solve:
     verdict = verify(problem, result)
     matched = sum(match.energy for match in result.schedule.heat_matches)
     totals = verdict.totals or Totals()
+    steam, from_vessels = _heating(problem, result.schedule)
     broken = [f"not valid: {violation.message}" for violation in verdict.violations]
     failures = fault_warnings(result.warnings)
     return replace(
@@ -142,6 +160,10 @@ def with_verdict(solve: Solve, problem: Problem, result: Result) -> Solve:
         batches=len(result.schedule.batches),
         matched=matched / (matched + totals.steam) if matched else 0.0,
         fresh_water=totals.fresh_water,
+        savings=_savings(result, totals),
+        steam=steam,
+        from_vessels=from_vessels,
+        free_heat=totals.free_heat,
         verify_seconds=time.monotonic() - started,
         fault=next(iter(broken + failures), ""),
     )

@@ -1,4 +1,4 @@
-"""The brewery, dairy and resin examples: as shipped, given long, and without their restrictions."""
+"""The brewery, dairy and resin examples: as shipped, given long, and without some parts."""
 
 from __future__ import annotations
 
@@ -7,21 +7,28 @@ from dataclasses import replace
 
 from batchloom.plant import Material, Mode, Problem
 from batchloom.plant.files.examples import load_example
+from batchloom.plant.integration import on_utilities
 from benchmarks.cases import PLANTS, Experiment, listed
 
 NAMES = ("brewery", "dairy", "resins")
-LONG, UNRESTRICTED = "-600s", "-unrestricted"
+SHIPPED, LONG, UNRESTRICTED = "-example", "-600s", "-unrestricted"
+UTILITIES, UNTREATED = "-utilities", "-no-regenerator"
 
 
 def plant_examples() -> Iterator[Experiment]:
-    """An unrestricted example is the plant of the same name, and has its reference."""
+    """An unrestricted example is the plant of the same name, with its heat, water and reference."""
     for plant in (each for each in listed(PLANTS) if each.case.name in NAMES):
-        name, problem = f"{plant.case.name}-example", load_example(plant.case.name)
+        name, problem = plant.case.name + SHIPPED, load_example(plant.case.name)
         case = replace(plant.case, name=name, reference=None)
         yield Experiment(case, problem, 60)
         yield Experiment(replace(case, name=name + LONG), problem, 600)
+        yield Experiment(replace(case, name=name + UTILITIES), on_utilities(problem), 60)
+        if problem.water.regenerators:
+            untreated = replace(problem, water=replace(problem.water, regenerators=()))
+            yield Experiment(replace(case, name=name + UNTREATED), untreated, 60)
         case = replace(plant.case, name=name + UNRESTRICTED)
-        yield replace(plant, case=case, problem=unrestricted(problem))
+        restated = replace(problem, heat=plant.problem.heat, water=plant.problem.water)
+        yield replace(plant, case=case, problem=unrestricted(restated))
 
 
 def unrestricted(problem: Problem) -> Problem:

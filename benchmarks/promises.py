@@ -12,7 +12,7 @@ from statistics import geometric_mean, median
 
 from benchmarks.cases import MUST_BE_PROVED, PUBLISHED
 from benchmarks.commands import allowed_seconds
-from benchmarks.plant_examples import LONG
+from benchmarks.plant_examples import LONG, UNTREATED, UTILITIES
 from benchmarks.records import BASELINE, NEAR, Build, Command, Solve
 from benchmarks.speedup import by_case, time_ratios
 
@@ -203,6 +203,29 @@ def _examples(cases: Cases) -> Iterator[Promise]:
         "The plant examples: in 60 s, within 1% of the best at 600 s",
         _named(cases, *best),
         lambda solve: reaches(solve, 0.99 * best[solve.case.name], 60),
+    )
+    yield from _recovery(cases)
+
+
+def _recovery(cases: Cases) -> Iterator[Promise]:
+    plain = {name: cases[name + UTILITIES] for name in cases if name + UTILITIES in cases}
+    best = {name: max(solve.objective or 0.0 for solve in seeds) for name, seeds in plain.items()}
+    yield _every_seed(
+        "The plant examples: in 60 s, as profitable as the best without integration",
+        _named(cases, *best),
+        lambda solve: reaches(solve, best[solve.case.name], 60),
+    )
+    text = "The brewery example: the wort supplies a third of the mash's heat, through the tank"
+    brewery, resins = _named(cases, "brewery-example"), _named(cases, "resins-example")
+    yield _every_seed(text, brewery, lambda solve: solve.stored_share("Mash") >= 1 / 3)
+    text = "The resin example: overlapping matches supply a quarter of the heating"
+    yield _every_seed(text, resins, lambda solve: solve.matched >= 1 / 4)
+    pairs = {name: cases[name + UNTREATED] for name in cases if name + UNTREATED in cases}
+    least = {name: min(solve.fresh_water for solve in seeds) for name, seeds in pairs.items()}
+    yield _every_seed(
+        "An example with a regenerator: less fresh water than without it",
+        _named(cases, *least),
+        lambda solve: solve.verified and solve.fresh_water < least[solve.case.name],
     )
 
 

@@ -64,6 +64,10 @@ class Solve:
     batches: int = 0
     matched: float = 0.0  # the share of steam and matches that matches supply
     fresh_water: float = 0.0
+    savings: dict[str, list[float]] = field(default_factory=dict)  # without, taken, target
+    steam: dict[str, float] = field(default_factory=dict)  # by task
+    from_vessels: dict[str, float] = field(default_factory=dict)  # by cold task
+    free_heat: float = 0.0
     write_seconds: float = 0.0
     verify_seconds: float = 0.0
 
@@ -87,6 +91,14 @@ class Solve:
     @property
     def fresh_per_batch(self) -> float:
         return self.fresh_water / max(self.batches, 1)
+
+    def stored_share(self, prefix: str) -> float:
+        """Of some tasks' heating, the part that came through vessels from other batches."""
+        steam, stored = (
+            sum(energy for task, energy in side.items() if task.startswith(prefix))
+            for side in (self.steam, self.from_vessels)
+        )
+        return (stored - max(0.0, self.free_heat)) / (steam + stored) if stored else 0.0
 
     @property
     def time_to_reference(self) -> float:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from statistics import geometric_mean, median
 
+from benchmarks.plant_examples import SHIPPED
 from benchmarks.promises import Promise, judge
 from benchmarks.records import BASELINE, Build, Command, Record, Solve
 from benchmarks.speedup import by_case, time_ratios
@@ -71,6 +72,24 @@ def _section(solves: list[Solve], section: str) -> Iterator[str]:
             yield table
             if "†" in table:
                 yield STOPPED
+        if section == "examples" and (rows := list(_savings(ours))):
+            yield _table(rows)
+
+
+def _savings(cases: dict[str, list[Solve]]) -> Iterator[dict[str, str]]:
+    """For each example as shipped, those of the seed with the median objective."""
+    for name, seeds in cases.items():
+        solve = sorted(seeds, key=lambda each: each.objective or 0.0)[len(seeds) // 2]
+        for utility, (without, taken, target) in solve.savings.items():
+            if without and name.endswith(SHIPPED):
+                yield {
+                    "Case": name,
+                    "Utility": utility.replace("_", " "),
+                    "Without integration": _amount(without),
+                    "Taken": _amount(taken),
+                    "Saved %": f"{100 * (1 - taken / without):.0f}",
+                    "Pinch target": _amount(target),
+                }
 
 
 def _row(seeds: list[Solve], plain: list[Solve]) -> dict[str, str]:
