@@ -19,10 +19,12 @@ from batchloom.plant.result import (
     WashRun,
 )
 from batchloom.plant.verifier.campaign import cycle_problem
+from batchloom.plant.verifier.fluid import drawn
 from batchloom.plant.verifier.form import malformed
 from batchloom.plant.verifier.goals import account, objective
 from batchloom.plant.verifier.replay import replay_schedule
 from batchloom.plant.verifier.state import Phase, Replay, Run
+from batchloom.plant.verifier.vessels import listed_vessels
 
 
 def describe(problem: Problem, schedule: Schedule, campaign: Campaign | None = None) -> Result:
@@ -54,9 +56,13 @@ def _filled(replay: Replay) -> Schedule:
     return replace(
         schedule,
         batches=tuple(_with_utilities(replay.runs[batch.id]) for batch in schedule.batches),
-        vessels=tuple(replay.vessels),
+        vessels=listed_vessels(replay),
         washes=tuple(_with_water(replay, wash) for wash in schedule.washes),
         changeovers=_changeovers(replay),
+        regenerations=tuple(
+            replace(each.listed, outlet=dict(sorted(each.outlet.items())))
+            for each in replay.regenerations
+        ),
     )
 
 
@@ -117,8 +123,9 @@ def _profiles(replay: Replay) -> Profiles:
         )
         for name, states in replay.tanks.items()
     )
+    vessels = {vessel.name: vessel for vessel in replay.problem.heat.vessels}
     return Profiles(
         stocks=tuple(replay.stocks),
-        vessel_temperatures=tuple(replay.temperatures),
+        vessel_temperatures=tuple(drawn(vessels[each.name], each) for each in replay.temperatures),
         tank_levels=tuple(levels),
     )

@@ -29,10 +29,12 @@ def cycle_problem(problem: Problem) -> Problem:
     """The problem of which a campaign's cycle is a schedule."""
     goal = problem.goal.campaign
     assert goal is not None
+    regenerators = tuple(replace(each, running=None) for each in problem.water.regenerators)
     return replace(
         problem,
         goal=Goal(cycle=CycleGoal(min_length=goal.min_cycle, max_length=goal.max_cycle)),
         units=tuple(replace(unit, downtime=()) for unit in problem.units),
+        water=replace(problem.water, regenerators=regenerators),
         orders=(),
         receipts=(),
         fixed_batches=(),
@@ -142,11 +144,21 @@ def _same_partner(phase: Phase, model: Phase, repeats: _Repeats) -> bool:
     if model.partner is None:
         return phase.partner is None and phase.partner_vessel == model.partner_vessel
     wanted = phase_of(repeats.cycle, *model.partner)
-    # Steps can match batches of successive repeats, and the first and the last lack a neighbour.
-    partners_start = phase.start - (wanted.start - wanted.batch.start)
-    if (model.step or wanted.step) and not repeats.include(partners_start):
-        return True
+    # Batches of successive repeats can be matched, and the first and the last lack a neighbour.
+    for lag in _lags(repeats.cycle, model, wanted):
+        if not repeats.include(phase.start + lag - (wanted.start - wanted.batch.start)):
+            return True
     if phase.partner is None or phase.partner_vessel != model.partner_vessel:
         return False
     batch, step = phase.partner
     return batch in repeats.models and (repeats.models[batch].batch.id, step) == model.partner
+
+
+def _lags(cycle: Replay, phase: Phase, partner: Phase) -> list[float]:
+    """How much later than a batch its partner starts, for each repeat that it could be of."""
+    if not cycle.problem.heat.overlapping or cycle.timeline.together(phase.start, partner.start):
+        return [0.0] if phase.step or partner.step else []
+    after = (partner.start - phase.start) % cycle.timeline.length
+    neighbours = [after - cycle.timeline.length, after]
+    own, theirs = phase.end - phase.start, partner.end - partner.start
+    return [lag for lag in neighbours if TIME - theirs < lag < own - TIME] or neighbours

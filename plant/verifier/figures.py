@@ -8,10 +8,13 @@ from batchloom.plant.problem import (
     Contaminant,
     Measures,
     Mode,
+    Regenerator,
+    RunningRegeneration,
     Step,
     Task,
     Temperatures,
     Wash,
+    Water,
 )
 
 _MG_PER_G = 1000.0
@@ -80,3 +83,15 @@ def water_limit(measures: Measures, wash: Wash | None, max_batch: float) -> floa
     for each in wash.contaminants:
         most = max(most, load(measures, each, max_batch) / (each.max_outlet - each.max_inlet))
     return most
+
+
+def regeneration_limits(water: Water, regenerator: Regenerator) -> tuple[float, float]:
+    """`min_amount` and `max_amount`, or their defaults."""
+    capacity = next(tank.capacity for tank in water.tanks if tank.name == regenerator.from_tank)
+    least, most = regenerator.min_amount, regenerator.max_amount
+    return capacity / 100 if least is None else least, capacity if most is None else most
+
+
+def running_end(regenerator: Regenerator, running: RunningRegeneration) -> float:
+    """When a run that began before time 0 ends."""
+    return running.start + running.amount / regenerator.rate

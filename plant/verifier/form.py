@@ -36,6 +36,7 @@ def malformed(problem: Problem, schedule: Schedule) -> list[Violation]:
         *_washes(schedule, batches),
         *_transfers(problem, schedule),
         *_tanks(problem, schedule),
+        *_regenerations(problem, schedule),
     ]
 
 
@@ -183,6 +184,14 @@ def _tanks(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
         yield from _numbers(6, f"{tank.name}'s", None, start_amount=tank.start_amount)
         for value in tank.start_concentration.values():
             yield from _numbers(6, f"{tank.name}'s", None, start_concentration=value)
+
+
+def _regenerations(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
+    known = {each.name for each in problem.water.regenerators}
+    for place, run in enumerate(schedule.regenerations):
+        path = f"regenerations[{place}]"
+        yield from _unknown(10, f"{path} names the regenerator", (run.regenerator,), known)
+        yield from _numbers(10, f"{path}:", None, start=run.start, end=run.end, amount=run.amount)
 
 
 def _numbers(rule: int, whose: str, batch: Batch | None, **values: float) -> list[Violation]:

@@ -45,14 +45,14 @@ def objective(replay: Replay, totals: Totals) -> float | None:
 
 def account(replay: Replay) -> Totals:
     """Add up a replayed schedule."""
-    heat, water = replay.problem.heat, replay.problem.water
+    water = replay.problem.water
     phases = [phase for run in replay.runs.values() for phase in run.phases]
     steam = sum((phase.utility for phase in phases if phase.heating), 0.0)
     steam += sum(use.steam for use in replay.vessels)
     cooling = sum((phase.utility for phase in phases if phase.cooling), 0.0)
     cooling += sum(use.cooling for use in replay.vessels)
     fresh = sum((wash.fresh for wash in replay.schedule.washes), 0.0)
-    effluent = sum((each.effluent for each in replay.washes.values()), 0.0)
+    effluent = sum((each.effluent for each in replay.washes.values()), replay.regenerated_effluent)
     if not replay.timeline.wraps:
         effluent += sum(max(0.0, states[-1].level) for states in replay.tanks.values())
     value, batch_cost = _material_value(replay), _batch_cost(replay)
@@ -64,8 +64,10 @@ def account(replay: Replay) -> Totals:
         replay.missed_cost,
         waste_cost,
         replay.resource_cost,
-        steam * heat.steam_price,
-        cooling * heat.cooling_price,
+        replay.vessel_cost,
+        replay.regeneration_cost,
+        replay.steam_cost,
+        replay.cooling_cost,
         fresh * water.fresh_price,
         effluent * water.effluent_price,
     )
@@ -83,6 +85,10 @@ def account(replay: Replay) -> Totals:
         missed_cost=replay.missed_cost,
         waste_cost=waste_cost,
         resource_cost=replay.resource_cost,
+        steam_cost=replay.steam_cost,
+        cooling_cost=replay.cooling_cost,
+        vessel_cost=replay.vessel_cost,
+        regeneration_cost=replay.regeneration_cost,
     )
 
 

@@ -1,20 +1,30 @@
-"""Follows the contaminants through washes and tanks, in clock order."""
+"""Follows the contaminants through washes, tanks and regenerators, in clock order."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from batchloom.plant.problem import Tank
 from batchloom.plant.result import TankStart
 from batchloom.plant.verifier import figures
-from batchloom.plant.verifier.state import Replay, TankState, WashWater
+from batchloom.plant.verifier.state import RegeneratedWater, Replay, TankState, WashWater
+from batchloom.plant.verifier.steady import TRACE, eliminate_tracers, is_tracer, tracer
 
 Mix = Mapping[str, float]  # contaminant to ppm
-Instants = list[tuple[float, list[tuple[WashWater, bool]]]]  # True where the wash starts
+Carrier = WashWater | RegeneratedWater
+Tanks = dict[str, TankState]
 
-# Stands in for no water at all, so that a load in it shows as a huge concentration.
-_TRACE = 1e-12
+
+@dataclass(slots=True)
+class _Instant:
+    """What takes or gives up water at one time."""
+
+    time: float
+    ending: list[Carrier]
+    starting: list[Carrier]
+    brief: list[RegeneratedWater] = field(default_factory=list)  # runs that take no time
 
 
 def opening_tanks(replay: Replay) -> dict[str, TankState]:
@@ -30,79 +40,154 @@ def opening_tanks(replay: Replay) -> dict[str, TankState]:
 
 
 def mix_water(replay: Replay) -> None:
-    """Work out each wash's inlet and outlet, and each tank's states."""
-    events = []
-    for each in replay.washes.values():
-        events.append((each.wash.end, (each, False)))
-        if each.running:
-            each.outlet = each.running.outlet
-        else:
-            events.append((each.wash.start, (each, True)))
-    instants = replay.timeline.instants(events)
+    """Work out each wash's inlet, each outlet, and each tank's states."""
+    instants = _instants(replay)
     early = _ending_before_start(instants)
-    if 0 < len(early) <= len(replay.by_unit):  # with more, the times have broken a rule already
+    usual = len(replay.by_unit) + len(replay.problem.water.regenerators)
+    # Times that have broken a rule may leave too many of them to solve for.
+    if early and (len(early) <= usual or not replay.violations):
         _find_steady_state(replay, instants, early)
     _pass_through(replay, instants)
 
 
-def _ending_before_start(instants: Instants) -> list[WashWater]:
-    """The washes that pass on water which they took in the previous repeat of the cycle."""
-    early, started = [], set[WashWater]()
-    for _, events in instants:
-        ending = (each for each, starts in events if not starts and each not in started)
-        early += [each for each in ending if each.reused and not each.running]
-        started.update(each for each, starts in events if starts)
+def _instants(replay: Replay) -> list[_Instant]:
+    spans: list[tuple[Carrier, float, float]]
+    spans = [(each, each.wash.start, each.wash.end) for each in replay.washes.values()]
+    spans += [(each, each.listed.start, each.listed.end) for each in replay.regenerations]
+    events = []
+    for each, start, end in spans:
+        events.append((end, (each, False)))
+        if each.running:
+            each.outlet = each.running.outlet
+        else:
+            events.append((start, (each, True)))
+    instants = []
+    for time, found in replay.timeline.instants(events):
+        ending = [each for each, starts in found if not starts]
+        instant = _Instant(time, ending, [each for each, starts in found if starts])
+        if replay.regenerations:
+            _set_brief_runs_apart(replay, instant)
+        instants.append(instant)
+    return instants
+
+
+def _set_brief_runs_apart(replay: Replay, instant: _Instant) -> None:
+    ending, timeline = set(instant.ending), replay.timeline
+    for each in instant.starting:
+        if isinstance(each, RegeneratedWater) and each in ending:
+            whole_cycle = (
+                timeline.wraps and each.listed.end - each.listed.start > timeline.length / 2
+            )
+            if not whole_cycle:
+                instant.brief.append(each)
+                ending.remove(each)
+    instant.ending = [each for each in instant.ending if each in ending]
+
+
+def _ending_before_start(instants: list[_Instant]) -> list[Carrier]:
+    """What passes on water that it took in the previous repeat of the cycle."""
+    early, started = [], set[Carrier]()
+    for instant in instants:
+        for each in instant.ending:
+            passes_on = isinstance(each, RegeneratedWater) or each.reused
+            if passes_on and each not in started and not each.running:
+                early.append(each)
+        started.update(instant.starting)
     return early
 
 
-def _find_steady_state(replay: Replay, instants: Instants, early: list[WashWater]) -> None:
+def _find_steady_state(replay: Replay, instants: list[_Instant], early: list[Carrier]) -> None:
     """Set the outlets that repeat for ever, where water goes round the cycle.
 
     Mixing is linear. One pass with a tracer in each unknown outlet gives every such outlet in
-    terms of the others, and these are then eliminated one by one.
+    terms of the others, and these are then eliminated one by one. A contaminant that a regenerator
+    removes needs a pass of its own, in which the tracers are removed as it is.
     """
-    tracers = {f"\0{place}": each for place, each in enumerate(early)}
-    for tracer, each in tracers.items():
-        each.outlet = {tracer: 1.0}
-    _pass_through(replay, instants)
-    outlets = {tracer: dict(each.outlet) for tracer, each in tracers.items()}
-    for tracer, outlet in outlets.items():
-        renewed = max(_TRACE, 1.0 - outlet.pop(tracer, 0.0))
-        for name in outlet:
-            outlet[name] /= renewed
-        for other in outlets.values():
-            if share := other.pop(tracer, 0.0):
-                for name, ppm in outlet.items():
-                    other[name] = other.get(name, 0.0) + share * ppm
-    for tracer, each in tracers.items():
-        each.outlet = outlets[tracer]
+    tracers = {tracer(place): each for place, each in enumerate(early)}
+    removed = {name: None for each in replay.regenerations for name in each.regenerator.removal}
+    steady: dict[str, dict[str, float]] = {unknown: {} for unknown in tracers}
+    for traced in ("", *removed):
+        for unknown, each in tracers.items():
+            each.outlet = {unknown: 1.0}
+        _pass_through(replay, instants, traced)
+        outlets = {unknown: dict(each.outlet) for unknown, each in tracers.items()}
+        eliminate_tracers(outlets)
+        for unknown, outlet in outlets.items():
+            steady[unknown] |= {name: ppm for name, ppm in outlet.items() if traced in ("", name)}
+    for unknown, each in tracers.items():
+        each.outlet = steady[unknown]
 
 
-def _pass_through(replay: Replay, instants: Instants) -> None:
+def _pass_through(replay: Replay, instants: list[_Instant], traced: str = "") -> None:
     tanks = opening_tanks(replay)
     replay.tanks = {name: [] for name in tanks}
-    for place, (time, events) in enumerate(instants):
-        before = dict(tanks)
-        _fill_tanks(tanks, time, (each for each, starts in events if not starts))
-        starting = [each for each, starts in events if starts]
-        for each in starting:
-            _take_water(replay, tanks, time, each)
-        for each in starting:
-            _pick_up_loads(replay, each)
+    for place, instant in enumerate(instants):
+        before, time = dict(tanks), instant.time
+        for each in instant.ending:
+            _fill_tanks(tanks, time, each)
+        if instant.brief:
+            _pass_brief_runs(tanks, instant, traced)
+        for each in instant.starting:
+            if isinstance(each, WashWater):
+                _take_water(replay, tanks, time, each)
+            else:
+                _regenerate(tanks, time, each, traced)
+        for each in instant.starting:
+            if isinstance(each, WashWater):
+                _pick_up_loads(replay, each)
         for name, state in tanks.items():
             if place == 0 or state is not before[name]:
                 replay.tanks[name].append(state)
 
 
-def _fill_tanks(tanks: dict[str, TankState], time: float, ending: Iterable[WashWater]) -> None:
-    for each in ending:
-        for name, amount in each.to_tanks:
-            tank = tanks[name]
-            mix = _mixed([(tank.level, tank.concentration), (amount, each.outlet)])
-            tanks[name] = TankState(time, tank.level + amount, mix)
+def _fill_tanks(tanks: Tanks, time: float, each: Carrier) -> None:
+    if isinstance(each, WashWater):
+        inflows = each.to_tanks
+    else:
+        inflows = [(each.regenerator.to_tank, each.listed.amount)]
+    for name, amount in inflows:
+        tank = tanks[name]
+        mix = _mixed([(tank.level, tank.concentration), (amount, each.outlet)])
+        tanks[name] = TankState(time, tank.level + amount, mix)
 
 
-def _take_water(replay: Replay, tanks: dict[str, TankState], time: float, each: WashWater) -> None:
+def _regenerate(tanks: Tanks, time: float, each: RegeneratedWater, traced: str) -> None:
+    tank = tanks[each.regenerator.from_tank]
+    each.outlet = {
+        name: ppm * _left(each, name, traced) for name, ppm in tank.concentration.items()
+    }
+    level = tank.level - each.listed.amount
+    tanks[each.regenerator.from_tank] = TankState(time, level, tank.concentration)
+
+
+def _left(each: RegeneratedWater, name: str, traced: str) -> float:
+    """The share of a contaminant that a run leaves in the water."""
+    return 1.0 - each.regenerator.removal.get(traced if traced and is_tracer(name) else name, 0.0)
+
+
+def _pass_brief_runs(tanks: Tanks, instant: _Instant, traced: str) -> None:
+    """A run that takes no time is an inflow of the very instant of whose mix it is an outflow."""
+    unknowns = {tank: tracer(place) for place, tank in enumerate(tanks)}
+    outlets: dict[RegeneratedWater, dict[str, float]] = {each: {} for each in instant.brief}
+    for name in {name: None for tank in tanks.values() for name in tank.concentration}:
+        streams: dict[str, list[tuple[float, Mix]]] = {
+            tank: [(state.level, {"": state.concentration.get(name, 0.0)})]
+            for tank, state in tanks.items()
+        }
+        for each in instant.brief:
+            left = {unknowns[each.regenerator.from_tank]: _left(each, name, traced)}
+            streams[each.regenerator.to_tank].append((each.listed.amount, left))
+        mixes = {unknowns[tank]: dict(_mixed(inflows)) for tank, inflows in streams.items()}
+        eliminate_tracers(mixes)
+        for each, outlet in outlets.items():
+            ppm = mixes[unknowns[each.regenerator.from_tank]].get("", 0.0)
+            outlet[name] = ppm * _left(each, name, traced)
+    for each, outlet in outlets.items():
+        each.outlet = outlet
+        _fill_tanks(tanks, instant.time, each)
+
+
+def _take_water(replay: Replay, tanks: Tanks, time: float, each: WashWater) -> None:
     streams: list[tuple[float, Mix]] = [(each.wash.fresh, {})]
     streams += [(amount, replay.washes[name].outlet) for name, amount in each.from_washes]
     for name, amount in each.from_tanks:
@@ -116,7 +201,7 @@ def _pick_up_loads(replay: Replay, each: WashWater) -> None:
     outlet = dict(each.inlet)
     for contaminant in each.recipe.contaminants if each.recipe else ():
         load = figures.load(replay.problem.measures, contaminant, each.size)
-        rise = load / max(_TRACE, each.water)
+        rise = load / max(TRACE, each.water)
         outlet[contaminant.name] = outlet.get(contaminant.name, 0.0) + rise
     each.outlet = outlet
 

@@ -10,9 +10,12 @@ from batchloom.plant.verifier.changeovers import check_changeovers
 from batchloom.plant.verifier.discharges import check_discharges
 from batchloom.plant.verifier.feeding import check_feeding, occupy_feeding_units
 from batchloom.plant.verifier.goals import check_length
+from batchloom.plant.verifier.loads import charge_utilities
 from batchloom.plant.verifier.matches import check_matches
 from batchloom.plant.verifier.orders import check_orders
+from batchloom.plant.verifier.peaks import check_peaks
 from batchloom.plant.verifier.recipes import Recipes
+from batchloom.plant.verifier.regenerators import check_regenerators
 from batchloom.plant.verifier.resources import check_resources
 from batchloom.plant.verifier.running import check_running_plant
 from batchloom.plant.verifier.state import Replay
@@ -38,8 +41,11 @@ def replay_schedule(problem: Problem, schedule: Schedule) -> Replay:
     check_ages(replay)
     check_matches(replay)
     check_vessels(replay)
+    check_peaks(replay)
+    charge_utilities(replay)
     check_changeovers(replay)
     check_washes(replay)
+    check_regenerators(replay)
     check_water(replay)
     check_running_plant(replay)
     check_orders(replay)

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from operator import itemgetter
 
 from batchloom.plant.problem import Resource
 from batchloom.plant.result import Batch
 from batchloom.plant.tolerances import TIME, slack
-from batchloom.plant.verifier.calendars import Level, levels_of
+from batchloom.plant.verifier.calendars import Level, Prices, levels_of
 from batchloom.plant.verifier.state import Replay, Run, figure
 
 _RELEASE, _LEVEL, _CLAIM = range(3)  # in this order at one time
@@ -129,15 +128,5 @@ def _excuse(
 
 
 def _cost(name: str, levels: list[Level], holders: list[Holder]) -> float:
-    starts = [level.start for level in levels]
-    spans = (earlier.price * (later.start - earlier.start) for earlier, later in pairwise(levels))
-    paid = list(accumulate(spans, initial=0.0))
-
-    def until(time: float) -> float:
-        """The cost of holding an amount of 1 from time 0 on."""
-        if time <= 0:
-            return 0.0
-        place = bisect_right(starts, time) - 1
-        return paid[place] + levels[place].price * (time - starts[place])
-
-    return sum(each.uses[name] * max(0.0, until(each.end) - until(each.start)) for each in holders)
+    prices = Prices([(level.start, level.price) for level in levels])
+    return sum(each.uses[name] * prices.between(each.start, each.end) for each in holders)

@@ -11,14 +11,24 @@ from batchloom.plant.problem import (
     FixedBatch,
     Mode,
     Problem,
+    Regenerator,
     RunningChangeover,
+    RunningRegeneration,
     RunningWash,
     Task,
     Temperatures,
     Wash,
     is_fact,
 )
-from batchloom.plant.result import Batch, ChangeoverRun, Profile, Schedule, VesselUse, WashRun
+from batchloom.plant.result import (
+    Batch,
+    ChangeoverRun,
+    Profile,
+    Regeneration,
+    Schedule,
+    VesselUse,
+    WashRun,
+)
 from batchloom.plant.verifier.recipes import Recipes
 from batchloom.plant.verifier.timeline import Timeline
 
@@ -144,6 +154,16 @@ class WashWater:
         return max(0.0, self.water - self.reused)
 
 
+@dataclass(slots=True, eq=False)
+class RegeneratedWater:
+    """The water in one run of a regenerator."""
+
+    listed: Regeneration
+    regenerator: Regenerator
+    running: RunningRegeneration | None = None  # set if it took its water before time 0
+    outlet: Mapping[str, float] = field(default_factory=dict)
+
+
 @dataclass(frozen=True, slots=True)
 class TankState:
     """A tank after the transfers of one instant."""
@@ -173,14 +193,21 @@ class Replay:
     ordered: dict[str, float] = field(default_factory=dict)  # final stock that orders take
     closed: dict[str, list[tuple[float, float]]] = field(default_factory=dict)  # by calendar
     vessels: list[VesselUse] = field(default_factory=list)  # with their derived fields
-    temperatures: list[Profile] = field(default_factory=list)
+    temperatures: list[Profile] = field(default_factory=list)  # where the connections change
     washes: dict[str, WashWater] = field(default_factory=dict)
     tanks: dict[str, list[TankState]] = field(default_factory=dict)
+    regenerations: list[RegeneratedWater] = field(default_factory=list)  # in the schedule's order
+    named_partners: dict[str, str] = field(default_factory=dict)  # by `partner_batch`, both ways
+    regenerated_effluent: float = 0.0  # of running runs, what flows into no tank
     free_heat: float = 0.0
     changeover_cost: float = 0.0
     late_cost: float = 0.0
     missed_cost: float = 0.0
     resource_cost: float = 0.0
+    steam_cost: float = 0.0
+    cooling_cost: float = 0.0
+    vessel_cost: float = 0.0
+    regeneration_cost: float = 0.0
 
     def broken(
         self, rule: int, text: str, batch: Batch | None = None, time: float | None = None

@@ -1,21 +1,17 @@
-"""Rule 5: heat storage vessels."""
+"""Rules 5 and 10: heat storage vessels."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
-from math import copysign, inf
-from operator import itemgetter
 
 from batchloom.plant.problem import Vessel
-from batchloom.plant.result import Profile, VesselUse
+from batchloom.plant.result import VesselUse
 from batchloom.plant.tolerances import TEMPERATURE, slack
 from batchloom.plant.verifier import figures
+from batchloom.plant.verifier.exchanges import Charges, follow_temperature
+from batchloom.plant.verifier.fluid import Fluid
 from batchloom.plant.verifier.matches import duty_slack, phase_of, recover
-from batchloom.plant.verifier.state import Phase, Replay, figure
-
-Charges = list[tuple[Phase, float]]  # the heat that each batch adds; negative if it draws
-Thermometer = Callable[[float], float]  # from the heat gained since time 0 to the temperature
+from batchloom.plant.verifier.state import Replay, figure
 
 
 def check_vessels(replay: Replay) -> None:
@@ -28,12 +24,20 @@ def check_vessels(replay: Replay) -> None:
         _check_design(replay, vessel, use)
         charges = _charges(replay, use)
         capacity = figures.heat_capacity(replay.problem.measures, use.mass, vessel.cp)
-        thermometer = _thermometer(use, capacity, charges)
+        margin = slack(max((abs(energy) for _, energy in charges), default=0.0))
+        fluid = Fluid(vessel, use.start_temperature, capacity, margin)
         if _connections_suffice(replay, vessel, charges):
-            _follow_temperature(replay, vessel, charges, thermometer)
-        gained = sum(energy for _, energy in charges)
-        use = replace(use, end_temperature=thermometer(gained))
-        _settle(replay, vessel, use, capacity, gained)
+            follow_temperature(replay, fluid, charges)
+        _settle(replay, fluid, use, charges)
+        if vessel.name in uses:
+            replay.vessel_cost += vessel.cost_per_mass_hour * use.mass * replay.timeline.length
+
+
+def listed_vessels(replay: Replay) -> tuple[VesselUse, ...]:
+    """The replayed vessels, but for one that is left out and would cost money if it were listed."""
+    unlisted = {vessel.name for vessel in replay.problem.heat.vessels if vessel.cost_per_mass_hour}
+    unlisted -= {use.name for use in replay.schedule.vessels}
+    return tuple(use for use in replay.vessels if use.name not in unlisted)
 
 
 def _idle_but_owing(replay: Replay, vessel: Vessel) -> VesselUse | None:
@@ -77,14 +81,6 @@ def _charges(replay: Replay, use: VesselUse) -> Charges:
     return charges
 
 
-def _thermometer(use: VesselUse, capacity: float, charges: Charges) -> Thermometer:
-    if capacity > 0:
-        return lambda gained: use.start_temperature + gained / capacity
-    # Without fluid, heat can only pass straight through.
-    margin = slack(max((abs(energy) for _, energy in charges), default=0.0))
-    return lambda gained: use.start_temperature if abs(gained) <= margin else copysign(inf, gained)
-
-
 def _connections_suffice(replay: Replay, vessel: Vessel, charges: Charges) -> bool:
     connections = 1 if vessel.connections is None else vessel.connections
     spans = ((phase.begin, phase.end, 1.0, phase) for phase, _ in charges)
@@ -95,81 +91,48 @@ def _connections_suffice(replay: Replay, vessel: Vessel, charges: Charges) -> bo
     return not overloads
 
 
-def _switches(replay: Replay, charges: Charges) -> list[tuple[float, bool, Phase, float]]:
-    """Each change of the connections: (time, whether it connects, batch, its power)."""
-    switches = []
-    for phase, energy in charges:
+def _leaked(replay: Replay, fluid: Fluid, charges: Charges) -> float:
+    """How much of the heat that batches added has been lost again by the end."""
+    leaked = 0.0
+    for phase, energy in charges if fluid.vessel.loss_rate else ():
         for begin, finish in replay.timeline.pieces(phase.begin, phase.end):
             power = energy / (phase.end - phase.begin)
-            switches += [(begin, True, phase, power), (finish, False, phase, power)]
-    return sorted(switches, key=itemgetter(0, 1))
+            held = fluid.held_after(0.0, power, finish - begin)
+            leaked += power * (finish - begin)
+            leaked -= fluid.held_after(held, 0.0, replay.timeline.length - finish)
+    return leaked
 
 
-def _follow_temperature(
-    replay: Replay, vessel: Vessel, charges: Charges, thermometer: Thermometer
-) -> None:
-    """The temperature is linear between the switches, so its extremes lie on them."""
-    points = {0.0: thermometer(0.0)}
-    connected: dict[Phase, float] = {}
-    too_close: set[Phase] = set()
-    now = gained = 0.0
-    for time, connects, phase, power in _switches(replay, charges):
-        gained += sum(connected.values()) * (time - now)
-        now, temperature = time, thermometer(gained)
-        points[max(0.0, time)] = temperature
-        if connects:
-            connected[phase] = power
-        for each in connected:
-            if each not in too_close and not _approach_holds(replay, each, time, temperature):
-                too_close.add(each)
-        if not connects:
-            connected.pop(phase, None)
-    if replay.timeline.length > now:
-        points[replay.timeline.length] = thermometer(gained)
-    _check_limits(replay, vessel, points)
-    profile = Profile(name=vessel.name, times=tuple(points), values=tuple(points.values()))
-    replay.temperatures.append(profile)
-
-
-def _approach_holds(replay: Replay, phase: Phase, time: float, temperature: float) -> bool:
-    approach = replay.problem.heat.min_approach
-    if phase.cooling:
-        limit = figures.outlet(phase.cooling) - approach
-        miss, side = temperature - limit, "at most"
-    else:
-        assert phase.heating
-        limit = figures.outlet(phase.heating) + approach
-        miss, side = limit - temperature, "at least"
-    if miss > TEMPERATURE:
-        text = f"{phase.partner_vessel} is at {figure(temperature)} °C"
-        replay.broken_phase(5, f"{text}, but must be {side} {figure(limit)} °C for it", phase, time)
-    return miss <= TEMPERATURE
-
-
-def _check_limits(replay: Replay, vessel: Vessel, points: dict[float, float]) -> None:
-    low, high = vessel.min_temperature, vessel.max_temperature
-    was_within = True
-    for time, temperature in points.items():
-        within = low - TEMPERATURE <= temperature <= high + TEMPERATURE
-        if was_within and not within:
-            text = f"{vessel.name} is at {figure(temperature)} °C, outside {low:g} to {high:g} °C"
-            replay.broken(5, text, time=time)
-        was_within = within
-
-
-def _settle(replay: Replay, vessel: Vessel, use: VesselUse, capacity: float, gained: float) -> None:
+def _settle(replay: Replay, fluid: Fluid, use: VesselUse, charges: Charges) -> None:
     """Book what restoring the vessel takes (4.50-4.85), or the heat that it gave for nothing."""
-    excess = 0.0
+    vessel, length = fluid.vessel, replay.timeline.length
+    gained, leaked = sum(energy for _, energy in charges), _leaked(replay, fluid, charges)
+    loss = leaked + fluid.capacity * (fluid.start - fluid.temperature(length, 0.0))
+    end, excess = fluid.temperature(length, gained - leaked), 0.0
     if replay.timeline.wraps or (vessel.start_temperature is None and not vessel.free_start):
-        excess = gained
+        excess = gained - loss
     elif vessel.end_temperature is not None:
-        excess = gained + capacity * (use.start_temperature - vessel.end_temperature)
+        excess = gained - loss + fluid.capacity * (fluid.start - vessel.end_temperature)
     else:
         replay.free_heat -= gained
-        if vessel.free_start and use.end_temperature < use.start_temperature - TEMPERATURE:
+        if vessel.free_start and max(end - fluid.start, fluid.rise(gained)) < -TEMPERATURE:
             replay.warnings.append(
                 f"{vessel.name} starts at {use.start_temperature:.1f} °C at no cost (free_start) "
                 f"and gives up {-gained:.6g} {replay.problem.measures.energy}: "
                 "that heat is a gift, not a saving."
             )
-    replay.vessels.append(replace(use, steam=max(0.0, -excess), cooling=max(0.0, excess)))
+    _check_restoring(replay, fluid, excess)
+    steam, cooling = max(0.0, -excess), max(0.0, excess)
+    replay.vessels.append(
+        replace(use, end_temperature=end, steam=steam, cooling=cooling, loss=loss)
+    )
+
+
+def _check_restoring(replay: Replay, fluid: Fluid, excess: float) -> None:
+    heat, miss = replay.problem.heat, fluid.rise(excess)
+    utility, limit = ("cooling", heat.max_cooling) if excess > 0 else ("steam", heat.max_steam)
+    if limit is not None and abs(miss) > TEMPERATURE:
+        side = "warm" if excess > 0 else "cool"
+        text = f"{fluid.vessel.name} ends {figure(abs(miss))} K too {side}"
+        text += f", but with a max_{utility}, {utility} restores no vessel"
+        replay.broken(10, text, time=replay.timeline.length)

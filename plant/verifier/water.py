@@ -82,11 +82,14 @@ def _origin(each: WashWater) -> tuple[str, str]:
 
 
 def _tank_margins(replay: Replay) -> dict[str, float]:
-    """A tank's scale is the water of the largest wash that it serves."""
+    """A tank's scale is the water of the largest wash or regeneration that it serves."""
     margins: dict[str, float] = defaultdict(float)
     for each in replay.washes.values():
         for name, _ in each.from_tanks + each.to_tanks:
             margins[name] = max(margins[name], slack(each.water))
+    for run in replay.regenerations:
+        for name in run.regenerator.from_tank, run.regenerator.to_tank:
+            margins[name] = max(margins[name], slack(run.listed.amount))
     return margins
 
 

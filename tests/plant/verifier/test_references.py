@@ -108,7 +108,8 @@ def test_a_violation_names_its_batch_and_time():
 
 def each_number_set_to(value, item):
     """Copies of a schedule, each with one of its decisions set to the value."""
-    derived = ("steam", "cooling", "end_temperature", "water", "effluent", "inlet", "outlet")
+    derived = {"steam", "cooling", "end_temperature", "loss"}
+    derived |= {"water", "effluent", "inlet", "outlet"}
     for field in dataclasses.fields(item):
         old = getattr(item, field.name)
         if field.name in derived or isinstance(old, str) or old in ((), {}):
