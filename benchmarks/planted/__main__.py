@@ -33,7 +33,7 @@ def main(arguments: list[str] | None = None) -> int:
     """Returns 1 if a solve raised an exception or gave an invalid result. A miss is no error."""
     options = _parser().parse_args(arguments)
     seeds = range(options.seeds[0], options.seeds[1] + 1)
-    plants = ((seed, planted(seed, options.rule9, options.features)) for seed in seeds)
+    plants = ((n, planted(n, options.rule9, options.features, options.rule10)) for n in seeds)
     if options.write:
         for _, plant in plants:
             write(plant, options.write)
@@ -61,7 +61,12 @@ def _parser() -> argparse.ArgumentParser:
 
 def write(plant: Planted, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    result = Result(status=Status.FEASIBLE, objective=plant.objective, schedule=plant.schedule)
+    result = Result(
+        status=Status.FEASIBLE,
+        objective=plant.objective,
+        schedule=plant.schedule,
+        campaign=plant.campaign,
+    )
     batchloom.save(plant.problem, folder / f"{plant.problem.name}.yaml")
     batchloom.save_result(result, folder / f"{plant.problem.name}.json")
 

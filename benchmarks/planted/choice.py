@@ -1,4 +1,4 @@
-"""Which features of rule 9 a plant gets, and which goals those allow."""
+"""Which features of rules 9 and 10 a plant gets, and which goals those allow."""
 
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Iterable
@@ -23,38 +23,60 @@ RULE_9 = (
     Feature.PLACED_CHANGEOVERS,
     Feature.FACTS,
 )
-IN_CYCLES = frozenset({Feature.GROUPS, Feature.STEPS, Feature.MIN_WATER, Feature.RESOURCE_PRICES})
+OF_VESSELS = (Feature.PARTIAL_EXCHANGE, Feature.VESSEL_LOSS, Feature.VESSEL_COST)
+OF_HEAT = (
+    *OF_VESSELS,
+    Feature.OVERLAPPING,
+    Feature.OWN_PRICES,
+    Feature.TARIFFS,
+    Feature.PEAK_LIMITS,
+)
+RULE_10 = tuple(feature for feature in Feature if feature in (*OF_HEAT, Feature.REGENERATORS))
+CHOOSABLE = RULE_9 + RULE_10
+
+REPEATING = ("cycle", "campaign")
+IN_CYCLES = frozenset(
+    {Feature.GROUPS, Feature.STEPS, Feature.MIN_WATER, Feature.RESOURCE_PRICES, *RULE_10}
+) - {Feature.TARIFFS}
 
 
-def features_for(seed: int, rule9: bool, asked: Iterable[Feature]) -> frozenset[Feature]:
-    """Those that are asked for. Else, with `rule9`, mostly a few, so that one can be blamed."""
+def features_for(
+    seed: int, rule9: bool, asked: Iterable[Feature], rule10: bool = False
+) -> frozenset[Feature]:
+    """Those that are asked for. Else, of each rule, mostly a few, so that one can be blamed."""
     wanted = frozenset(asked)
-    if others := sorted(feature.name for feature in wanted.difference(RULE_9)):
-        raise ValueError(f"only features of rule 9 can be asked for, not {', '.join(others)}")
-    if wanted or not rule9:
+    if others := sorted(feature.name for feature in wanted.difference(CHOOSABLE)):
+        names = ", ".join(others)
+        raise ValueError(f"only features of rules 9 and 10 can be asked for, not {names}")
+    if wanted:
         return wanted
-    chance = Random(f"features {seed}")
-    return frozenset(chance.sample(RULE_9, chance.choice([1, 1, 2, 2, 2, 3, 3, 4, 6, 9])))
+    if rule9:
+        chance = Random(f"features {seed}")
+        wanted = frozenset(chance.sample(RULE_9, chance.choice([1, 1, 2, 2, 2, 3, 3, 4, 6, 9])))
+    if rule10:
+        chance = Random(f"features of rule 10 {seed}")
+        wanted = wanted.union(chance.sample(RULE_10, chance.choice([1, 1, 1, 2, 2, 2, 3, 4, 6])))
+    return wanted
 
 
 def add_options(parser: ArgumentParser) -> None:
-    """The flags `--rule9` and `--features`, for `features_for`."""
-    parser.add_argument(
-        "--rule9", action="store_true", help="give each plant a few features of rule 9"
-    )
+    """The flags `--rule9`, `--rule10` and `--features`, for `features_for`."""
+    for rule in (9, 10):
+        words = f"give each plant a few features of rule {rule}"
+        parser.add_argument(f"--rule{rule}", action="store_true", help=words)
     parser.add_argument(
         "--features",
         nargs="+",
         type=_feature,
         default=[],
         metavar="FEATURE",
-        help=f"give each plant just these features of rule 9: {', '.join(names_of(RULE_9))}",
+        help=f"give each plant just these of rules 9 and 10: {', '.join(names_of(CHOOSABLE))}",
     )
 
 
 def _feature(name: str) -> Feature:
-    if name not in names_of(RULE_9):
-        raise ArgumentTypeError(f"{name!r} is none of {', '.join(names_of(RULE_9))}")
+    if name not in names_of(CHOOSABLE):
+        raise ArgumentTypeError(f"{name!r} is none of {', '.join(names_of(CHOOSABLE))}")
     return Feature[name.upper()]
 
 
@@ -64,10 +86,10 @@ def allows(goal: str, features: frozenset[Feature]) -> bool:
         return goal == "max_profit"
     if goal == "max_profit_rate":
         return Feature.MAKE_TO_ORDER not in features
-    return goal != "cycle" or features <= IN_CYCLES
+    return goal not in REPEATING or features <= IN_CYCLES
 
 
 def names_of(features: Iterable[Feature]) -> list[str]:
     """As the command line takes them, in the order of the rules."""
     chosen = set(features)
-    return [feature.name.lower() for feature in RULE_9 if feature in chosen]
+    return [feature.name.lower() for feature in CHOOSABLE if feature in chosen]

@@ -10,6 +10,7 @@ from typing import Any
 
 from batchloom.plant import Changeover, Downtime, Material, Measures, Problem, Resource, Task, Unit
 from batchloom.plant.features import Feature
+from benchmarks.planted.choice import REPEATING
 from benchmarks.planted.figures import Scale, draw_scale, tidy
 from benchmarks.planted.routes import ADDITIVE, BY_PRODUCT, Route, draw_route
 from benchmarks.planted.tasks import Traits, draw_task, draw_traits
@@ -21,13 +22,14 @@ class Design:
     scale: Scale
     routes: tuple[Route, ...]
     problem: Problem
-    features: frozenset[Feature] = frozenset()  # those of rule 9
+    features: frozenset[Feature] = frozenset()  # those of rules 9 and 10
     # For each unit, its rules for families and for any task. `problem` has them spelled out.
     general_rules: Mapping[str, tuple[Changeover, ...]] = field(default_factory=dict)
 
     @property
     def cyclic(self) -> bool:
-        return self.goal == "cycle"
+        """A campaign is planted as its cycle."""
+        return self.goal in REPEATING
 
     @property
     def products(self) -> list[str]:
@@ -59,7 +61,7 @@ def draw_design(chance: Random, goal: str) -> Design:
     problem = Problem(
         measures=Measures(mass=scale.measure),
         materials=_materials(chance, scale, routes, tasks),
-        units=_units(chance, scale, names, tasks, shifts=goal != "cycle"),
+        units=_units(chance, scale, names, tasks, shifts=goal not in REPEATING),
         tasks=tasks,
         resources=tuple(Resource(name=name) for name in traits.resources),
     )

@@ -6,18 +6,20 @@ from random import Random
 from batchloom.plant import CycleGoal, Goal, MaxProfit, MaxProfitRate, MinMakespan
 from batchloom.plant.features import Feature
 from batchloom.plant.verifier import verify_schedule
-from benchmarks.planted.choice import allows
+from benchmarks.planted.choice import RULE_10, allows
 from benchmarks.planted.figures import down, tidy, up
 from benchmarks.planted.plan import Plan
 from benchmarks.planted.stocks import made, wasted
 from benchmarks.planted.timeline import NoRoom, changeover_time, runs_in
 
 SHARES = {"max_profit": 55, "min_makespan": 20, "max_profit_rate": 10, "cycle": 15}
+SHARES_WITH_RULE_10 = {**SHARES, "cycle": 30, "campaign": 12}
 
 
 def draw_goal(chance: Random, features: frozenset[Feature]) -> str:
-    goals = [goal for goal in SHARES if allows(goal, features)]
-    return chance.choices(goals, [SHARES[goal] for goal in goals])[0]
+    shares = SHARES if features.isdisjoint(RULE_10) else SHARES_WITH_RULE_10
+    goals = [goal for goal in shares if allows(goal, features)]
+    return chance.choices(goals, [shares[goal] for goal in goals])[0]
 
 
 def fit_goal(chance: Random, plan: Plan) -> Plan:
@@ -36,8 +38,11 @@ def fit_goal(chance: Random, plan: Plan) -> Plan:
 
 
 def _as_cycle(chance: Random, plan: Plan) -> Plan:
-    """Repeats the runs as soon as every unit can, so that lots run on into the next repeat."""
-    spans = []
+    """Repeats the runs as soon as every unit can, so that lots run on into the next repeat.
+
+    A campaign's repeats follow each other instead, so that it needs no start-up.
+    """
+    spans = [max(run.free for run in plan.runs)] if plan.design.goal == "campaign" else []
     for unit in plan.problem.units:
         if runs := runs_in(unit, plan.runs):
             pause = changeover_time(unit, runs[-1].task.name, runs[0].task.name)

@@ -9,7 +9,14 @@ from typing import Any
 from batchloom.plant import Batch, HeatMatch, Problem, Schedule, Shipment, Unit, Wash, WashRun
 from batchloom.plant.clock import Window
 from batchloom.plant.problem import OlderStock
-from batchloom.plant.result import ChangeoverRun, Waste
+from batchloom.plant.result import (
+    ChangeoverRun,
+    Regeneration,
+    TankStart,
+    VesselUse,
+    Waste,
+    WaterTransfer,
+)
 from benchmarks.planted.design import Design
 from benchmarks.planted.figures import tidy
 from benchmarks.planted.tasks import fresh_water
@@ -30,22 +37,36 @@ class Plan:
     missed_orders: tuple[str, ...] = ()
     # The ages of initial stock, which only a material with `max_wait` states.
     older_stock: Mapping[str, tuple[OlderStock, ...]] = field(default_factory=dict)
+    vessels: tuple[VesselUse, ...] = ()
+    regenerations: tuple[Regeneration, ...] = ()
+    water_transfers: tuple[WaterTransfer, ...] = ()
+    tanks: tuple[TankStart, ...] = ()
+    fresh: Mapping[str, float] = field(default_factory=dict)  # of the washes that reuse water
 
     @property
     def named_runs(self) -> dict[str, Run]:
         return {f"p{n}": run for n, run in enumerate(self.runs, 1)}
 
     @property
+    def washes(self) -> list[tuple[str, Wash, float, float]]:
+        """Each one's name, recipe and start, and the size of the batch before it."""
+        washes = [(name, r.mode.wash, r.wash_start, r.size) for name, r in self.named_runs.items()]
+        washes += [(c.id, c.rule.wash, c.start, c.size) for c in self.changes if c.end >= 0]
+        return [(name, wash, start, size) for name, wash, start, size in washes if wash]
+
+    @property
     def schedule(self) -> Schedule:
         runs = self.named_runs.items()
         changes = [change for change in self.changes if change.end >= 0]
-        washes = [(name, run.mode.wash, run.wash_start, run.size) for name, run in runs]
-        washes += [(each.id, each.rule.wash, each.start, each.size) for each in changes]
         return Schedule(
             length=self.length,
             batches=tuple(self._batch(name, run) for name, run in runs),
             heat_matches=self.heat_matches,
-            washes=tuple(self._wash(name, wash, *rest) for name, wash, *rest in washes if wash),
+            washes=tuple(self._wash(*each) for each in self.washes),
+            vessels=self.vessels,
+            regenerations=self.regenerations,
+            water_transfers=self.water_transfers,
+            tanks=self.tanks,
             start_stock=self.start_stock,
             shipments=self.shipments,
             missed_orders=self.missed_orders,
@@ -70,6 +91,13 @@ class Plan:
     def with_problem(self, **fields: Any) -> Plan:
         return replace(self, problem=replace(self.problem, **fields))
 
+    def with_heat(self, **fields: Any) -> Plan:
+        return self.with_problem(heat=replace(self.problem.heat, **fields))
+
+    def with_fixed(self, batch: str, **fields: Any) -> Plan:
+        fixed = (replace(f, **fields) if f.id == batch else f for f in self.problem.fixed_batches)
+        return self.with_problem(fixed_batches=tuple(fixed))
+
     def with_material(self, name: str, **fields: Any) -> Plan:
         materials = (
             replace(each, **fields) if each.name == name else each
@@ -93,8 +121,17 @@ class Plan:
             return time
         return round(time * 1000) % round(self.length * 1000) / 1000
 
+    def windows(self, start: float, end: float) -> tuple[Window, ...]:
+        """A span from time 0 on, as it lies on the clock."""
+        since = self.clock(max(0.0, start))
+        until = tidy(since + end - max(0.0, start))
+        if until <= self.length:
+            return ((since, until),)
+        return (since, self.length), (0.0, tidy(until - self.length))
+
     def _wash(self, name: str, wash: Wash, start: float, size: float) -> WashRun:
         water = fresh_water(self.design.scale, wash, size) if start >= 0 else 0.0
+        water = self.fresh.get(name, water)
         return WashRun(batch=name, start=start, end=tidy(start + wash.duration), fresh=water)
 
     def _batch(self, name: str, run: Run) -> Batch:

@@ -1,4 +1,4 @@
-"""What rule 9 adds to the tasks before any batch is placed."""
+"""What rules 9 and 10 add to the tasks before any batch is placed."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,6 +7,7 @@ from random import Random
 
 from batchloom.plant import Mode, Resource, Task, Wash
 from batchloom.plant.problem import Step
+from benchmarks.planted.choice import OF_HEAT
 from benchmarks.planted.design import Design
 from benchmarks.planted.figures import Scale, tidy, up
 from benchmarks.planted.routes import Storage
@@ -71,6 +72,15 @@ def _with_washes(chance: Random, design: Design, change: Callable[[Wash, float],
     return _with_modes(design, washed)
 
 
+def add_soiled_washes(chance: Random, design: Design) -> Design:
+    """Something for a regenerator to clean."""
+
+    def soiled(wash: Wash, largest: float) -> Wash:
+        return wash if wash.contaminants else draw_wash(chance, design.scale, True, largest)
+
+    return _with_washes(chance, design, soiled)
+
+
 def add_wash_resources(chance: Random, design: Design) -> Design:
     def holding(wash: Wash, largest: float) -> Wash:
         return replace(wash, uses=draw_uses(chance))
@@ -101,6 +111,7 @@ def with_min_water(chance: Random, scale: Scale, wash: Wash, largest: float) -> 
 def add_steps(chance: Random, design: Design) -> Design:
     """Until `groups.as_stated`, each mode keeps the sum of its steps' durations."""
     manned, heated = chance.random() < 0.6, chance.random() < 0.7
+    heated |= not design.features.isdisjoint(OF_HEAT)
     tasks = (
         _with_steps(chance, design.scale, task, manned, heated) if chance.random() < 0.7 else task
         for task in design.problem.tasks

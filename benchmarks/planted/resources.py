@@ -12,6 +12,7 @@ from batchloom.plant.problem import Calendar, ResourceLevel
 from benchmarks.planted.calendars import calendar_around, with_start_time
 from benchmarks.planted.figures import tidy
 from benchmarks.planted.plan import Plan
+from benchmarks.planted.timeline import common
 
 
 class Holding(NamedTuple):
@@ -123,14 +124,10 @@ def _with_levels(
     for calendar in calendars:
         closed = closed_windows(plan.problem, calendar.name, 0.0, plan.length)
         edges = [0.0, *(time for window in closed for time in window), plan.length]
-        own = _common(rest, list(zip(edges[::2], edges[1::2], strict=True)))
-        rest = _common(rest, closed)
+        own = common(rest, list(zip(edges[::2], edges[1::2], strict=True)))
+        rest = common(rest, closed)
         price = chance.choice([None, None, 0.0, _price(chance, plan)])
         capacity = None if price is not None and chance.random() < 0.4 else peak(own)
         usual += own if capacity is None else []
         levels.append(ResourceLevel(calendar=calendar.name, capacity=capacity, price=price))
     return replace(resource, capacity=peak(usual + rest), levels=tuple(levels))
-
-
-def _common(some: list[Window], others: list[Window]) -> list[Window]:
-    return merged((max(a, c), min(b, d)) for a, b in some for c, d in others)

@@ -46,7 +46,7 @@ def draw_task(chance: Random, scale: Scale, traits: Traits, stage: Stage, units:
         early = down(min(mode.duration for mode in modes) * 0.75, min(scale.time_step, 0.25))
         task = replace(task, ready_after={list(task.outputs)[-1]: early})
     if traits.duties and chance.random() < 0.75:
-        task = _with_duty(chance, scale, task)
+        task = with_duty(chance, scale, task)
     return task
 
 
@@ -113,7 +113,7 @@ def running_water(scale: Scale, wash: Wash, size: float) -> tuple[float, dict[st
     return fresh_water(scale, wash, size), {one.name: one.max_outlet for one in wash.contaminants}
 
 
-def _with_duty(chance: Random, scale: Scale, task: Task) -> Task:
+def with_duty(chance: Random, scale: Scale, task: Task) -> Task:
     side, temperatures, per_mass = draw_duty(chance, scale)
     modes = tuple(replace(mode, duty_per_mass=per_mass) for mode in task.modes)
     return replace(task, modes=modes, **{side: temperatures})

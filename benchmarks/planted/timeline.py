@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, product
 from typing import NamedTuple
 
 from batchloom.plant import Changeover, Discharge, Mode, Task, Unit
+from batchloom.plant.clock import Window, merged
 from batchloom.plant.problem import Step
 from benchmarks.planted.figures import tidy
 
@@ -147,6 +148,14 @@ class Change:
     @property
     def end(self) -> float:
         return tidy(self.start + hours_of(self.rule))
+
+
+def common(some: Iterable[Window], others: Iterable[Window]) -> list[Window]:
+    return merged((max(a, c), min(b, d)) for (a, b), (c, d) in product(some, others))
+
+
+def total_hours(windows: Iterable[Window]) -> float:
+    return sum(end - start for start, end in windows)
 
 
 def runs_in(unit: Unit, runs: Iterable[Run]) -> list[Run]:
