@@ -16,32 +16,45 @@ def is_integrated(problem: Problem) -> bool:
 
 
 def without_storage(problem: Problem) -> Problem:
-    """The problem without vessels and tanks."""
+    """The problem without vessels, tanks and regenerators."""
+    # A batch that loses its vessel must not gain a match that the whole problem forbids.
+    overlapping = problem.heat.overlapping
+    fixed = (
+        replace(each, partner_vessel="", had_partner=overlapping) if each.partner_vessel else each
+        for each in problem.fixed_batches
+    )
     return replace(
         problem,
         heat=replace(problem.heat, vessels=()),
-        water=replace(problem.water, tanks=()),
-        fixed_batches=tuple(replace(fixed, partner_vessel="") for fixed in problem.fixed_batches),
+        water=replace(problem.water, tanks=(), regenerators=()),
+        fixed_batches=tuple(fixed),
     )
 
 
 def with_direct(problem: Problem, *, allowed: bool) -> Problem:
     """The problem in which direct matches and reuse are allowed, or are not."""
+    heat, fixed = problem.heat, problem.fixed_batches
+    if not allowed:
+        heat = replace(heat, overlapping=False)
+        fixed = tuple(replace(each, partner_batch="", had_partner=False) for each in fixed)
     return replace(
         problem,
-        heat=replace(problem.heat, direct=allowed),
+        heat=replace(heat, direct=allowed),
         water=replace(problem.water, reuse=allowed),
-        fixed_batches=tuple(replace(fixed, partner_batch="") for fixed in problem.fixed_batches),
+        fixed_batches=fixed,
     )
 
 
 def on_utilities(problem: Problem) -> Problem:
-    """The problem in which nothing is recovered."""
+    """The problem in which nothing is recovered. Tariffs and peak limits stay."""
     return with_direct(without_storage(problem), allowed=False)
 
 
 def unlinked(problem: Problem, schedule: Schedule) -> Schedule:
-    """For a problem without storage: the schedule, with utilities for the links that it lacks."""
+    """For a problem without storage: the schedule, with utilities for the links that it lacks.
+
+    That may break a peak limit.
+    """
     kept = []
     fresh: dict[str, float] = defaultdict(float)
     for transfer in schedule.water_transfers:
@@ -54,6 +67,7 @@ def unlinked(problem: Problem, schedule: Schedule) -> Schedule:
         heat_matches=schedule.heat_matches if problem.heat.direct else (),
         vessels=(),
         tanks=(),
+        regenerations=(),
         water_transfers=tuple(kept),
         washes=tuple(replace(w, fresh=w.fresh + fresh[w.batch]) for w in schedule.washes),
     )
