@@ -32,7 +32,7 @@ T = TypeVar("T")
 
 # What JSON has in place of comments.
 ANNOTATIONS = ("$schema", "$comment")
-_LIMITS = ("capacity", "max_horizon", "max_wait")
+_LIMITS = ("capacity", "max_horizon", "max_wait", "max_steam", "max_cooling")
 
 
 class Builder:

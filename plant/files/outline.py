@@ -16,11 +16,13 @@ def outline(problem: Problem) -> str:
         *_counted(problem.orders, "order"),
         *_counted(problem.fixed_batches, "fixed batch", "fixed batches"),
     ]
+    matches = f"{'overlapping' if problem.heat.overlapping else 'direct'} heat matches"
     recovery = [
-        *(["direct heat matches"] if problem.heat.direct else []),
+        *([matches] if problem.heat.direct else []),
         *_counted(problem.heat.vessels, "vessel"),
         *(["water reuse"] if problem.water.reuse else []),
         *_counted(problem.water.tanks, "tank"),
+        *_counted(problem.water.regenerators, "regenerator"),
     ]
     return "; ".join([", ".join(sizes), ", ".join(recovery) or "no recovery", _aim(problem.goal)])
 

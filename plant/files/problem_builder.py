@@ -108,6 +108,7 @@ class _ProblemBuilder(Builder):
             "uses": _Names(resource.name for resource in draft.resources),
             "start_concentration": contaminants,
             "outlet": contaminants,
+            "removal": contaminants,
             "labels": _Names(()),
         }
 

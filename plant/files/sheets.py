@@ -16,8 +16,8 @@ HEADER_WITHIN = 50  # rows that are not empty
 _BY_NAME = {folded(table.name): table for table in TABLES}
 _FOR_PEOPLE = re.compile(r"#.*|_.*|(notes?|comments?|remarks?|description|readme)\d*")
 _LABEL_TITLE = re.compile(r"labels?(?:\s*[:._]|\s)\s*(.+)", re.IGNORECASE | re.DOTALL)
-# A planner's own sheet may have one of these names. Other faults show where such a table is missed.
-_COMMON_NAMES = ("calendars", "steps")
+# A planner's own sheet may have one of these names, or one like it. It then gets only a warning.
+_COMMON_NAMES = ("calendars", "steps", "tariffs", "regenerators", "removals")
 
 
 @dataclass(frozen=True)

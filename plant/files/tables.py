@@ -22,6 +22,7 @@ OWNERS = {
     "modes": {"unit": "unit"},
     "steps": {"step": "name"},
     "tanks": {"tank": "name"},
+    "regenerators": {"regenerator": "name"},
     "resources": {"resource": "name"},
     "calendars": {"calendar": "name"},
     "fixed_batches": {"batch": "id"},
@@ -29,6 +30,8 @@ OWNERS = {
 
 # Each label has a column of its own, whose header is this and then the label's name.
 LABEL = "label: "
+# A table's columns keep their places, so those that an inner message has gained stand at its end.
+_LAST = (("cooling", "price"), ("heating", "price"))
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,8 @@ class Table:
     def value_columns(self) -> dict[str, Path]:
         if self.key:
             return {column: (name,) for column, name in self.maps.items()}
-        return {"_".join(path): path for path in _single_values(self.kind)}
+        paths = sorted(_single_values(self.kind), key=_LAST.__contains__)
+        return {"_".join(path): path for path in paths}
 
     @cached_property
     def columns(self) -> list[str]:
@@ -105,6 +109,7 @@ class _Settings(Table):
 
 SETTINGS = _Settings("settings", ())
 _CHANGEOVERS = ("units", "changeovers")
+_REGENERATORS = ("water", "regenerators")
 _USES = {"amount": "uses"}
 TABLES = (
     SETTINGS,
@@ -140,6 +145,10 @@ TABLES = (
     Table("changeover_outlets", ("units", "running_changeover"), "contaminant", {"ppm": "outlet"}),
     Table("older_stock", ("materials", "older_stock")),
     Table("fed_batches", ("fixed_batches", "feeds"), "feeds"),
+    Table("tariffs", ("heat", "tariffs")),
+    Table("regenerators", _REGENERATORS),
+    Table("removals", _REGENERATORS, "contaminant", {"fraction": "removal"}),
+    Table("regenerator_outlets", (*_REGENERATORS, "running"), "contaminant", {"ppm": "outlet"}),
 )
 
 

@@ -58,6 +58,8 @@ def calendar_uses(problem: Problem) -> Iterator[tuple[str, str]]:
     for r, resource in enumerate(problem.resources):
         for index, level in enumerate(resource.levels):
             yield f"resources[{r}].levels[{index}].calendar", level.calendar
+    for index, tariff in enumerate(problem.heat.tariffs):
+        yield f"heat.tariffs[{index}].calendar", tariff.calendar
 
 
 def _calendar(problem: Problem, calendar: Calendar, horizon: float, path: str, log: Log) -> float:

@@ -22,7 +22,7 @@ def advise_on_calendars(problem: Problem, log: Log) -> None:
         path, name = f"calendars[{index}]", quoted(calendar.name)
         _periods_stand_alone(calendar, f"{path}.open", log)
         if calendar.name not in used:
-            log.warn(path, f"no unit or level has the calendar {name}, so it has no effect")
+            log.warn(path, f"no unit, level or tariff has the calendar {name}, so it has no effect")
         elif not (calendar.open or calendar.closed):
             log.warn(path, f"{name} has neither open nor closed periods, so it is always open")
         elif longest is not None and _never_open(problem, calendar, longest):

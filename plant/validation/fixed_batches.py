@@ -19,7 +19,7 @@ from batchloom.plant.validation.partners import check_partners
 from batchloom.plant.validation.under_way import Fixed
 from batchloom.plant.validation.wording import quoted
 
-_RUNNING_ONLY = "partner_batch partner_vessel held wash end output_factor as_of feeds"
+_RUNNING_ONLY = "partner_batch partner_vessel had_partner held wash end output_factor as_of feeds"
 
 
 def check_fixed_batches(problem: Problem, log: Log) -> None:

@@ -57,7 +57,7 @@ def check_goal(problem: Problem, log: Log) -> None:
 
 
 def _refused_fields(problem: Problem) -> Iterator[str]:
-    """The paths of rule 9's fields that the goal does not take."""
+    """The paths of the fields of rules 9 and 10 that the goal does not take."""
     goal = problem.goal
     if goal.cycle or goal.campaign:
         yield from _fields_that_cannot_repeat(problem)
@@ -78,6 +78,8 @@ def _fields_that_cannot_repeat(problem: Problem) -> Iterator[str]:
         if mode.wash and mode.wash.uses:
             yield f"{path}.wash.uses"
     yield from _stated_in("resources", problem.resources, "levels")
+    if problem.heat.tariffs:
+        yield "heat.tariffs"
     if problem.goal.campaign:  # a cycle takes no fixed batches at all
         yield from _stated_in(
             "fixed_batches", problem.fixed_batches, "end output_factor as_of feeds"
@@ -91,7 +93,8 @@ def _stated_in(path: str, entries: tuple[object, ...], names: str) -> Iterator[s
 
 def _cycle_has_no_calendar(problem: Problem, log: Log) -> None:
     of_units = _stated_in("units", problem.units, "downtime last_task")
-    for path in [*stated(problem, "orders receipts fixed_batches"), *of_units]:
+    running = _stated_in("water.regenerators", problem.water.regenerators, "running")
+    for path in [*stated(problem, "orders receipts fixed_batches"), *of_units, *running]:
         log.fault(
             path,
             f"a cycle repeats for ever, so it takes no {path.rpartition('.')[2]}; "

@@ -1,8 +1,8 @@
-"""Rules 4 to 6: heat matches, vessels, washes and tanks."""
+"""Rules 4 to 6 and 10: heat matches, vessels, washes and tanks."""
 
 from __future__ import annotations
 
-from batchloom.plant.problem import Problem, Vessel, Wash
+from batchloom.plant.problem import AMBIENT, Problem, Vessel, Wash
 from batchloom.plant.validation.batches import washes_of
 from batchloom.plant.validation.log import Log
 from batchloom.plant.validation.wording import quoted
@@ -13,6 +13,18 @@ def contaminant_names(problem: Problem) -> dict[str, None]:
     return dict.fromkeys(
         entry.name for _, wash in washes_of(problem) for entry in wash.contaminants
     )
+
+
+def check_overlapping(problem: Problem, log: Log) -> None:
+    heat = problem.heat
+    if heat.overlapping and not (heat.direct or log.is_unreadable("heat.direct")):
+        log.fault("heat.overlapping", "needs heat.direct, which allows heat matches")
+    if heat.overlapping and heat.any_rate:
+        log.fault(
+            "heat.any_rate",
+            "with heat.overlapping, a match passes heat only while both batches run; "
+            "leave out one of the two",
+        )
 
 
 def check_forbidden_matches(problem: Problem, log: Log) -> None:
@@ -35,6 +47,7 @@ def check_vessels(problem: Problem, log: Log) -> None:
         if vessel.min_temperature == vessel.max_temperature:
             log.fault(f"{path}.max_temperature", "must be above min_temperature to store any heat")
         _start_and_end(vessel, path, log)
+        _within_limits(vessel, path, log)
 
 
 def check_washes(problem: Problem, log: Log) -> None:
@@ -68,13 +81,21 @@ def _start_and_end(vessel: Vessel, path: str, log: Log) -> None:
         log.fault(f"{path}.free_start", "a vessel has start_temperature or free_start, not both")
     if vessel.end_temperature is not None and vessel.start_temperature is None:
         log.fault(f"{path}.end_temperature", "needs a start_temperature")
+
+
+def _within_limits(vessel: Vessel, path: str, log: Log) -> None:
     low, high = vessel.min_temperature, vessel.max_temperature
-    for field in ("start_temperature", "end_temperature"):
-        given = getattr(vessel, field)
-        if given is not None and low < high and (given < low or given > high):
+    given = {field: getattr(vessel, field) for field in ("start_temperature", "end_temperature")}
+    if vessel.loss_rate > 0:
+        given["ambient"] = AMBIENT if vessel.ambient is None else vessel.ambient
+    for field, value in given.items():
+        if value is not None and low < high and (value < low or value > high):
+            default = "the default of " * (getattr(vessel, field) is None)
+            drift = ", which its loss would make it leave; widen them" * (field == "ambient")
             log.fault(
                 f"{path}.{field}",
-                f"{given:g} °C is outside the vessel's limits of {low:g} to {high:g} °C",
+                f"{default}{value:g} °C is outside the vessel's limits of "
+                f"{low:g} to {high:g} °C{drift}",
             )
 
 

@@ -17,6 +17,8 @@ MAX_COUNT = {
     "open": 100,
     "levels": 100,
     "steps": 50,
+    "tariffs": 100,
+    "regenerators": 20,
 }
 MAX_MODES = 10_000  # over all tasks, with groups spelled out
 MAX_TASK_PAIRS = 200_000  # over the units whose changeovers name a family or `*`
@@ -33,6 +35,7 @@ MAX_NUMBER = 1e12
 MIN_POSITIVE = 1e-9
 ROUNDING = 1e-9  # by which a sum may pass a limit
 MAX_TEMPERATURE = 5_000.0
+MAX_LOSS_RATE = 100.0  # per h; a vessel that loses more is at ambient within minutes
 MAX_FAULTS = 1_000
 
 MAX_TIME_LIMIT = 1e7  # s

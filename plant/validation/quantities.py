@@ -8,6 +8,7 @@ from enum import Enum, auto
 from batchloom.plant import problem as p
 from batchloom.plant.validation.limits import (
     MAX_HOURS,
+    MAX_LOSS_RATE,
     MAX_NUMBER,
     MAX_TEMPERATURE,
     MIN_HOURS,
@@ -36,6 +37,8 @@ class Quantity:
 
     def objection(self, value: float) -> str | None:
         """Why the value is out of range, if it is."""
+        if self.most == 1 < value <= 100:
+            return f"must be a fraction from 0 to 1; for {value:g}%, write {value / 100:g}"
         if value > self.most:
             return f"{value:g} is above the limit of {self.most:g}{self.unit}"
         if value >= self.least:
@@ -79,8 +82,16 @@ _QUANTITIES: dict[type, dict[str, Quantity]] = {
         "start_temperature": _TEMPERATURE,
         "end_temperature": _TEMPERATURE,
         "connections": Quantity(1, 1_000),
+        "loss_rate": Quantity(0.0, MAX_LOSS_RATE, " per h", Notation.FRACTION),
+        "ambient": _TEMPERATURE,
     },
     p.Tank: {"capacity": _POSITIVE},
+    p.Regenerator: {
+        "rate": _POSITIVE,
+        "removal": Quantity(0.0, 1.0, notation=Notation.FRACTION),
+        "max_amount": _POSITIVE,
+    },
+    p.RunningRegeneration: {"start": _INSTANT, "amount": _POSITIVE},
     p.MaxProfit: {"horizon": _HORIZON},
     p.MinMakespan: {"max_horizon": _HORIZON},
     p.MaxProfitRate: {"max_horizon": _HORIZON},

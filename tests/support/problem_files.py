@@ -10,6 +10,7 @@ from batchloom.plant.findings import InputError
 ROOT = Path(__file__).parents[2]
 EVERY_FIELD = ROOT / "tests/data/files/every_field.yaml"
 OPERATIONS = ROOT / "tests/data/files/operations.yaml"
+RECOVERY = ROOT / "tests/data/files/recovery.yaml"
 
 SMALL = """\
 name: small

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 import yaml
 from google.protobuf import json_format
-from support.problem_files import EVERY_FIELD, OPERATIONS, written
+from support.problem_files import EVERY_FIELD, OPERATIONS, RECOVERY, written
 
 from batchloom.plant import problem as model
 from batchloom.plant.files import load_problem, save_problem
@@ -20,6 +20,7 @@ from batchloom.v1 import problem_pb2
 FORMATS = ["plant.yaml", "plant.json", "plant.xlsx", "plant"]
 PROBLEM = load_problem(EVERY_FIELD)
 OPERATING = load_problem(OPERATIONS)
+RECOVERING = load_problem(RECOVERY)
 GOALS = [
     model.Goal(min_makespan=model.MinMakespan()),
     model.Goal(min_makespan=model.MinMakespan(max_horizon=50)),
@@ -45,7 +46,7 @@ def test_the_samples_state_every_field_of_the_proto():
     }
     # These two are stated as 0, which must not be taken for absent.
     zero = {("Order", "late_cost"), ("Receipt", "time")}
-    assert every - stated_fields((PROBLEM, OPERATING, *GOALS, *examples)) == zero
+    assert every - stated_fields((PROBLEM, OPERATING, RECOVERING, *GOALS, *examples)) == zero
 
 
 @pytest.mark.parametrize("name", example_names())
@@ -63,8 +64,9 @@ def test_every_field_survives_plain_and_commented(tmp_path, file):
         problem = replace(PROBLEM, goal=goal)
         write_problem(problem, tmp_path / file, "Preface\n\nname, value" if position % 2 else None)
         assert load_problem(tmp_path / file) == problem
-    write_problem(OPERATING, tmp_path / file, "Preface")
-    assert load_problem(tmp_path / file) == OPERATING
+    for problem in (OPERATING, RECOVERING):
+        write_problem(problem, tmp_path / file, "Preface")
+        assert load_problem(tmp_path / file) == problem
 
 
 @pytest.mark.parametrize("file", FORMATS)
@@ -87,7 +89,7 @@ def test_awkward_names_survive(tmp_path, file):
     assert load_problem(tmp_path / file) == problem
 
 
-@pytest.mark.parametrize("problem", [PROBLEM, OPERATING], ids=["1-8", "9"])
+@pytest.mark.parametrize("problem", [PROBLEM, OPERATING, RECOVERING], ids=["1-8", "9", "10"])
 def test_other_programs_read_our_json_and_yaml_as_the_proto(tmp_path, problem):
     for file, parse in (("plant.json", json.loads), ("plant.yaml", yaml.safe_load)):
         save_problem(problem, tmp_path / file)

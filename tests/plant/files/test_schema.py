@@ -3,7 +3,7 @@ import json
 import jsonschema
 import pytest
 import yaml
-from support.problem_files import EVERY_FIELD, OPERATIONS, ROOT, SMALL, edited
+from support.problem_files import EVERY_FIELD, OPERATIONS, RECOVERY, ROOT, SMALL, edited
 
 from batchloom.plant.files import load_problem, save_problem
 from batchloom.plant.files.schema import schema_text
@@ -19,8 +19,8 @@ def test_the_committed_schema_is_current():
 
 def test_it_is_a_schema_that_takes_every_example_and_every_field(tmp_path):
     jsonschema.Draft7Validator.check_schema(VALIDATOR.schema)
-    save_problem(load_problem(EVERY_FIELD), tmp_path / "every.yaml")
-    save_problem(load_problem(OPERATIONS), tmp_path / "operations.yaml")
+    for sample in (EVERY_FIELD, OPERATIONS, RECOVERY):
+        save_problem(load_problem(sample), tmp_path / sample.name)
     for path in [*tmp_path.iterdir(), *(ROOT / "examples").glob("*.yaml")]:
         # As in an editor, whose YAML has no dates.
         tree = json.loads(json.dumps(yaml.safe_load(path.read_text("utf-8")), default=str))
@@ -38,6 +38,10 @@ def test_it_is_a_schema_that_takes_every_example_and_every_field(tmp_path):
         (("max_batch: 100, ", ""), ["required"]),
         ("  min_makespan: {}", ["maxProperties"]),
         ("measures: {mass: lb}", ["enum"]),
+        (
+            "water: {regenerators: [{name: F, from_tank: T, to_tank: T, removal: {Salt: 95}}]}",
+            ["maximum", "required"],
+        ),
     ],
 )
 def test_what_an_editor_marks(edit, keywords):

@@ -124,7 +124,7 @@ WARNINGS = [
     (("  max_wait: 2 d\n", ""), "materials[0].older_stock", "without max_wait"),
     (("initial: 10", "initial: 10\n  unlimited: yes"), "materials[0].unlimited", "max_wait and"),
     (("initial: 10", "initial: 10\n  make_to_order: yes"), "materials[0].make_to_order", "order"),
-    (before("resources:", "- {name: Spät, open: Sun}\n"), "calendars[2]", "no unit or level"),
+    (before("resources:", "- {name: Spät, open: Sun}\n"), "calendars[2]", "no unit, level"),
     (("start: 100, end: 101.5", "start: 0, end: 120"), "calendars[1]", "never open within 120"),
     (("  closed: [{start: 100, end: 101.5}]\n", ""), "calendars[1]", "always open"),
     (('"Mon, Wed-Fri 06:00-14:00"', "Mon, Fri 6-14"), "calendars[0].open[0]", "open all day"),
