@@ -15,7 +15,8 @@ from benchmarks.planted.choice import add_options, features_for, names_of
 
 def claims_of(seed: int, options: argparse.Namespace) -> dict[str, str]:
     """What is wrong with each claim that is made of a seed's plant; "" where nothing is."""
-    plant, found = known(seed, rule9=options.rule9, features=options.features), {}
+    plant = known(seed, rule9=options.rule9, features=options.features, rule10=options.rule10)
+    found = {}
     for name, source in (QUICK | (SEARCHING if seed % options.search_every == 0 else {})).items():
         faults: list[SolverFault] = []
         try:
@@ -52,7 +53,9 @@ def main(arguments: list[str] | None = None) -> int:
             tried.update(claims.keys())
             for name in filter(claims.get, claims):
                 wrong[name] += 1
-                features = names_of(features_for(seed, options.rule9, options.features))
+                features = names_of(
+                    features_for(seed, options.rule9, options.features, options.rule10)
+                )
                 print(
                     f"{' '.join(['seed', str(seed), *features])}, {name}: {claims[name]}",
                     flush=True,

@@ -14,9 +14,10 @@ from batchloom.plant.verifier.stocks import intermediates
 from benchmarks.claims.edges import at_the_edges
 from benchmarks.claims.fitting import fitted
 from benchmarks.claims.links import with_links
+from benchmarks.claims.recovery import with_recovery
 from benchmarks.claims.tangled import Pair
 from benchmarks.planted import Planted, planted
-from benchmarks.planted.choice import allows, features_for
+from benchmarks.planted.choice import RULE_10, allows, features_for
 
 _PLANTED = 0.2
 _CYCLIC = 0.25
@@ -24,25 +25,31 @@ _ADVANCED = 0.25
 
 
 def known(
-    seed: int, edges: bool = True, rule9: bool = False, features: Iterable[Feature] = ()
+    seed: int,
+    edges: bool = True,
+    rule9: bool = False,
+    features: Iterable[Feature] = (),
+    rule10: bool = False,
 ) -> Planted:
     """Mostly a tangled plant, and else a planted one; some as of a time in their schedule.
 
-    The features of rule 9 are chosen as for `planted`. One may be past by that time.
+    The features of rules 9 and 10 are chosen as for `planted`. One may be past by that time.
     """
-    chance, wanted = Random(seed), features_for(seed, rule9, features)
+    chance, wanted = Random(seed), features_for(seed, rule9, features, rule10)
     # A silo needs a route, which a tangled plant does not have.
     if chance.random() < _PLANTED or Feature.FEEDING in wanted:
         whole = planted(seed, features=wanted)
+        if whole.campaign:
+            return whole
         problem, schedule = whole.problem, whole.schedule
     else:
-        problem, schedule = with_links(chance, *_tangled_with(chance, wanted))
+        problem, schedule = _tangled_with(chance, wanted)
         if problem.goal.cycle and seed % 3 == 0 and (campaign := _as_campaign(problem, schedule)):
             return campaign
     if not problem.goal.cycle and chance.random() < _ADVANCED:
         problem, schedule = _later(problem, schedule, chance.choice([0.5, 1.0, 1.5, 2.0, 2.5]))
     if edges:
-        problem, schedule = at_the_edges(chance, problem, schedule, bool(wanted))
+        problem, schedule = at_the_edges(chance, problem, schedule, wanted)
     require_valid(problem)
     verdict = verify_schedule(problem, schedule)
     if verdict.violations or verdict.objective is None:
@@ -54,8 +61,12 @@ def _tangled_with(chance: Random, features: frozenset[Feature]) -> Pair:
     cyclic = chance.random() < _CYCLIC and allows("cycle", features)
     while True:
         problem, schedule = fitted(chance, cyclic, features)
-        if features <= features_of(problem):
-            return problem, schedule
+        if not features.difference(RULE_10) <= features_of(problem):
+            continue
+        if features.isdisjoint(RULE_10):
+            return with_links(chance, problem, schedule)
+        if pair := with_recovery(chance, features, (problem, schedule)):
+            return pair
 
 
 def _later(problem: Problem, schedule: Schedule, time: float) -> tuple[Problem, Schedule]:
@@ -81,8 +92,8 @@ def _as_campaign(problem: Problem, cycle: Schedule) -> Planted | None:
     )
     problem = replace(problem, materials=tuple(materials), goal=Goal(campaign=goal))
     require_valid(problem)
-    schedule = replace(cycle, start_stock={})
-    verdict = verify_schedule(problem, schedule, Campaign(cycle=cycle, repeats=1))
+    schedule, campaign = replace(cycle, start_stock={}), Campaign(cycle=cycle, repeats=1)
+    verdict = verify_schedule(problem, schedule, campaign)
     if verdict.violations or verdict.objective is None:
         return None
-    return Planted(problem, schedule, verdict.objective)
+    return Planted(problem, schedule, verdict.objective, campaign)

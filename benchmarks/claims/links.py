@@ -19,33 +19,43 @@ from batchloom.plant import (
 )
 from batchloom.plant.verifier import verify_schedule
 from batchloom.plant.verifier.replay import replay_schedule
+from benchmarks.claims.tangled import Pair
 
 Link = Callable[[Schedule, float], Schedule]
 _AMOUNTS = (100.0, 50.0, 30.0, 25.0, 20.0, 15.0, 10.0, 5.0)
 
 
-def with_links(chance: Random, problem: Problem, schedule: Schedule) -> tuple[Problem, Schedule]:
+def with_links(chance: Random, problem: Problem, schedule: Schedule) -> Pair:
     """The plant with ways to recover heat and water, and the schedule that uses them."""
-    problem = replace(problem, heat=_heat(chance, problem.goal.cycle is not None))
-    tanks = (Tank(name="Tank", capacity=50),) if chance.random() < 0.3 else ()
-    reuse = chance.random() < 0.6
-    water = replace(problem.water, fresh_price=0.5, effluent_price=0.1, reuse=reuse, tanks=tanks)
-    problem = replace(problem, water=water)
-    uses = (
-        VesselUse(name=v.name, mass=v.max_mass, start_temperature=60) for v in problem.heat.vessels
-    )
-    schedule = replace(schedule, vessels=tuple(uses))
-    links = list(_links(problem, schedule))
+    problem, schedule = equipped(chance, problem, schedule)
+    links = list(links_of(problem, schedule))
     for link in chance.sample(links, len(links)):
         linked = (link(schedule, amount) for amount in _AMOUNTS)
         schedule = next((s for s in linked if verify_schedule(problem, s).valid), schedule)
     return problem, schedule
 
 
-def _heat(chance: Random, cyclic: bool) -> Heat:
+def equipped(chance: Random, problem: Problem, schedule: Schedule) -> Pair:
+    """With prices and the means of recovery, but no links yet."""
+    problem = replace(problem, heat=_heat(chance, problem.goal.cycle is not None))
+    tanks = (Tank(name="Tank", capacity=50),) if chance.random() < 0.3 else ()
+    reuse = chance.random() < 0.6
+    water = replace(problem.water, fresh_price=0.5, effluent_price=0.1, reuse=reuse, tanks=tanks)
+    problem = replace(problem, water=water)
+    return problem, with_idle_vessels(problem, schedule)
+
+
+def with_idle_vessels(problem: Problem, schedule: Schedule) -> Schedule:
+    uses = (
+        VesselUse(name=v.name, mass=v.max_mass, start_temperature=60) for v in problem.heat.vessels
+    )
+    return replace(schedule, vessels=tuple(uses))
+
+
+def draw_vessel(chance: Random, cyclic: bool) -> Vessel:
     starts = [{}, {"free_start": True}, {"start_temperature": 60}]
     starts.append({"start_temperature": 60, "end_temperature": 50})
-    vessel = Vessel(
+    return Vessel(
         name="Vessel",
         cp=3.6,
         min_mass=chance.choice([0, 500]),
@@ -55,6 +65,10 @@ def _heat(chance: Random, cyclic: bool) -> Heat:
         connections=chance.choice([None, 2]),
         **({} if cyclic else chance.choice(starts)),
     )
+
+
+def _heat(chance: Random, cyclic: bool) -> Heat:
+    vessel = draw_vessel(chance, cyclic)
     return Heat(
         steam_price=1,
         cooling_price=0.5,
@@ -65,13 +79,14 @@ def _heat(chance: Random, cyclic: bool) -> Heat:
     )
 
 
-def _links(problem: Problem, schedule: Schedule) -> Iterator[Link]:
+def links_of(problem: Problem, schedule: Schedule) -> Iterator[Link]:
+    """Those that may be valid."""
+    overlapping = problem.heat.overlapping
     runs = replay_schedule(problem, schedule).runs
-    phases = [
-        each for batch in schedule.batches for each in runs[batch.id].phases if each.start >= 0
-    ]
+    phases = [each for batch in schedule.batches for each in runs[batch.id].phases]
+    phases = [each for each in phases if each.start >= 0 or (overlapping and each.end > 0)]
     for hot, cold in permutations(phases, 2) if problem.heat.direct else ():
-        if hot.cooling and cold.heating and hot.start == cold.start:
+        if hot.cooling and cold.heating and (overlapping or hot.start == cold.start):
             match = HeatMatch(hot=hot.batch.id, cold=cold.batch.id)
             yield partial(_matched, replace(match, hot_step=hot.step, cold_step=cold.step))
     for phase in phases if problem.heat.vessels else ():
@@ -79,9 +94,9 @@ def _links(problem: Problem, schedule: Schedule) -> Iterator[Link]:
             yield partial(_connected, Exchange(batch=phase.batch.id, step=phase.step))
     for giver, taker in permutations(schedule.washes, 2):
         if problem.water.reuse and (giver.end - taker.start) % schedule.length == 0:
-            yield partial(_piped, giver.batch, taker.batch, "")
-        if problem.water.tanks and giver.end <= taker.start:
-            yield partial(_piped, giver.batch, taker.batch, "Tank")
+            yield partial(_reused, giver.batch, taker.batch, "")
+        if any(t.name == "Tank" for t in problem.water.tanks) and giver.end <= taker.start:
+            yield partial(_reused, giver.batch, taker.batch, "Tank")
 
 
 def _matched(match: HeatMatch, schedule: Schedule, energy: float) -> Schedule:
@@ -95,7 +110,7 @@ def _connected(exchange: Exchange, schedule: Schedule, energy: float) -> Schedul
     return replace(schedule, vessels=(replace(use, exchanges=exchanges),))
 
 
-def _piped(giver: str, taker: str, tank: str, schedule: Schedule, amount: float) -> Schedule:
+def _reused(giver: str, taker: str, tank: str, schedule: Schedule, amount: float) -> Schedule:
     """Used water takes the place of half as much fresh water."""
     transfers = [WaterTransfer(from_wash=giver, to_wash=taker, amount=amount)]
     if tank:
@@ -103,8 +118,14 @@ def _piped(giver: str, taker: str, tank: str, schedule: Schedule, amount: float)
             WaterTransfer(from_wash=giver, to_tank=tank, amount=amount),
             WaterTransfer(from_tank=tank, to_wash=taker, amount=amount),
         ]
+    return piped(schedule, transfers, amount / 2)
+
+
+def piped(schedule: Schedule, transfers: list[WaterTransfer], saved: float) -> Schedule:
+    """With transfers, of which the last one saves a wash so much fresh water."""
+    taker = transfers[-1].to_wash
     washes = (
-        replace(wash, fresh=wash.fresh - amount / 2) if wash.batch == taker else wash
+        replace(wash, fresh=wash.fresh - saved) if wash.batch == taker else wash
         for wash in schedule.washes
     )
     return replace(

@@ -41,7 +41,7 @@ class _Traits:
     washes_may_wait: bool
     waiting: list[str]
     cyclic: bool
-    features: frozenset[Feature]  # those of rule 9 that it is to be ready for
+    features: frozenset[Feature]  # those of rules 9 and 10 that it is to be ready for
     batches: list[Batch] = field(default_factory=list)
     washes: list[WashRun] = field(default_factory=list)
 

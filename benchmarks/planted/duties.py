@@ -79,6 +79,10 @@ def add_duties(chance: Random, design: Design) -> Design:
 
 
 def add_own_prices(chance: Random, design: Design) -> Design:
+    return design.with_problem(tasks=with_own_prices(chance, design.problem.tasks))
+
+
+def with_own_prices(chance: Random, tasks: tuple[Task, ...]) -> tuple[Task, ...]:
     """They lie below, among and above the prices of steam and cooling."""
 
     def priced(part: Part) -> Part:
@@ -89,8 +93,4 @@ def add_own_prices(chance: Random, design: Design) -> Design:
             heating=part.heating and replace(part.heating, price=price),
         )
 
-    tasks = (
-        replace(priced(task), steps=tuple(priced(step) for step in task.steps))
-        for task in design.problem.tasks
-    )
-    return design.with_problem(tasks=tuple(tasks))
+    return tuple(replace(priced(t), steps=tuple(priced(step) for step in t.steps)) for t in tasks)

@@ -8,7 +8,7 @@ from batchloom.plant.features import features_of
 from batchloom.plant.verifier import verify_schedule
 from benchmarks.planted import planted
 from benchmarks.planted.__main__ import Finding, as_good, main, summary
-from benchmarks.planted.choice import RULE_9
+from benchmarks.planted.choice import CHOOSABLE
 
 
 @pytest.fixture(scope="module")
@@ -32,7 +32,7 @@ def test_a_seed_is_repeatable(plants):
 def test_the_published_plants_stay_as_they_are(plants):
     # The figures in docs/benchmarks.md, and seeds in other tests, rely on this.
     assert sum(plant.objective for plant in plants) == pytest.approx(3854789.2865597573, rel=1e-12)
-    assert not any(features_of(plant.problem).intersection(RULE_9) for plant in plants)
+    assert not any(features_of(plant.problem).intersection(CHOOSABLE) for plant in plants)
 
 
 def test_plants_are_small(plants):

@@ -11,7 +11,7 @@ from batchloom.plant.features import Feature, _stated_fields, features_of
 from batchloom.plant.verifier import verify_schedule
 from benchmarks.planted import planted
 from benchmarks.planted.__main__ import main
-from benchmarks.planted.choice import RULE_9
+from benchmarks.planted.choice import RULE_9, RULE_10
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +35,12 @@ def test_figures_have_at_most_three_decimals(plants):
 def test_every_field_of_rule_9_is_stated(plants):
     wanted = {"Order.labels", "Unit.last_size"}.union(*(f.value.field_names for f in RULE_9))
     assert wanted - {name for plant in plants for name in _stated_fields(plant.problem)} == set()
-    assert list(RULE_9) == list(Feature)[list(Feature).index(RULE_9[0]) :]
+    later = list(Feature)[list(Feature).index(RULE_9[0]) :]
+    assert [*RULE_9, *RULE_10] == [each for each in later if each.value.field_names]
+
+
+def test_the_published_plants_stay_as_they_are(plants):
+    assert sum(plant.objective for plant in plants) == pytest.approx(6142528.55720055, rel=1e-12)
 
 
 @pytest.mark.parametrize("feature", RULE_9)

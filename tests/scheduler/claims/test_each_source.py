@@ -7,7 +7,7 @@ import pytest
 from batchloom.plant.features import Feature, features_of
 from benchmarks.claims.known import known
 from benchmarks.claims.sources import QUICK, SEARCHING
-from benchmarks.planted.choice import RULE_9
+from benchmarks.planted.choice import RULE_9, RULE_10
 
 SEEDS = range(60)
 # Washes that would wait for nothing, a tank filled just before a cycle ends, a horizon under a tick
@@ -15,18 +15,18 @@ HARD = (1218, 21200, 20354, 21398)
 
 
 @cache
-def plants(rule9):
-    if not rule9:
+def plants(rule):
+    if rule == 8:
         return {seed: known(seed) for seed in SEEDS}
     # Seed 25 is small enough for "all lots".
-    alone = {feature.name: known(25, features=[feature]) for feature in RULE_9}
-    return {seed: known(seed, rule9=True) for seed in SEEDS[:25]} | alone
+    alone = {each.name: known(25, features=[each]) for each in (RULE_9 if rule == 9 else RULE_10)}
+    return {seed: known(seed, rule9=rule == 9, rule10=rule == 10) for seed in SEEDS[:25]} | alone
 
 
-@pytest.mark.parametrize("rule9", [False, True])
+@pytest.mark.parametrize("rule", [8, 9, 10])
 @pytest.mark.parametrize("name", QUICK)
-def test_a_source_allows_each_known_schedule(name, rule9):
-    verdicts = {seed: QUICK[name](plant, 0.3) for seed, plant in plants(rule9).items()}
+def test_a_source_allows_each_known_schedule(name, rule):
+    verdicts = {seed: QUICK[name](plant, 0.3) for seed, plant in plants(rule).items()}
     assert {seed: words for seed, words in verdicts.items() if words} == {}
     assert "" in verdicts.values(), "it made no claim at all"
 
@@ -58,9 +58,10 @@ def test_at_most_counts_a_receipt_at_the_instant_of_the_horizon():
 
 
 def test_the_known_schedules_have_every_feature():
-    earlier, later = (
-        {feature for plant in plants(rule9).values() for feature in features_of(plant.problem)}
-        for rule9 in (False, True)
+    earlier, operations, recovery = (
+        {feature for plant in plants(rule).values() for feature in features_of(plant.problem)}
+        for rule in (8, 9, 10)
     )
-    assert earlier == set(Feature).difference(RULE_9)
-    assert later >= set(RULE_9)
+    assert operations >= set(RULE_9)
+    assert recovery >= {*RULE_10, Feature.REPEATED_LINKS}
+    assert earlier == set(Feature).difference(RULE_9, RULE_10, [Feature.REPEATED_LINKS])
