@@ -16,8 +16,15 @@ HEADER_WITHIN = 50  # rows that are not empty
 _BY_NAME = {folded(table.name): table for table in TABLES}
 _FOR_PEOPLE = re.compile(r"#.*|_.*|(notes?|comments?|remarks?|description|readme)\d*")
 _LABEL_TITLE = re.compile(r"labels?(?:\s*[:._]|\s)\s*(.+)", re.IGNORECASE | re.DOTALL)
-# A planner's own sheet may have one of these names, or one like it. It then gets only a warning.
-_COMMON_NAMES = ("calendars", "steps", "tariffs", "regenerators", "removals")
+# A planner's own sheet may have a name like one of these, and these everyday columns of that table.
+_COMMON_NAMES = {
+    "calendars": (),
+    "steps": (),
+    "tariffs": (),
+    "regenerators": ("name", "rate"),
+    "removals": ("fraction",),
+    "regenerator_outlets": (),
+}
 
 
 @dataclass(frozen=True)
@@ -66,11 +73,12 @@ def header_score(cells: Iterable[object], table: Table) -> tuple[int, int]:
 
 
 def is_namesake(sheet: Sheet, table: Table) -> bool:
-    """Whether a sheet has nothing in common with a table but an everyday name."""
+    """Whether a sheet has nothing in common with a table but everyday names."""
     if table.name not in _COMMON_NAMES or not sheet.rows:
         return False
-    (known, _), _ = _best_header(sheet.rows, table)
-    return not known
+    telling = {folded(each) for each in table.columns if each not in _COMMON_NAMES[table.name]}
+    cells = (cell for row in sheet.rows[:HEADER_WITHIN] for cell in row.cells.values())
+    return telling.isdisjoint(folded(str(cell.content)) for cell in cells)
 
 
 def report_stranger(sheet: Sheet, log: Log) -> None:

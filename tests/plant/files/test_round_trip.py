@@ -101,6 +101,12 @@ def test_other_programs_read_our_json_and_yaml_as_the_proto(tmp_path, problem):
     assert load_problem(tmp_path / "camel.json") == problem
 
 
+def test_a_price_of_its_own_moves_no_other_column(tmp_path):
+    save_problem(RECOVERING, tmp_path / "plant")
+    header = (tmp_path / "plant/steps.csv").read_text("utf-8-sig").splitlines()[0]
+    assert header.endswith("heating_cp,duty,duty_per_mass,cooling_price,heating_price")
+
+
 def test_no_cell_is_a_formula(tmp_path):
     save_problem(PROBLEM, tmp_path / "plant.xlsx")
     cell = openpyxl.load_workbook(tmp_path / "plant.xlsx")["materials"]["A3"]

@@ -114,10 +114,32 @@ def test_csv_fault(tmp_path, tables, place, cause):
     assert cause in fault.message
 
 
-@pytest.mark.parametrize("name", ["phone", "Steps", "Calendar"])
+@pytest.mark.parametrize("name", ["phone", "Steps", "Calendar", "Tariffs", "Removal"])
 def test_an_unrelated_table_is_passed_over_with_a_warning(tmp_path, name):
     [warning] = read_problem(folder(tmp_path, **{name: "who,number\nAnn,1"})).warnings
     assert "passed over" in warning.message
+
+
+@pytest.mark.parametrize("name", ["Staff", "Generators", "Regenerators"])
+def test_a_table_of_names_and_rates_is_not_taken_for_regenerators(tmp_path, name):
+    [warning] = read_problem(folder(tmp_path, **{name: "name,rate\nAnn,1"})).warnings
+    assert "passed over" in warning.message
+
+
+def test_a_regenerator_as_a_spreadsheet_shows_it(tmp_path):
+    path = folder(
+        tmp_path,
+        modes="task,unit,max_batch,duration,wash_duration\nReact,Reactor,100,2,1",
+        contaminants="task,unit,name,load,max_outlet\nReact,Reactor,Salt,5,50",
+        tanks="name,capacity\nUsed,100",
+        regenerators="Name;From tank;To tank;Rate;Running start;Running amount\n"
+        "Filter;Used;Used;12,5;-30 min;25",
+        removals="regenerator;contaminant;fraction\nFilter;salt;97,5%",
+        regenerator_outlets="regenerator,contaminant,ppm\nFilter,Salt,2",
+    )
+    [found] = load_problem(path).water.regenerators
+    assert (found.rate, found.removal) == (12.5, {"Salt": 0.975})
+    assert (found.running.start, found.running.outlet) == (-0.5, {"Salt": 2})
 
 
 def test_a_calendar_has_a_row_for_each_period(tmp_path):
