@@ -13,6 +13,7 @@ from batchloom.plant.problem import (
     Order,
     Problem,
     RunningWash,
+    Step,
     Task,
     Wash,
     is_after_horizon,
@@ -88,14 +89,22 @@ class Fixed:
             elif name in batch.held:
                 yield 0.0, name, batch.held[name]
 
+    def parts(self) -> Iterator[tuple[float, float, Task | Step]]:
+        """(from, until, step). A batch without steps is one step, which is its task."""
+        batch, task = self.batch, self.recipe.task
+        hours = (step.duration + step.duration_per_mass * batch.size for step in task.steps[:-1])
+        marks = [batch.start, *(min(self._real(h), self.end) for h in accumulate(hours)), self.end]
+        parts: tuple[Task | Step, ...] = task.steps or (task,)
+        for part, (start, end) in zip(parts, pairwise(marks), strict=True):
+            yield start, end, part
+
     def holdings(self) -> Iterator[tuple[float, float, Mapping[str, float]]]:
         """(from, until, resources). A wash that is still owed may start late, and is left out."""
-        batch, steps, mode = self.batch, self.recipe.task.steps, self.recipe.mode
+        batch, mode = self.batch, self.recipe.mode
         yield batch.start, self.end, mode.uses
-        hours = (step.duration + step.duration_per_mass * batch.size for step in steps[:-1])
-        marks = [batch.start, *(min(self._real(h), self.end) for h in accumulate(hours)), self.end]
-        for step, (start, end) in zip(steps, pairwise(marks), strict=False):
-            yield start, end, step.uses
+        for start, end, part in self.parts():
+            if isinstance(part, Step):
+                yield start, end, part.uses
         if batch.wash and mode.wash:
             yield batch.wash.start, self.free, mode.wash.uses
 

@@ -37,6 +37,7 @@ def fixed_conflicts(problem: Problem) -> Iterator[Explanation]:
             yield from _while_down(words, place, calendars.closed(unit.calendar), in_unit)
             yield from _changeovers(lacks, place, shortest[unit.name], in_unit)
     yield from overloads(calendars, batches)
+    yield from lacks.peaks.of_fixed_batches()
 
 
 def _past_the_end(words: Words, fixed: Fixed) -> Iterator[Explanation]:

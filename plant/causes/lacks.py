@@ -1,4 +1,4 @@
-"""Batches, washes and changeovers that can never have the resources or the water they need."""
+"""Batches, washes and changeovers that can never have the resources or utilities they need."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from batchloom.plant.causes.calendars import Calendars, highest
 from batchloom.plant.causes.commitments import TIME_MARGIN, Fixed, exceeds
+from batchloom.plant.causes.peaks import Peaks
 from batchloom.plant.causes.recipes import Change, Changes, Recipe, least_water, together
 from batchloom.plant.causes.words import Words, number
 from batchloom.plant.problem import Wash
@@ -31,6 +32,7 @@ class Lacks:
     def __init__(self, calendars: Calendars) -> None:
         self.calendars, self.problem = calendars, calendars.problem
         self.words, self.changes = Words(self.problem), Changes(self.problem)
+        self.peaks = Peaks(self.problem)
         self._resources = {each.name: place for place, each in enumerate(self.problem.resources)}
         self._tasks = {each.name: place for place, each in enumerate(self.problem.tasks)}
 
@@ -45,6 +47,7 @@ class Lacks:
             hours = step.duration + step.duration_per_mass * size
             yield from self._resources_for(what, path, together(step.uses, mode.uses), hours)
         yield from self.of_wash(recipe, smallest)
+        yield from self._utilities_for(recipe)
 
     def of_wash(self, recipe: Recipe, size: float) -> Iterator[Lack]:
         """What the wash after a batch of that size lacks."""
@@ -107,6 +110,15 @@ class Lacks:
             limits = [self.words.resource(place, level) for level in (None, *levels)]
             own = [Requirement(path=path, description=needs)] if path else []
             yield Lack(reason, (*own, *limits, *horizon), cure, bool(horizon))
+
+    def _utilities_for(self, recipe: Recipe) -> Iterator[Lack]:
+        for duty, load in self.peaks.of_recipe(recipe):
+            step = f"the step {duty.part.name} of " if recipe.task.steps else ""
+            needs = f"{step}{recipe.name} needs {self.words.load(duty.utility, load)}"
+            limit = self.words.peak_limit(duty.utility)
+            conflict = Requirement(path=recipe.path, description=needs), limit
+            cure = self.words.raise_peak(duty.utility, load)
+            yield Lack(f"{needs}, and {limit.description}", conflict, cure)
 
     def _water_for(self, what: str, path: str, wash: Wash, size: float) -> Iterator[Lack]:
         """The default `max_water` always suffices."""

@@ -53,6 +53,23 @@ class Words:
             return f"{number(hours)} h"
         return f"{number(hours)} h ({to_datetime(self.problem, hours):%Y-%m-%d %H:%M})"
 
+    def power(self, rate: float) -> str:
+        return f"{number(rate)} {self.problem.measures.energy}/h"
+
+    def load(self, utility: str, rate: float) -> str:
+        """What is left of some duties in the best case."""
+        heat = self.problem.heat
+        recovery = ", even with the best heat partner" if heat.direct or heat.vessels else ""
+        return f"at least {self.power(rate)} of {utility}{recovery}"
+
+    def peak_limit(self, utility: str) -> Requirement:
+        limit = self.power(getattr(self.problem.heat, f"max_{utility}"))
+        text = f"the load on {utility} is limited to {limit}"
+        return Requirement(path=f"heat.max_{utility}", description=text)
+
+    def raise_peak(self, utility: str, rate: float) -> str:
+        return f"Raise max_{utility} to at least {self.power(rate)}."
+
     def horizon(self) -> Requirement:
         goal = self.problem.goal
         paths = {

@@ -7,6 +7,7 @@ from batchloom.plant.validation.batches import modes_by_unit, modes_of, occupati
 from batchloom.plant.validation.calendar_advice import advise_on_calendars
 from batchloom.plant.validation.fields import stated
 from batchloom.plant.validation.goals import longest_schedule
+from batchloom.plant.validation.heat_advice import advise_on_heat
 from batchloom.plant.validation.limits import ROUNDING
 from batchloom.plant.validation.log import Log
 from batchloom.plant.validation.resources import uses_of
@@ -22,6 +23,7 @@ def advise(problem: Problem, log: Log) -> None:
     _tasks_that_cannot_fit(problem, log)
     _nothing_to_earn(problem, log)
     advise_on_calendars(problem, log)
+    advise_on_heat(problem, log)
     _orders_after_the_horizon(problem, log)
 
 

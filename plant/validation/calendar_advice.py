@@ -1,13 +1,15 @@
-"""Warnings about calendars, and about the levels of resources."""
+"""Warnings about calendars, and about the levels and tariffs that have them."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import pairwise
 
-from batchloom.plant.clock import closed_windows
+from batchloom.plant.clock import Window, closed_windows, merged
 from batchloom.plant.periods import DAY, WEEK, has_days, has_times, read_period
-from batchloom.plant.problem import Calendar, Problem, Resource
+from batchloom.plant.problem import Calendar, Problem, ResourceLevel, Tariff
 from batchloom.plant.validation.calendar import calendar_uses
+from batchloom.plant.validation.fields import fields_of, stated
 from batchloom.plant.validation.goals import longest_schedule
 from batchloom.plant.validation.log import Log
 from batchloom.plant.validation.wording import quoted
@@ -27,9 +29,9 @@ def advise_on_calendars(problem: Problem, log: Log) -> None:
             log.warn(path, f"{name} has neither open nor closed periods, so it is always open")
         elif longest is not None and _never_open(problem, calendar, longest):
             log.warn(path, f"{name} is never open within {longest:g} h")
-    always_open = {each.name for each in problem.calendars if not (each.open or each.closed)}
     for index, resource in enumerate(problem.resources):
-        _levels_count(resource, always_open, f"resources[{index}].levels", log)
+        _each_counts(problem, resource.levels, f"resources[{index}].levels", log)
+    _each_counts(problem, problem.heat.tariffs, "heat.tariffs", log)
     weekly = any(calendar.open for calendar in problem.calendars)
     if weekly and not problem.time_zone and problem.start_time and problem.start_time.utcoffset():
         log.warn(
@@ -70,13 +72,44 @@ def _periods_stand_alone(calendar: Calendar, path: str, log: Log) -> None:
             log.warn(f"{path}[{index}]", message)
 
 
-def _levels_count(resource: Resource, always_open: set[str], path: str, log: Log) -> None:
-    for index, level in enumerate(resource.levels):
-        earlier = (each.calendar for each in resource.levels[:index])
-        if hiding := next((n for n in earlier if n == level.calendar or n in always_open), None):
-            log.warn(
-                f"{path}[{index}]",
-                f"never counts, as the earlier level for {quoted(hiding)} is open whenever it is",
-            )
-        elif level.capacity is None and level.price is None and index == len(resource.levels) - 1:
-            log.warn(f"{path}[{index}]", "has no effect without a capacity or a price")
+def _each_counts(
+    problem: Problem, entries: Sequence[ResourceLevel | Tariff], path: str, log: Log
+) -> None:
+    """Of levels and of tariffs, only the first whose calendar is open counts."""
+    always_open = {each.name for each in problem.calendars if not (each.open or each.closed)}
+    names = [entry.calendar for entry in entries]
+    hidden = _hidden(problem, names)
+    for index, (entry, name) in enumerate(zip(entries, names, strict=True)):
+        here, noun = f"{path}[{index}]", "tariff" if isinstance(entry, Tariff) else "level"
+        values = [field for field in fields_of(type(entry)) if field != "calendar"]
+        if hiding := next((n for n in names[:index] if n == name or n in always_open), None):
+            cause = f"the earlier {noun} for {quoted(hiding)} is open whenever it is"
+            log.warn(here, f"never counts, as {cause}")
+        elif index in hidden:
+            cause = f"an earlier {noun} is open whenever {quoted(name)} is"
+            log.warn(here, f"never counts in this plan, as {cause}; list the narrowest first")
+        elif index == len(entries) - 1 and not stated(entry, " ".join(values)):
+            log.warn(here, f"has no effect without a {' or a '.join(values)}")
+
+
+def _hidden(problem: Problem, names: list[str]) -> set[int]:
+    """The places of the calendars that are open only while earlier ones are."""
+    longest = longest_schedule(problem.goal)
+    if longest is None or not names[1:]:
+        return set()
+    # Most count in their first week, which spares working out a long horizon.
+    hidden = _hidden_until(problem, names, min(WEEK, longest))
+    return hidden and hidden & _hidden_until(problem, names[: max(hidden) + 1], longest)
+
+
+def _hidden_until(problem: Problem, names: list[str], until: float) -> set[int]:
+    hidden = set()
+    taken: list[Window] = []
+    for index, name in enumerate(names):
+        closed = closed_windows(problem, name, 0, until)
+        edges = [0.0, *(min(max(time, 0.0), until) for window in closed for time in window), until]
+        opened = merged(zip(edges[::2], edges[1::2], strict=True))
+        before, taken = taken, merged([*taken, *opened])
+        if opened and taken == before:
+            hidden.add(index)
+    return hidden

@@ -28,7 +28,7 @@ def check_partners(problem: Problem, found: list[Fixed], log: Log) -> None:
         path = f"{fixed.path}.partner_batch"
         if not batch.partner_batch or not log.refers(path, batch.partner_batch, ids, "fixed batch"):
             continue
-        if other := by_id.get(batch.partner_batch):
+        if (other := by_id.get(batch.partner_batch)) and not log.is_unreadable("heat.overlapping"):
             objection = _match_objection(problem, fixed, other)
             if objection := objection or _second_partner(batch, other.batch, partner_of):
                 log.fault(path, objection)

@@ -61,7 +61,7 @@ tasks:
   steps:
   - {name: Warm, duration: 30 min, duration_per_mass: 6 min, heating: {inlet: 5, outlet: 42, cp: 3.9}, uses: {Crew: 1}}
   - {name: "2", duration: 4 h}
-  - {name: Cool, duration: 1, cooling: {inlet: 42}, duty: 5, duty_per_mass: 20}
+  - {name: Cool, duration: 1, cooling: {inlet: 45}, duty: 5, duty_per_mass: 20}
   modes:
   - {unit: Vats, min_batch: 1, max_batch: 5, wash: {duration: 1 h, min_water: 0.3, uses: {"=CIP": 1}}}
 - name: Fill plain
