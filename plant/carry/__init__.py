@@ -28,6 +28,7 @@ from batchloom.plant.verifier.state import figure
 __all__ = ["advance", "remaining_schedule"]
 
 _MOST_VIOLATIONS = 20
+_PEAK_RULE = 10
 
 
 def advance(problem: Problem, result: Result, time: float | datetime) -> Problem:
@@ -36,6 +37,7 @@ def advance(problem: Problem, result: Result, time: float | datetime) -> Problem
     `time` is in hours, or a date and time (on the plant's clock unless it has an offset). It
     becomes time 0. Raises InputError for a cycle, a broken schedule, or a time outside it.
     A UserWarning names each missed order that is dropped because it is too late for it.
+    Another says where a match with `any_rate` that is cut short leaves too high a load.
     """
     snapshot = _snapshot(problem, result, time)
     for name, order in lapsed_orders(snapshot).items():
@@ -44,12 +46,27 @@ def advance(problem: Problem, result: Result, time: float | datetime) -> Problem
             f"it has no late_cost; its missed_cost of {figure(order.missed_cost or 0.0)} is past",
             stacklevel=2,
         )
-    return problem_at(snapshot)
+    later = problem_at(snapshot)
+    _warn_of_peaks(snapshot, later)
+    return later
 
 
 def remaining_schedule(problem: Problem, result: Result, time: float | datetime) -> Schedule:
     """The rest of the result's schedule, as a schedule for the problem that `advance` gives."""
     return rest_of(_snapshot(problem, result, time))
+
+
+def _warn_of_peaks(snapshot: Snapshot, later: Problem) -> None:
+    """With `any_rate` a match serves a batch beyond its partner's end, which no field can say."""
+    heat = later.heat
+    if heat.any_rate and (heat.max_steam is not None or heat.max_cooling is not None):
+        violations = verify_schedule(later, rest_of(snapshot)).violations
+        if broken := next((each for each in violations if each.rule == _PEAK_RULE), None):
+            warnings.warn(
+                "with any_rate, heat that a batch under way has exchanged ahead of its need is "
+                f"not carried forward, so the rest of the plan breaks rule 10: {broken.message}",
+                stacklevel=3,
+            )
 
 
 def _snapshot(problem: Problem, result: Result, time: float | datetime) -> Snapshot:

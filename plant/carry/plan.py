@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from batchloom.plant.carry.orders import lapsed_orders
+from batchloom.plant.carry.regenerators import coming_regenerations
 from batchloom.plant.carry.snapshot import Snapshot
 from batchloom.plant.result import (
     Batch,
@@ -17,8 +18,9 @@ from batchloom.plant.result import (
     WashRun,
     WaterTransfer,
 )
-from batchloom.plant.verifier.matches import phase_of
+from batchloom.plant.verifier.matches import common_spans, phase_of
 from batchloom.plant.verifier.state import Phase, Run, WashWater
+from batchloom.plant.verifier.vessels import listed_vessels
 
 
 def rest_of(snapshot: Snapshot) -> Schedule:
@@ -51,6 +53,7 @@ def rest_of(snapshot: Snapshot) -> Schedule:
             if not snapshot.is_past(waste.time)
         ),
         changeovers=changeovers,
+        regenerations=tuple(coming_regenerations(snapshot)),
     )
 
 
@@ -94,16 +97,22 @@ def _matches(snapshot: Snapshot) -> Iterator[HeatMatch]:
     for match in snapshot.replay.schedule.heat_matches:
         hot = phase_of(snapshot.replay, match.hot, match.hot_step)
         cold = phase_of(snapshot.replay, match.cold, match.cold_step)
-        if snapshot.is_matched(hot):
+        if snapshot.is_over(hot) or snapshot.is_over(cold):
+            continue
+        share = 1.0
+        if snapshot.replay.problem.heat.overlapping:
+            for start, end in common_spans(snapshot.replay, hot, cold):
+                share = min(1.0, (min(hot.end, cold.end) - snapshot.time) / (end - start))
+        elif snapshot.is_matched(hot):
             share = min(_share_left(snapshot, hot), _share_left(snapshot, cold))
-            yield replace(match, energy=match.energy * share)
-        elif not (snapshot.has_begun(hot) or snapshot.has_begun(cold)):
-            yield match
+        elif snapshot.has_begun(hot) or snapshot.has_begun(cold):
+            continue
+        yield replace(match, energy=match.energy * share)
 
 
 def _vessels(snapshot: Snapshot) -> Iterator[VesselUse]:
     vessels = {vessel.name: vessel for vessel in snapshot.replay.problem.heat.vessels}
-    for use in snapshot.replay.vessels:
+    for use in listed_vessels(snapshot.replay):
         yield VesselUse(
             name=use.name,
             mass=use.mass,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +9,8 @@ from functools import cached_property
 from batchloom.plant.problem import Vessel
 from batchloom.plant.tolerances import TIME, slack
 from batchloom.plant.verifier.discharges import ready_time
-from batchloom.plant.verifier.matches import phase_of
+from batchloom.plant.verifier.fluid import idle_temperature, temperature_at
+from batchloom.plant.verifier.matches import commitment, common_spans, phase_of
 from batchloom.plant.verifier.state import Change, Phase, Replay, Run, WashWater
 
 
@@ -53,6 +53,22 @@ class Snapshot:
     def is_current(self, phase: Phase) -> bool:
         """Whether a batch, or one of its steps, has started and not ended."""
         return self.has_begun(phase) and self.shifted(phase.end) > TIME
+
+    def is_over(self, phase: Phase) -> bool:
+        """Whether a batch, or one of its steps, has ended."""
+        return self.has_begun(phase) and not self.is_current(phase)
+
+    def has_had_partner(self, phase: Phase) -> bool:
+        """Whether a current batch or step has parted from the one partner that it may have."""
+        if not self.replay.problem.heat.overlapping or phase.partner_vessel:
+            return False
+        if phase.partner:
+            other = phase_of(self.replay, *phase.partner)
+            if not self.is_over(other):
+                return False
+            if any(end - start > TIME for start, end in common_spans(self.replay, phase, other)):
+                return True
+        return bool(commitment(self.replay, phase))
 
     def is_matched(self, phase: Phase) -> bool:
         """Whether a batch or a step is in the middle of a direct exchange."""
@@ -111,12 +127,13 @@ class Snapshot:
         }
 
     def temperature(self, vessel: Vessel) -> float:
-        """The temperature of a vessel in use."""
-        profile = next(each for each in self.replay.temperatures if each.name == vessel.name)
-        times, values = profile.times, profile.values
-        after = bisect_right(times, self.time)
-        share = (self.time - times[after - 1]) / (times[after] - times[after - 1])
-        temperature = values[after - 1] + share * (values[after] - values[after - 1])
+        """The temperature of a vessel that is in use, or has a `start_temperature`."""
+        switches = next((e for e in self.replay.temperatures if e.name == vessel.name), None)
+        if switches:
+            temperature = temperature_at(vessel, switches, self.time)
+        else:
+            assert vessel.start_temperature is not None
+            temperature = idle_temperature(vessel, vessel.start_temperature, self.time)
         return min(max(tidy(temperature), vessel.min_temperature), vessel.max_temperature)
 
     @cached_property

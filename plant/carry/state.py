@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import UTC, timedelta
 
 from batchloom.plant.carry.orders import open_orders
+from batchloom.plant.carry.regenerators import regenerators_at
 from batchloom.plant.carry.snapshot import Snapshot, tidy
 from batchloom.plant.carry.stocks import coming_receipts, stocks_at
 from batchloom.plant.carry.units import fixed_batches_at, shifted_periods, units_at
@@ -38,7 +39,11 @@ def problem_at(snapshot: Snapshot) -> Problem:
         heat=replace(
             problem.heat, vessels=tuple(_vessel(snapshot, v) for v in problem.heat.vessels)
         ),
-        water=replace(problem.water, tanks=tuple(_tank(snapshot, t) for t in problem.water.tanks)),
+        water=replace(
+            problem.water,
+            tanks=tuple(_tank(snapshot, tank) for tank in problem.water.tanks),
+            regenerators=regenerators_at(snapshot),
+        ),
         goal=_goal(snapshot, orders),
         start_time=start and start.astimezone(UTC) + timedelta(hours=snapshot.time),
         receipts=(*overflow, *coming_receipts(snapshot)),
@@ -68,6 +73,8 @@ def _vessel(snapshot: Snapshot, vessel: Vessel) -> Vessel:
     """A vessel in use has been filled, so its mass and temperature are no longer choices."""
     use = next((use for use in snapshot.replay.vessels if use.name == vessel.name), None)
     if use is None or use.mass < MIN_POSITIVE:
+        if vessel.loss_rate and vessel.start_temperature is not None:
+            return replace(vessel, start_temperature=snapshot.temperature(vessel))
         return vessel
     owed = vessel.end_temperature
     if vessel.start_temperature is None and not vessel.free_start:

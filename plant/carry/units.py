@@ -118,6 +118,7 @@ def _under_way(snapshot: Snapshot, run: Run) -> FixedBatch:
     if phase := next(filter(snapshot.is_current, run.phases), None):
         partner = phase.partner[0] if phase.partner and snapshot.is_matched(phase) else ""
         fixed = replace(fixed, partner_batch=partner, partner_vessel=phase.partner_vessel or "")
+        fixed = replace(fixed, had_partner=snapshot.has_had_partner(phase))
     each = snapshot.replay.washes.get(run.batch.id)
     if each and snapshot.wash_has_started(each):
         fixed = replace(fixed, wash=_running_wash(snapshot, each))
