@@ -72,14 +72,14 @@ def _rates(replay: Replay, phase: Phase) -> Iterator[tuple[float, float, float]]
 
 
 def prices_of(replay: Replay, utility: Utility) -> list[tuple[float, float]]:
-    """From time 0 on: each time at which a utility's price changes, and that price."""
+    """Time 0 and each time in the schedule at which a utility's price changes, with the price."""
     heat = replay.problem.heat
     prices: list[tuple[float, float]] = []
     for time, place in first_open(replay, [tariff.calendar for tariff in heat.tariffs]):
         price = _plain_price(heat, utility)
         if place is not None and (given := _tariff_price(heat.tariffs[place], utility)) is not None:
             price = given
-        if not prices or price != prices[-1][1]:
+        if not prices or (price != prices[-1][1] and time < replay.timeline.length):
             prices.append((time, price))
     return prices
 

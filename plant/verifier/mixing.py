@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from batchloom.plant.problem import Tank
 from batchloom.plant.result import TankStart
@@ -24,7 +24,6 @@ class _Instant:
     time: float
     ending: list[Carrier]
     starting: list[Carrier]
-    brief: list[RegeneratedWater] = field(default_factory=list)  # runs that take no time
 
 
 def opening_tanks(replay: Replay) -> dict[str, TankState]:
@@ -64,24 +63,8 @@ def _instants(replay: Replay) -> list[_Instant]:
     instants = []
     for time, found in replay.timeline.instants(events):
         ending = [each for each, starts in found if not starts]
-        instant = _Instant(time, ending, [each for each, starts in found if starts])
-        if replay.regenerations:
-            _set_brief_runs_apart(replay, instant)
-        instants.append(instant)
+        instants.append(_Instant(time, ending, [each for each, starts in found if starts]))
     return instants
-
-
-def _set_brief_runs_apart(replay: Replay, instant: _Instant) -> None:
-    ending, timeline = set(instant.ending), replay.timeline
-    for each in instant.starting:
-        if isinstance(each, RegeneratedWater) and each in ending:
-            whole_cycle = (
-                timeline.wraps and each.listed.end - each.listed.start > timeline.length / 2
-            )
-            if not whole_cycle:
-                instant.brief.append(each)
-                ending.remove(each)
-    instant.ending = [each for each in instant.ending if each in ending]
 
 
 def _ending_before_start(instants: list[_Instant]) -> list[Carrier]:
@@ -125,8 +108,6 @@ def _pass_through(replay: Replay, instants: list[_Instant], traced: str = "") ->
         before, time = dict(tanks), instant.time
         for each in instant.ending:
             _fill_tanks(tanks, time, each)
-        if instant.brief:
-            _pass_brief_runs(tanks, instant, traced)
         for each in instant.starting:
             if isinstance(each, WashWater):
                 _take_water(replay, tanks, time, each)
@@ -163,28 +144,6 @@ def _regenerate(tanks: Tanks, time: float, each: RegeneratedWater, traced: str) 
 def _left(each: RegeneratedWater, name: str, traced: str) -> float:
     """The share of a contaminant that a run leaves in the water."""
     return 1.0 - each.regenerator.removal.get(traced if traced and is_tracer(name) else name, 0.0)
-
-
-def _pass_brief_runs(tanks: Tanks, instant: _Instant, traced: str) -> None:
-    """A run that takes no time is an inflow of the very instant of whose mix it is an outflow."""
-    unknowns = {tank: tracer(place) for place, tank in enumerate(tanks)}
-    outlets: dict[RegeneratedWater, dict[str, float]] = {each: {} for each in instant.brief}
-    for name in {name: None for tank in tanks.values() for name in tank.concentration}:
-        streams: dict[str, list[tuple[float, Mix]]] = {
-            tank: [(state.level, {"": state.concentration.get(name, 0.0)})]
-            for tank, state in tanks.items()
-        }
-        for each in instant.brief:
-            left = {unknowns[each.regenerator.from_tank]: _left(each, name, traced)}
-            streams[each.regenerator.to_tank].append((each.listed.amount, left))
-        mixes = {unknowns[tank]: dict(_mixed(inflows)) for tank, inflows in streams.items()}
-        eliminate_tracers(mixes)
-        for each, outlet in outlets.items():
-            ppm = mixes[unknowns[each.regenerator.from_tank]].get("", 0.0)
-            outlet[name] = ppm * _left(each, name, traced)
-    for each, outlet in outlets.items():
-        each.outlet = outlet
-        _fill_tanks(tanks, instant.time, each)
 
 
 def _take_water(replay: Replay, tanks: Tanks, time: float, each: WashWater) -> None:

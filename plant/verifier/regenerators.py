@@ -63,8 +63,9 @@ def _check_amount(
     replay: Replay, regenerator: Regenerator, run: Regeneration, least: float, most: float
 ) -> None:
     lasts, needed = run.end - run.start, run.amount / regenerator.rate
-    # Under a huge max_amount, its margin alone would let a run go backwards.
-    if not least - slack(most) <= run.amount <= most + slack(most) or needed < -TIME:
+    # Under a huge max_amount, its margin alone would let a run take no time, or go backwards.
+    lowest = max(least - slack(most), min(least, 2 * TIME * regenerator.rate))
+    if not lowest <= run.amount <= most + slack(most):
         limits = f"{figure(least)} to {figure(most)}"
         _broken(replay, run, f"takes {figure(run.amount)} of water, outside {limits}")
     if abs(lasts - needed) > TIME:

@@ -3,43 +3,14 @@
 from dataclasses import replace
 
 import pytest
-from support.replay import accepted, batch, cycle, fixed, mode, plan, plant, rejected, task
+from support.recovery import VESSEL, heated, pair, stored
+from support.replay import accepted, cycle, fixed, plan, rejected, task
 
-from batchloom.plant import (
-    Exchange,
-    ForbiddenMatch,
-    Heat,
-    HeatMatch,
-    Measures,
-    Temperatures,
-    Vessel,
-    VesselUse,
-)
-
-# With cp = 3.6, 100 kg take 0.1 kWh a kelvin, and the vessel's 1000 kg take 1 kWh a kelvin.
-VESSEL = Vessel(name="V", cp=3.6, min_mass=500, max_mass=1000, max_temperature=200)
-
-
-def heated(*vessels, **heat):
-    """Hot gives 40 kWh at 100 °C in 2 h, and Cold takes 60 kWh at 40 °C in 4 h."""
-    return plant(
-        task("Hot", mode("A", duty_at_max_batch=40), cooling=Temperatures(inlet=100)),
-        task("Cold", mode("B", duration=4, duty_per_mass=0.6), heating=Temperatures(inlet=40)),
-        heat=Heat(**{"direct": True, "min_approach": 10, "vessels": vessels, **heat}),
-    )
-
-
-def pair(hot=0, cold=0, **fields):
-    return plan(batch("h", hot, "Hot"), batch("c", cold, "Cold", "B", hours=4), **fields)
+from batchloom.plant import ForbiddenMatch, Measures, Temperatures
 
 
 def matched(energy, start=0):
-    return pair(start, start, heat_matches=(HeatMatch(hot="h", cold="c", energy=energy),))
-
-
-def stored(start, mass=1000, **energies):
-    exchanges = tuple(Exchange(batch=name, energy=energy) for name, energy in energies.items())
-    return (VesselUse(name="V", mass=mass, start_temperature=start, exchanges=exchanges),)
+    return pair(start, start, energy)
 
 
 def test_a_match_is_limited_by_the_shared_time():
