@@ -46,11 +46,6 @@ def objective(replay: Replay, totals: Totals) -> float | None:
 def account(replay: Replay) -> Totals:
     """Add up a replayed schedule."""
     water = replay.problem.water
-    phases = [phase for run in replay.runs.values() for phase in run.phases]
-    steam = sum((phase.utility for phase in phases if phase.heating), 0.0)
-    steam += sum(use.steam for use in replay.vessels)
-    cooling = sum((phase.utility for phase in phases if phase.cooling), 0.0)
-    cooling += sum(use.cooling for use in replay.vessels)
     fresh = sum((wash.fresh for wash in replay.schedule.washes), 0.0)
     effluent = sum((each.effluent for each in replay.washes.values()), replay.regenerated_effluent)
     if not replay.timeline.wraps:
@@ -73,8 +68,8 @@ def account(replay: Replay) -> Totals:
     )
     return Totals(
         profit=value - sum(costs),
-        steam=steam,
-        cooling=cooling,
+        steam=replay.steam,
+        cooling=replay.cooling,
         fresh_water=fresh,
         effluent=effluent,
         free_heat=replay.free_heat,

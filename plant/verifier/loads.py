@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from batchloom.plant.problem import Heat, Problem, Step, Tariff, Task, Temperatures
+from batchloom.plant.problem import Heat, Problem, Step, Tariff, Task
 from batchloom.plant.tolerances import TIME
 from batchloom.plant.verifier.calendars import Prices, first_open
 from batchloom.plant.verifier.matches import common_spans, phase_of
@@ -85,26 +85,32 @@ def prices_of(replay: Replay, utility: Utility) -> list[tuple[float, float]]:
 
 
 def charge_utilities(replay: Replay) -> None:
-    """Work out what steam and cooling cost, for batches and for restoring vessels."""
+    """Add up the steam and the cooling of batches and of restoring vessels, and what they cost."""
     phases = [phase for run in replay.runs.values() for phase in run.phases]
-    heated = [(phase, phase.heating) for phase in phases if phase.heating]
-    cooled = [(phase, phase.cooling) for phase in phases if phase.cooling]
-    replay.steam_cost = _cost(replay, "steam", heated)
-    replay.cooling_cost = _cost(replay, "cooling", cooled)
-    if steam := sum(use.steam for use in replay.vessels):
-        replay.steam_cost += steam * _highest_price(replay.problem, "steam")
-    if cooling := sum(use.cooling for use in replay.vessels):
-        replay.cooling_cost += cooling * _highest_price(replay.problem, "cooling")
+    heated = [(phase, phase.heating.price) for phase in phases if phase.heating]
+    cooled = [(phase, phase.cooling.price) for phase in phases if phase.cooling]
+    steam, cooling = sum(e.steam for e in replay.vessels), sum(e.cooling for e in replay.vessels)
+    replay.steam, replay.steam_cost = _bill(replay, "steam", heated, steam)
+    replay.cooling, replay.cooling_cost = _bill(replay, "cooling", cooled, cooling)
 
 
-def _cost(replay: Replay, utility: Utility, duties: list[tuple[Phase, Temperatures]]) -> float:
+def _bill(
+    replay: Replay, utility: Utility, duties: list[tuple[Phase, float | None]], restoring: float
+) -> tuple[float, float]:
+    """The energy and its cost, for batches that are each given with their own price."""
     heat = replay.problem.heat
-    cost = sum((phase.utility * each.price for phase, each in duties if each.price), 0.0)
-    others = (phase for phase, each in duties if each.price is None)
-    if not heat.tariffs:
-        return cost + sum(phase.utility for phase in others) * _plain_price(heat, utility)
-    prices = Prices(prices_of(replay, utility))
-    return cost + sum(phase.utility * _mean_price(replay, phase, prices) for phase in others)
+    plain = _plain_price(heat, utility)
+    prices = Prices(prices_of(replay, utility)) if heat.tariffs else None
+    energy = cost = 0.0
+    for phase, own_price in duties:
+        taken, price = phase.utility, own_price
+        if price is None:
+            price = _mean_price(replay, phase, prices) if prices else plain
+        energy += taken
+        cost += taken * price
+    if restoring:
+        cost += restoring * _highest_price(replay.problem, utility)
+    return energy + restoring, cost
 
 
 def _mean_price(replay: Replay, phase: Phase, prices: Prices) -> float:

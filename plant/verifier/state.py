@@ -199,6 +199,8 @@ class Replay:
     regenerations: list[RegeneratedWater] = field(default_factory=list)  # in the schedule's order
     named_partners: dict[str, str] = field(default_factory=dict)  # by `partner_batch`, both ways
     regenerated_effluent: float = 0.0  # of running runs, what flows into no tank
+    steam: float = 0.0
+    cooling: float = 0.0
     free_heat: float = 0.0
     changeover_cost: float = 0.0
     late_cost: float = 0.0

@@ -8,8 +8,10 @@ import pytest
 from support.recovery import COLD, VESSEL, filtered, heated, pair, run, stored, washes_with
 from support.replay import accepted, carried, fixed, flat, mode, plan, result_of, task
 
+from batchloom.cli.main import main
 from batchloom.plant import Downtime, HeatMatch, Temperatures
 from batchloom.plant.carry import advance
+from batchloom.plant.files import load_problem, save_problem, save_result
 from batchloom.plant.problem import Calendar, RunningRegeneration, Step, Tariff
 
 OVERLAPPING = heated(VESSEL, overlapping=True)
@@ -138,3 +140,14 @@ def test_the_rest_stays_valid_and_two_steps_equal_one(problem, schedule):
     for first, second in combinations(times, 2):
         in_two = carried(*in_one[first], second - first)
         assert flat(in_two) == pytest.approx(flat(in_one[second]), abs=1e-6)
+
+
+@pytest.mark.parametrize("suffix", ["yaml", "xlsx"])
+def test_the_command_writes_what_is_under_way(tmp_path, suffix):
+    cases = (OVERLAPPING, pair(1, 0, 30)), (filtered(), washes_with(run(3)))
+    for problem, schedule in cases:
+        old, result, new = (str(tmp_path / name) for name in ("a.yaml", "r.json", f"b.{suffix}"))
+        save_problem(problem, old)
+        save_result(result_of(schedule), result)
+        assert main(["advance", old, result, "--to", "3.5", "--output", new, "--force"]) == 0
+        assert load_problem(new) == carried(problem, schedule, 3.5)[0]
