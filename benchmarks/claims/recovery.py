@@ -14,7 +14,7 @@ from batchloom.plant.verifier.matches import phase_of
 from batchloom.plant.verifier.replay import replay_schedule
 from benchmarks.claims.halving import furthest
 from benchmarks.claims.links import Link, draw_vessel, equipped, links_of, with_idle_vessels
-from benchmarks.claims.regenerating import regenerated_links, with_regenerator
+from benchmarks.claims.regenerating import LEAST_RUN, regenerated_links, with_regenerator
 from benchmarks.claims.tangled import Pair
 from benchmarks.planted.choice import OF_VESSELS
 from benchmarks.planted.duties import with_own_prices
@@ -52,9 +52,8 @@ def _largest(problem: Problem, schedule: Schedule, link: Link) -> Schedule:
     def valid(amount: float) -> bool:
         return verify_schedule(problem, link(schedule, amount)).valid
 
-    if not valid(1.0):
-        return schedule
-    return link(schedule, furthest(valid, 1.0, _LARGEST_LINK, _STEP))
+    least = next(filter(valid, (1.0, LEAST_RUN)), None)
+    return link(schedule, furthest(valid, least, _LARGEST_LINK, _STEP)) if least else schedule
 
 
 def _with_least_peak(problem: Problem, schedule: Schedule, name: str) -> Problem:

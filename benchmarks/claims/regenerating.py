@@ -19,6 +19,7 @@ from batchloom.plant import (
 )
 from benchmarks.claims.links import Link, piped
 
+LEAST_RUN = 25.0  # where a regenerator states one
 _CAPACITY = 100.0  # the most that a wash takes
 _DIRTIEST = 200.0  # ppm
 
@@ -36,7 +37,7 @@ def with_regenerator(chance: Random, problem: Problem) -> Problem:
         rate=chance.choice([100, 200]),
         removal=dict.fromkeys(names, chance.choice([1, 1, 0.75])),
         cost_per_mass=chance.choice([0, 0.05]),
-        min_amount=chance.choice([None, 0]),
+        min_amount=chance.choice([None, LEAST_RUN]),
         max_amount=chance.choice([None, 50]),
     )
     past = "" if problem.goal.cycle else chance.choice(["", "", "running", "water"])
@@ -57,8 +58,11 @@ def regenerated_links(problem: Problem, schedule: Schedule) -> Iterator[Link]:
         if any(tank.start_amount for tank in problem.water.tanks):
             yield partial(_treated, regenerator, 0.0, taker)
         for giver in schedule.washes:
-            if problem.goal.cycle or giver.end < taker.start:
-                yield partial(_passed, problem, regenerator, giver, taker)
+            if problem.goal.cycle:
+                for start in (giver.end % schedule.length, schedule.length - 0.125):
+                    yield partial(_round_the_cycle, regenerator, start, giver, taker)
+            elif giver.end < taker.start:
+                yield partial(_passed, regenerator, giver.end, giver, taker)
 
 
 def _with_run(
@@ -89,19 +93,29 @@ def _treated(
 
 
 def _passed(
-    problem: Problem,
     regenerator: Regenerator,
+    start: float,
     giver: WashRun,
     taker: WashRun,
     schedule: Schedule,
     amount: float,
 ) -> Schedule:
-    """The run starts as the giver ends. Its water may wait for the next repeat of a cycle."""
-    start = giver.end % schedule.length if problem.goal.cycle else giver.end
-    schedule = _treated(regenerator, start, taker, schedule, amount)
     transfer = WaterTransfer(from_wash=giver.batch, to_tank=regenerator.from_tank, amount=amount)
     schedule = replace(schedule, water_transfers=(*schedule.water_transfers, transfer))
-    if not (problem.goal.cycle and taker.start < schedule.regenerations[-1].end < schedule.length):
+    return _treated(regenerator, start, taker, schedule, amount)
+
+
+def _round_the_cycle(
+    regenerator: Regenerator,
+    start: float,
+    giver: WashRun,
+    taker: WashRun,
+    schedule: Schedule,
+    amount: float,
+) -> Schedule:
+    """Water that is cleaned after its taker has started waits for the next repeat."""
+    schedule = _passed(regenerator, start, giver, taker, schedule, amount)
+    if taker.start >= schedule.regenerations[-1].end % schedule.length:
         return schedule
     left = {name: _DIRTIEST * (1 - share) for name, share in regenerator.removal.items()}
     held = amount + sum(tank.start_amount for tank in schedule.tanks)

@@ -46,7 +46,7 @@ def add_regenerator(chance: Random, plan: Plan) -> Plan:
         raise NoRoom
     amounts = [each.run.amount for each in passages]
     capacity = max(*amounts, regenerator.running.amount if regenerator.running else 0.0)
-    least = chance.choice([None, min(amounts)]) if min(amounts) > capacity / 100 else 0.0
+    least = chance.choice([None, min(amounts)]) if min(amounts) > capacity / 100 else min(amounts)
     regenerator = replace(regenerator, min_amount=least, max_amount=chance.choice([None, capacity]))
     room = tidy(capacity * (2 if regenerator.max_amount and least is not None else 1))
     tanks = (Tank(name=name, capacity=room) for name in dict.fromkeys([USED, regenerator.to_tank]))
