@@ -18,6 +18,7 @@ from batchloom.plant.result import (
     StepRun,
     WashRun,
 )
+from batchloom.plant.savings import savings_of
 from batchloom.plant.verifier.campaign import cycle_problem
 from batchloom.plant.verifier.fluid import drawn
 from batchloom.plant.verifier.form import malformed
@@ -42,6 +43,7 @@ def describe(problem: Problem, schedule: Schedule, campaign: Campaign | None = N
         warnings=tuple(replay.warnings),
         profiles=_profiles(replay),
         start_time=problem.start_time,
+        savings=savings_of(replay, totals),
     )
 
 

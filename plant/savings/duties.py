@@ -15,12 +15,16 @@ class Side(NamedTuple):
 
     sign: int
     name: str
-    opposite: str
     utility: str
 
 
-HOT = Side(1, "hot", "cold", "cooling")
-COLD = Side(-1, "cold", "hot", "steam")
+HOT = Side(1, "hot", "cooling")
+COLD = Side(-1, "cold", "steam")
+
+
+def opposite(side: Side) -> Side:
+    """The side of a duty's partners."""
+    return COLD if side is HOT else HOT
 
 
 @dataclass(slots=True, eq=False)

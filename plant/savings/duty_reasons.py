@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from batchloom.plant.result import Unrecovered
-from batchloom.plant.savings.duties import COLD, HOT, Duty
+from batchloom.plant.savings.duties import COLD, HOT, Duty, opposite
 from batchloom.plant.savings.match_reasons import Matching
 from batchloom.plant.savings.reason import Reason, in_words
 from batchloom.plant.savings.vessel_reasons import Storing
@@ -37,7 +37,7 @@ def _reason(duty: Duty, matching: Matching, vessels: list[Storing]) -> str:
         return "it is under way at time 0, and can take no new partner"
     if not matching.in_reach(duty) and not any(vessel.in_reach(duty) for vessel in vessels):
         verb = "cool" if duty.side is HOT else "heat"
-        return f"nothing is {duty.side.opposite} enough to {verb} it from {duty.inlet:g} °C"
+        return f"nothing is {opposite(duty.side).name} enough to {verb} it from {duty.inlet:g} °C"
     reasons = [vessel.reason(duty) for vessel in vessels if not duty.phase.running]
     if vessels and duty.phase.running:
         reasons = [Reason("it is under way at time 0, so it can connect to no vessel")]

@@ -7,38 +7,50 @@ a temperature can only go to what is `min_approach` colder, and utilities take t
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from batchloom.plant.problem import AMBIENT, Vessel
-from batchloom.plant.savings.duties import Duty, Side
+from batchloom.plant.savings.duties import COLD, HOT, Duty, Side, duties_of, opposite
 from batchloom.plant.savings.ramps import Ramp, cumulated
 from batchloom.plant.tolerances import TEMPERATURE
 from batchloom.plant.verifier import figures
 from batchloom.plant.verifier.state import Replay
 
+Curve = list[tuple[float, float]]  # (heat, temperature)
+
 
 def heat_target(replay: Replay, duties: list[Duty], side: Side) -> float:
     """The least that this side takes of its utility, at any times and with any links."""
-    heat, sign = replay.problem.heat, side.sign
-    given = [
-        Ramp(sign * inlet, sign * outlet, energy)
-        for inlet, outlet, energy in streams(each for each in duties if each.side is side)
-    ]
-    sinks = streams(each for each in duties if each.side is not side)
-    sinks += (ramp for vessel in heat.vessels for ramp in _vessel_sinks(replay, vessel, sign))
+    vessels = replay.problem.heat.vessels
+    free = [ramp for vessel in vessels for ramp in _vessel_sinks(replay, vessel, side.sign)]
+    return _least_utility(duties, side, replay.problem.heat.min_approach, free)
+
+
+def composite_curves(replay: Replay) -> tuple[Curve, Curve]:
+    """The hot and the cold curve of the batches alone, as near as `min_approach` lets them be."""
+    duties = duties_of(replay)
+    cooling = _least_utility(duties, HOT, replay.problem.heat.min_approach, [])
+    hot, cold = (cumulated(_streams(duties, side)) for side in (HOT, COLD))
+    return [(heat, t) for t, heat in hot], [(cooling + heat, t) for t, heat in cold]
+
+
+def _least_utility(duties: list[Duty], side: Side, approach: float, free: list[Ramp]) -> float:
+    sign = side.sign
+    given = [Ramp(sign * one, sign * other, heat) for one, other, heat in _streams(duties, side)]
     taken = [
-        Ramp(sign * one + heat.min_approach, sign * other + heat.min_approach, -energy)
-        for one, other, energy in sinks
+        Ramp(sign * one + approach, sign * other + approach, -heat)
+        for one, other, heat in _streams(duties, opposite(side)) + free
     ]
     corners = cumulated([*_within_tolerance(given, taken), *taken])
     return max([0.0, *(total for _, total in corners)])
 
 
-def streams(duties: Iterable[Duty]) -> list[Ramp]:
-    """The duties, added up for each range of temperature."""
+def _streams(duties: list[Duty], side: Side) -> list[Ramp]:
+    """The duties of one side, added up for each range of temperature."""
     energies: dict[tuple[float, float], float] = defaultdict(float)
     for each in duties:
-        energies[each.inlet, each.outlet] += each.energy
+        if each.side is side:
+            energies[each.inlet, each.outlet] += each.energy
     return [Ramp(inlet, outlet, energy) for (inlet, outlet), energy in energies.items()]
 
 

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from enum import IntEnum
 from operator import itemgetter
 
-from batchloom.plant.savings.duties import COLD, HOT, Duty
+from batchloom.plant.savings.duties import COLD, HOT, Duty, opposite
 from batchloom.plant.savings.reason import Reason
 from batchloom.plant.tolerances import TEMPERATURE, TIME
+from batchloom.plant.verifier.matches import commitment
 from batchloom.plant.verifier.state import Replay
 
 Kind = tuple[str, str]
@@ -30,9 +31,8 @@ class Matching:
 
     def __init__(self, replay: Replay, duties: list[Duty]) -> None:
         self._heat = heat = replay.problem.heat
-        self._timeline = replay.timeline
+        self._replay, self._timeline = replay, replay.timeline
         self.is_allowed = heat.direct
-        self._named = {fixed.partner_batch for fixed in replay.problem.fixed_batches}
         self._forbidden = {(pair.hot_task, pair.cold_task) for pair in heat.forbidden_matches}
         self._kinds = list({duty.kind: duty for duty in duties}.values())
         self._at_any_time: dict[Kind, _Fit] = {}
@@ -44,11 +44,9 @@ class Matching:
 
     def is_settled(self, duty: Duty) -> bool:
         """Whether it is under way, and may have no partner but one that the problem names."""
-        fixed = duty.phase.running
-        if fixed is None:
+        if duty.phase.running is None:
             return False
-        named = fixed.partner_batch or fixed.partner_vessel or fixed.id in self._named
-        return bool(named or fixed.had_partner or not self._heat.overlapping)
+        return not self._heat.overlapping or bool(commitment(self._replay, duty.phase))
 
     def in_reach(self, duty: Duty) -> bool:
         """Whether the temperatures of any batch of the schedule suit it."""
@@ -56,7 +54,7 @@ class Matching:
 
     def reason(self, duty: Duty) -> Reason:
         """The first thing that stands against a match."""
-        other, anywhere = duty.side.opposite, self._best_kind(duty)
+        other, anywhere = opposite(duty.side).name, self._best_kind(duty)
         if anywhere < _Fit.IN_REACH:
             return Reason(f"no batch is {other} enough for a match")
         if anywhere < _Fit.ALLOWED:
@@ -73,7 +71,7 @@ class Matching:
         return Reason(texts[fit])
 
     def _beside_a_free_one(self, duty: Duty, fit: _Fit) -> Reason:
-        heat, other = self._heat, duty.side.opposite
+        heat, other = self._heat, opposite(duty.side).name
         overlapping = "`overlapping`" + " in place of `any_rate`" * heat.any_rate
         if not heat.direct:
             advice = "`direct`" if fit is _Fit.TOGETHER else f"`direct` with {overlapping}"

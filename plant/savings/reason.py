@@ -16,7 +16,7 @@ class Reason(NamedTuple):
 
 def in_words(*reasons: Reason) -> str:
     """The clauses, and then the advice. If one way is open, what closes the others is no cause."""
-    shown = [each for each in reasons if each.is_open][:1] or reasons
+    shown = [each for each in reasons if each.is_open] or reasons
     clauses = [each.text for each in shown]
     if advice := dict.fromkeys(each.advice for each in shown if each.advice):
         clauses.append("try " + ", or ".join(advice))

@@ -7,15 +7,16 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from itertools import accumulate, pairwise
-from math import exp, expm1, inf
+from math import inf
 from operator import itemgetter
 
 from batchloom.plant.clock import Window, merged
-from batchloom.plant.problem import AMBIENT, Vessel
+from batchloom.plant.problem import Vessel
 from batchloom.plant.result import Profile
-from batchloom.plant.savings.duties import COLD, HOT, Duty, Side
+from batchloom.plant.savings.duties import COLD, HOT, Duty, Side, opposite
 from batchloom.plant.savings.reason import Reason
 from batchloom.plant.tolerances import TEMPERATURE, TIME, slack
+from batchloom.plant.verifier.fluid import idle_temperature, temperature_at
 from batchloom.plant.verifier.state import Replay
 
 
@@ -59,7 +60,7 @@ class Storing:
     def _out_of_reach(self, duty: Duty, level: float) -> Reason:
         name, hot = self._vessel.name, duty.side is HOT
         if not _passes(level, self._reach(duty, duty.inlet)):
-            return Reason(f"{name} is not {duty.side.opposite} enough for it")
+            return Reason(f"{name} is not {opposite(duty.side).name} enough for it")
         outlet = f"its outlet at {duty.outlet:g} °C"
         if level <= self._limit(duty):
             text = f"{name} is as {duty.side.name} as {outlet} allows"
@@ -78,10 +79,9 @@ class Storing:
         """Nothing stands against it while it runs. But the heat must go somewhere afterwards."""
         side, name = duty.side, self._vessel.name
         text = f"nothing at that time forbids a link to {name}"
-        other = COLD if side is HOT else HOT
-        if not _passes(-self._best[other], min(self._limit(duty), self._fullest(side))):
+        if not _passes(-self._best[opposite(side)], min(self._limit(duty), self._fullest(side))):
             verb = "use heat from it" if side is HOT else "charge it for this"
-            return Reason(f"{text}, but no {side.opposite} batch can {verb}")
+            return Reason(f"{text}, but no {opposite(side).name} batch can {verb}")
         if self._profile and not _passes(self._peak_after(duty), self._fullest(side)):
             return self._full(side, f"{text}, but that is {_FULL[side]} at a later time")
         limit = self._heat.max_cooling if side is HOT else self._heat.max_steam
@@ -126,24 +126,11 @@ class Storing:
         """At both times, and at each turn between them."""
         vessel, profile = self._vessel, self._profile
         if profile is None:
-            ambient = AMBIENT if vessel.ambient is None else vessel.ambient
-            excess = (vessel.start_temperature or 0.0) - ambient
-            return [ambient + excess * exp(-vessel.loss_rate * max(0.0, t)) for t in (start, end)]
+            assert vessel.start_temperature is not None
+            return [idle_temperature(vessel, vessel.start_temperature, t) for t in (start, end)]
+        first, last = (temperature_at(vessel, profile, max(0.0, t)) for t in (start, end))
         turns = slice(bisect_right(profile.times, start), bisect_left(profile.times, end))
-        return [self._at(profile, start), *profile.values[turns], self._at(profile, end)]
-
-    def _at(self, profile: Profile, time: float) -> float:
-        """Between two points the heat flows evenly, so the temperature is one exponential."""
-        place = bisect_right(profile.times, time)
-        if not 0 < place < len(profile.times):
-            return profile.values[max(0, place - 1)]
-        (since, until), (first, last) = (
-            each[place - 1 : place + 1] for each in (profile.times, profile.values)
-        )
-        rate = self._vessel.loss_rate
-        whole = expm1(-rate * (until - since))
-        share = expm1(-rate * (time - since)) / whole if whole else (time - since) / (until - since)
-        return first + share * (last - first)
+        return [first, *profile.values[turns], last]
 
     def _peak_after(self, duty: Duty) -> float:
         assert self._profile is not None
