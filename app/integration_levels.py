@@ -18,15 +18,16 @@ from batchloom.plant.integration import (
     with_direct,
     without_storage,
 )
-from batchloom.plant.operations import Operations, thrown_away
+from batchloom.plant.operations import Operations, owes_nothing, thrown_away
 from batchloom.plant.options import Progress, SolveOptions
-from batchloom.plant.problem import KG_PER_MASS, KJ_PER_ENERGY, Problem
+from batchloom.plant.problem import Problem
 from batchloom.plant.result import Result, Status, StopReason
 from batchloom.plant.validation import require_valid, require_valid_options
 from batchloom.plant.verifier import verify
 from batchloom.scheduler.solve import solve
 
 SHORTEST_SOLVE = 0.05  # s
+_PEAK_LIMITS = ("max_steam", "max_cooling")
 
 
 def compare(
@@ -75,6 +76,7 @@ def caught_up(problem: Problem, own: Result, later: Result) -> Result:
     """A level's result, or a later level's plan without its links if that is better.
 
     Otherwise all that the longer search has found would count as a gain from integration.
+    Without its links the plan may break a peak limit, and then the level keeps its own.
     """
     if later.schedule is None or own.status is Status.OPTIMAL:
         return own
@@ -138,18 +140,20 @@ def _products(problem: Problem) -> list[str]:
 
 def _free_heat_value(problem: Problem, result: Result) -> float:
     """The cost of restoring each vessel that owes nothing: heat given up, or cooling given."""
-    if problem.goal.cycle is not None or result.schedule is None:
+    if result.schedule is None:
         return 0.0
-    vessels = {vessel.name: vessel for vessel in problem.heat.vessels}
-    measure = KG_PER_MASS[problem.measures.mass] / KJ_PER_ENERGY[problem.measures.energy]
-    value = 0.0
-    for use in result.schedule.vessels:
-        vessel = vessels[use.name]
-        given_start = vessel.start_temperature is not None and vessel.end_temperature is None
-        if vessel.free_start or given_start:
-            heat = use.mass * vessel.cp * measure * (use.start_temperature - use.end_temperature)
-            value += heat * (problem.heat.steam_price if heat > 0 else -problem.heat.cooling_price)
-    return value
+    starts = {use.name: use.start_temperature for use in result.schedule.vessels if use.exchanges}
+    vessels = tuple(
+        replace(vessel, free_start=False, start_temperature=start, end_temperature=start)
+        if (start := starts.get(vessel.name)) is not None and owes_nothing(problem, vessel)
+        else vessel
+        for vessel in problem.heat.vessels
+    )
+    if vessels == problem.heat.vessels:
+        return 0.0
+    owing = replace(problem, heat=replace(problem.heat, vessels=vessels))
+    before, after = (Operations(each, result.schedule).totals for each in (problem, owing))
+    return after.steam_cost + after.cooling_cost - before.steam_cost - before.cooling_cost
 
 
 def _notes(problem: Problem, levels: list[ComparisonLevel], planned: int) -> Iterator[str]:
@@ -162,6 +166,7 @@ def _notes(problem: Problem, levels: list[ComparisonLevel], planned: int) -> Ite
         yield "There is no direct level: the problem sets neither heat.direct nor water.reuse."
     if not (problem.heat.vessels or problem.water.tanks):
         yield "There is no storage level: the problem has no heat.vessels and no water.tanks."
+    yield from _without_schedule(problem, levels)
     if len(levels) < planned:
         yield "The comparison was interrupted before its last level."
     if any(level.free_heat_value > wording.NEGLIGIBLE for level in levels):
@@ -171,10 +176,29 @@ def _notes(problem: Problem, levels: list[ComparisonLevel], planned: int) -> Ite
             "the vessel neither free_start nor start_temperature to optimise without it."
         )
     owed = any(tank.start_amount for tank in problem.water.tanks)
+    owed = owed or any(each.running for each in problem.water.regenerators)
     if owed or any(vessel.end_temperature is not None for vessel in problem.heat.vessels):
         yield (
-            "Only the storage level pays for the water in the tanks at the start and for a "
-            "vessel's end_temperature, which can leave it below the level before."
+            "Only the storage level pays for the water in tanks and regenerators at the start and "
+            "for a vessel's end_temperature, which can leave it below the level before."
         )
     if any(level.result.status is Status.FEASIBLE for level in levels):
         yield "Where a level is not proved optimal, a longer time limit may change the gains."
+
+
+def _without_schedule(problem: Problem, levels: list[ComparisonLevel]) -> Iterator[str]:
+    """Why some levels have no schedule while others have one."""
+    lacking = [level for level in levels if level.result.schedule is None]
+    if not 0 < len(lacking) < len(levels):
+        return
+    for level in lacking:
+        proved = level.result.status is Status.INFEASIBLE
+        text = f"The {level.name} level has no schedule: "
+        text += "none can exist." if proved else "none was found, but one may exist."
+        yield f"{text} {why.summary}" if (why := level.result.explanation) else text
+    if lacking[0] is levels[0]:
+        limits = (name for name in _PEAK_LIMITS if getattr(problem.heat, name) is not None)
+        text = "So there is no gain over utilities only to show."
+        if named := " and ".join(f"heat.{name}" for name in limits):
+            text += f" Every level must keep to {named}, and that may need recovery."
+        yield text

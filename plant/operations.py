@@ -7,10 +7,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from batchloom.plant.problem import Order, Problem, order_ids
-from batchloom.plant.result import Batch, Result, Schedule, StepRun, WashRun
+from batchloom.plant.problem import Order, Problem, Regenerator, Vessel, order_ids
+from batchloom.plant.result import Batch, Result, Savings, Schedule, StepRun, Totals, WashRun
+from batchloom.plant.savings import savings_of
 from batchloom.plant.tolerances import TIME
 from batchloom.plant.verifier.discharges import made_earlier, output_size
+from batchloom.plant.verifier.figures import running_end
+from batchloom.plant.verifier.goals import account
 from batchloom.plant.verifier.replay import replay_schedule
 from batchloom.plant.verifier.state import Run
 
@@ -47,6 +50,19 @@ class Washing:
     def name(self) -> str:
         """How a sentence names it."""
         return f"wash {'of changeover' if self.in_changeover else 'after'} {self.wash.batch}"
+
+
+@dataclass(frozen=True)
+class Regenerating:
+    """A run of a regenerator. Only one that is under way at time 0 can have effluent."""
+
+    regenerator: Regenerator
+    start: float
+    end: float
+    amount: float
+    outlet: Mapping[str, float]
+    under_way: bool = False
+    effluent: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -137,6 +153,36 @@ class Operations:
                 found[wash.batch] = Washing(wash, each.unit, each.from_task, each.wash_uses, True)
         return found
 
+    @cached_property
+    def regenerations(self) -> list[Regenerating]:
+        """The runs in order of start, with those under way that the schedule does not list."""
+        found, kept = [], {}
+        for each in self.replay.regenerations:
+            run = each.listed
+            if each.running:
+                kept[run.regenerator] = run.amount
+            else:
+                found.append(
+                    Regenerating(each.regenerator, run.start, run.end, run.amount, each.outlet)
+                )
+        for regenerator in self.problem.water.regenerators:
+            if running := regenerator.running:
+                span = running.start, running_end(regenerator, running)
+                effluent = max(0.0, running.amount - kept.get(regenerator.name, 0.0))
+                water = running.amount, running.outlet
+                found.append(Regenerating(regenerator, *span, *water, True, effluent))
+        return sorted(found, key=lambda run: run.start)
+
+    @cached_property
+    def totals(self) -> Totals:
+        """The account afresh, as an older result lacks some of its lines."""
+        return account(self.replay)
+
+    @cached_property
+    def savings(self) -> Savings:
+        """The savings afresh, as an older result has none and the verifier checks none."""
+        return savings_of(self.replay, self.totals)
+
 
 def thrown_away(schedule: Schedule) -> defaultdict[str, float]:
     """How much of each material is waste."""
@@ -144,6 +190,21 @@ def thrown_away(schedule: Schedule) -> defaultdict[str, float]:
     for waste in schedule.waste:
         amounts[waste.material] += waste.amount
     return amounts
+
+
+def owes_nothing(problem: Problem, vessel: Vessel) -> bool:
+    """Whether a vessel may end at any temperature, with no utilities to restore it."""
+    given = vessel.start_temperature is not None and vessel.end_temperature is None
+    return problem.goal.cycle is None and (vessel.free_start or given)
+
+
+def heat_given_up(problem: Problem, result: Result) -> float:
+    """How much less heat the vessels that owe nothing hold at the end: given away, or lost."""
+    if result.schedule is None or result.totals is None:
+        return 0.0
+    free = {vessel.name for vessel in problem.heat.vessels if owes_nothing(problem, vessel)}
+    lost = (use.loss for use in result.schedule.vessels if use.name in free and use.exchanges)
+    return result.totals.free_heat + sum(lost)
 
 
 def output_factor(run: Run) -> float | None:
@@ -159,6 +220,11 @@ def labels_text(order: Order) -> str:
 def uses_text(uses: Uses) -> str:
     """The resources that something holds, on one line."""
     return "; ".join(f"{name}: {amount:.10g}" for name, amount in sorted(uses.items()) if amount)
+
+
+def concentrations_text(mix: Mapping[str, float]) -> str:
+    """What water holds, in ppm, on one line."""
+    return "; ".join(f"{name}: {ppm:.4g}" for name, ppm in sorted(mix.items()))
 
 
 def campaign_parts(result: Result) -> list[CampaignPart]:

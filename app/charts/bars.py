@@ -128,8 +128,8 @@ class UnitBars:
         details = _held(washing.uses)
         if wash.water:
             details.append(f"Fresh water: {wording.mass(problem, wash.fresh)}")
-        for way, other, amount in self._water[wash.batch, ""]:
-            details.append(f"{wording.mass(problem, amount)} {way} {other.name}")
+        for way, other, flow in self._water[wash.batch, ""]:
+            details.append(f"{wording.mass(problem, flow.amount)} {way} {other.name}")
         for name, outlet in wash.outlet.items():
             inlet = wording.number(wash.inlet.get(name, 0.0), 1)
             details.append(f"{name}: {inlet} to {wording.number(outlet, 1)} ppm")
@@ -141,8 +141,8 @@ class UnitBars:
                 yield f"{name}: {wording.energy(self._problem, amount)}"
 
     def _partners(self, batch: Batch, step: str) -> Iterator[str]:
-        for way, other, amount in self._heat[batch.id, step]:
-            yield f"{wording.energy(self._problem, amount)} {way} {other.name}"
+        for way, other, flow in self._heat[batch.id, step]:
+            yield f"{wording.energy(self._problem, flow.amount)} {way} {other.name}"
 
     def _bar(self, fill: Fill, unit: str, start: float, end: float, title: str, *more: str) -> Bar:
         when = wording.period(self._problem, start, end) if end > start else ""

@@ -15,6 +15,7 @@ from batchloom.plant.operations import CampaignPart
 from batchloom.plant.printable import printable
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Result
+from batchloom.plant.savings.heat_targets import Curve
 
 Json = dict[str, Any]
 
@@ -110,6 +111,27 @@ def search_figure(problem: Problem, result: Result) -> Json:
     return {"data": data, "layout": layout}
 
 
+def curves_figure(problem: Problem, hot: Curve, cold: Curve) -> Json:
+    """The composite curves: temperature over the heat of all batches."""
+    energy = problem.measures.energy
+
+    def trace(name: str, curve: Curve, **line: str) -> Json:
+        points = _points([heat for heat, _ in curve], [temperature for _, temperature in curve])
+        hover = f"%{{x:,.5~r}} {energy}, %{{y:.1f}} °C<extra></extra>"
+        return points | {"name": name, "mode": "lines", "line": line, "hovertemplate": hover}
+
+    layout = _layout(240, 30) | {"showlegend": True, "hovermode": "closest"}
+    layout["legend"] = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
+    layout["xaxis"] |= {"title": {"text": f"Heat ({energy})"}, "tickformat": ",~r"}
+    layout["yaxis"] = {"title": {"text": "°C"}, "gridcolor": style.GRID, "zeroline": False}
+    layout["margin"] |= {"l": 56, "r": 24}
+    data = [
+        trace("Hot batches", hot, color=style.RED),
+        trace("Cold batches", cold, color=style.BLUE, dash="dash"),
+    ]
+    return {"data": [each for each in data if each["x"]], "layout": layout}
+
+
 def _layout(height: int, top: int) -> Json:
     return {
         "height": height + top + AXIS_PIXELS,
@@ -154,7 +176,7 @@ def _limit(value: float, axis: str) -> Json:
 
 
 def _strip_traces(strip: Strip) -> Iterator[Json]:
-    yield _points(strip.times, strip.values) | {
+    yield _points(strip.times, strip.values, strip.noise) | {
         "mode": "lines",
         "line": {"color": strip.colour, "width": 1.5, "shape": "hv" if strip.stepped else "linear"},
         "fill": "tozeroy" if strip.stepped else "none",
@@ -176,10 +198,12 @@ def _strip_traces(strip: Strip) -> Iterator[Json]:
         }
 
 
-def _points(times: Sequence[float], values: Sequence[float]) -> Json:
+def _points(
+    times: Sequence[float], values: Sequence[float], noise: float = wording.NEGLIGIBLE
+) -> Json:
     return {
         "x": [round(time, 5) for time in times],
-        "y": [float(f"{v:.7g}") if abs(v) >= wording.NEGLIGIBLE else 0 for v in values],
+        "y": [float(f"{v:.7g}") if abs(v) >= noise else 0 for v in values],
     }
 
 

@@ -19,7 +19,7 @@ def overview_tables(operations: Operations, result: Result) -> list[Table]:
     """The tables for a result, whose schedule the operations are."""
     problem = operations.problem
     return filled(
-        _account(problem, result.totals or Totals()),
+        _account(problem, operations.totals),
         _materials(operations),
         *_orders_not_shipped(operations),
         _vessels(operations),
@@ -30,13 +30,15 @@ def overview_tables(operations: Operations, result: Result) -> list[Table]:
 
 
 def _account(problem: Problem, totals: Totals) -> Table:
-    heat, water = problem.heat, problem.water
+    water = problem.water
     consumed = (
-        ("Steam", totals.steam, heat.steam_price, wording.energy),
-        ("Cooling", totals.cooling, heat.cooling_price, wording.energy),
-        ("Fresh water", totals.fresh_water, water.fresh_price, wording.mass),
-        ("Effluent", totals.effluent, water.effluent_price, wording.mass),
+        ("Steam", totals.steam, totals.steam_cost, wording.energy),
+        ("Cooling", totals.cooling, totals.cooling_cost, wording.energy),
+        ("Fresh water", totals.fresh_water, totals.fresh_water * water.fresh_price, wording.mass),
+        ("Effluent", totals.effluent, totals.effluent * water.effluent_price, wording.mass),
     )
+    heat = problem.heat
+    prices = heat.steam_price, heat.cooling_price, water.fresh_price, water.effluent_price
     costs = (
         ("Batch costs", totals.batch_cost),
         ("Changeovers", totals.changeover_cost),
@@ -44,11 +46,13 @@ def _account(problem: Problem, totals: Totals) -> Table:
         ("Missed orders", totals.missed_cost),
         ("Waste disposal", totals.waste_cost),
         ("Resources", totals.resource_cost),
+        ("Vessels", totals.vessel_cost),
+        ("Regenerators", totals.regeneration_cost),
     )
     rows = [["Products less feeds", "", money(totals.material_value)]]
     rows += [
-        [name, measured(problem, amount), money(-amount * price)]
-        for name, amount, price, measured in consumed
+        [name, measured(problem, amount), money(-cost)]
+        for (name, amount, cost, measured), price in zip(consumed, prices, strict=True)
         if amount or price
     ]
     rows += [[name, "", money(-cost)] for name, cost in costs if cost]
@@ -107,13 +111,15 @@ def _vessels(operations: Operations) -> Table:
             if not place.owner:
                 total[place.equipment] += flow.amount
     rows = []
-    for vessel in operations.schedule.vessels:
+    leaking = {vessel.name for vessel in operations.problem.heat.vessels if vessel.loss_rate}
+    for vessel in operations.replay.vessels:
         temperatures = (fixed(vessel.start_temperature, 1), fixed(vessel.end_temperature, 1))
         heat = (fixed(taken[vessel.name]), fixed(given[vessel.name]))
-        rows.append([vessel.name, fixed(vessel.mass), *temperatures, *heat])
+        lost = fixed(vessel.loss) if vessel.name in leaking else ""
+        rows.append([vessel.name, fixed(vessel.mass), *temperatures, *heat, lost])
     headers = ["Vessel", f"Mass ({measures.mass})", "Start (°C)", "End (°C)"]
-    headers += [f"In ({measures.energy})", f"Out ({measures.energy})"]
-    return Table("Heat storage", headers, rows)
+    headers += [f"{name} ({measures.energy})" for name in ("In", "Out", "Lost")]
+    return Table("Heat storage", headers, rows).without_empty(headers[-1:])
 
 
 def _campaign(problem: Problem, result: Result) -> Table:

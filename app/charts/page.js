@@ -4,7 +4,8 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const gantt = document.getElementById("gantt");
 const strips = [...document.querySelectorAll(".strip")];
-const search = document.getElementById("search");
+// The charts that are not on the time axis, each under the id of its figure.
+const others = [...document.querySelectorAll("#curves, #search")];
 
 const MAX_DETAILED_BARS = 1500; // more than this are drawn as plain bands, which is fast
 const FONT_SIZE = 11;
@@ -203,9 +204,11 @@ function drawStrips(chart, figure) {
 
 function draw() {
   const drawn = strips.map((chart, n) => drawStrips(chart, data.strips[n]));
-  if (search) {
-    const config = { ...CONFIG, doubleClick: "autosize" };
-    drawn.push(Plotly.react(search, data.search.data, sized(search, data.search.layout), config));
+  for (const chart of others) {
+    const figure = data[chart.id];
+    const layout = sized(chart, figure.layout);
+    if (chart.id === "curves") layout.width = chart.clientWidth;
+    drawn.push(Plotly.react(chart, figure.data, layout, { ...CONFIG, doubleClick: "autosize" }));
   }
   return Promise.all([drawGantt(), ...drawn]);
 }

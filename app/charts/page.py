@@ -14,6 +14,7 @@ from plotly.offline import get_plotlyjs
 
 from batchloom.charts import figures, strips, style, wording
 from batchloom.charts.overview import overview_tables
+from batchloom.charts.savings import reason_tables, savings_table
 from batchloom.charts.schedule_tables import schedule_tables
 from batchloom.charts.timeline import Timeline
 from batchloom.plant.clock import to_datetime, to_hours
@@ -21,6 +22,7 @@ from batchloom.plant.operations import Operations, campaign_parts
 from batchloom.plant.printable import printable
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Profiles, Result, Schedule
+from batchloom.plant.savings.heat_targets import composite_curves
 
 ROWS_IN_VIEW = 100  # of a table; the rest is folded away
 BATCHES_ACROSS = 20  # a much longer schedule opens on its beginning
@@ -67,6 +69,7 @@ def _schedule_content(problem: Problem, result: Result, schedule: Schedule) -> d
     names = timeline.rows + [strip.name for found in sections.values() for strip in found]
     length = schedule.length or 1.0
     strokes = {arrow.stroke for arrow in timeline.arrows}
+    curves = composite_curves(operations.replay)
     data = {
         "length": length,
         "firstView": _first_view(schedule, length),
@@ -76,17 +79,19 @@ def _schedule_content(problem: Problem, result: Result, schedule: Schedule) -> d
         "parts": [vars(part) for part in parts],
         "gantt": figures.gantt_figure(timeline, parts),
         "strips": [figures.strips_figure(found, parts) for found in sections.values()],
+        "curves": figures.curves_figure(problem, *curves) if any(curves) else None,
         "search": figures.search_figure(problem, result) if result.iterations else None,
     }
     return {
         "data": data,
         "period": wording.period(problem, 0.0, schedule.length) if problem.start_time else "",
         "is_cycle": problem.goal.cycle is not None,
-        "has_steps": any(batch.steps for batch in schedule.batches),
         "key_figures": wording.key_figures(problem, result),
         "fills": timeline.legend,
         "strokes": [stroke for stroke in style.STROKES if stroke in strokes],
         "sections": list(sections),
+        "savings": savings_table(operations),
+        "reasons": reason_tables(operations),
         "overview": overview_tables(operations, result),
         "details": schedule_tables(operations),
         "rows_in_view": ROWS_IN_VIEW,

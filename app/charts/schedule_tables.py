@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from batchloom.charts import wording
 from batchloom.charts.tables import Table, by_time, filled
 from batchloom.charts.wording import fixed, moment, time_heading
-from batchloom.plant.flows import Flow, heat_flows, water_flows
-from batchloom.plant.operations import Operations, labels_text, uses_text
+from batchloom.plant.flows import heat_flows, water_flows
+from batchloom.plant.operations import Operations, concentrations_text, labels_text, uses_text
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Batch, StepRun
 
@@ -17,7 +17,7 @@ def schedule_tables(operations: Operations) -> list[Table]:
     """Those that have rows."""
     tables = (
         *(_batches, _steps, _discharges, _heat_exchanges, _changeovers),
-        *(_washes, _water_transfers, _waste, _shipments),
+        *(_washes, _water_transfers, _regenerations, _waste, _shipments),
     )
     return filled(*(table(operations) for table in tables))
 
@@ -76,21 +76,18 @@ def _discharges(operations: Operations) -> Table:
     return Table("Discharges", headers, by_time(rows), 4).without_empty({"Feeds"})
 
 
-def _flow_rows(problem: Problem, flows: Iterable[Flow]) -> list[list[str]]:
-    return by_time(
-        (
-            flow.start,
-            [flow.giver.name, flow.taker.name, moment(problem, flow.start), fixed(flow.amount)],
-        )
-        for flow in flows
-    )
-
-
 def _heat_exchanges(operations: Operations) -> Table:
+    """Only an overlapping match has an end that its batches do not show."""
     problem = operations.problem
-    headers = ["From", "To", time_heading(problem, "Start"), f"Heat ({problem.measures.energy})"]
-    rows = _flow_rows(problem, heat_flows(operations))
-    return Table("Heat matches and vessel exchanges", headers, rows, 2)
+    times = _start_and_end(problem)
+    rows = []
+    for flow in heat_flows(operations):
+        end = moment(problem, flow.end) if problem.heat.overlapping else ""
+        row = [flow.giver.name, flow.taker.name, moment(problem, flow.start), end]
+        rows.append((flow.start, [*row, fixed(flow.amount)]))
+    headers = ["From", "To", *times, f"Heat ({problem.measures.energy})"]
+    table = Table("Heat matches and vessel exchanges", headers, by_time(rows), 2)
+    return table.without_empty(times[1:])
 
 
 def _changeovers(operations: Operations) -> Table:
@@ -122,9 +119,24 @@ def _washes(operations: Operations) -> Table:
 
 def _water_transfers(operations: Operations) -> Table:
     problem = operations.problem
-    rows = _flow_rows(problem, water_flows(operations))
+    rows = by_time(
+        (f.start, [f.giver.name, f.taker.name, moment(problem, f.start), fixed(f.amount)])
+        for f in water_flows(operations)
+    )
     headers = ["From", "To", time_heading(problem, "Time"), f"Water ({problem.measures.mass})"]
     return Table("Water reuse", headers, rows, 2)
+
+
+def _regenerations(operations: Operations) -> Table:
+    problem, rows = operations.problem, []
+    for run in operations.regenerations:
+        own = run.regenerator
+        row = [own.name, own.from_tank, own.to_tank, concentrations_text(run.outlet)]
+        row += [moment(problem, run.start), moment(problem, run.end), fixed(run.amount)]
+        rows.append([*row, fixed(run.effluent) if run.under_way else ""])
+    headers = ["Regenerator", "From", "To", "Outlet (ppm)", *_start_and_end(problem)]
+    headers += [f"{name} ({problem.measures.mass})" for name in ("Water", "Effluent")]
+    return Table("Regenerations", headers, rows, 4).without_empty(headers[-1:])
 
 
 def _waste(operations: Operations) -> Table:

@@ -6,7 +6,10 @@ from batchloom.charts import wording
 from batchloom.charts.tables import Table
 from batchloom.charts.wording import fixed, money, number
 from batchloom.plant.comparison import Comparison, ComparisonLevel
+from batchloom.plant.operations import heat_given_up
+from batchloom.plant.problem import Problem
 from batchloom.plant.result import Schedule, Totals
+from batchloom.plant.tolerances import TIME
 
 LEVEL_TITLES = {"utilities": "Utilities only", "direct": "Direct", "storage": "With storage"}
 
@@ -56,12 +59,26 @@ def _amounts(
         amounts[f"Thrown away {mass}"] = sum(waste.amount for waste in schedule.waste)
     amounts |= {f"Steam {energy}": totals.steam, f"Cooling {energy}": totals.cooling}
     if show_gift:
-        amounts[f"Free starting heat {energy}"] = totals.free_heat
+        amounts[f"Free starting heat {energy}"] = heat_given_up(level.problem, level.result)
     amounts[f"Fresh water {mass}"] = totals.fresh_water
+    if level.problem.water.regenerators:
+        new = (run.amount for run in schedule.regenerations if run.start > -TIME)
+        amounts[f"Regenerated water {mass}"] = sum(new)
     cells = {label: fixed(amount / hours) for label, amount in amounts.items()}
+    cells |= _costs(level.problem, totals, hours, per)
     uses = {use.name: use for use in schedule.vessels}
     for vessel in level.problem.heat.vessels:
         use = uses.get(vessel.name)
         cells[f"{vessel.name}, size ({measures.mass})"] = fixed(use.mass) if use else "unused"
         cells[f"{vessel.name}, start (°C)"] = number(use.start_temperature, 1) if use else "-"
     return cells
+
+
+def _costs(problem: Problem, totals: Totals, hours: float, per: str) -> dict[str, str]:
+    """What heat and its recovery cost. With tariffs, less energy need not be less money."""
+    costs = {"Steam and cooling": totals.steam_cost + totals.cooling_cost}
+    if any(vessel.cost_per_mass_hour for vessel in problem.heat.vessels):
+        costs["Vessels"] = totals.vessel_cost
+    if any(each.cost_per_mass for each in problem.water.regenerators):
+        costs["Regenerators"] = totals.regeneration_cost
+    return {f"{name}, cost{per}": money(cost / hours) for name, cost in costs.items()}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from batchloom.charts import style, wording
@@ -13,10 +13,12 @@ from batchloom.plant.problem import Problem
 from batchloom.plant.result import Profile, Profiles, Schedule
 from batchloom.plant.tolerances import TIME
 from batchloom.plant.verifier.calendars import levels_of
+from batchloom.plant.verifier.loads import Load, Utility, loads_of, prices_of
 from batchloom.plant.verifier.resources import holders_of
 from batchloom.plant.verifier.timeline import Timeline as Clock
 
 _POWER = {"kWh": "kW", "MWh": "MW"}
+_COLOURS = {"steam": style.RED, "cooling": style.BLUE}
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class Strip:
     stepped: bool = True
     changing_limit: Profile | None = None
     waste: Profile | None = None  # the amounts that are thrown away
+    noise: float = wording.NEGLIGIBLE  # a smaller value is drawn as 0
 
 
 def stock_strips(operations: Operations, profiles: Profiles) -> list[Strip]:
@@ -75,7 +78,7 @@ def resource_strips(operations: Operations, _: Profiles) -> list[Strip]:
 
 
 def heat_strips(operations: Operations, profiles: Profiles) -> list[Strip]:
-    """Each vessel's temperature, and the load on steam and cooling."""
+    """Each vessel's temperature, and the load on steam and cooling with its tariff."""
     problem, schedule = operations.problem, operations.schedule
     vessels = {vessel.name: vessel for vessel in problem.heat.vessels}
     strips = []
@@ -84,12 +87,36 @@ def heat_strips(operations: Operations, profiles: Profiles) -> list[Strip]:
         limits = (vessel.min_temperature, vessel.max_temperature)
         times, values = _to_the_end(profile, schedule)
         strips.append(Strip(vessel.name, "°C", style.INK, times, values, limits, stepped=False))
-    power = _POWER.get(problem.measures.energy, f"{problem.measures.energy}/h")
-    for utility, colour in (("steam", style.RED), ("cooling", style.BLUE)):
-        load = utility_load(problem, schedule, utility)
-        if any(load.values):
-            strips.append(Strip(utility.title(), power, colour, *_to_the_end(load, schedule)))
+    loads = loads_of(operations.replay)
+    strips += _utility_strips(operations, loads, "steam", problem.heat.max_steam)
+    strips += _utility_strips(operations, loads, "cooling", problem.heat.max_cooling)
     return strips
+
+
+def _utility_strips(
+    operations: Operations, loads: list[Load], utility: Utility, limit: float | None
+) -> Iterator[Strip]:
+    """Duties with a price of their own are apart, as limits and tariffs are not for them."""
+    problem, schedule = operations.problem, operations.schedule
+    energy, name = problem.measures.energy, utility.title()
+    power, colour = _POWER.get(energy, f"{energy}/h"), _COLOURS[utility]
+
+    def strip(title: str, own: bool) -> Strip:
+        chosen = (e for e in loads if e.utility == utility and (e.own_price is not None) == own)
+        load = _sum_over_time(problem, schedule, title, ((e.start, e.end, e.rate) for e in chosen))
+        return Strip(title, power, colour, *_to_the_end(load, schedule))
+
+    shared, apart = strip(name, own=False), strip(f"{name}, own price", own=True)
+    if any(shared.values) or limit is not None:
+        yield replace(shared, limits=() if limit is None else (limit,))
+        prices = prices_of(operations.replay, utility)
+        if any(getattr(tariff, f"{utility}_price") is not None for tariff in problem.heat.tariffs):
+            shown = [each for each in prices if each[0] < schedule.length or not each[0]]
+            times, values = zip(*shown, strict=True)
+            tariff = _to_the_end(Profile(name=name, times=times, values=values), schedule)
+            yield Strip(f"{name} price", f"per {energy}", style.GREY, *tariff, noise=0.0)
+    if any(apart.values):
+        yield apart
 
 
 def water_strips(operations: Operations, profiles: Profiles) -> list[Strip]:
@@ -100,17 +127,6 @@ def water_strips(operations: Operations, profiles: Profiles) -> list[Strip]:
         _level(problem, schedule, tank, style.BLUE, capacities[tank.name])
         for tank in profiles.tank_levels
     ]
-
-
-def utility_load(problem: Problem, schedule: Schedule, utility: str) -> Profile:
-    """The "steam" or "cooling" for each hour, spread evenly over each batch or step."""
-    rates = (
-        (part.start, part.end, getattr(part, utility) / hours)
-        for batch in schedule.batches
-        for part in batch.steps or (batch,)
-        if (hours := part.end - max(part.start, 0.0)) > 0
-    )
-    return _sum_over_time(problem, schedule, utility, rates)
 
 
 def _sum_over_time(

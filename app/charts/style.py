@@ -26,6 +26,7 @@ GRID = "#E4E7EB"
 
 BAR_HEIGHT = 0.56  # of a row
 STEP_HEIGHT = 0.21
+MATCH_HEIGHT = 0.09
 MAX_LABEL = 26  # characters
 
 
@@ -66,9 +67,11 @@ CHANGEOVER_WASH = Fill("Changeover wash", "#EAF5FC", BLUE, "|")
 DOWNTIME = Fill("Downtime", "#EDEFF2", "#B8BFC7", "x", height=0.76)
 CHARGING = Fill("Vessel charged", "#FBE3DC", RED)
 DRAWING = Fill("Vessel drawn on", "#F1F3F5", GREY)
+MATCHED = Fill("Hours of a match", RED, RED, "", MATCH_HEIGHT, -(BAR_HEIGHT + MATCH_HEIGHT) / 2)
+REGENERATING = Fill("Regeneration", "#E3F4F1", TEAL)
 OTHER_FILLS = (
     *(COLD_STEP, HOT_STEP, STEP, WASH, WAITING, FEEDING),
-    *(CHANGEOVER, CHANGEOVER_WASH, DOWNTIME, CHARGING, DRAWING),
+    *(CHANGEOVER, CHANGEOVER_WASH, DOWNTIME, CHARGING, DRAWING, MATCHED, REGENERATING),
 )
 
 MATCH = Stroke("Heat match", RED, "solid")

@@ -8,8 +8,15 @@ from dataclasses import dataclass, replace
 from batchloom.charts import style, wording
 from batchloom.charts.bars import Bar, UnitBars
 from batchloom.charts.style import Stroke
-from batchloom.plant.flows import Flow, Place, heat_flows, water_flows
-from batchloom.plant.operations import Operations
+from batchloom.plant.flows import (
+    Flow,
+    Place,
+    heat_flows,
+    match_flows,
+    regenerated_flows,
+    water_flows,
+)
+from batchloom.plant.operations import Operations, concentrations_text
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Schedule
 from batchloom.plant.tolerances import TIME
@@ -36,12 +43,18 @@ class Arrow:
         return self.from_row + inset, self.to_row - inset
 
 
-def _row_keys(problem: Problem, schedule: Schedule) -> list[tuple[str, str]]:
-    """Each row's kind and name: a unit, a vessel and a tank may share a name."""
+def _row_keys(operations: Operations) -> list[tuple[str, str]]:
+    """Each row's kind and name: equipment of different kinds may share a name."""
+    problem, schedule = operations.problem, operations.schedule
     keys = [("unit", unit.name) for unit in problem.units]
     keys += [("vessel", vessel.name) for vessel in schedule.vessels if vessel.exchanges]
+    running = {run.regenerator.name for run in operations.regenerations}
+    regenerators = [each for each in problem.water.regenerators if each.name in running]
     tanks = {name for t in schedule.water_transfers for name in (t.from_tank, t.to_tank)}
-    keys += [("tank", tank.name) for tank in problem.water.tanks if tank.name in tanks]
+    tanks.update(name for each in regenerators for name in (each.from_tank, each.to_tank))
+    for tank in (each for each in problem.water.tanks if each.name in tanks):
+        keys.append(("tank", tank.name))
+        keys += [("regenerator", each.name) for each in regenerators if each.from_tank == tank.name]
     return keys
 
 
@@ -51,13 +64,13 @@ class Timeline:
     def __init__(self, operations: Operations) -> None:
         self._operations = operations
         self._problem, self._schedule = operations.problem, operations.schedule
-        keys = _row_keys(self._problem, self._schedule)
+        keys = _row_keys(operations)
         self._row = {key: row for row, key in enumerate(keys)}
         on_units = UnitBars(operations)
 
         self.rows = [name for _, name in keys]
         self.tank_rows = [row for (kind, _), row in self._row.items() if kind == "tank"]
-        bars = (*on_units, *self._vessel_bars())
+        bars = (*on_units, *self._vessel_bars(), *self._match_bars(), *self._regenerator_bars())
         self.bars = [piece for bar in bars for piece in self._on_the_clock(bar)]
         self.arrows = list(self._arrows())
         used = {bar.fill for bar in self.bars}
@@ -75,12 +88,33 @@ class Timeline:
                 heat = wording.energy(self._problem, flow.amount)
                 yield Bar(
                     style.CHARGING if charging else style.DRAWING,
-                    self._row["vessel", (flow.taker if charging else flow.giver).equipment],
+                    self._row_of(flow.taker if charging else flow.giver),
                     flow.start,
                     flow.end,
-                    (heat, f"from {flow.giver.name}", f"to {flow.taker.name}"),
+                    _passing(heat, flow),
                     (("+" if charging else "−") + heat,),
                 )
+
+    def _match_bars(self) -> Iterator[Bar]:
+        """Over both batches, the hours of a match that need not begin with them."""
+        for flow in match_flows(self._operations) if self._problem.heat.overlapping else ():
+            heat = wording.energy(self._problem, flow.amount)
+            details = (*_passing(heat, flow), wording.period(self._problem, flow.start, flow.end))
+            for place in (flow.giver, flow.taker):
+                yield Bar(style.MATCHED, self._row_of(place), flow.start, flow.end, details)
+
+    def _regenerator_bars(self) -> Iterator[Bar]:
+        problem = self._problem
+        for run in self._operations.regenerations:
+            own, water = run.regenerator, wording.mass(problem, run.amount)
+            details = [f"A run of {own.name}", wording.period(problem, run.start, run.end)]
+            details.append(f"{water} from {own.from_tank} to {own.to_tank}")
+            if run.effluent > wording.NEGLIGIBLE:
+                details.append(f"Effluent instead: {wording.mass(problem, run.effluent)}")
+            if run.outlet:
+                details.append(f"Leaves with (ppm) {concentrations_text(run.outlet)}")
+            row = self._row["regenerator", own.name]
+            yield Bar(style.REGENERATING, row, run.start, run.end, tuple(details), (water,))
 
     def _on_the_clock(self, bar: Bar) -> Iterator[Bar]:
         for start, end in clock_spans(self._problem, self._schedule, bar.start, bar.end):
@@ -99,10 +133,14 @@ class Timeline:
                 stroke = style.MATCH if direct else style.VESSEL_EXCHANGE
                 time = start + ARROW_AT * (flow.end - start)
                 amount = wording.energy(self._problem, flow.amount)
-                yield self._arrow(stroke, flow, time, amount, "vessel")
+                yield self._arrow(stroke, flow, time, amount)
         for flow in water_flows(self._operations):
             amount = f"{wording.mass(self._problem, flow.amount)} of water"
-            yield self._arrow(style.WATER_REUSE, flow, self._beside(flow), amount, "tank")
+            yield self._arrow(style.WATER_REUSE, flow, self._beside(flow), amount)
+        for run in self._operations.regenerations:
+            for flow in regenerated_flows(run):
+                amount = f"{wording.mass(self._problem, flow.amount)} of water"
+                yield self._arrow(style.WATER_REUSE, flow, flow.start, amount)
 
     def _beside(self, flow: Flow) -> float:
         """A time for a tank's arrow just inside its wash, apart from others of that instant."""
@@ -112,14 +150,18 @@ class Timeline:
         inset = TANK_ARROW_AT * (wash.end - wash.start)
         return wash.start + inset if flow.taker.owner else max(wash.end - inset, 0.0)
 
-    def _arrow(self, stroke: Stroke, flow: Flow, time: float, amount: str, store: str) -> Arrow:
-        def row(place: Place) -> int:
-            return self._row["unit" if place.owner else store, place.equipment]
-
+    def _arrow(self, stroke: Stroke, flow: Flow, time: float, amount: str) -> Arrow:
         if self._problem.goal.cycle is not None and time > self._schedule.length:
             time %= self._schedule.length
-        details = (amount, f"from {flow.giver.name}", f"to {flow.taker.name}")
-        return Arrow(stroke, time, row(flow.giver), row(flow.taker), details)
+        rows = self._row_of(flow.giver), self._row_of(flow.taker)
+        return Arrow(stroke, time, *rows, _passing(amount, flow))
+
+    def _row_of(self, place: Place) -> int:
+        return self._row[place.kind, place.equipment]
+
+
+def _passing(amount: str, flow: Flow) -> tuple[str, ...]:
+    return amount, f"from {flow.giver.name}", f"to {flow.taker.name}"
 
 
 def clock_spans(

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from batchloom.charts import wording
 from batchloom.charts.overview import overview_tables
+from batchloom.charts.savings import main_reasons, savings_table
 from batchloom.charts.schedule_tables import schedule_tables
-from batchloom.charts.tables import Table
+from batchloom.charts.tables import Table, filled
 from batchloom.cli.terminal import note, print_faults, print_table, say
 from batchloom.plant import Explanation, Fault, Problem, Result
 from batchloom.plant.operations import Operations
@@ -63,7 +64,11 @@ def _print_schedule(problem: Problem, result: Result) -> None:
     say()
     print_table(["", ""], wording.key_figures(problem, result), right={1})
     operations = Operations(problem, result.schedule)
-    for table in overview_tables(operations, result) + schedule_tables(operations):
+    account, *others = overview_tables(operations, result)
+    for table in filled(account, savings_table(operations)):
+        print_titled_table(table)
+    _print_list("Why not more", main_reasons(operations))
+    for table in others + schedule_tables(operations):
         print_titled_table(table)
 
 

@@ -21,8 +21,14 @@ from batchloom.plant.export.b2mml_elements import (
 )
 from batchloom.plant.export.dispatch import date_to_the_second
 from batchloom.plant.findings import Fault, InputError
-from batchloom.plant.flows import Place, heat_flows, other_ends, water_flows
-from batchloom.plant.operations import Operations, TaskChange, labels_text, output_factor
+from batchloom.plant.flows import Place, heat_flows, other_ends, regenerated_flows, water_flows
+from batchloom.plant.operations import (
+    Operations,
+    Regenerating,
+    TaskChange,
+    labels_text,
+    output_factor,
+)
 from batchloom.plant.result import Batch, StepRun, WashRun, Waste
 
 NAMESPACE = "http://www.mesa.org/xml/B2MML"
@@ -34,7 +40,7 @@ Span = tuple[float, float]
 
 
 def operations_schedule(operations: Operations) -> bytes:
-    """One OperationsRequest for each batch, each placed changeover, and each part of the waste."""
+    """One OperationsRequest for each batch, placed changeover, regeneration and waste."""
     root = _Writer(operations).schedule()
     if root.find("OperationsRequest") is None:
         message = "the schedule has no batches, and B2MML cannot state an empty one"
@@ -76,9 +82,11 @@ class _Writer:
     def _requests(self) -> Iterator[tuple[float, Element]]:
         operations = self.operations
         taken = {*operations.runs, *(change.id for change in operations.changeovers)}
-        names = (name for number in count(1) if (name := f"waste{number}") not in taken)
+        wastes, runs = _new_names("waste", taken), _new_names("regeneration", taken)
         for waste in operations.schedule.waste:
-            yield waste.time, self._waste_request(next(names), waste)
+            yield waste.time, self._waste_request(next(wastes), waste)
+        for run in operations.regenerations:
+            yield run.start, self._regeneration_request(next(runs), run)
         for change in operations.changeovers:
             if change.placed:
                 yield change.start, self._changeover_request(change)
@@ -133,16 +141,31 @@ class _Writer:
         add_material(segment, waste.material, "Consumed", waste.amount, self.mass)
         return request
 
+    def _regeneration_request(self, name: str, run: Regenerating) -> Element:
+        span = run.start, run.end
+        request = self._request(name, "Regeneration", span)
+        segment = self._segment(request, name, "Regeneration", "Regeneration", span)
+        add_parameter(segment, "Water", run.amount, self.mass)
+        add_parameter(segment, "Effluent", run.effluent, self.mass)
+        for flow in regenerated_flows(run):
+            way, tank = ("From", flow.giver) if flow.giver.kind == "tank" else ("To", flow.taker)
+            self._add_other_end(add_parameter(segment, f"Water{way}", flow.amount, self.mass), tank)
+        add_equipment(segment, run.regenerator.name)
+        return request
+
     def _add_heat(self, segment: Element, part: Batch | StepRun, key: tuple[str, str]) -> None:
         add_parameter(segment, "Steam", part.steam, self.energy)
         add_parameter(segment, "Cooling", part.cooling, self.energy)
-        for way, other, amount in self.heat[key]:
-            flow = add_parameter(segment, f"Heat{way.title()}", amount, self.energy)
+        for way, other, passed in self.heat[key]:
+            flow = add_parameter(segment, f"Heat{way.title()}", passed.amount, self.energy)
             self._add_other_end(flow, other)
             if not other.owner:
                 vessel = self.vessels[other.equipment]
                 add_parameter(flow, "VesselMass", vessel.mass, self.mass)
                 add_parameter(flow, "VesselStartTemperature", vessel.start_temperature, "°C")
+            elif self.problem.heat.overlapping:
+                add_parameter(flow, "StartOffset", passed.start, "h")
+                add_parameter(flow, "EndOffset", passed.end, "h")
 
     def _add_emptying(self, segment: Element, batch: Batch) -> None:
         for part in batch.discharges:
@@ -163,8 +186,8 @@ class _Writer:
         segment = self._segment(request, f"{owner}/wash", definition, "Wash", _span(wash))
         add_parameter(segment, "FreshWater", wash.fresh, self.mass)
         add_parameter(segment, "Effluent", wash.effluent, self.mass)
-        for way, other, amount in self.water[owner, ""]:
-            flow = add_parameter(segment, f"Water{way.title()}", amount, self.mass)
+        for way, other, passed in self.water[owner, ""]:
+            flow = add_parameter(segment, f"Water{way.title()}", passed.amount, self.mass)
             self._add_other_end(flow, other)
         add_resources(segment, washing.uses)
         add_equipment(segment, washing.unit)
@@ -203,6 +226,10 @@ class _Writer:
         for tag, hours in hours_by_tag.items():
             if when := date_to_the_second(self.problem, hours):
                 add_text(parent, tag, when.isoformat(timespec="seconds"))
+
+
+def _new_names(stem: str, taken: set[str]) -> Iterator[str]:
+    return (name for number in count(1) if (name := f"{stem}{number}") not in taken)
 
 
 def _span(part: Batch | StepRun | WashRun) -> Span:

@@ -7,7 +7,15 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from batchloom.plant.clock import to_datetime
-from batchloom.plant.flows import Ends, heat_flows, other_ends, water_flows
+from batchloom.plant.flows import (
+    Ends,
+    Flow,
+    heat_flows,
+    match_flows,
+    other_ends,
+    regenerated_flows,
+    water_flows,
+)
 from batchloom.plant.operations import Operations, Washing, labels_text, uses_text
 from batchloom.plant.printable import printable
 from batchloom.plant.problem import Problem
@@ -19,7 +27,7 @@ Cell = str | float | datetime | None
 # At one instant, a unit is emptied and water is passed on before the next thing starts.
 _ORDER = (
     *("vessel", "feed", "discharge", "waste", "shipment", "missed"),
-    *("water", "wash", "changeover", "batch", "step"),
+    *("water", "regeneration", "wash", "changeover", "batch", "step", "match"),
 )
 
 
@@ -53,7 +61,7 @@ class Row:
 def dispatch_rows(operations: Operations) -> list[list[Cell]]:
     """The headers, and then the rows. The columns are the same for every problem."""
     problem = operations.problem
-    kinds = (_batches, _cleaning, _water_and_vessels, _leaving_stock)
+    kinds = (_batches, _matches, _cleaning, _water, _vessels, _leaving_stock)
     rows = sorted((row for kind in kinds for row in kind(operations)), key=_turn)
     mass, energy = problem.measures.mass, problem.measures.energy
     headers: list[Cell] = ["operation", "batch", "task", "equipment", "start", "end"]
@@ -113,10 +121,19 @@ def _batches(operations: Operations) -> Iterator[Row]:
 
 def _with_heat(row: Row, steam: float, cooling: float, heat: Ends) -> Row:
     row = replace(row, steam=steam, cooling=cooling)
-    for _, other, amount in heat[row.batch, row.step]:
-        partner = other.owner or other.equipment
+    for _, other, flow in heat[row.batch, row.step]:
+        partner, amount = other.owner or other.equipment, (row.heat_exchanged or 0.0) + flow.amount
         row = replace(row, heat_exchanged=amount, partner=partner, partner_step=other.step)
     return row
+
+
+def _matches(operations: Operations) -> Iterator[Row]:
+    """When an overlapping match begins and ends. Its heat stands with the two batches."""
+    for flow in match_flows(operations) if operations.problem.heat.overlapping else ():
+        hot, cold = flow.giver, flow.taker
+        task = operations.runs[hot.owner].task.name
+        row = Row("match", flow.start, flow.end, hot.owner, task, hot.equipment, step=hot.step)
+        yield replace(row, partner=cold.owner, partner_step=cold.step)
 
 
 def _emptying(operations: Operations, batch: Batch) -> Iterator[Row]:
@@ -160,17 +177,26 @@ def _wash(washing: Washing) -> Row:
     )
 
 
-def _water_and_vessels(operations: Operations) -> Iterator[Row]:
-    for flow in water_flows(operations):
-        yield Row(
-            "water",
-            flow.start,
-            batch=flow.giver.owner,
-            equipment=flow.giver.equipment,
-            amount=flow.amount,
-            partner=flow.taker.equipment,
-        )
-    for vessel in operations.schedule.vessels:
+def _water(operations: Operations) -> Iterator[Row]:
+    """At one instant, a tank takes what a regenerator gives first, and feeds one last."""
+    runs = operations.regenerations
+    flows = [flow for run in runs for flow in regenerated_flows(run)]
+    yield from (_transfer(flow) for flow in flows if flow.taker.kind == "tank")
+    yield from map(_transfer, water_flows(operations))
+    yield from (_transfer(flow) for flow in flows if flow.giver.kind == "tank")
+    for run in runs:
+        row = Row("regeneration", run.start, run.end, equipment=run.regenerator.name)
+        yield replace(row, amount=run.amount, effluent=run.effluent)
+
+
+def _transfer(flow: Flow) -> Row:
+    row = Row("water", flow.start, batch=flow.giver.owner, equipment=flow.giver.equipment)
+    return replace(row, amount=flow.amount, partner=flow.taker.equipment)
+
+
+def _vessels(operations: Operations) -> Iterator[Row]:
+    """Also one that the schedule leaves out, if it must be restored."""
+    for vessel in operations.replay.vessels:
         yield Row(
             "vessel",
             0.0,

@@ -1,8 +1,10 @@
+import math
 import threading
 from dataclasses import replace
 
 import pytest
 from support import shown
+from support.recovering import STORE, recovering_day
 from support.solving import reaches
 from support.working_day import working_day
 
@@ -151,3 +153,41 @@ def test_a_campaign_is_taken_over_with_its_cycle():
     found = caught_up(integration_levels(problem)["utilities"], plant.Result(), result)
     assert found.objective == pytest.approx(4 * 140)  # four pairs on utilities
     assert found.campaign.cycle.heat_matches == ()
+
+
+def test_overlapping_goes_with_direct_and_regenerators_with_tanks():
+    problem, _ = recovering_day()
+    had = plant.FixedBatch(id="D", task="Dry", unit="B", start=-1, size=100, had_partner=True)
+    stored = plant.FixedBatch(id="K", task="React", unit="A", start=-1, size=100)
+    problem = replace(problem, fixed_batches=(had, replace(stored, partner_vessel=STORE)))
+    utilities, direct, _ = levels = integration_levels(problem).values()
+    assert all(batchloom.check(level).faults == () for level in levels)
+    assert [level.heat.overlapping for level in levels] == [False, True, True]
+    assert [len(level.water.regenerators) for level in levels] == [0, 0, 1]
+    assert [batch.had_partner for batch in direct.fixed_batches] == [True, True]
+    assert (utilities.heat.tariffs, utilities.heat.max_steam) == (problem.heat.tariffs, 60)
+
+
+def test_the_table_has_the_costs_and_restores_a_leaking_vessel_at_the_highest_price():
+    problem, result = recovering_day()
+    level = compared_level("storage", problem, result, None)
+    kept = 250 * (1 - math.exp(-0.2)) * math.exp(-0.4)  # of 25 kW from 4 to 6 h, at 10 h
+    assert level.free_heat_value == pytest.approx(0.3 * kept)
+    rows = dict(comparison_table(plant.Comparison(levels=(level,))).rows)
+    assert rows["Free starting heat (kWh)"] == "-30.38"
+    assert rows["Regenerated water (kg)"] == "100.00"
+    costs = [rows[f"{name}, cost"] for name in ("Steam and cooling", "Vessels", "Regenerators")]
+    assert costs == ["183.50", "10.00", "2.00"]
+
+
+def test_a_level_that_cannot_keep_a_peak_limit_is_reported(tmp_path, capsys):
+    # The ordered powder takes 50 kW, and the boiler gives 10: only a match can supply the rest.
+    problem = shown.two_step_plant(ONE_PAIR)
+    orders = (plant.Order(material="Powder", amount=100),)
+    problem = replace(problem, orders=orders, heat=replace(problem.heat, max_steam=10))
+    batchloom.save(problem, tmp_path / "p.yaml")
+    assert main(["compare", str(tmp_path / "p.yaml"), "--time-limit", "10"]) == 0
+    text = " ".join(capsys.readouterr().out.split())
+    assert "Profit - 200.000 Gain over utilities only - -" in text
+    assert "The utilities level has no schedule" in text
+    assert "must keep to heat.max_steam" in text

@@ -1,4 +1,4 @@
-"""What is shown of random plants under rule 9 agrees with the verifier's account."""
+"""What is shown of random plants under rules 9 and 10 agrees with the verifier's account."""
 
 from bisect import bisect_right
 from itertools import pairwise
@@ -12,15 +12,21 @@ from batchloom.charts.schedule_tables import schedule_tables
 from batchloom.charts.strips import resource_strips
 from batchloom.charts.timeline import Timeline
 from batchloom.integration_levels import integration_levels
+from batchloom.plant.integration import unlinked
 from batchloom.plant.operations import Operations
 from batchloom.plant.problem import is_fact
+from batchloom.plant.verifier import verify_schedule
 from benchmarks.planted import planted
 
 
 @pytest.fixture(scope="module")
 def plans():
-    plants = (planted(seed, rule9=True) for seed in range(30))
-    return [(each.problem, shown.described(each.problem, each.schedule)) for each in plants]
+    plants = [planted(seed, rule9=True) for seed in range(30)]
+    plants += [planted(seed, rule9=seed % 2 == 0, rule10=True) for seed in range(30)]
+    return [
+        (each.problem, shown.described(each.problem, each.schedule, each.campaign))
+        for each in plants
+    ]
 
 
 def test_the_account_adds_up_and_every_table_is_whole(plans):
@@ -69,3 +75,26 @@ def test_every_level_of_integration_is_a_valid_problem(plans):
     for problem, _ in plans:
         for level in integration_levels(problem).values():
             assert batchloom.check(level).faults == (), problem.name
+
+
+def test_the_loads_are_drawn_within_their_limits_and_add_up(plans):
+    for problem, result in plans:
+        strips = shown.heat_strips(problem, result)
+        for utility in ("steam", "cooling"):
+            names = utility.title(), f"{utility.title()}, own price"
+            area = 0
+            for strip in (strips[name] for name in names if name in strips):
+                steps = zip(pairwise(strip.times), strip.values, strict=False)
+                area += sum((end - start) * value for (start, end), value in steps)
+                if not any(map(is_fact, problem.fixed_batches)):
+                    assert all(max(strip.values) < 1.001 * top + 1e-4 for top in strip.limits)
+            taken = sum(getattr(batch, utility) for batch in result.schedule.batches)
+            assert area == pytest.approx(taken, rel=1e-4, abs=1e-4), problem.name
+
+
+def test_a_schedule_without_its_links_breaks_at_most_a_peak_limit(plans):
+    for problem, result in plans:
+        for name, level in integration_levels(problem).items():
+            if name != "storage" and not problem.goal.campaign:
+                verdict = verify_schedule(level, unlinked(level, result.schedule))
+                assert all("the load on" in each.message for each in verdict.violations)

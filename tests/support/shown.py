@@ -9,7 +9,9 @@ from lxml import etree
 
 import batchloom
 from batchloom import plant
+from batchloom.charts import strips
 from batchloom.plant.derived import describe
+from batchloom.plant.operations import Operations
 
 ROOT = Path(__file__).parents[2]
 
@@ -47,6 +49,11 @@ def exported_rows(folder, problem, result):
 def exported_xml(folder, problem, result):
     batchloom.export(problem, result, folder / "plan.xml")
     return etree.parse(folder / "plan.xml")
+
+
+def heat_strips(problem, result):
+    found = strips.heat_strips(Operations(problem, result.schedule), result.profiles)
+    return {strip.name: strip for strip in found}
 
 
 def two_step_plant(goal, hot="React", cold="Dry", reactor="Reactor", dryer="Dryer"):

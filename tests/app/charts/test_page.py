@@ -8,6 +8,7 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect, sync_playwright
 from support import shown
+from support.recovering import FILTER, STORE, recovering_day
 from support.working_day import COOL, CREW, LABELS, overrun, working_day
 
 import batchloom
@@ -156,3 +157,19 @@ def test_a_fact_can_be_pointed_at_within_downtime(open_report):
     page = open_report(*overrun())
     page.evaluate("show(10, 11)")
     expect(hover_over(page, "Dry (fact)")).to_contain_text("A fact: real end, 80% of its output")
+
+
+def test_savings_loads_and_regenerations_are_drawn_also_for_an_older_result(open_report):
+    problem, result = recovering_day()
+    page = open_report(problem, replace(result, savings=None, totals=None))
+    expect(page.locator("img")).to_have_count(0)
+    steam = page.locator(".savings tr", has_text="Steam").locator("td").all_text_contents()
+    assert steam == ["Steam (kWh)", "200.00", "160.00", "0.00", "40.00", "20%"]
+    expect(page.locator("tr", has_text="never runs beside")).to_contain_text(f"{STORE} is not hot")
+    curves = page.locator("#curves").evaluate("chart => chart.data.map(line => [line.x, line.y])")
+    assert curves == [[[0, 100, 100, 300], [5, 5, 120, 120]], [[100, 300], [60, 60]]]
+    strips = page.locator(".strip .annotation-text").all_text_contents()
+    assert {"SteamkW", "Steam priceper kWh", "Cooling, own pricekW"} <= set(strips)
+    assert FILTER in page.locator("#gantt .ytick").all_text_contents()
+    page.evaluate("show(3.2, 3.9)")
+    expect(hover_over(page, "100 kg")).to_contain_text(f"A run of {FILTER}")

@@ -5,7 +5,6 @@ from support import shown
 
 from batchloom import plant
 from batchloom.charts import style, wording
-from batchloom.charts.strips import heat_strips, utility_load
 from batchloom.charts.timeline import Timeline
 from batchloom.plant.operations import Operations, campaign_parts
 
@@ -29,8 +28,8 @@ def test_a_cycle_wraps_its_batches_washes_and_load():
     assert spans(timeline, "React") == [(0, 1), (2, 3)]
     assert spans(timeline, "Wash") == [(1, 1.5)]
     assert {bar.label[0] for bar in timeline.bars if bar.fill.name == "Dry"} == {"Dry …", "… Dry"}
-    load = utility_load(problem, result.schedule, "steam")  # 40 kWh over 2 h
-    assert (load.times, load.values) == ((0, 1, 2), (20, 0, 20))
+    load = shown.heat_strips(problem, result)["Steam"]  # 40 kWh over 2 h
+    assert (load.times, load.values) == ((0, 1, 2, 3), (20, 0, 20, 20))
 
 
 def test_a_batch_under_way_is_drawn_from_time_zero_and_uses_no_feed():
@@ -38,9 +37,10 @@ def test_a_batch_under_way_is_drawn_from_time_zero_and_uses_no_feed():
     running = {"id": "old", "task": "Dry", "unit": "Dryer", "start": -1.5, "size": 100}
     problem = replace(problem, fixed_batches=(plant.FixedBatch(**running),))
     schedule = plant.Schedule(length=4, batches=(plant.Batch(end=0.5, **running),))
-    schedule = shown.described(problem, schedule).schedule
+    result = shown.described(problem, schedule)
+    schedule = result.schedule
     assert spans(Timeline(Operations(problem, schedule)), "Dry") == [(0, 0.5)]
-    assert utility_load(problem, schedule, "steam").values == (50, 0)  # 100 kWh over 2 h
+    assert shown.heat_strips(problem, result)["Steam"].values == (50, 0, 0)  # 100 kWh over 2 h
     made, used = Operations(problem, schedule).made_and_used()
     assert (made["Powder"], used["Feed"]) == (100, 0)
 
@@ -54,8 +54,7 @@ def test_every_flow_has_its_arrow_and_the_load_adds_up_to_the_account(name):
     assert strokes.count(style.VESSEL_EXCHANGE) == sum(len(v.exchanges) for v in schedule.vessels)
     assert strokes.count(style.WATER_REUSE) == len(schedule.water_transfers)
 
-    strips = heat_strips(Operations(problem, schedule), result.profiles)
-    cooling = next(strip for strip in strips if strip.name == "Cooling")
+    cooling = shown.heat_strips(problem, result)["Cooling"]
     steps = zip(cooling.times, cooling.times[1:], cooling.values, strict=False)
     area = sum((end - start) * value for start, end, value in steps)
     restoring = sum(vessel.cooling for vessel in schedule.vessels)

@@ -7,7 +7,7 @@ from support import shown
 from support.working_day import COOL, CREW, cycle_of_steps, overrun, still_feeding, working_day
 
 from batchloom.charts import style
-from batchloom.charts.strips import resource_strips, stock_strips, utility_load
+from batchloom.charts.strips import resource_strips, stock_strips
 from batchloom.charts.timeline import Timeline
 from batchloom.plant.operations import Operations
 
@@ -90,10 +90,10 @@ def test_a_fact_is_drawn_over_the_closed_period_that_it_runs_into():
 
 def test_the_load_on_utilities_follows_the_steps():
     problem, result = working_day()
-    steam = utility_load(problem, result.schedule, "steam")
-    cooling = utility_load(problem, result.schedule, "cooling")
+    strips = shown.heat_strips(problem, result)
+    steam, cooling = strips["Steam"], strips["Cooling"]
     assert (steam.times[:4], steam.values[:4]) == ((0, 1, 2, 4), (20, 0, 20, 0))
-    assert cooling.values[:4] == (0, 0, 10, 0)
+    assert (cooling.times[:3], cooling.values[:3]) == ((0, 2, 4), (0, 10, 0))
 
 
 def test_a_resource_counts_batches_steps_washes_and_changeovers():

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 from support import shown
+from support.recovering import FILTER, STORE, recovering_day
 from support.working_day import COOL, CREW, LABELS, overrun, working_day
 
 from batchloom import plant
@@ -149,3 +150,24 @@ def test_a_plant_gets_no_table_or_column_that_it_does_not_use(summary):
     text = "\n".join(summary(*shown.reference("kondili-rate")))
     words = "Missed", "Waste", "Thrown", "Resources", "Orders", "Step", "Holds", "Fact", "hangeover"
     assert [word for word in (*words, "Labels", "Feeds") if word in text] == []
+
+
+def test_it_gives_the_savings_the_reasons_and_the_costs_of_recovery(summary):
+    problem, result = recovering_day()
+    older = replace(result.totals, steam_cost=0, cooling_cost=0)
+    lines = summary(problem, replace(result, savings=None, totals=older))
+    assert set(lines) >= {
+        "Steam 160 kWh -142.50",
+        "Cooling 210 kWh -41.00",
+        "Vessels -10.00",
+        "Regenerators -2.00",
+        "Steam (kWh) 200.00 160.00 0.00 40.00 20%",
+        "Fresh water (kg) 200.00 110.00 50.00 90.00 45%",
+        "- Chill (100 kWh): nothing is cold enough to cool it from 5 °C",
+        # It keeps 25 kW × 10 h × (1 − e^−0.2) × e^−0.4 = 30.38 of its 50 kWh.
+        f"{STORE} 1,000.00 20.0 50.4 50.00 0.00 19.62",
+        "H1 (React in A) C1 (Dry in B) 1.00 2.00 40.00",
+        f"{FILTER} Used Clean Salt: 10 -0.50 0.50 50.00 50.00",
+        f"{FILTER} Used Clean Salt: 10 3.00 5.00 100.00",
+    }
+    assert any("Heat storage ends with 30.38 kWh more" in line for line in lines)

@@ -4,6 +4,7 @@ import openpyxl
 import pytest
 from lxml import etree
 from support import shown
+from support.recovering import meeting_twice, recovering_day
 from support.shown import exported_rows, exported_xml
 from support.working_day import cycle_of_steps, overrun, still_feeding, working_day
 
@@ -70,6 +71,7 @@ def test_b2mml_validates_against_the_schema(tmp_path):
     schema = etree.XMLSchema(etree.parse(SCHEMA))
     references = map(shown.reference, ["kondili-12h-storage", "kondili-rate", "multi-cycle-shared"])
     operations = working_day(), overrun(), still_feeding(), cycle_of_steps()
+    operations += recovering_day(), meeting_twice()
     for problem, result in (shown.running_plant(), shown.campaign(12), *references, *operations):
         assert schema.validate(exported_xml(tmp_path, problem, result)), schema.error_log
 
