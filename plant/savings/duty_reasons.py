@@ -42,7 +42,8 @@ def _reason(duty: Duty, matching: Matching, vessels: list[Storing]) -> str:
     if vessels and duty.phase.running:
         reasons = [Reason("it is under way at time 0, so it can connect to no vessel")]
     match = matching.reason(duty)
-    # In a plant with vessels alone, matches are worth a word only where one would fit.
-    if matching.is_allowed or match.advice or not reasons:
+    # In a plant with vessels alone, matches are worth a word only as the one thing to try.
+    advised = any(each.advice for each in reasons)
+    if matching.is_allowed or not reasons or (match.advice and not advised):
         reasons.append(match)
     return in_words(*reasons)

@@ -47,6 +47,8 @@ class _Reusing:
 
     def __init__(self, replay: Replay) -> None:
         self._replay, self._water = replay, replay.problem.water
+        self._running = {each.regenerator.name for each in replay.regenerations}
+        self._running.update(each.name for each in self._water.regenerators if each.running)
         givers = [each for each in replay.washes.values() if each.water > 0]
         self._trace = slack(max((each.water for each in givers), default=0.0))
         self._first_end = min((each.wash.end for each in givers), default=0.0)
@@ -111,18 +113,23 @@ class _Reusing:
                 continue
             holds = f"{which} holds {name}"
             if listed.max_inlet <= margin:
-                return Reason(f"{holds}, for which its `max_inlet` is 0", contaminant=name)
+                return Reason(f"{holds}, for which the wash's `max_inlet` is 0", contaminant=name)
             needed = figures.load(replay.problem.measures, listed, each.size) / listed.max_outlet
             if needed < least - slack(least):  # there is room for more of this one
                 continue
             if ppm >= listed.max_outlet - margin:
-                treated = any(r.removal.get(name) for r in self._water.regenerators)
-                text = f"{holds} at its `max_outlet` or above, and would save no fresh water"
-                return Reason(text, "" if treated else "a regenerator", name)
+                text = f"{holds} at or above the wash's `max_outlet`, so it would save nothing"
+                return self._with_regenerators(text, name)
             if each.most <= least + slack(least):
-                text = f"{holds}, and its `max_water` is too little to dilute that"
+                text = f"{holds}, and the wash's `max_water` is too little to dilute that"
                 return Reason(text, "a larger `max_water`", name)
         return None
+
+    def _with_regenerators(self, text: str, contaminant: str) -> Reason:
+        able = [each.name for each in self._water.regenerators if each.removal.get(contaminant)]
+        if idle := [name for name in able if name not in self._running]:
+            text += f"; {idle[0]} would remove some, but never runs"
+        return Reason(text, "" if able else "a regenerator", contaminant)
 
 
 def _joined(objections: list[Reason]) -> Reason:

@@ -181,12 +181,12 @@ def test_the_table_has_the_costs_and_restores_a_leaking_vessel_at_the_highest_pr
 
 
 def test_a_level_that_cannot_keep_a_peak_limit_is_reported(tmp_path, capsys):
-    # The ordered powder takes 50 kW, and the boiler gives 10: only a match can supply the rest.
+    # The fixed batch takes 50 kW, and the boiler gives 10: only a match can supply the rest.
     problem = shown.two_step_plant(ONE_PAIR)
-    orders = (plant.Order(material="Powder", amount=100),)
-    problem = replace(problem, orders=orders, heat=replace(problem.heat, max_steam=10))
+    fixed = (plant.FixedBatch(id="D", task="Dry", unit="Dryer", size=100),)
+    problem = replace(problem, fixed_batches=fixed, heat=replace(problem.heat, max_steam=10))
     batchloom.save(problem, tmp_path / "p.yaml")
-    assert main(["compare", str(tmp_path / "p.yaml"), "--time-limit", "10"]) == 0
+    assert main(["compare", str(tmp_path / "p.yaml")]) == 0
     text = " ".join(capsys.readouterr().out.split())
     assert "Profit - 200.000 Gain over utilities only - -" in text
     assert "The utilities level has no schedule" in text

@@ -3,13 +3,15 @@ from dataclasses import replace
 import pytest
 from support.replay import RINSE, SALT, accepted, batch, mode, plan, plant, task
 
-from batchloom.plant import Contaminant, Tank, WashRun, Water, WaterTransfer
+from batchloom.plant import Contaminant, Regenerator, Tank, WashRun, Water, WaterTransfer
 from batchloom.plant.derived import describe
 
 CLEAN = replace(RINSE, contaminants=(replace(SALT, load=4, max_inlet=0, max_outlet=40),))
 DYED = replace(RINSE, contaminants=(SALT, Contaminant(name="Dye", load=1, max_outlet=10)))
 REUSE = {"reuse": True}
 TANKS = {"tanks": (Tank(name="T", capacity=100),)}
+FILTER = Regenerator(name="Filter", from_tank="T", to_tank="T", rate=1, removal={"Salt": 0.5})
+FILTERED = TANKS | {"regenerators": (FILTER,)}
 
 
 def second_reason(first, second, start, water, transfers=()):
@@ -31,8 +33,9 @@ def second_reason(first, second, start, water, transfers=()):
 @pytest.mark.parametrize(
     ("first", "second", "start", "water", "words", "contaminant"),
     [
-        (RINSE, CLEAN, 3, REUSE, "all used water holds Salt, for which its `max_inlet`", "Salt"),
-        (RINSE, RINSE, 3, REUSE, "would save no fresh water; try a regenerator", "Salt"),
+        (RINSE, CLEAN, 3, REUSE, "all used water holds Salt, for which the wash's", "Salt"),
+        (RINSE, RINSE, 3, REUSE, "would save nothing; try a regenerator", "Salt"),
+        (RINSE, RINSE, 3, FILTERED, "Filter would remove some, but never runs", "Salt"),
         (CLEAN, replace(RINSE, max_water=100), 3, REUSE, "try a larger `max_water`", "Salt"),
         (CLEAN, RINSE, 3, {}, "the problem allows no reuse; try `reuse` or a tank", ""),
         (CLEAN, RINSE, 4, REUSE, "no wash ends at its start; try a tank", ""),
@@ -54,7 +57,7 @@ def test_only_the_water_at_hand_may_be_too_dirty():
         Tank(name="U", capacity=100, start_amount=50, start_concentration={"Salt": 100}),
     )
     found = second_reason(CLEAN, DYED, 5, {"tanks": tanks[:1]})
-    assert found == ("the water at hand holds Dye, for which its `max_inlet` is 0", "Dye")
+    assert found == ("the water at hand holds Dye, for which the wash's `max_inlet` is 0", "Dye")
     found = second_reason(CLEAN, DYED, 5, {"tanks": tanks})
     assert found == ("the water at hand holds too much Dye or Salt", "Dye")
     assert second_reason(CLEAN, DYED, 3, {"tanks": tanks})[0].endswith("try `reuse`")
