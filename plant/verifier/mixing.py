@@ -96,7 +96,7 @@ def _find_steady_state(replay: Replay, instants: list[_Instant], early: list[Car
         outlets = {unknown: dict(each.outlet) for unknown, each in tracers.items()}
         eliminate_tracers(outlets)
         for unknown, outlet in outlets.items():
-            steady[unknown] |= {name: ppm for name, ppm in outlet.items() if traced in ("", name)}
+            steady[unknown] |= {traced: outlet.get(traced, 0.0)} if traced else outlet
     for unknown, each in tracers.items():
         each.outlet = steady[unknown]
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from batchloom.model.resolution import fixed_durations
-from batchloom.plant.rule_table import Method
+from batchloom.plant.rule_table import GAINS_OF_LOTS, Method
 from batchloom.scheduler.bounds.totals import Estimate
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.search.dispatching import Dispatching
@@ -71,7 +71,8 @@ def _lot_moves(state: State, catalogue: Catalogue, prior: float) -> Iterator[Mov
     ):
         yield LotNeighbourhood(state, prior, catalogue, styles, kind)
     if (plant.problem.heat.direct or plant.vessels or plant.recycles_water) and not plant.makespan:
-        yield Linking(state, prior / 2, catalogue, styles)
+        alone = not GAINS_OF_LOTS.isdisjoint(plant.features)  # no other master does this
+        yield Linking(state, SHARES.only_linking if alone else prior / 2, catalogue, styles)
 
 
 def _linear_moves(state: State, estimate: Estimate, gridded: bool) -> Iterator[Move]:

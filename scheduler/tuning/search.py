@@ -67,6 +67,8 @@ class ShareTuning:
     finest_grid: int = 12
     # priors: for a plant of lots, where a grid is large and seldom gains
     lots_lead: Priors = Priors(1.0, 0.06)
+    # prior: for shifting lots for the sake of links, where no other master has some of those
+    only_linking: float = 1.0
     # priors: for a plant of lots with a small exact grid, which can prove its optimum
     lots_beside_grid: Priors = Priors(1.0, 0.3)
     # priors: for flows on an exact grid, where lots add little

@@ -29,25 +29,48 @@ def add_loads(frame: Frame, duties: list[BookedDuty]) -> None:
 
 def _charge(frame: Frame, duty: BookedDuty, surcharges: list[Spell]) -> None:
     """A step that lies partly in a dear period pays on its whole rate, or on all that it takes."""
-    model, ticks = frame.model, frame.ticks
-    taken = duty.heat(frame) - total(supply.energy for supply in duty.supplies)
+    model, ticks, booking = frame.model, frame.ticks, duty.booking
+    even = duty.heat(frame) - total(each.energy for each in duty.supplies if not each.meeting)
+    matched = total(each.energy for each in duty.supplies if each.meeting)
     earliest, latest, period = model.least(duty.start), model.most(duty.end), None
     per_tick = max(duty.likely_rates(frame).values()) * ticks.hours
     for start, end, price in surcharges:
         first, last = ticks.at(start), ticks.at(end)
         if earliest >= last or latest <= first:
             continue
-        if not (duty.start.terms or duty.end.terms):
-            inside = (min(latest, last) - max(earliest, first)) / max(latest - earliest, 1)
-            paid = taken * inside
-        elif first <= earliest and latest <= last:
-            paid = taken
+        if first <= earliest and latest <= last:
+            frame.earnings.append((even - matched) * -price)
+            continue
+        if duty.start.terms or duty.end.terms:
+            period = period or frame.between(booking, duty.number, duty.number + 1, booking.on)
+            paid = _lesser(frame, overlap(model, period, first, last) * per_tick, even)
         else:
-            period = period or frame.between(
-                duty.booking, duty.number, duty.number + 1, duty.booking.on
-            )
-            paid = _lesser(frame, overlap(model, period, first, last) * per_tick, taken)
+            paid = even * ((min(latest, last) - max(earliest, first)) / (latest - earliest))
+        if model.most(matched) > 0:
+            paid -= _matched_within(frame, duty, (first, last), [matched, paid])
         frame.earnings.append(paid * -price)
+
+
+def _matched_within(
+    frame: Frame, duty: BookedDuty, period: tuple[int, int], limits: list[Expr]
+) -> Expr:
+    """What a match supplies between two ticks, which is no more than each of the limits."""
+    model, (first, last) = frame.model, period
+    rows = [(ONE, limit) for limit in limits]
+    for on, _, meeting in duty.supplies:
+        if meeting:
+            rates = (max(side.likely_rates(frame).values()) * part for side, part in meeting.sides)
+            per_tick = min(rates) * frame.ticks.hours
+            starts = duty.start, duty.start + meeting.since
+            ends = duty.end, duty.start + meeting.until, Expr(last)
+            spans = [*(end - first for end in ends), *(last - start for start in starts)]
+            rows += [(on, span * per_tick) for span in spans]
+    guess = min(model.guess(limit) for on, limit in rows if model.guess(on))
+    saved, meets = model.amount(min(map(model.most, limits)), guess), model.choice(guess > 0)
+    model.require([1 - meets], -INF, saved, 0.0)
+    for on, limit in rows:
+        model.require([on, meets], 0.0, limit - saved, INF)
+    return saved
 
 
 def _lesser(frame: Frame, by_rate: Expr, taken: Expr) -> Expr:

@@ -21,6 +21,7 @@ def add_matches(frame: Frame, duties: list[BookedDuty]) -> list[Match[BookedDuty
     """A hot and a cold step that start together, or overlap, may exchange heat."""
     model, plant, matches = frame.model, frame.plant, []
     heat = plant.problem.heat
+    timed = (plant.utilities.limits or heat.tariffs) and not heat.any_rate
     for hot, cold, shares in _pairs(frame, duties):
         old, given = hot.old.energy if _were_matched(hot, cold) else None, hot.step.given_energy
         decided = given is not None or (hot.frozen and cold.frozen)
@@ -37,7 +38,6 @@ def add_matches(frame: Frame, duties: list[BookedDuty]) -> list[Match[BookedDuty
             model.coincide(hot.clock, cold.clock, on)
         sides = (hot, shares[0]), (cold, shares[1])
         for own, other, since in ((hot, cold, lead), (cold, hot, -lead)):
-            timed = plant.utilities.limits and not heat.any_rate
             meeting = Meeting(since, since + other.lasts, sides) if timed else None
             own.add_supply(Supply(on, energy, meeting))
         price = plant.utility_price(hot.step) + plant.utility_price(cold.step)
