@@ -23,6 +23,8 @@ from batchloom.plant.validation.wording import quoted
 
 Branch = TypeVar("Branch", Entries, Items)
 
+_SUMS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt")
+
 
 def read_tables(sheets: Iterable[Sheet], name: str, log: Log) -> Entries:
     found: dict[str, Sheet] = {}
@@ -114,6 +116,9 @@ class _Joiner:
             return None
 
     def _add_to_list(self, table: Table, row: NamedRow, holder: Entries, names: list[str]) -> None:
+        if (title := row.cells.get("name")) and folded(str(title.content)) in _SUMS:
+            message = f"{quoted(str(title.content))} is read as one more of the {table.name}"
+            self._log.warn("", f"{message}; if it is a row of sums, delete it", title.place)
         entry = Entries(row.place)
         _branch(holder, table.path[-1], Items, row.place).nodes.append(entry)
         for column, path in table.value_columns.items():

@@ -126,6 +126,13 @@ def test_a_table_of_names_and_rates_is_not_taken_for_regenerators(tmp_path, name
     assert "passed over" in warning.message
 
 
+def test_a_row_of_sums_is_warned_of(tmp_path):
+    path = folder(tmp_path, tanks="name,capacity\nUsed,2\nClean,3\nTotal,5")
+    [warning] = read_problem(path).warnings
+    assert warning.place.endswith("tanks.csv:4")
+    assert "'Total' is read as one more of the tanks" in warning.message
+
+
 def test_a_regenerator_as_a_spreadsheet_shows_it(tmp_path):
     path = folder(
         tmp_path,
