@@ -23,7 +23,7 @@ from batchloom.plant.verifier.replay import replay_schedule
 from benchmarks.claims.events import with_events
 from benchmarks.claims.operations import with_operations
 from benchmarks.claims.tangled import MATERIALS, Pair, tangled
-from benchmarks.planted.choice import allows
+from benchmarks.planted.choice import RULE_10, allows
 
 
 def fitted(
@@ -37,7 +37,8 @@ def fitted(
     if cyclic:
         return with_operations(chance, features, _balanced(problem, schedule))
     problem, schedule = _with_dates(chance, problem, schedule)
-    problem = _with_fixed_batches(chance, _with_tight_stocks(chance, problem, schedule), schedule)
+    problem = _with_tight_stocks(chance, problem, schedule)
+    problem = _with_fixed_batches(chance, problem, schedule, features)
     return with_operations(chance, features, _with_finished_batch(chance, problem, schedule))
 
 
@@ -118,9 +119,12 @@ def _fixed(batch: Batch) -> FixedBatch:
     )
 
 
-def _with_fixed_batches(chance: Random, problem: Problem, schedule: Schedule) -> Problem:
+def _with_fixed_batches(
+    chance: Random, problem: Problem, schedule: Schedule, features: frozenset[Feature]
+) -> Problem:
     """With all of them fixed, a bound has only the links and the waits to be wrong about."""
-    count = chance.choice([0, 0, 0, 1, len(schedule.batches)])
+    every = [len(schedule.batches)] * (1 if features.isdisjoint(RULE_10) else 4)
+    count = chance.choice([0, 0, 0, 1, *every])
     chosen = (_fixed(each) for each in chance.sample(schedule.batches, count) if each.start >= 0)
     return replace(problem, fixed_batches=(*problem.fixed_batches, *chosen))
 

@@ -35,7 +35,9 @@ def known(
 
     The features of rules 9 and 10 are chosen as for `planted`. One may be past by that time.
     """
-    chance, wanted = Random(seed), features_for(seed, rule9, features, rule10)
+    wanted = features_for(seed, rule9, features, rule10)
+    # With the draws of `planted`, the one that asks for it would also choose its goal.
+    chance = Random(seed if wanted.isdisjoint(RULE_10) else f"known {seed}")
     # A silo needs a route, which a tangled plant does not have.
     if chance.random() < _PLANTED or Feature.FEEDING in wanted:
         whole = planted(seed, features=wanted)

@@ -10,7 +10,6 @@ from batchloom.plant import Calendar, Downtime, Problem, Schedule, Tariff, Vesse
 from batchloom.plant.clock import merged
 from batchloom.plant.features import Feature, features_of
 from batchloom.plant.verifier import verify_schedule
-from batchloom.plant.verifier.matches import phase_of
 from batchloom.plant.verifier.replay import replay_schedule
 from benchmarks.claims.halving import furthest
 from benchmarks.claims.links import Link, draw_vessel, equipped, links_of, with_idle_vessels
@@ -18,6 +17,8 @@ from benchmarks.claims.regenerating import LEAST_RUN, regenerated_links, with_re
 from benchmarks.claims.tangled import Pair
 from benchmarks.planted.choice import OF_VESSELS
 from benchmarks.planted.duties import with_own_prices
+from benchmarks.planted.figures import down, up
+from benchmarks.planted.store import ambient_of
 
 _STEP = 0.25  # of a link's amount, and of a peak limit
 _LARGEST_LINK = 100.0
@@ -42,6 +43,7 @@ def with_recovery(chance: Random, features: frozenset[Feature], pair: Pair) -> P
         for link in chance.sample(links, len(links)):
             schedule = _largest(problem, schedule, link)
     schedule = replace(schedule, vessels=tuple(use for use in schedule.vessels if use.exchanges))
+    problem = _with_least_range(problem, schedule)
     for name in ("max_steam", "max_cooling") if Feature.PEAK_LIMITS in features else ():
         problem = _with_least_peak(problem, schedule, name)
     used = features <= features_of(problem) and _uses(features, problem, schedule)
@@ -54,6 +56,17 @@ def _largest(problem: Problem, schedule: Schedule, link: Link) -> Schedule:
 
     least = next(filter(valid, (1.0, LEAST_RUN)), None)
     return link(schedule, furthest(valid, least, _LARGEST_LINK, _STEP)) if least else schedule
+
+
+def _with_least_range(problem: Problem, schedule: Schedule) -> Problem:
+    """The vessel can then serve fewer duties over their whole range."""
+    if not schedule.vessels:
+        return problem
+    (vessel,), (profile,) = problem.heat.vessels, replay_schedule(problem, schedule).temperatures
+    met = [*profile.values, vessel.end_temperature or profile.values[0]]
+    met += [ambient_of(vessel)] if vessel.loss_rate else []
+    vessel = replace(vessel, min_temperature=down(min(met)), max_temperature=up(max(met)))
+    return _with_heat(problem, vessels=(vessel,))
 
 
 def _with_least_peak(problem: Problem, schedule: Schedule, name: str) -> Problem:
@@ -70,14 +83,14 @@ def _with_least_peak(problem: Problem, schedule: Schedule, name: str) -> Problem
 
 def _uses(features: frozenset[Feature], problem: Problem, schedule: Schedule) -> bool:
     """A vessel that only costs money may be left out, as it then pays nothing."""
-    replay = replay_schedule(problem, schedule)
-    apart = any(
-        phase_of(replay, m.hot, m.hot_step).start != phase_of(replay, m.cold, m.cold_step).start
-        for m in schedule.heat_matches
-    )
+    whole = tuple(replace(each, partial_exchange=False) for each in problem.heat.vessels)
+
+    def needs(**without: object) -> bool:
+        return not verify_schedule(_with_heat(problem, **without), schedule).valid
+
     signs = {
-        Feature.OVERLAPPING: apart,
-        Feature.PARTIAL_EXCHANGE: bool(schedule.vessels),
+        Feature.OVERLAPPING: needs(overlapping=False),
+        Feature.PARTIAL_EXCHANGE: needs(vessels=whole),
         Feature.VESSEL_LOSS: bool(schedule.vessels),
         Feature.REGENERATORS: bool(schedule.regenerations),
     }

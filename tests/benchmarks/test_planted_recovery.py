@@ -21,6 +21,7 @@ IN_CYCLES = [each for each in RULE_10 if each is not Feature.TARIFFS]
 def plants():
     mixed = [planted(seed, rule9=seed % 3 == 0, rule10=True) for seed in range(60)]
     mixed += [planted(seed, features=[*IN_CYCLES, Feature.STEPS]) for seed in range(20)]
+    mixed += [planted(seed, features=[Feature.REGENERATORS]) for seed in (0, 69)]  # in cycles
     return mixed + [planted(seed, features=CHOOSABLE) for seed in range(3)]
 
 

@@ -1,10 +1,12 @@
 """No source of claims denies a schedule that the verifier accepts."""
 
+from dataclasses import replace
 from functools import cache
 
 import pytest
 
 from batchloom.plant.features import Feature, features_of
+from benchmarks.claims.edges import _with
 from benchmarks.claims.known import known
 from benchmarks.claims.sources import QUICK, SEARCHING
 from benchmarks.planted.choice import RULE_9, RULE_10
@@ -20,7 +22,10 @@ def plants(rule):
         return {seed: known(seed) for seed in SEEDS}
     # Seed 25 is small enough for "all lots".
     alone = {each.name: known(25, features=[each]) for each in (RULE_9 if rule == 9 else RULE_10)}
-    return {seed: known(seed, rule9=rule == 9, rule10=rule == 10) for seed in SEEDS[:25]} | alone
+    if rule == 9:
+        return {seed: known(seed, rule9=True) for seed in SEEDS[:25]} | alone
+    campaign = {"campaign": known(143, features=[Feature.VESSEL_LOSS])}
+    return {seed: known(seed, rule10=True) for seed in SEEDS[:12]} | alone | campaign
 
 
 @pytest.mark.parametrize("rule", [8, 9, 10])
@@ -55,6 +60,23 @@ def test_initial_stock_with_an_age_keeps_its_tolerance(seed):
 
 def test_at_most_counts_a_receipt_at_the_instant_of_the_horizon():
     assert not SEARCHING['"at most" of a search'](known(9040), 1.0)
+
+
+@pytest.mark.parametrize(
+    ("feature", "field", "plain", "seed", "name"),
+    [
+        (Feature.OVERLAPPING, "Heat.overlapping", False, 13, "exact grid, HiGHS"),
+        (Feature.OWN_PRICES, "Temperatures.price", None, 2, "totals, whole batches"),
+        (Feature.TARIFFS, "Heat.tariffs", (), 2, "totals, whole batches"),
+        (Feature.VESSEL_LOSS, "Vessel.loss_rate", 0, 2, "totals, whole batches"),
+        (Feature.REGENERATORS, "Water.regenerators", (), 17, "totals, whole batches"),
+    ],
+)
+def test_a_bound_that_forgot_a_feature_would_be_caught(feature, field, plain, seed, name):
+    plant = known(seed, features=[feature])
+    forgetful = replace(plant, problem=_with(plant.problem, (field,), lambda _: plain))
+    assert "but the schedule scores" in QUICK[name](forgetful, 5.0)
+    assert not QUICK[name](plant, 5.0)
 
 
 def test_the_known_schedules_have_every_feature():
