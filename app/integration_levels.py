@@ -11,6 +11,7 @@ from functools import partial
 from batchloom.charts import wording
 from batchloom.plant.comparison import Comparison, ComparisonLevel
 from batchloom.plant.derived import describe
+from batchloom.plant.gifts import repaying
 from batchloom.plant.integration import (
     is_integrated,
     on_utilities,
@@ -18,7 +19,7 @@ from batchloom.plant.integration import (
     with_direct,
     without_storage,
 )
-from batchloom.plant.operations import Operations, owes_nothing, thrown_away
+from batchloom.plant.operations import Operations, thrown_away
 from batchloom.plant.options import Progress, SolveOptions
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Result, Status, StopReason
@@ -142,16 +143,9 @@ def _free_heat_value(problem: Problem, result: Result) -> float:
     """The cost of restoring each vessel that owes nothing: heat given up, or cooling given."""
     if result.schedule is None:
         return 0.0
-    starts = {use.name: use.start_temperature for use in result.schedule.vessels if use.exchanges}
-    vessels = tuple(
-        replace(vessel, free_start=False, start_temperature=start, end_temperature=start)
-        if (start := starts.get(vessel.name)) is not None and owes_nothing(problem, vessel)
-        else vessel
-        for vessel in problem.heat.vessels
-    )
-    if vessels == problem.heat.vessels:
+    owing = repaying(problem, result.schedule)
+    if owing.heat == problem.heat:
         return 0.0
-    owing = replace(problem, heat=replace(problem.heat, vessels=vessels))
     before, after = (Operations(each, result.schedule).totals for each in (problem, owing))
     return after.steam_cost + after.cooling_cost - before.steam_cost - before.cooling_cost
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from batchloom.plant.problem import Order, Problem, Regenerator, Vessel, order_ids
+from batchloom.plant.problem import Order, Problem, Regenerator, order_ids
 from batchloom.plant.result import Batch, Result, Savings, Schedule, StepRun, Totals, WashRun
 from batchloom.plant.savings import savings_of
 from batchloom.plant.tolerances import TIME
@@ -190,21 +190,6 @@ def thrown_away(schedule: Schedule) -> defaultdict[str, float]:
     for waste in schedule.waste:
         amounts[waste.material] += waste.amount
     return amounts
-
-
-def owes_nothing(problem: Problem, vessel: Vessel) -> bool:
-    """Whether a vessel may end at any temperature, with no utilities to restore it."""
-    given = vessel.start_temperature is not None and vessel.end_temperature is None
-    return problem.goal.cycle is None and (vessel.free_start or given)
-
-
-def heat_given_up(problem: Problem, result: Result) -> float:
-    """How much less heat the vessels that owe nothing hold at the end: given away, or lost."""
-    if result.schedule is None or result.totals is None:
-        return 0.0
-    free = {vessel.name for vessel in problem.heat.vessels if owes_nothing(problem, vessel)}
-    lost = (use.loss for use in result.schedule.vessels if use.name in free and use.exchanges)
-    return result.totals.free_heat + sum(lost)
 
 
 def output_factor(run: Run) -> float | None:

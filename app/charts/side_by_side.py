@@ -6,7 +6,7 @@ from batchloom.charts import wording
 from batchloom.charts.tables import Table
 from batchloom.charts.wording import fixed, money, number
 from batchloom.plant.comparison import Comparison, ComparisonLevel
-from batchloom.plant.operations import heat_given_up
+from batchloom.plant.gifts import gifts_of
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Schedule, Totals
 from batchloom.plant.tolerances import TIME
@@ -59,7 +59,8 @@ def _amounts(
         amounts[f"Thrown away {mass}"] = sum(waste.amount for waste in schedule.waste)
     amounts |= {f"Steam {energy}": totals.steam, f"Cooling {energy}": totals.cooling}
     if show_gift:
-        amounts[f"Free starting heat {energy}"] = heat_given_up(level.problem, level.result)
+        gifts = gifts_of(level.problem, schedule)
+        amounts[f"Free starting heat {energy}"] = sum(gift.heat for gift in gifts)
     amounts[f"Fresh water {mass}"] = totals.fresh_water
     if level.problem.water.regenerators:
         new = (run.amount for run in schedule.regenerations if run.start > -TIME)

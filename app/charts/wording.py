@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 
 from batchloom.plant.clock import to_datetime
-from batchloom.plant.operations import heat_given_up, output_factor
+from batchloom.plant.gifts import gifts_of
+from batchloom.plant.operations import output_factor
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Result, Schedule, Status, StopReason, relative_gap
 from batchloom.plant.verifier.state import Run
@@ -154,13 +155,14 @@ def fact(run: Run) -> str:
 
 def warnings(problem: Problem, result: Result) -> list[str]:
     """The result's warnings, and what they leave unsaid about heat taken from a vessel's start."""
-    free_heat = heat_given_up(problem, result)
+    free_heat = result.totals.free_heat if result.totals else 0.0
+    if result.schedule and any(use.loss for use in result.schedule.vessels):
+        # Without the problem, it is not known whose losses count.
+        gifts = gifts_of(problem, result.schedule) if problem.heat.vessels else ()
+        free_heat = sum(gift.given_up for gift in gifts)
     given = any(v.start_temperature is not None for v in problem.heat.vessels)
     warned = free_heat > 0 and not given  # heat from a free_start has a warning of its own
-    # Without the problem, it is not known whose losses count.
-    uses = result.schedule.vessels if result.schedule else ()
-    unknown = not problem.heat.vessels and any(use.loss for use in uses)
-    if warned or unknown or abs(free_heat) < NEGLIGIBLE:
+    if warned or abs(free_heat) < NEGLIGIBLE:
         return list(result.warnings)
     remark = (
         f"Heat storage ends with {energy(problem, abs(free_heat))} "

@@ -6,7 +6,7 @@ import pytest
 from support import shown
 from support.recovering import STORE, recovering_day
 from support.solving import reaches
-from support.working_day import working_day
+from support.working_day import valid, working_day
 
 import batchloom
 from batchloom import plant
@@ -191,3 +191,13 @@ def test_a_level_that_cannot_keep_a_peak_limit_is_reported(tmp_path, capsys):
     assert "Profit - 200.000 Gain over utilities only - -" in text
     assert "The utilities level has no schedule" in text
     assert "must keep to heat.max_steam" in text
+
+
+def test_starting_heat_that_is_only_lost_is_no_gift():
+    problem, result = recovering_day()
+    warm = replace(problem.heat.vessels[0], start_temperature=90)
+    problem = replace(problem, heat=replace(problem.heat, vessels=(warm,)))
+    use = replace(result.schedule.vessels[0], start_temperature=90)
+    result = valid(problem, replace(result.schedule, vessels=(use,)))
+    assert result.schedule.vessels[0].end_temperature < 90  # though batches only charged it
+    assert compared_level("storage", problem, result, None).free_heat_value == pytest.approx(0)
