@@ -195,9 +195,9 @@ def test_a_level_that_cannot_keep_a_peak_limit_is_reported(tmp_path, capsys):
 
 def test_starting_heat_that_is_only_lost_is_no_gift():
     problem, result = recovering_day()
-    warm = replace(problem.heat.vessels[0], start_temperature=90)
+    warm = replace(problem.heat.vessels[0], start_temperature=80)
     problem = replace(problem, heat=replace(problem.heat, vessels=(warm,)))
-    use = replace(result.schedule.vessels[0], start_temperature=90)
+    use = replace(result.schedule.vessels[0], start_temperature=80)
     result = valid(problem, replace(result.schedule, vessels=(use,)))
-    assert result.schedule.vessels[0].end_temperature < 90  # though batches only charged it
+    assert result.schedule.vessels[0].end_temperature < 80  # though batches only charged it
     assert compared_level("storage", problem, result, None).free_heat_value == pytest.approx(0)
