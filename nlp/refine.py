@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 from batchloom.model.algebra import INF, ZERO, Expr, Model, total
 from batchloom.model.budget import Budget
@@ -34,6 +35,13 @@ def late_starts(program: Formulation) -> Expr:
     return -early_starts(program)
 
 
+class Polish(NamedTuple):
+    """What IPOPT is called for: the water's network, and the shares that a linear program holds."""
+
+    water: bool = True
+    shares: bool = True
+
+
 class Refiner:
     """The continuous stage, within a budget.
 
@@ -49,8 +57,9 @@ class Refiner:
         budget: Budget,
         tie_break: TieBreak = early_starts,
         period: tuple[float, float] = (-INF, INF),
+        polish: Polish | None = None,
     ) -> None:
-        self.period = period
+        self.period, self.polish = period, polish or Polish()
         self.plant = plant
         self.budget = budget
         self.tie_break = tie_break
@@ -66,11 +75,12 @@ class Refiner:
         plant, best = self.plant, self.settle(structure, reorder)
         if best and not worth[0] <= plant.score(best.profit, best.length) <= worth[1]:
             return best
-        if plant.recycles_water and best:
+        water = plant.recycles_water and self.polish.water
+        if water and best:
             # The master's own times keep coincidences that the linear passes had no use for.
             best = self._keep_better(best, self._rewater(best if reorder else structure))
         sized_loads = any(each.wash.grows for each in wet_washes(plant, structure).values())
-        coupled = self._shares_held or (plant.recycles_water and sized_loads)
+        coupled = (self._shares_held and self.polish.shares) or (water and sized_loads)
         if coupled:
             best = self._keep_better(best, self._exact(best or structure))
         return best

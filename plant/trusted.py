@@ -37,6 +37,7 @@ def trusted(problem: Problem, result: Result) -> Result:
         totals=derived.totals,
         schedule=derived.schedule,
         profiles=derived.profiles,
+        savings=derived.savings,
         warnings=tuple(dict.fromkeys((*derived.warnings, *result.warnings))),
     )
 

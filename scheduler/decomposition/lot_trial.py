@@ -11,7 +11,7 @@ from batchloom.model.budget import Budget
 from batchloom.model.cuts import Cut
 from batchloom.model.intervals import SearchSettings, solve_intervals
 from batchloom.model.plant import CompiledPlant
-from batchloom.nlp.refine import Refiner
+from batchloom.nlp.refine import Polish, Refiner
 from batchloom.plant.rule_table import Method
 from batchloom.scheduler.bounds.drift import provable_step, with_drift
 from batchloom.scheduler.decomposition.checking import ContinuousStage
@@ -45,12 +45,13 @@ class LotTrial:
     spare_seconds: float = LOOP.spare_seconds
     must_gain: bool = False
     wide: bool = False
+    polish: Polish = field(default_factory=Polish)
 
     def run(self) -> Iterator[Outcome]:
         """Report each structure that the master offers."""
         budget = Budget(self.spare_seconds)
         stage = ContinuousStage(
-            Refiner(self.plant, budget, period=self.offer.period),
+            Refiner(self.plant, budget, period=self.offer.period, polish=self.polish),
             len(self.offer.base.runs) < LOOP.reorder_batches,
             self._worth_polishing(),
         )

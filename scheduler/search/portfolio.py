@@ -17,6 +17,7 @@ from batchloom.scheduler.search.lots.styles import Styles
 from batchloom.scheduler.search.lots.whole import AllLots, Repair, few_possible_batches
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.neighbourhoods import Dive, Neighbourhood, Shape
+from batchloom.scheduler.search.relinking import Relinking
 from batchloom.scheduler.search.state import State
 from batchloom.scheduler.search.whole import ExactGrid, WholeGrid, WholePoints
 from batchloom.scheduler.tuning.search import SHARES
@@ -70,6 +71,8 @@ def _lot_moves(state: State, catalogue: Catalogue, prior: float) -> Iterator[Mov
         RegionKind.RENEWAL,
     ):
         yield LotNeighbourhood(state, prior, catalogue, styles, kind)
+    if plant.vessels or plant.recycles_water:
+        yield Relinking(state)
     if (plant.problem.heat.direct or plant.vessels or plant.recycles_water) and not plant.makespan:
         alone = not GAINS_OF_LOTS.isdisjoint(plant.features)  # no other master does this
         yield Linking(state, SHARES.only_linking if alone else prior / 2, catalogue, styles)

@@ -25,7 +25,8 @@ _log = logging.getLogger(__name__)
 class Search:
     """Whole models and neighbourhoods in turn, with a step aside when the plan stops improving.
 
-    `fills_time` says whether the best mix keeps some unit at work for much of the horizon.
+    `fills_time` says whether the best mix keeps some unit at work for much of the horizon, and
+    `batches` is how many it has.
     """
 
     def __init__(self, state: State, estimate: Estimate) -> None:
@@ -41,6 +42,7 @@ class Search:
         for recipe, count in zip(state.plant.recipes, estimate.counts, strict=False):
             hours[recipe.unit] += count * recipe.longest_occupation
         self.fills_time = max(hours.values(), default=math.inf) >= state.horizon / 2
+        self.batches = sum(estimate.counts)
         self.moves = choose_moves(state, estimate)
         for move in self.moves:
             # What is sure to be short goes first, and the rest in the order of their priors.
@@ -123,6 +125,7 @@ class _Turn:
         move.learn(self.trial, seconds, self.finished, state.rewards.of(self.gain * self.gained))
         state.stalled += not self.gained
         state.since_best += 1
+        state.since_leap += 1
         cramped = isinstance(move, WholeMove) or state.stalled >= SEARCH.cramped_after
         if state.best is None and cramped:
             state.horizon = min(state.plant.longest, SEARCH.horizon_growth * state.horizon)

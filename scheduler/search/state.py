@@ -23,7 +23,7 @@ from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.search.leading import grid_suffices, moves_in_lots
 from batchloom.scheduler.search.rewards import Rewards
-from batchloom.scheduler.tuning.masters import BOUNDS
+from batchloom.scheduler.tuning.masters import BOUNDS, LOOP
 from batchloom.scheduler.tuning.search import SEARCH
 
 _SEEDS = 2**30
@@ -55,6 +55,8 @@ class State:
         self.reserved: list[tuple[float, float]] = []
         self.stalled = 0
         self.since_best = 0
+        self.since_leap = 0
+        self.relinked = True
         self.rewards = Rewards()
         self.cuts: deque[Cut] = deque(maxlen=SEARCH.kept_cuts)
 
@@ -68,6 +70,17 @@ class State:
     def lots_lead(self) -> bool:
         """Whether the master of lots gets most of the time."""
         return moves_in_lots(self.plant)
+
+    @property
+    def large_lots(self) -> bool:
+        """Whether the plan is one of so many lots that heat storage and water slow each trial."""
+        large = self.best is not None and len(self.best.runs) >= LOOP.leaping_batches
+        return large and self.lots_lead and not (self.plant.cyclic or self.plant.makespan)
+
+    @property
+    def leaping(self) -> bool:
+        """Whether such a plan is still gaining more than its links could."""
+        return self.large_lots and self.since_leap < SEARCH.settling_trials
 
     @property
     def grid_suffices(self) -> bool:
@@ -166,10 +179,16 @@ class State:
     def _take_plan(self, plan: Structure, score: float, force: bool) -> None:
         if force or self.current_score is None or not beats(self.current_score, score):
             self.current, self.current_score = plan, score
+        if beats(score, self.score, SEARCH.leap):
+            self.since_leap, self.relinked = 0, False
         if beats(score, self.score, CLEAR_GAIN):
             self.since_best = 0
         if beats(score, self.score):
             self.best, self.score = plan, score
+
+    def settle(self) -> None:
+        """Note that the best plan has its greedy links, and is ready for finer ones."""
+        self.since_leap, self.relinked = max(self.since_leap, SEARCH.settling_trials), True
 
     def return_to_best(self) -> None:
         """Work from the best plan again."""

@@ -11,6 +11,10 @@ class SearchTuning:
 
     # batches: from which a plan is improved in excerpts, as a whole grid takes too long to build
     excerpt_batches: int = 200
+    # share: of the score; a larger gain is seldom one of heat storage or water
+    leap: float = 0.002
+    # trials: after such a gain, before a large plan of lots is worth linking
+    settling_trials: int = 30
     # cuts: the latest that are kept; older ones are about plans long gone
     kept_cuts: int = 24
     # batch durations: in a horizon with excerpts; a shorter one leaves nothing outside an excerpt

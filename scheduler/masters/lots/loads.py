@@ -18,7 +18,8 @@ def add_loads(frame: Frame, duties: list[BookedDuty]) -> None:
     utilities = frame.plant.utilities
     for name in utilities.given:
         own = [duty for duty in duties if duty.step.utility == name]
-        if surcharges := utilities.surcharges(name, frame.offer.horizon):
+        surcharges = utilities.surcharges(name, frame.offer.horizon)
+        if surcharges and not frame.scope.soft_demands:
             for duty in own:
                 _charge(frame, duty, surcharges)
         if name in utilities.limits:

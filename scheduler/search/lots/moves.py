@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 from batchloom.model.cuts import make_cut
+from batchloom.nlp.refine import Polish
 from batchloom.plant.rule_table import Method
 from batchloom.scheduler.decomposition.lot_trial import LotTrial
 from batchloom.scheduler.masters.lots.objective import Aim
@@ -81,20 +82,28 @@ class LotNeighbourhood(Move):
         patience *= LOTS.serving_patience if region.serves is not None else 1.0
         period = f"hours {region.begin:.4g} to {region.end:.4g}"
         forced = picker.base is not base or region.needed or region.serves is not None
+        scope = self._scope()
         return StyledTrial(
             plant,
             make_offer(self.catalogue, picker.base, picker.pegging, region, horizon),
             f"CP-SAT, {self.kind.value}, {style.sizing.value}, {period}",
             min(patience, SEARCH.master_share * seconds),
-            self._scope(),
+            scope,
             state.current_score,
             Aim((state.current_score or 0.0) if plant.per_hour else 0.0, style.packs),
             style.relaxation,
             state.cuts_for(base),
             spare_seconds=SEARCH.trial_share * seconds,
             must_gain=math.isfinite(base.shortfall) and not forced,
+            polish=self._polish(scope),
             style=style,
         )
+
+    def _polish(self, scope: Scope) -> Polish:
+        """In a large plan, IPOPT takes as long as several trials. It is for the links on offer."""
+        plant = self.state.plant
+        heat = (scope.matches and plant.problem.heat.direct) or (scope.vessels and plant.vessels)
+        return Polish(scope.water, bool(heat)) if self.state.large_lots else Polish()
 
     def kick(self, trial: Trial) -> Trial:
         """Some of the open batches must go elsewhere."""
@@ -136,11 +145,12 @@ class LotNeighbourhood(Move):
     def _scope(self) -> Scope:
         state, chance = self.state, self.state.random
         linking = state.best is not None and not state.plant.makespan
-        heat = linking or bool(state.plant.utilities.limits)  # a limit may need recovery
+        needed = bool(state.plant.utilities.limits)  # a limit may need recovery
+        storing = linking and not state.leaping
         return Scope(
-            matches=heat and chance.random() < LOTS.links.matches,
-            vessels=heat and chance.random() < LOTS.links.vessels,
-            water=linking and chance.random() < LOTS.links.water,
+            matches=(linking or needed) and chance.random() < LOTS.links.matches,
+            vessels=(storing or needed) and chance.random() < LOTS.links.vessels,
+            water=storing and chance.random() < LOTS.links.water,
             soft_demands=state.best is None,
             seed=self.state.next_seed(),
         )
@@ -222,7 +232,8 @@ class Linking(LotNeighbourhood):
 
     @property
     def available(self) -> bool:
-        return self.state.best is not None and super().available
+        early = self.state.leaping and not self.state.plant.problem.heat.direct
+        return self.state.best is not None and super().available and not early
 
     @property
     def kicks(self) -> bool:
@@ -232,9 +243,9 @@ class Linking(LotNeighbourhood):
         return super()._style()._replace(sizing=Sizing.HELD, packs=False, idle=False)
 
     def _scope(self) -> Scope:
-        chance = self.state.random
+        chance, storing = self.state.random, not self.state.leaping
         return Scope(
-            vessels=chance.random() < LOTS.linking,
-            water=chance.random() < LOTS.linking,
+            vessels=storing and chance.random() < LOTS.linking,
+            water=storing and chance.random() < LOTS.linking,
             seed=self.state.next_seed(),
         )
