@@ -16,7 +16,7 @@ from benchmarks.claims.links import Link, draw_vessel, equipped, links_of, with_
 from benchmarks.claims.regenerating import LEAST_RUN, regenerated_links, with_regenerator
 from benchmarks.claims.tangled import Pair
 from benchmarks.planted.choice import OF_VESSELS
-from benchmarks.planted.duties import with_own_prices
+from benchmarks.planted.duties import Part, with_own_prices
 from benchmarks.planted.figures import down, up
 from benchmarks.planted.store import ambient_of
 
@@ -28,6 +28,9 @@ _LARGEST_LOAD = 512.0
 def with_recovery(chance: Random, features: frozenset[Feature], pair: Pair) -> Pair | None:
     """None unless the schedule comes to use each of the features."""
     problem, schedule = equipped(chance, *pair)
+    if Feature.PARTIAL_EXCHANGE in features and chance.random() < 0.5:
+        tasks = (replace(_widened(t), steps=tuple(map(_widened, t.steps))) for t in problem.tasks)
+        problem = _with_heat(replace(problem, tasks=tuple(tasks)), direct=False)
     if Feature.OVERLAPPING in features:
         problem = _with_heat(problem, direct=True, overlapping=True, any_rate=False)
     if features.intersection(OF_VESSELS):
@@ -109,6 +112,15 @@ def _vessel(chance: Random, features: frozenset[Feature], problem: Problem) -> V
     if Feature.VESSEL_COST in features:
         vessel = replace(vessel, cost_per_mass_hour=chance.choice([0.0001, 0.01]))
     return vessel
+
+
+def _widened(part: Part) -> Part:
+    """With an outlet that no vessel reaches, so that only a part of the range can be exchanged."""
+    return replace(
+        part,
+        cooling=part.cooling and replace(part.cooling, outlet=15),
+        heating=part.heating and replace(part.heating, outlet=105),
+    )
 
 
 def _leaking(chance: Random, vessel: Vessel) -> Vessel:

@@ -65,6 +65,7 @@ def test_at_most_counts_a_receipt_at_the_instant_of_the_horizon():
 @pytest.mark.parametrize(
     ("feature", "field", "plain", "seed", "name"),
     [
+        (Feature.PARTIAL_EXCHANGE, "Vessel.partial_exchange", False, 4, "totals, whole batches"),
         (Feature.OVERLAPPING, "Heat.overlapping", False, 13, "exact grid, HiGHS"),
         (Feature.OWN_PRICES, "Temperatures.price", None, 2, "totals, whole batches"),
         (Feature.TARIFFS, "Heat.tariffs", (), 2, "totals, whole batches"),
