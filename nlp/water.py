@@ -150,6 +150,10 @@ class _Network:
     def _load(self, streams: list[tuple[Expr, _Limits]], name: str) -> Expr:
         return total(self.program.times(flow, limits.get(name, ZERO)) for flow, limits in streams)
 
+    def _most_load(self, water: Expr, limit: Expr) -> Expr:
+        """With a margin, or a stream that is dirtier only by rounding could not flow at all."""
+        return self.program.times(water, limit) * (1 + ROUNDING)
+
     def _gives(self, place: int) -> Event:
         program = self.program
         return (
@@ -194,7 +198,7 @@ class _Network:
                 load += size * soil.load_per_mass + soil.load
                 program.at_most(load, water * soil.max_outlet)
             if place in self.outlets:
-                program.at_most(load, program.times(water, self.outlets[place][name]))
+                program.at_most(load, self._most_load(water, self.outlets[place][name]))
 
     def _stop(self, tank: int, number: int, junction: Junction) -> _Stop:
         program, runs, own = self.program, self.made.treatments, self.mixing.regenerators
@@ -255,7 +259,7 @@ class _Network:
             if stop.inflows:
                 limits = self._limits(state.concentrations)
                 for name, limit in limits.items():
-                    program.at_most(self._load(streams, name), program.times(full, limit))
+                    program.at_most(self._load(streams, name), self._most_load(full, limit))
             for taker, flow in stop.outflows:
                 self.inflows[taker].append((flow, limits))
             if stop.apart:

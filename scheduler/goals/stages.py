@@ -25,13 +25,21 @@ def worth_stages(search: Search) -> bool:
     stores = bool(plant.vessels or (plant.recycles_water and plant.problem.water.tanks))
     needed = bool(plant.vessels and plant.utilities.limits)
     fresh = state.earlier is None and not plant.makespan
-    return stores and fresh and not needed and state.lots_lead and search.batches >= GOALS.staged_batches
+    return (
+        stores
+        and fresh
+        and not needed
+        and state.lots_lead
+        and search.batches >= GOALS.staged_batches
+    )
 
 
 def search_in_stages(search: Search, session: Session, seconds: float) -> None:
     """Take turns for so long, each longer than the last. The last is with the storage."""
     state, plant, until = search.state, search.state.plant, session.left - seconds
-    plain = start_search(CompiledPlant(without_storage(plant.problem), stated=plant.stated), session)
+    plain = start_search(
+        CompiledPlant(without_storage(plant.problem), stated=plant.stated), session
+    )
     empty, linked = state.empty(), None
 
     def stored(plan: Structure) -> Structure:
@@ -48,7 +56,9 @@ def search_in_stages(search: Search, session: Session, seconds: float) -> None:
     plain.state.listener = listen
     session.run(plain, seconds, until=lambda: plain.state.best is not None)
     turn = GOALS.first_turn
-    while (left := session.left - until) > 0 and not (plain.done or search.done or session.cancelled):
+    while (left := session.left - until) > 0 and not (
+        plain.done or search.done or session.cancelled
+    ):
         turn = turn if left > turn * (1 + GOALS.turn_growth) else left
         session.run(plain, turn * GOALS.plain_share)
         if plain.state.best and plain.state.best is not linked:

@@ -45,7 +45,9 @@ class Relink:
         for draft, polish in drafts():
             found = Refiner(plant, budget, polish=polish).refine(draft, reorder=False)
             outcome = checked(plant, found)
-            if outcome.structure and beats(outcome.score or 0.0, plant.score(best.profit, best.length)):
+            if outcome.structure and beats(
+                outcome.score or 0.0, plant.score(best.profit, best.length)
+            ):
                 best = outcome.structure
                 yield outcome
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from batchloom.model.algebra import INF, Expr, total
+from batchloom.model.algebra import INF, ONE, Expr, total
 from batchloom.model.intervals import Interval
 from batchloom.model.recipes import Recipe
 from batchloom.model.resources import Spell
