@@ -33,6 +33,22 @@ def unit_orders(plant: CompiledPlant, structure: Structure) -> dict[str, list[in
     return orders
 
 
+def series(plant: CompiledPlant, structure: Structure) -> list[list[int]]:
+    """The runs from one changeover to the next, in each unit that has some. None is fixed."""
+    found: list[list[int]] = []
+    for places in unit_orders(plant, structure).values():
+        recipes = [plant.recipes[structure.runs[place].recipe] for place in places]
+        parts: list[list[int]] = [[]]
+        for place, (earlier, recipe) in zip(places, pairwise([None, *recipes]), strict=True):
+            rule = plant.changeover(earlier, recipe) if recipe else None
+            if rule and (rule.cost or rule.duration):
+                parts.append([])
+            if recipe and not recipe.pin:
+                parts[-1].append(place)
+        found += filter(None, parts if len(parts) > 1 else ())
+    return found
+
+
 def wet_washes(plant: CompiledPlant, structure: Structure) -> dict[int, WashAt]:
     """The washes that take or give water, by their numbers in transfers."""
     found = {}

@@ -46,11 +46,13 @@ class Utilities(Resources):
         """What each unit of a step's duty costs at least, where nothing is recovered."""
         return self.prices[step.utility] if step.utility else step.price or 0.0
 
+    def highest_price(self, step: CompiledStep) -> float:
+        """What each unit of a step's duty costs at most."""
+        return self.highest[step.utility] if step.utility else step.price or 0.0
+
     def matters(self, step: CompiledStep) -> bool:
         """Whether anything can be gained by recovering a step's heat."""
-        if not step.utility:
-            return bool(step.price)
-        return step.utility in self.limits or self.highest[step.utility] > 0
+        return step.utility in self.limits or self.highest_price(step) > 0
 
     def limits_load(self, step: CompiledStep) -> bool:
         """Whether a step's load counts against a peak limit."""

@@ -1,6 +1,7 @@
-"""A large plan of lots is searched by turns without its vessels and tanks, and with them.
+"""A large plan of lots is searched by turns without its savings on utilities, and with them.
 
-Their links slow each trial several times over, and are worth far less than one more lot.
+Links and tariffs slow each trial, and a step that loses a link is refused even where it leads to
+a better order of the lots. That matters where they are worth less than a lot or a changeover.
 """
 
 from __future__ import annotations
@@ -9,7 +10,8 @@ from dataclasses import replace
 
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Structure
-from batchloom.plant.integration import without_storage
+from batchloom.plant.integration import is_integrated, on_utilities
+from batchloom.scheduler.bounds.totals import Estimate
 from batchloom.scheduler.decomposition.checking import checked
 from batchloom.scheduler.goals.steps import start_search
 from batchloom.scheduler.runtime.session import Session
@@ -20,53 +22,80 @@ from batchloom.scheduler.tuning.goals import GOALS
 
 
 def worth_stages(search: Search) -> bool:
-    """Whether the plant is large, and has storage that only saves money."""
-    state, plant = search.state, search.state.plant
-    stores = bool(plant.vessels or (plant.recycles_water and plant.problem.water.tanks))
-    needed = bool(plant.vessels and plant.utilities.limits)
-    fresh = state.earlier is None and not plant.makespan
-    return (
-        stores
-        and fresh
-        and not needed
-        and state.lots_lead
-        and search.batches >= GOALS.staged_batches
-    )
+    """Whether the plant is large, and can save on utilities that cost little beside its profit."""
+    state, plant, problem = search.state, search.state.plant, search.state.plant.problem
+    saves = is_integrated(problem) or bool(problem.heat.tariffs)
+    tied = any(each.partner_batch or each.partner_vessel for each in problem.fixed_batches)
+    fresh = state.earlier is None and not (tied or plant.free_length)
+    large = state.lots_lead and sum(search.estimate.counts) >= GOALS.staged_batches
+    slight = _utility_bill(plant, search.estimate) <= GOALS.slight_bill * abs(state.bound)
+    return saves and fresh and large and slight
+
+
+def _utility_bill(plant: CompiledPlant, estimate: Estimate) -> float:
+    """What the best mix would pay at most, with nothing recovered."""
+    bill = 0.0
+    for recipe, count, mass in zip(plant.recipes, estimate.counts, estimate.masses, strict=False):
+        size = mass / count if count else 0.0
+        heat = (step.heat(size) * plant.utilities.highest_price(step) for step in recipe.steps)
+        water = recipe.wash.least_water(size) if recipe.wash else 0.0
+        bill += count * (sum(heat) + water * plant.water_price)
+    return bill
 
 
 def search_in_stages(search: Search, session: Session, seconds: float) -> None:
-    """Take turns for so long, each longer than the last. The last is with the storage."""
-    state, plant, until = search.state, search.state.plant, session.left - seconds
-    plain = start_search(
-        CompiledPlant(without_storage(plant.problem), stated=plant.stated), session
-    )
-    empty, linked = state.empty(), None
+    """Take turns for so long, each longer than the last. The last is with the savings."""
+    stages, until = _Stages(search, session), session.left - seconds
+    plain, turn = stages.plain, GOALS.first_turn
+    # Under a peak limit there may be no plan without recovery.
+    patience = min(turn, seconds / 2) if search.state.plant.utilities.limits else seconds
+    session.run(plain, patience, until=lambda: plain.state.best is not None)
+    if plain.state.best is None:
+        search.state.current = stages.restored(plain.state.current)
+        return
+    while (left := session.left - until) > 0 and not (search.done or session.cancelled):
+        turn = turn if left > 2 * turn else left
+        linking = turn * (1 - GOALS.plain_share)
+        session.run(plain, turn - linking)
+        stages.link(session.left - until)
+        if plain.done:
+            return
+        session.run(search, min(linking, session.left - until))
+        turn *= GOALS.turn_growth
 
-    def stored(plan: Structure) -> Structure:
+
+class _Stages:
+    """The plain search, whose plans are valid in the whole plant too."""
+
+    def __init__(self, search: Search, session: Session) -> None:
+        self.state, self.session, plant = search.state, session, search.state.plant
+        problem = on_utilities(plant.problem)
+        problem = replace(problem, heat=replace(problem.heat, tariffs=()))
+        self.plain = start_search(CompiledPlant(problem, stated=plant.stated), session)
+        self.plain.state.listener = self._listen
+        self._linked: Structure | None = None
+
+    def restored(self, plan: Structure) -> Structure:
+        """A plain plan with the vessels and tanks, unused."""
+        empty = self.state.empty()
         return replace(plan, vessels=empty.vessels, tanks=empty.tanks)
 
-    def listen(label: str, outcome: Outcome, improved: bool) -> None:
+    def _listen(self, label: str, outcome: Outcome, improved: bool) -> None:
         if improved and outcome.structure:
-            found = checked(plant, stored(outcome.structure))
-            state.absorb(label, replace(found, estimate=outcome.estimate, cut=outcome.cut))
+            found = checked(self.state.plant, self.restored(outcome.structure))
+            self.state.absorb(label, replace(found, estimate=outcome.estimate, cut=outcome.cut))
 
-    def take(outcome: Outcome) -> None:
-        state.absorb(Relink.label, outcome)
-
-    plain.state.listener = listen
-    session.run(plain, seconds, until=lambda: plain.state.best is not None)
-    turn = GOALS.first_turn
-    while (left := session.left - until) > 0 and not (
-        plain.done or search.done or session.cancelled
-    ):
-        turn = turn if left > turn * (1 + GOALS.turn_growth) else left
-        session.run(plain, turn * GOALS.plain_share)
-        if plain.state.best and plain.state.best is not linked:
-            linked = plain.state.best
-            if plan := checked(plant, stored(linked)).structure:
-                session.do(Relink(plant, plan, session.left - until), take)
+    def link(self, seconds: float) -> None:
+        """Move on to a new plain plan, even if the last one is still ahead by its links."""
+        state, best = self.state, self.plain.state.best
+        if best is None or best is self._linked:
+            return
+        self._linked, found = best, checked(state.plant, self.restored(best))
+        if found.structure:
+            state.absorb("plan without savings", found, force=True)
+            relink = Relink(state.plant, found.structure, seconds)
+            self.session.do(relink, self._take)
             state.settle()
-        session.run(search, min(turn * (1 - GOALS.plain_share), session.left - until))
-        turn *= GOALS.turn_growth
-    if state.best is None:
-        state.current = stored(plain.state.current)
+
+    def _take(self, outcome: Outcome) -> None:
+        self.state.absorb(Relink.label, outcome)

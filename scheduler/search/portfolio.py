@@ -11,7 +11,13 @@ from batchloom.scheduler.bounds.totals import Estimate
 from batchloom.scheduler.masters.solvers import Solver
 from batchloom.scheduler.search.dispatching import Dispatching
 from batchloom.scheduler.search.lots.catalogue import Catalogue
-from batchloom.scheduler.search.lots.moves import Linking, LotNeighbourhood, Mending, Serving
+from batchloom.scheduler.search.lots.moves import (
+    Linking,
+    LotNeighbourhood,
+    Mending,
+    Regrouping,
+    Serving,
+)
 from batchloom.scheduler.search.lots.regions import RegionKind
 from batchloom.scheduler.search.lots.styles import Styles
 from batchloom.scheduler.search.lots.whole import AllLots, Repair, few_possible_batches
@@ -71,6 +77,8 @@ def _lot_moves(state: State, catalogue: Catalogue, prior: float) -> Iterator[Mov
         RegionKind.RENEWAL,
     ):
         yield LotNeighbourhood(state, prior, catalogue, styles, kind)
+    if any(plant.changeovers.values()) and not plant.cyclic:
+        yield Regrouping(state, 1.5 * prior, catalogue, styles)
     if plant.vessels or plant.recycles_water:
         yield Relinking(state)
     if (plant.problem.heat.direct or plant.vessels or plant.recycles_water) and not plant.makespan:

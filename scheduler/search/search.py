@@ -25,12 +25,11 @@ _log = logging.getLogger(__name__)
 class Search:
     """Whole models and neighbourhoods in turn, with a step aside when the plan stops improving.
 
-    `fills_time` says whether the best mix keeps some unit at work for much of the horizon, and
-    `batches` is how many it has.
+    `fills_time` says whether the best mix keeps some unit at work for much of the horizon.
     """
 
     def __init__(self, state: State, estimate: Estimate) -> None:
-        self.state = state
+        self.state, self.estimate = state, estimate
         state.proved = state.proved.tightened(estimate.bound)
         if state.plant.makespan and state.best is None:
             state.horizon = min(
@@ -42,7 +41,6 @@ class Search:
         for recipe, count in zip(state.plant.recipes, estimate.counts, strict=False):
             hours[recipe.unit] += count * recipe.longest_occupation
         self.fills_time = max(hours.values(), default=math.inf) >= state.horizon / 2
-        self.batches = sum(estimate.counts)
         self.moves = choose_moves(state, estimate)
         for move in self.moves:
             # What is sure to be short goes first, and the rest in the order of their priors.

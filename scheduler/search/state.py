@@ -57,6 +57,7 @@ class State:
         self.since_best = 0
         self.since_leap = 0
         self.relinked = True
+        self.link_tries = 0
         self.rewards = Rewards()
         self.cuts: deque[Cut] = deque(maxlen=SEARCH.kept_cuts)
 
@@ -189,6 +190,7 @@ class State:
     def settle(self) -> None:
         """Note that the best plan has its greedy links, and is ready for finer ones."""
         self.since_leap, self.relinked = max(self.since_leap, SEARCH.settling_trials), True
+        self.link_tries = SEARCH.link_tries
 
     def return_to_best(self) -> None:
         """Work from the best plan again."""

@@ -9,14 +9,16 @@ from batchloom.scheduler.tuning.kinds import Between
 class GoalTuning:
     """How a solve shares out its time."""
 
-    # batches: in the best mix, from which a plant of lots is also searched without its storage
-    staged_batches: int = 40
-    # s: for the first turn of that search and the one with storage, so that links come early
-    first_turn: float = 15.0
+    # batches: in the best mix, from which a plant of lots is also searched without its savings
+    staged_batches: int = 12
+    # share: of the bound, up to which its utilities cost too little to shape the plan
+    slight_bill: float = 0.02
+    # s: for the first turn of that search and the one with savings, so that links come early
+    first_turn: float = 10.0
     # factor: by which each turn is longer than the last
-    turn_growth: float = 2.0
-    # share: of a turn for the search without storage, which finds the larger gains
-    plain_share: float = 0.75
+    turn_growth: float = 3.0
+    # share: of a turn for the search without savings, which finds the larger gains
+    plain_share: float = 0.8
     # s: for the bound from totals, which delays the first plan
     bound_seconds: float = 0.15
     # factor: the time left over the most for the bound from totals

@@ -69,6 +69,8 @@ class RegionTuning:
     all_move: int = 150
     # share: of a region's batches that are old ones; the rest is room for new lots
     old_share: float = 0.7
+    # share: of a region's batches that the series opened between changeovers have at least
+    series_share: float = 0.35
     # batches: up to which lots may split and merge, as routes grow with their square
     most_regrouped: int = 40
     # draws: of a period, of which the emptiest counts as idle

@@ -15,6 +15,8 @@ class SearchTuning:
     leap: float = 0.002
     # trials: after such a gain, before a large plan of lots is worth linking
     settling_trials: int = 30
+    # trials: of finer links that may then fail in a row, before other moves have their turns
+    link_tries: int = 10
     # cuts: the latest that are kept; older ones are about plans long gone
     kept_cuts: int = 24
     # batch durations: in a horizon with excerpts; a shorter one leaves nothing outside an excerpt

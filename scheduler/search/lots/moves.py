@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 from batchloom.model.cuts import make_cut
+from batchloom.model.sequence import series
 from batchloom.nlp.refine import Polish
 from batchloom.plant.rule_table import Method
 from batchloom.scheduler.decomposition.lot_trial import LotTrial
@@ -224,6 +225,22 @@ class Serving(LotNeighbourhood):
         return picker.serving(place, style)
 
 
+class Regrouping(LotNeighbourhood):
+    """Moves whole series of batches, as a single one seldom saves a changeover."""
+
+    def __init__(self, state: State, prior: float, catalogue: Catalogue, styles: Styles) -> None:
+        super().__init__(state, prior, catalogue, styles, RegionKind.SERIES)
+
+    @property
+    def available(self) -> bool:
+        state = self.state
+        return (
+            state.best is not None
+            and super().available
+            and bool(series(state.plant, state.current))
+        )
+
+
 class Linking(LotNeighbourhood):
     """Shifts the batches of a period, in their order, for the sake of heat and water links."""
 
@@ -234,6 +251,16 @@ class Linking(LotNeighbourhood):
     def available(self) -> bool:
         early = self.state.leaping and not self.state.plant.problem.heat.direct
         return self.state.best is not None and super().available and not early
+
+    @property
+    def urgent(self) -> bool:
+        return self.available and self.state.link_tries > 0
+
+    def learn(self, trial: Trial, seconds: float, finished: bool, reward: float) -> None:
+        super().learn(trial, seconds, finished, reward)
+        if self.state.link_tries:
+            self.turn -= seconds / self.weight
+            self.state.link_tries = SEARCH.link_tries if reward else self.state.link_tries - 1
 
     @property
     def kicks(self) -> bool:

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from enum import Enum
 
 from batchloom.model.pegging import Imbalance, peg
+from batchloom.model.sequence import series
 from batchloom.model.structure import Structure
 from batchloom.model.tolerances import SAME_AMOUNT, SAME_TIME
 from batchloom.scheduler.search.lots.catalogue import Catalogue, LotMaker, NewLot
@@ -25,6 +26,7 @@ class RegionKind(Enum):
     UNITS = "batches on a few units"
     ORDERS = "lots that feed each other"
     RENEWAL = "new lots for a period"
+    SERIES = "series between changeovers"
     LINKS = "heat and water links"
     SHORTFALL = "lots for what is lacking"
     MISSED = "lots for missed orders"
@@ -71,6 +73,8 @@ class RegionPicker:
         if kind == RegionKind.LINKS:
             region.shift /= 2
             return region
+        if kind == RegionKind.SERIES:
+            return self._around_changeovers(region, style)
         if not adding:
             self._open(region, kind, units)
             region.everywhere |= len(self.base.runs) <= REGIONS.all_move and chance.random() < EVEN
@@ -82,6 +86,36 @@ class RegionPicker:
             self._free_sizes(region, style.sizing)
         elif style.insists and self.state.best is not None:
             self._insist(region, kind)
+        return region
+
+    def _around_changeovers(self, region: Region, style: Style) -> Region:
+        """A few whole series may go anywhere, so that they can join others of their task."""
+        chance, runs, recipes = self.chance, self.base.runs, self.plant.recipes
+        near = set(self._nearest(region)[: int(REGIONS.order_choice * self.size)])
+        left = [each for each in series(self.plant, self.base) if not near.isdisjoint(each)]
+        firsts: list[int] = []
+        while left and len(firsts) < REGIONS.series_share * self.size:
+            (place,) = chance.choices(range(len(left)), [1 / len(each) for each in left])
+            firsts += left.pop(place)
+        region.reach *= REGIONS.order_reach
+        if len(near) == len(runs):
+            region.begin, region.end, region.reach = 0.0, self.horizon, self.horizon
+            region.shift = chance.choice((region.shift, self.horizon / 2))
+        region.opened = set(firsts)
+        if chance.random() < EVEN:
+            region.opened = self._with_joined(firsts, self._joined(tied_only=True), self.size)
+        if not region.pegged:
+            self._free_sizes(region, style.sizing)
+            tasks = {recipes[runs[place].recipe].task for place in firsts}
+            alike = [p for p, run in enumerate(runs) if recipes[run.recipe].task in tasks]
+            region.resized = region.opened | set(
+                chance.sample(alike, min(len(alike), int(self.size)))
+            )
+        if chance.random() < EVEN:
+            for place in chance.sample(firsts, min(len(firsts), 2)):
+                recipe = recipes[runs[place].recipe]
+                if self.maker.pick([recipe.task]):
+                    region.lots.append(self.maker.around(recipe.task, runs[place].size / 2))
         return region
 
     def _hours_for(self, batches: float) -> float:
@@ -205,27 +239,35 @@ class RegionPicker:
     def _open(self, region: Region, kind: RegionKind, units: set[str]) -> None:
         plant, runs, count = self.plant, self.base.runs, REGIONS.old_share * self.size
         places = [p for p in self._nearest(region) if plant.recipes[runs[p].recipe].unit in units]
-        joined = defaultdict(list)
-        for material, giver, taker, _, _ in self.pegging.pegs:
-            tied = kind != RegionKind.LOTS or plant.stocks[material].capacity == 0
-            if giver is not None and taker is not None and tied:
-                joined[giver].append(taker)
-                joined[taker].append(giver)
-        if kind in (RegionKind.PERIOD, RegionKind.UNITS):
-            joined.clear()
+        whole = kind not in (RegionKind.PERIOD, RegionKind.UNITS)
+        joined = self._joined(tied_only=kind == RegionKind.LOTS) if whole else {}
         if kind == RegionKind.ORDERS:
             places = places[: int(REGIONS.order_choice * count)]
             self.chance.shuffle(places)
             region.reach *= REGIONS.order_reach
+        region.opened |= self._with_joined(places, joined, count)
+
+    def _joined(self, tied_only: bool) -> dict[int, list[int]]:
+        """The runs that each one feeds or is fed by; `tied_only` leaves out what can be stored."""
+        joined = defaultdict(list)
+        for material, giver, taker, _, _ in self.pegging.pegs:
+            tied = not tied_only or self.plant.stocks[material].capacity == 0
+            if giver is not None and taker is not None and tied:
+                joined[giver].append(taker)
+                joined[taker].append(giver)
+        return joined
+
+    @staticmethod
+    def _with_joined(places: list[int], joined: dict[int, list[int]], count: float) -> set[int]:
+        """About so many runs: the first of some, each with its lot."""
+        found: set[int] = set()
         for first in places:
-            reached = [first] if len(region.opened) < count else []
+            reached = [first] if len(found) < count else []
             for place in reached:
-                if (
-                    place not in region.opened
-                    and len(region.opened) < 2 * count + REGIONS.lot_overrun
-                ):
-                    region.opened.add(place)
-                    reached += joined[place]
+                if place not in found and len(found) < 2 * count + REGIONS.lot_overrun:
+                    found.add(place)
+                    reached += joined.get(place, ())
+        return found
 
     def _clear(self, region: Region) -> list[Imbalance]:
         """Take the open lots out of the plan. Returns what is lacking without them."""
