@@ -1,5 +1,6 @@
 """A plan that is joined when it is well under way, and batches that did not go by their recipes."""
 
+import math
 from dataclasses import replace
 from random import Random
 
@@ -81,6 +82,9 @@ def _as_fact(chance: Random, plan: Plan, run: Run) -> Run:
     factor: float | None = tidy(run.size / size)
     if plan.design.is_last(run.task) and chance.random() < 0.5:
         factor = chance.choice([0, 0.5])  # nothing waits for it
+        halves = (size * share / 2 for share in run.task.outputs.values())
+        if not all(math.isclose(half, tidy(half)) for half in halves):
+            factor = 0  # an order for the rounded amount could not be met
     changed = replace(run, start=start, size=tidy(size))
     if changed.end == run.end and chance.random() < 0.7:
         fact = Fact(None, 0.0, factor)

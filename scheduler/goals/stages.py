@@ -29,7 +29,17 @@ def worth_stages(search: Search) -> bool:
     fresh = state.earlier is None and not (tied or plant.free_length)
     large = state.lots_lead and sum(search.estimate.counts) >= GOALS.staged_batches
     slight = _utility_bill(plant, search.estimate) <= GOALS.slight_bill * abs(state.bound)
-    return saves and fresh and large and slight
+    return saves and fresh and large and slight and not _needs_recovery(plant)
+
+
+def _needs_recovery(plant: CompiledPlant) -> bool:
+    """Whether some full batch by itself is over a peak limit."""
+    utilities = plant.utilities
+    return any(
+        utilities.limits_load(step) and step.rate(recipe.max_size) > utilities.limits[step.utility]
+        for recipe in plant.recipes
+        for step in recipe.steps
+    )
 
 
 def _utility_bill(plant: CompiledPlant, estimate: Estimate) -> float:
@@ -47,7 +57,7 @@ def search_in_stages(search: Search, session: Session, seconds: float) -> None:
     """Take turns for so long, each longer than the last. The last is with the savings."""
     stages, until = _Stages(search, session), session.left - seconds
     plain, turn = stages.plain, GOALS.first_turn
-    # Under a peak limit there may be no plan without recovery.
+    # Under a peak limit there may still be no plan without recovery.
     patience = min(turn, seconds / 2) if search.state.plant.utilities.limits else seconds
     session.run(plain, patience, until=lambda: plain.state.best is not None)
     if plain.state.best is None:

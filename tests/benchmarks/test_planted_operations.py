@@ -39,6 +39,11 @@ def test_every_field_of_rule_9_is_stated(plants):
     assert [*RULE_9, *RULE_10] == [each for each in later if each.value.field_names]
 
 
+def test_a_halved_yield_is_not_ordered_in_full_after_rounding():
+    plant = planted(41716, rule9=True)
+    assert verify_schedule(plant.problem, plant.schedule).violations == ()
+
+
 def test_the_published_plants_stay_as_they_are(plants):
     assert sum(plant.objective for plant in plants) == pytest.approx(6142528.55720055, rel=1e-12)
 

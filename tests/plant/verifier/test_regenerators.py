@@ -121,6 +121,12 @@ def test_each_contaminant_settles_round_a_cycle_by_its_own_removal(start, rate):
     assert accepted(problem, schedule).totals.effluent == pytest.approx(20)
 
 
+def test_a_contaminant_that_is_removed_wholly_does_not_go_round_a_cycle():
+    problem = replace(filtered(removal={"Salt": 1}), goal=cycle(3))
+    (outlet,) = outlets(problem, circulating(2, 80))
+    assert (outlet["Oil"], outlet.get("Salt", 0)) == pytest.approx((500, 0))
+
+
 def test_what_no_regenerator_removes_builds_up_round_a_cycle():
     rejected(replace(filtered(), goal=cycle(3)), circulating(2, 80.1), 6, "ppm of Oil")
 

@@ -92,9 +92,12 @@ def test_the_search_does_as_well_as_a_planted_schedule_under_rule_9(seed):
     assert as_good(known, result.objective)
 
 
-@pytest.mark.parametrize("seed", [*range(20, 40), 129, 285])
-def test_the_continuous_stage_keeps_all_of_a_warm_start(seed):
-    known = planted(seed, rule9=True)
+@pytest.mark.parametrize(
+    ("seed", "rule"),
+    [*((n, "rule9") for n in [*range(20, 40), 129, 285]), *((n, "rule10") for n in range(24, 40))],
+)
+def test_the_continuous_stage_keeps_all_of_a_warm_start(seed, rule):
+    known = planted(seed, **{rule: True})
     plant = compile_problem(known.problem)
     draft = earlier_structure(plant, known.schedule, 0, idle_plan(plant, plant.longest))
     (outcome,) = Refinement(plant, with_fixed_batches(plant, draft), "", 60).run()
