@@ -30,6 +30,7 @@ _SETTINGS = (
 )
 _NEAR_GUESS = "exploit_best_solution:true"
 _ANYWHERE = "use_dynamic_precedence_in_disjunctive:true"
+_RESTARTING = "search_branching:PORTFOLIO_WITH_QUICK_RESTART_SEARCH"
 _RELAXED = "linearization_level:1 add_lp_constraints_lazily:false"
 _UNRELAXED = "linearization_level:0"
 
@@ -201,7 +202,8 @@ class SearchSettings:
     """How CP-SAT searches. Gains below `unit` are of no interest.
 
     The linear relaxation guides choices of amounts, and only slows choices of order. A `wide`
-    search does not keep near its best solution, which pays when it has seconds.
+    search does not keep near its best solution, which pays when it has seconds. One that
+    `restarts` often does not get lost among the fine steps of amounts that depend on each other.
     """
 
     seconds: float
@@ -209,6 +211,7 @@ class SearchSettings:
     unit: float
     relaxation: bool
     wide: bool = False
+    restarts: bool = False
 
 
 def solve_intervals(model: IntervalModel, search: SearchSettings) -> Answer:
@@ -221,6 +224,7 @@ def solve_intervals(model: IntervalModel, search: SearchSettings) -> Answer:
     message.parse_text_format("\n".join(text.lines))
     settings = f"{_SETTINGS} {_RELAXED if search.relaxation else _UNRELAXED}"
     settings += f" {_ANYWHERE if search.wide else _NEAR_GUESS}"
+    settings += f" {_RESTARTING}" * search.restarts
     response = run_cpsat(message, search.seconds, search.seed, settings)
     if response.status == sat.INFEASIBLE:
         return NO_SOLUTION

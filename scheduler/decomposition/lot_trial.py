@@ -30,7 +30,8 @@ class LotTrial:
     """`best` is the score to beat. With `relaxation`, CP-SAT uses its linear relaxation.
 
     With `must_gain`, a draft that is no better than the offer's base is not worth reporting.
-    With `wide`, a search that has the time does not keep near that base.
+    With `wide`, a search that has the time does not keep near that base. `restarts` is that of
+    `SearchSettings`.
     """
 
     plant: CompiledPlant
@@ -45,6 +46,7 @@ class LotTrial:
     spare_seconds: float = LOOP.spare_seconds
     must_gain: bool = False
     wide: bool = False
+    restarts: bool = False
     polish: Polish = field(default_factory=Polish)
 
     def run(self) -> Iterator[Outcome]:
@@ -84,7 +86,9 @@ class _Rounds:
     def propose(self, seconds: float, best: float | None) -> Proposal:
         trial, master = self.trial, self.master
         wide = trial.wide and seconds > LOOP.wide_seconds
-        search = SearchSettings(seconds, trial.scope.seed, self.unit, trial.relaxation, wide)
+        search = SearchSettings(
+            seconds, trial.scope.seed, self.unit, trial.relaxation, wide, trial.restarts
+        )
         answer = solve_intervals(master.model, search)
         goal, draft = master.model.objective, None
         if answer.values is not None:

@@ -25,22 +25,30 @@ def add_vessel(frame: Frame, number: int, duties: list[BookedDuty]) -> VesselMod
 
 
 class _Vessel:
-    """With `partial_exchange` the temperature itself counts, so the heat capacity is `held`."""
+    """The heat capacity is `held` under rule 10, where it would be a factor or slow the search.
+
+    A vessel that is not `followed` is left to the continuous stage, as nothing about it is chosen.
+    """
 
     def __init__(self, frame: Frame, number: int, duties: list[BookedDuty]) -> None:
         self.frame, self.model, self.plant = frame, frame.model, frame.plant
         self.vessel, self.state = frame.plant.vessels[number], frame.offer.base.vessels[number]
-        self.connections = list(self._connections(number, duties))
+        vessel, self.connections = self.vessel, list(self._connections(number, duties))
         self.was_used = any(duty.old.vessel == number for duty in duties)
-        divided = any(self.vessel.divides(c.batch.step) for c in self.connections)
-        self.held = self._held_capacity() if divided else None
-        self.used = self._used() if divided or self.vessel.rent else ONE
-        if self.held is None:
-            capacity = self.model.variable(self.vessel.least, self.vessel.most)
+        chosen = any(c.batch.step.given_energy is None for c in self.connections)
+        self.followed = chosen or frame.scope.proof or (vessel.sealed and frame.scope.vessels)
+        divided = any(vessel.divides(c.batch.step) for c in self.connections)
+        holds = divided or ((vessel.loss_rate or vessel.rent) and not frame.scope.proof)
+        self.held = self._held_capacity() if holds and self.followed else None
+        self.used = self._used() if self.held is not None or (chosen and vessel.rent) else ONE
+        if not self.followed:
+            self.capacity = Expr(self.state.capacity or vessel.most * bool(self.connections))
+        elif self.held is None:
+            capacity = self.model.variable(vessel.least, vessel.most)
             self.capacity = self.model.suggest(capacity, self.state.capacity)
         else:
-            self.capacity = self.used * (self.held - self.vessel.least) + self.vessel.least
-        self.full = self.model.most(self.capacity) * self.vessel.span
+            self.capacity = self.used * (self.held - vessel.least) + vessel.least
+        self.full = self.model.most(self.capacity) * vessel.span
 
     def build(self) -> VesselModel[BookedDuty]:
         frame, model, vessel, capacity = self.frame, self.model, self.vessel, self.capacity
@@ -51,6 +59,9 @@ class _Vessel:
         uses = [(copy, 1.0) for period in periods for copy in frame.repeats(period)]
         if len(self.connections) > vessel.connections:
             model.shared.append((uses, vessel.connections))
+        if not self.followed:
+            content, restoring = Expr(self.state.content), Expr(self.state.restoring)
+            return VesselModel(capacity, content, restoring, self.connections)
         given = None if self.plant.cyclic else vessel.given.start_temperature
         first = capacity * vessel.above_floor(given or 0.0)
         if given is None:
@@ -178,15 +189,19 @@ class _Vessel:
             ticks = now if begin <= now < end else (begin + end - 1) / 2
             level = ambient + (before - ambient) * kept(per_tick * ticks) + gained
             model.coincide(after, level, on, chosen)
+            if connection and connection.sign > 0:  # the loss may outweigh what a hot step brings
+                idle = max(0.0, ticks - model.guess(connection.batch.lasts))
+                at_start = ambient + (before - ambient) * kept(per_tick * idle)
+                self._keep_approach(connection, at_start, chosen)
         if connection:
             self._keep_approach(connection, after)
         return after
 
-    def _keep_approach(self, c: _Connection, level: Expr) -> None:
+    def _keep_approach(self, c: _Connection, level: Expr, when: Expr = ONE) -> None:
         """For a part of a range, the duty's size counts by a tangent."""
         model, step = self.model, c.batch.step
         if self.held is None or not self.vessel.divides(step):
-            model.require([c.on], 0.0, (self.capacity * c.limit - level) * c.sign, INF)
+            model.require([c.on, when], 0.0, (self.capacity * c.limit - level) * c.sign, INF)
             return
         heat = c.batch.heat(self.frame)
         duty = model.guess(heat) or model.most(heat) or 1.0
@@ -194,7 +209,7 @@ class _Vessel:
         needed = (c.energy - (heat - duty) * share) * (step.change / duty)
         at_inlet = self.plant.approach_at(self.vessel, step, 0.0)
         model.require(
-            [c.on], 0.0, (self.held * at_inlet - level) * c.sign - needed * self.held, INF
+            [c.on, when], 0.0, (self.held * at_inlet - level) * c.sign - needed * self.held, INF
         )
 
     def _restore(self, lacking: Expr) -> None:

@@ -21,6 +21,7 @@ from batchloom.scheduler.search.lots.regions import RegionKind, RegionPicker
 from batchloom.scheduler.search.lots.styles import Sizing, Style, Styles
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.state import State
+from batchloom.scheduler.tuning.kinds import EVEN
 from batchloom.scheduler.tuning.lots import LOTS
 from batchloom.scheduler.tuning.search import SEARCH
 
@@ -97,6 +98,7 @@ class LotNeighbourhood(Move):
             spare_seconds=SEARCH.trial_share * seconds,
             must_gain=math.isfinite(base.shortfall) and not forced,
             polish=self._polish(scope),
+            restarts=style.restarts,
             style=style,
         )
 
@@ -147,6 +149,8 @@ class LotNeighbourhood(Move):
         state, chance = self.state, self.state.random
         linking = state.best is not None and not state.plant.makespan
         needed = bool(state.plant.utilities.limits)  # a limit may need recovery
+        if needed and state.best is None and self.stuck and chance.random() < EVEN:
+            return Scope(water=False, soft_demands=True, seed=state.next_seed())
         storing = linking and not state.leaping
         return Scope(
             matches=(linking or needed) and chance.random() < LOTS.links.matches,

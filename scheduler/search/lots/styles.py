@@ -25,6 +25,7 @@ class Style(NamedTuple):
     `relaxation`: lets CP-SAT use its linear relaxation.
     `idle`: looks for a period in which little runs.
     `insists`: makes new lots run, and does not only offer them.
+    `restarts`: lets CP-SAT restart often.
     """
 
     sizing: Sizing
@@ -32,6 +33,7 @@ class Style(NamedTuple):
     relaxation: bool = False
     idle: bool = False
     insists: bool = False
+    restarts: bool = False
 
 
 class Styles:
@@ -42,12 +44,14 @@ class Styles:
         sized = any(recipe.min_size < recipe.max_size for recipe in plant.recipes)
         sizings = LOTS.sizings if sized else LOTS.one_size_sizings
         packs = LOTS.packs_for_makespan if plant.makespan else float(not plant.cyclic)
+        fine = bool(plant.vessels or (plant.utilities.limits and plant.problem.heat.direct))
         self.choosers: list[Chooser[Any]] = [
             Chooser(dict(zip(Sizing, sizings, strict=True))),
             Chooser({False: 1.0, True: packs}),
             Chooser({False: LOTS.no_relaxation, True: 1.0}),
             Chooser({False: LOTS.any_period, True: float(not plant.makespan)}),
             Chooser({False: LOTS.only_offers, True: float(not plant.makespan)}),
+            Chooser({False: 1.0, True: float(fine)}),
         ]
 
     def pick(self) -> Style:
