@@ -75,6 +75,8 @@ class ShareTuning:
     lots_lead: Priors = Priors(1.0, 0.06)
     # prior: for shifting lots for the sake of links, where no other master has some of those
     only_linking: float = 1.0
+    # factor: on the prior of a move on lots, for whole series, which save most changeovers
+    series: float = 1.5
     # priors: for a plant of lots with a small exact grid, which can prove its optimum
     lots_beside_grid: Priors = Priors(1.0, 0.3)
     # priors: for flows on an exact grid, where lots add little
