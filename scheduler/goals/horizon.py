@@ -10,9 +10,9 @@ from batchloom.plant.problem import Goal, MaxProfit
 from batchloom.scheduler.decomposition.checking import checked
 from batchloom.scheduler.goals.campaigns import CampaignSearch
 from batchloom.scheduler.goals.ends import Ends
+from batchloom.scheduler.goals.plain_first import search_plain_first, worth_plain_search
 from batchloom.scheduler.goals.planner import Planner, cycles_worth_trying
 from batchloom.scheduler.goals.record import Record
-from batchloom.scheduler.goals.stages import search_in_stages, worth_stages
 from batchloom.scheduler.goals.steps import adopt_warm_start, follow, offer, start_search, tidy_up
 from batchloom.scheduler.runtime.session import Session
 from batchloom.scheduler.runtime.trials import Outcome
@@ -30,8 +30,8 @@ def solve_horizon(plant: CompiledPlant, session: Session, record: Record) -> boo
     if (exhausted := _repeat_a_cycle(search, session, record)) is not None:
         return exhausted
     for_profit = GOALS.profit_share * session.left if plant.makespan and _has_prices(plant) else 0.0
-    if worth_stages(search):
-        search_in_stages(search, session, session.left - session.tidy_seconds)
+    if worth_plain_search(search):
+        search_plain_first(search, session, session.left - session.tidy_seconds)
     session.run(search, session.left - session.tidy_seconds - for_profit)
     if state.best is None:
         session.run(search, session.left)

@@ -10,7 +10,7 @@ class GoalTuning:
     """How a solve shares out its time."""
 
     # batches: in the best mix, from which a plant of lots is also searched without its savings
-    staged_batches: int = 12
+    plain_batches: int = 12
     # share: of the bound, up to which its utilities cost too little to shape the plan
     slight_bill: float = 0.02
     # s: for the first turn of that search and the one with savings, so that links come early

@@ -21,13 +21,13 @@ from batchloom.scheduler.search.search import Search
 from batchloom.scheduler.tuning.goals import GOALS
 
 
-def worth_stages(search: Search) -> bool:
+def worth_plain_search(search: Search) -> bool:
     """Whether the plant is large, and can save on utilities that cost little beside its profit."""
     state, plant, problem = search.state, search.state.plant, search.state.plant.problem
     saves = is_integrated(problem) or bool(problem.heat.tariffs)
     tied = any(each.partner_batch or each.partner_vessel for each in problem.fixed_batches)
     fresh = state.earlier is None and not (tied or plant.free_length)
-    large = state.lots_lead and sum(search.estimate.counts) >= GOALS.staged_batches
+    large = state.lots_lead and sum(search.estimate.counts) >= GOALS.plain_batches
     slight = _utility_bill(plant, search.estimate) <= GOALS.slight_bill * abs(state.bound)
     return saves and fresh and large and slight and not _needs_recovery(plant)
 
@@ -53,28 +53,28 @@ def _utility_bill(plant: CompiledPlant, estimate: Estimate) -> float:
     return bill
 
 
-def search_in_stages(search: Search, session: Session, seconds: float) -> None:
+def search_plain_first(search: Search, session: Session, seconds: float) -> None:
     """Take turns for so long, each longer than the last. The last is with the savings."""
-    stages, until = _Stages(search, session), session.left - seconds
-    plain, turn = stages.plain, GOALS.first_turn
+    side, until = _Plain(search, session), session.left - seconds
+    plain, turn = side.plain, GOALS.first_turn
     # Under a peak limit there may still be no plan without recovery.
     patience = min(turn, seconds / 2) if search.state.plant.utilities.limits else seconds
     session.run(plain, patience, until=lambda: plain.state.best is not None)
     if plain.state.best is None:
-        search.state.current = stages.restored(plain.state.current)
+        search.state.current = side.restored(plain.state.current)
         return
     while (left := session.left - until) > 0 and not (search.done or session.cancelled):
         turn = turn if left > 2 * turn else left
         linking = turn * (1 - GOALS.plain_share)
         session.run(plain, turn - linking)
-        stages.link(session.left - until)
+        side.link(session.left - until)
         if plain.done:
             return
         session.run(search, min(linking, session.left - until))
         turn *= GOALS.turn_growth
 
 
-class _Stages:
+class _Plain:
     """The plain search, whose plans are valid in the whole plant too."""
 
     def __init__(self, search: Search, session: Session) -> None:

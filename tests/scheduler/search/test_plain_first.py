@@ -16,23 +16,23 @@ from batchloom.plant.integration import on_utilities
 from batchloom.plant.verifier import verify_schedule
 from batchloom.scheduler.bounds.totals import estimate
 from batchloom.scheduler.decomposition.checking import Refinement
-from batchloom.scheduler.goals.stages import worth_stages
+from batchloom.scheduler.goals.plain_first import worth_plain_search
 from batchloom.scheduler.search.relinking import Relink
 from batchloom.scheduler.search.search import Search
 from batchloom.scheduler.search.state import State
 from batchloom.scheduler.search.warm import earlier_structure
 
 
-def staged(problem):
+def plain_first(problem):
     compiled = compile_problem(problem)
-    return worth_stages(Search(State(compiled, 0, 0, False), estimate(compiled, 60, True)))
+    return worth_plain_search(Search(State(compiled, 0, 0, False), estimate(compiled, 60, True)))
 
 
-def test_stages_are_for_utilities_that_cost_little():
+def test_a_plain_search_is_for_utilities_that_cost_little():
     resins = load_example("resins")
-    assert staged(resins)
-    assert not staged(on_utilities(resins))
-    assert not staged(replace(resins, heat=replace(resins.heat, steam_price=6)))
+    assert plain_first(resins)
+    assert not plain_first(on_utilities(resins))
+    assert not plain_first(replace(resins, heat=replace(resins.heat, steam_price=6)))
 
 
 def test_greedy_links_heat_the_mash_and_filter_the_water_of_any_brewery_plan():
