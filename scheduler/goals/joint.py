@@ -7,14 +7,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from batchloom.model.algebra import Expr, total
 from batchloom.model.budget import Budget
 from batchloom.model.mathopt import solve_integer
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Structure
-from batchloom.model.tolerances import CLEAR_GAIN, steps_covering, steps_within
+from batchloom.model.tolerances import CLEAR_GAIN, SOLVER_NOISE, steps_covering, steps_within
 from batchloom.nlp.refine import Refiner
 from batchloom.scheduler.decomposition.checking import checked
 from batchloom.scheduler.masters.grid.slots import GridPlan, lay_grid
@@ -74,11 +74,21 @@ class JointCycle:
 
     def _verified(self, draft: Structure) -> Outcome:
         """The draft as it is where that is valid, since other sizes may not fit the ends."""
-        outcome = checked(self.cycle_plant, draft, may_clash=True)
+        outcome = checked(
+            self.cycle_plant, without_empty_links(self.cycle_plant, draft), may_clash=True
+        )
         if outcome.structure:
             return outcome
         refiner = Refiner(self.cycle_plant, Budget(self.seconds))
         return checked(self.cycle_plant, refiner.refine(draft))
+
+
+def without_empty_links(plant: CompiledPlant, draft: Structure) -> Structure:
+    """The continuous stage drops those from the repeats, which would then differ from the cycle."""
+    recipes = [plant.recipes[run.recipe] for run in draft.runs]
+    noise = SOLVER_NOISE * max((s.heat(r.max_size) for r in recipes for s in r.steps), default=0.0)
+    runs = (replace(r, links=tuple(k for k in r.links if k.energy > noise)) for r in draft.runs)
+    return replace(draft, runs=tuple(runs))
 
 
 def _decisions(
