@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from batchloom.plant.files import load_result, save_result
     from batchloom.plant.files import save_problem as save
     from batchloom.plant.findings import BatchloomError, InputError
+    from batchloom.plant.succession.difference import diff
     from batchloom.plant.validation import Findings, check
     from batchloom.plant.verifier import verify
 
@@ -66,6 +67,7 @@ __all__ = [
     "advance",
     "check",
     "compare",
+    "diff",
     "export",
     "gantt",
     "load",
@@ -82,6 +84,7 @@ _HOMES = {
     "compare": "api",
     "solve": "api",
     "advance": "plant.carry",
+    "diff": "plant.succession.difference",
     "export": "plant.export",
     "load": "plant.files",
     "load_result": "plant.files",

@@ -18,14 +18,16 @@ def solve(
     seed: int = 0,
     engine: Literal["auto", "cpsat"] = "auto",
     warm_start: Result | None = None,
+    move_cost: float = 0.0,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Find the best schedule within `time_limit` seconds. Ctrl-C returns the best so far.
 
     The search ends sooner when objective and bound agree within `gap`, a fraction. `threads=0`
     uses the cores available, up to 8. `warm_start` is an earlier result to start from and to stay
-    close to. `on_progress` is called on this thread, about twice a second and for each better
-    schedule. A faulty problem raises InputError; an infeasible one is a result.
+    close to. Its batches keep their ids, and each that is moved or dropped costs `move_cost`.
+    `on_progress` is called on this thread, about twice a second and for each better schedule.
+    A faulty problem raises InputError; an infeasible one is a result.
     """
     from batchloom.scheduler.solve import solve as search
 
@@ -36,6 +38,7 @@ def solve(
         seed=seed,
         engine=engine_named(engine),
         warm_start=warm_start,
+        move_cost=move_cost,
     )
     return search(problem, options, on_progress)
 

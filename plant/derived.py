@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import count
 
 from batchloom.plant.findings import Fault, InputError
+from batchloom.plant.ids import CHANGEOVER, history_after, unused_ids
+from batchloom.plant.order_outcomes import order_outcomes
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import (
     Batch,
@@ -34,16 +35,19 @@ def describe(problem: Problem, schedule: Schedule, campaign: Campaign | None = N
     if campaign and problem.goal.campaign:
         cycle = _replayed(cycle_problem(problem), campaign.cycle, "campaign.cycle")
         campaign = replace(campaign, cycle=_filled(cycle))
-    totals = account(replay)
+    totals, filled = account(replay), _filled(replay)
     return Result(
         objective=objective(replay, totals),
         totals=totals,
-        schedule=_filled(replay),
+        schedule=filled,
         campaign=campaign,
         warnings=tuple(replay.warnings),
         profiles=_profiles(replay),
         start_time=problem.start_time,
         savings=savings_of(replay, totals),
+        orders=order_outcomes(replay),
+        history=history_after(problem.history, filled),
+        time_zone=problem.time_zone,
     )
 
 
@@ -89,13 +93,21 @@ def _step(phase: Phase) -> StepRun:
 
 
 def _changeovers(replay: Replay) -> tuple[ChangeoverRun, ...]:
-    """The placed ones as they are, and the plain ones afresh, in order of start."""
+    """The placed ones as they are, and the plain ones afresh, in order of start.
+
+    A plain one that the schedule lists keeps its id.
+    """
     placed = [change.listed for change in replay.changes]
     taken = {*replay.runs, *(each.id for each in placed)}
     taken.update(wash.batch for wash in replay.schedule.washes)
     taken.update(u.running_changeover.id for u in replay.problem.units if u.running_changeover)
-    names = (name for number in count(1) if (name := f"c{number}") not in taken)
-    plain = [replace(each, id=next(names)) for each in sorted(replay.plain_changeovers, key=_start)]
+    listed = {each.id: each for each in replay.schedule.changeovers if each.id not in taken}
+    known = {(each.unit, each.next_batch): name for name, each in listed.items()}
+    names = unused_ids(CHANGEOVER, replay.problem.history.next_id, {*taken, *listed})
+    plain = [
+        replace(each, id=known.get((each.unit, each.next_batch)) or next(names))
+        for each in sorted(replay.plain_changeovers, key=_start)
+    ]
     return tuple(sorted(placed + plain, key=_start))
 
 

@@ -74,7 +74,9 @@ class Feature(Enum):
     BATCHES = Definition(
         "Batches",
         {
-            "Problem": "name measures units tasks goal start_time time_zone",
+            "Problem": "name measures units tasks goal start_time time_zone history",
+            "History": "next_id elapsed postponed closed_orders",
+            "ClosedOrder": "id material amount due",
             "Measures": "mass energy",
             "Unit": "name",
             "Task": "name modes",
@@ -176,7 +178,7 @@ class Feature(Enum):
         "Fixed batches",
         {
             "Problem": "fixed_batches",
-            "FixedBatch": "id task unit start size partner_batch partner_vessel held wash",
+            "FixedBatch": "id task unit start size partner_batch partner_vessel held wash frozen",
             "RunningWash": "start water outlet",
         },
     )

@@ -14,9 +14,12 @@ from typing import Any, TypeVar
 from google.protobuf.message import Message
 
 from batchloom.plant.findings import Fault, InputError
+from batchloom.plant.problem import History
 
 M = TypeVar("M", bound=Message)
 T = TypeVar("T")
+
+_NO_HISTORY = History()
 
 
 def to_message(value: Any, message: M) -> M:
@@ -24,7 +27,8 @@ def to_message(value: Any, message: M) -> M:
     message.SetInParent()
     for name in field_types(type(value)):
         item = getattr(value, name)
-        if item is None:
+        # A request without a history keeps the bytes by which a job store knows it.
+        if item is None or item == _NO_HISTORY:
             continue
         if isinstance(item, Enum):
             setattr(message, name, item.value)

@@ -7,10 +7,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from batchloom.plant.order_outcomes import order_outcomes
 from batchloom.plant.problem import Order, Problem, Regenerator, order_ids
-from batchloom.plant.result import Batch, Result, Savings, Schedule, StepRun, Totals, WashRun
+from batchloom.plant.result import (
+    Batch,
+    OrderOutcome,
+    Result,
+    Savings,
+    Schedule,
+    StepRun,
+    Totals,
+    WashRun,
+)
 from batchloom.plant.savings import savings_of
 from batchloom.plant.tolerances import TIME
+from batchloom.plant.tracing import Tracing
 from batchloom.plant.verifier.discharges import made_earlier, output_size
 from batchloom.plant.verifier.figures import running_end
 from batchloom.plant.verifier.goals import account
@@ -172,6 +183,16 @@ class Operations:
                 water = running.amount, running.outlet
                 found.append(Regenerating(regenerator, *span, *water, True, effluent))
         return sorted(found, key=lambda run: run.start)
+
+    @cached_property
+    def tracing(self) -> Tracing:
+        """Where each amount of material comes from and goes to."""
+        return Tracing(self.replay)
+
+    @cached_property
+    def outcomes(self) -> tuple[OrderOutcome, ...]:
+        """How the orders fare, afresh, as an older result does not say."""
+        return order_outcomes(self.replay, self.tracing)
 
     @cached_property
     def totals(self) -> Totals:

@@ -33,6 +33,7 @@ class SolveOptions:
     seed: int = 0
     engine: Engine = Engine.AUTO
     warm_start: Result | None = None
+    move_cost: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -402,6 +402,27 @@ class FixedBatch:
     as_of: float = 0.0
     feeds: tuple[str, ...] = ()
     had_partner: bool = False
+    frozen: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClosedOrder:
+    """An order that was shipped or has lapsed."""
+
+    id: str
+    material: str
+    amount: float = 0.0
+    due: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class History:
+    """What is handed on from plan to plan."""
+
+    next_id: int = 0
+    elapsed: float = 0.0
+    postponed: tuple[str, ...] = ()
+    closed_orders: tuple[ClosedOrder, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -424,6 +445,7 @@ class Problem:
     fixed_batches: tuple[FixedBatch, ...] = ()
     calendars: tuple[Calendar, ...] = ()
     no_swaps: bool = False
+    history: History = History()
 
 
 def order_ids(problem: Problem) -> list[str]:

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from enum import Enum
 
+from batchloom.plant.problem import History
+
 
 class Status(Enum):
     """What is known about a problem after a solve."""
@@ -28,6 +30,32 @@ class StopReason(Enum):
     SEARCH_EXHAUSTED = 4
     PROVED_INFEASIBLE = 5
     SOLVER_FAILED = 6
+
+
+class OrderState(Enum):
+    """Whether an order is on time."""
+
+    UNSPECIFIED = 0
+    ON_TIME = 1
+    LATE = 2
+    MISSED = 3
+    AFTER_HORIZON = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class OrderOutcome:
+    """How one order fares, and which batches serve it."""
+
+    order: str
+    state: OrderState = OrderState.UNSPECIFIED
+    material: str = ""
+    amount: float = 0.0
+    due: float | None = None
+    ready: float | None = None
+    shipped: float | None = None
+    hours_late: float = 0.0
+    batches: tuple[str, ...] = ()
+    from_stock: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -246,6 +274,7 @@ class Schedule:
     waste: tuple[Waste, ...] = ()
     changeovers: tuple[ChangeoverRun, ...] = ()
     regenerations: tuple[Regeneration, ...] = ()
+    released: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -334,6 +363,10 @@ class Result:
     solve_seconds: float = 0.0
     start_time: datetime | None = None
     savings: Savings | None = None
+    orders: tuple[OrderOutcome, ...] = ()
+    history: History = field(default_factory=History)
+    move_cost: float = 0.0
+    time_zone: str = ""
 
 
 def relative_gap(objective: float, bound: float) -> float:

@@ -38,6 +38,7 @@ def trusted(problem: Problem, result: Result) -> Result:
         schedule=derived.schedule,
         profiles=derived.profiles,
         savings=derived.savings,
+        orders=derived.orders,
         warnings=tuple(dict.fromkeys((*derived.warnings, *result.warnings))),
     )
 

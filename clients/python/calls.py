@@ -32,6 +32,7 @@ class SolveKeywords(TypedDict, total=False):
     seed: int
     engine: Engine | str
     warm_start: Result | None
+    move_cost: float
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

@@ -149,6 +149,8 @@ TABLES = (
     Table("regenerators", _REGENERATORS),
     Table("removals", _REGENERATORS, "contaminant", {"fraction": "removal"}),
     Table("regenerator_outlets", (*_REGENERATORS, "running"), "contaminant", {"ppm": "outlet"}),
+    Table("closed_orders", ("history", "closed_orders")),
+    Table("postponed", ("history", "postponed"), "batch"),
 )
 
 

@@ -36,6 +36,8 @@ def check_fixed_batches(problem: Problem, log: Log) -> None:
             for field in stated(fixed.batch, _RUNNING_ONLY):
                 log.fault(f"{fixed.path}.{field}", "is only for a batch that started before time 0")
             continue
+        if fixed.batch.frozen:
+            log.fault(f"{fixed.path}.frozen", "is only for a batch that has not started")
         _real_end(fixed, log)
         _held_outputs(fixed, may_wait, log)
         _feeds(fixed, by_id, feeding, log)

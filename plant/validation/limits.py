@@ -7,6 +7,7 @@ MAX_COUNT = {
     "tasks": 2_000,
     "modes": 500,
     "orders": 10_000,
+    "closed_orders": 20_000,
     "receipts": 10_000,
     "fixed_batches": 10_000,
     "resources": 100,
@@ -24,6 +25,7 @@ MAX_MODES = 10_000  # over all tasks, with groups spelled out
 MAX_TASK_PAIRS = 200_000  # over the units whose changeovers name a family or `*`
 MAX_LABELS = 50  # names over all orders; each is a column of a table
 MAX_ENTRIES = 200_000  # in all lists and maps together
+MAX_ID = 10**9  # the number in the id of a batch or changeover
 MAX_NAME_LENGTH = 500
 YEARS = range(1900, 3000)
 MAX_HOURS = 100_000.0

@@ -6,6 +6,7 @@ from batchloom.plant.findings import InputError
 from batchloom.plant.options import SolveOptions
 from batchloom.plant.validation.limits import MAX_THREADS, MAX_TIME_LIMIT
 from batchloom.plant.validation.log import Log
+from batchloom.plant.validation.quantities import AMOUNT
 from batchloom.plant.validation.shape import Types
 
 _SEEDS = range(-(2**31), 2**31)
@@ -26,5 +27,10 @@ def require_valid_options(options: SolveOptions) -> None:
         log.fault("threads", f"must be from 0 (automatic) to {MAX_THREADS}, not {options.threads}")
     if not log.is_unreadable("seed") and int(options.seed) not in _SEEDS:
         log.fault("seed", f"must be from {_SEEDS[0]} to {_SEEDS[-1]}, not {options.seed}")
+    if not log.is_unreadable("move_cost"):
+        if objection := AMOUNT.objection(options.move_cost):
+            log.fault("move_cost", objection)
+        elif options.move_cost and options.warm_start is None:
+            log.fault("move_cost", "needs a warm_start, whose batches it keeps in their places")
     if log.faults:
         raise InputError(log.faults)

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from batchloom.plant import problem as p
+from batchloom.plant.replanning import ActualBatch, Breakdown
 from batchloom.plant.validation.limits import (
     MAX_HOURS,
+    MAX_ID,
     MAX_LOSS_RATE,
     MAX_NUMBER,
     MAX_TEMPERATURE,
@@ -106,6 +108,15 @@ _QUANTITIES: dict[type, dict[str, Quantity]] = {
     },
     p.RunningChangeover: {"start": _INSTANT},
     p.RunningWash: {"start": _INSTANT},
+    p.History: {"next_id": Quantity(0, MAX_ID), "elapsed": Quantity(0.0, 10 * MAX_HOURS, " h")},
+    p.ClosedOrder: {"due": _INSTANT},
+    ActualBatch: {
+        "start": _INSTANT,
+        "end": _INSTANT,
+        "size": _POSITIVE,
+        "output_factor": _FRACTION,
+    },
+    Breakdown: {"start": _INSTANT, "end": _INSTANT},
 }
 
 

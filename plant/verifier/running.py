@@ -75,7 +75,13 @@ def _check_downtime(replay: Replay, unit: Unit, changes: list[Change]) -> None:
 
 
 def _check_fixed_batches(replay: Replay) -> None:
+    released = set(replay.schedule.released)
+    frozen = {fixed.id for fixed in replay.problem.fixed_batches if fixed.frozen}
+    for name in sorted(released - frozen):
+        replay.broken(8, f"released names {name!r}, which is no frozen batch")
     for fixed in replay.problem.fixed_batches:
+        if fixed.frozen and fixed.id in released:
+            continue
         run = replay.runs.get(fixed.id)
         wanted = f"{figure(fixed.size)} of {fixed.task} in {fixed.unit} at {figure(fixed.start)} h"
         if run is None:

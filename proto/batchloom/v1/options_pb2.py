@@ -25,17 +25,17 @@ _sym_db = _symbol_database.Default()
 from batchloom.v1 import result_pb2 as batchloom_dot_v1_dot_result__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1a\x62\x61tchloom/v1/options.proto\x12\x0c\x62\x61tchloom.v1\x1a\x19\x62\x61tchloom/v1/result.proto\"\xbf\x01\n\x0cSolveOptions\x12\x17\n\ntime_limit\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03gap\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x0f\n\x07threads\x18\x03 \x01(\x05\x12\x0c\n\x04seed\x18\x04 \x01(\x05\x12$\n\x06\x65ngine\x18\x05 \x01(\x0e\x32\x14.batchloom.v1.Engine\x12(\n\nwarm_start\x18\x06 \x01(\x0b\x32\x14.batchloom.v1.ResultB\r\n\x0b_time_limitB\x06\n\x04_gap\"\x99\x01\n\x08Progress\x12\x0f\n\x07seconds\x18\x01 \x01(\x01\x12\x16\n\tobjective\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05\x62ound\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\niterations\x18\x04 \x01(\x05\x12$\n\x06result\x18\x05 \x01(\x0b\x32\x14.batchloom.v1.ResultB\x0c\n\n_objectiveB\x08\n\x06_bound*C\n\x06\x45ngine\x12\x16\n\x12\x45NGINE_UNSPECIFIED\x10\x00\x12\x0f\n\x0b\x45NGINE_AUTO\x10\x01\x12\x10\n\x0c\x45NGINE_CPSAT\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1a\x62\x61tchloom/v1/options.proto\x12\x0c\x62\x61tchloom.v1\x1a\x19\x62\x61tchloom/v1/result.proto\"\xd2\x01\n\x0cSolveOptions\x12\x17\n\ntime_limit\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03gap\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x0f\n\x07threads\x18\x03 \x01(\x05\x12\x0c\n\x04seed\x18\x04 \x01(\x05\x12$\n\x06\x65ngine\x18\x05 \x01(\x0e\x32\x14.batchloom.v1.Engine\x12(\n\nwarm_start\x18\x06 \x01(\x0b\x32\x14.batchloom.v1.Result\x12\x11\n\tmove_cost\x18\x07 \x01(\x01\x42\r\n\x0b_time_limitB\x06\n\x04_gap\"\x99\x01\n\x08Progress\x12\x0f\n\x07seconds\x18\x01 \x01(\x01\x12\x16\n\tobjective\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05\x62ound\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\niterations\x18\x04 \x01(\x05\x12$\n\x06result\x18\x05 \x01(\x0b\x32\x14.batchloom.v1.ResultB\x0c\n\n_objectiveB\x08\n\x06_bound*C\n\x06\x45ngine\x12\x16\n\x12\x45NGINE_UNSPECIFIED\x10\x00\x12\x0f\n\x0b\x45NGINE_AUTO\x10\x01\x12\x10\n\x0c\x45NGINE_CPSAT\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'batchloom.v1.options_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_ENGINE']._serialized_start=421
-  _globals['_ENGINE']._serialized_end=488
+  _globals['_ENGINE']._serialized_start=440
+  _globals['_ENGINE']._serialized_end=507
   _globals['_SOLVEOPTIONS']._serialized_start=72
-  _globals['_SOLVEOPTIONS']._serialized_end=263
-  _globals['_PROGRESS']._serialized_start=266
-  _globals['_PROGRESS']._serialized_end=419
+  _globals['_SOLVEOPTIONS']._serialized_end=282
+  _globals['_PROGRESS']._serialized_start=285
+  _globals['_PROGRESS']._serialized_end=438
 # @@protoc_insertion_point(module_scope)

@@ -54,6 +54,7 @@ class SolveOptions(_message.Message):
     SEED_FIELD_NUMBER: _builtins.int
     ENGINE_FIELD_NUMBER: _builtins.int
     WARM_START_FIELD_NUMBER: _builtins.int
+    MOVE_COST_FIELD_NUMBER: _builtins.int
     time_limit: _builtins.float
     """The longest the solve may take (s). Absent: 60."""
     gap: _builtins.float
@@ -64,9 +65,13 @@ class SolveOptions(_message.Message):
     """Seeds the search's random choices."""
     engine: Global___Engine.ValueType
     """Which solvers may choose structures."""
+    move_cost: _builtins.float
+    """What it costs to move or drop a batch of `warm_start` that is not fixed (money)."""
     @_builtins.property
     def warm_start(self) -> _result_pb2.Result:
-        """An earlier result to start from and, among equally good plans, to stay close to."""
+        """An earlier result to start from and, among equally good plans, to stay close to. Its batches
+        keep their ids.
+        """
 
     def __init__(
         self,
@@ -77,10 +82,11 @@ class SolveOptions(_message.Message):
         seed: _builtins.int = ...,
         engine: Global___Engine.ValueType = ...,
         warm_start: _result_pb2.Result | None = ...,
+        move_cost: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_time_limit", b"_time_limit", "gap", b"gap", "time_limit", b"time_limit", "warm_start", b"warm_start"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_time_limit", b"_time_limit", "engine", b"engine", "gap", b"gap", "seed", b"seed", "threads", b"threads", "time_limit", b"time_limit", "warm_start", b"warm_start"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_time_limit", b"_time_limit", "engine", b"engine", "gap", b"gap", "move_cost", b"move_cost", "seed", b"seed", "threads", b"threads", "time_limit", b"time_limit", "warm_start", b"warm_start"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
     _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015

@@ -45,6 +45,7 @@ class Problem(_message.Message):
     FIXED_BATCHES_FIELD_NUMBER: _builtins.int
     CALENDARS_FIELD_NUMBER: _builtins.int
     NO_SWAPS_FIELD_NUMBER: _builtins.int
+    HISTORY_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A title for reports."""
     time_zone: _builtins.str
@@ -103,6 +104,10 @@ class Problem(_message.Message):
     def calendars(self) -> _containers.RepeatedCompositeFieldContainer[Global___Calendar]:
         """Working times, for units and for the levels of resources."""
 
+    @_builtins.property
+    def history(self) -> Global___History:
+        """What `advance` hands on from the plans before this one."""
+
     def __init__(
         self,
         *,
@@ -122,14 +127,87 @@ class Problem(_message.Message):
         fixed_batches: _abc.Iterable[Global___FixedBatch] | None = ...,
         calendars: _abc.Iterable[Global___Calendar] | None = ...,
         no_swaps: _builtins.bool = ...,
+        history: Global___History | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["goal", b"goal", "heat", b"heat", "measures", b"measures", "start_time", b"start_time", "water", b"water"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["goal", b"goal", "heat", b"heat", "history", b"history", "measures", b"measures", "start_time", b"start_time", "water", b"water"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["calendars", b"calendars", "fixed_batches", b"fixed_batches", "goal", b"goal", "heat", b"heat", "materials", b"materials", "measures", b"measures", "name", b"name", "no_swaps", b"no_swaps", "orders", b"orders", "receipts", b"receipts", "resources", b"resources", "start_time", b"start_time", "tasks", b"tasks", "time_zone", b"time_zone", "units", b"units", "water", b"water"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["calendars", b"calendars", "fixed_batches", b"fixed_batches", "goal", b"goal", "heat", b"heat", "history", b"history", "materials", b"materials", "measures", b"measures", "name", b"name", "no_swaps", b"no_swaps", "orders", b"orders", "receipts", b"receipts", "resources", b"resources", "start_time", b"start_time", "tasks", b"tasks", "time_zone", b"time_zone", "units", b"units", "water", b"water"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Problem: _TypeAlias = Problem  # noqa: Y015
+
+@_typing.final
+class History(_message.Message):
+    """What is handed on from plan to plan."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NEXT_ID_FIELD_NUMBER: _builtins.int
+    ELAPSED_FIELD_NUMBER: _builtins.int
+    POSTPONED_FIELD_NUMBER: _builtins.int
+    CLOSED_ORDERS_FIELD_NUMBER: _builtins.int
+    next_id: _builtins.int
+    """The first number that no batch or changeover has had in its id (count). 0: 1."""
+    elapsed: _builtins.float
+    """The time since time 0 of the first plan (h). It lines plans up that have no `start_time`."""
+    @_builtins.property
+    def postponed(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The ids of batches that were to start before time 0, and did not. A new plan may keep them."""
+
+    @_builtins.property
+    def closed_orders(self) -> _containers.RepeatedCompositeFieldContainer[Global___ClosedOrder]:
+        """The orders that were shipped or have lapsed. A new order book does not bring them back."""
+
+    def __init__(
+        self,
+        *,
+        next_id: _builtins.int = ...,
+        elapsed: _builtins.float = ...,
+        postponed: _abc.Iterable[_builtins.str] | None = ...,
+        closed_orders: _abc.Iterable[Global___ClosedOrder] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["closed_orders", b"closed_orders", "elapsed", b"elapsed", "next_id", b"next_id", "postponed", b"postponed"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___History: _TypeAlias = History  # noqa: Y015
+
+@_typing.final
+class ClosedOrder(_message.Message):
+    """An order that is over."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    MATERIAL_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    DUE_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """Its id, or the position by which shipments named it."""
+    material: _builtins.str
+    """The material's name."""
+    amount: _builtins.float
+    """How much (mass)."""
+    due: _builtins.float
+    """When it was due (h)."""
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        material: _builtins.str = ...,
+        amount: _builtins.float = ...,
+        due: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amount", b"amount", "due", b"due", "id", b"id", "material", b"material"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ClosedOrder: _TypeAlias = ClosedOrder  # noqa: Y015
 
 @_typing.final
 class Measures(_message.Message):
@@ -1839,6 +1917,7 @@ class FixedBatch(_message.Message):
     AS_OF_FIELD_NUMBER: _builtins.int
     FEEDS_FIELD_NUMBER: _builtins.int
     HAD_PARTNER_FIELD_NUMBER: _builtins.int
+    FROZEN_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Its id in the schedule; unique."""
     task: _builtins.str
@@ -1865,6 +1944,8 @@ class FixedBatch(_message.Message):
     """
     had_partner: _builtins.bool
     """With `heat.overlapping`: it, or its step under way, has had its heat partner and gets no other."""
+    frozen: _builtins.bool
+    """It is fixed only as long as that is possible, and is otherwise released with a warning."""
     @_builtins.property
     def held(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """Outputs that were ready by time 0 and still wait in the unit: material to amount (mass)."""
@@ -1894,10 +1975,11 @@ class FixedBatch(_message.Message):
         as_of: _builtins.float = ...,
         feeds: _abc.Iterable[_builtins.str] | None = ...,
         had_partner: _builtins.bool = ...,
+        frozen: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_output_factor", b"_output_factor", "end", b"end", "output_factor", b"output_factor", "wash", b"wash"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_output_factor", b"_output_factor", "as_of", b"as_of", "end", b"end", "feeds", b"feeds", "had_partner", b"had_partner", "held", b"held", "id", b"id", "output_factor", b"output_factor", "partner_batch", b"partner_batch", "partner_vessel", b"partner_vessel", "size", b"size", "start", b"start", "task", b"task", "unit", b"unit", "wash", b"wash"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_output_factor", b"_output_factor", "as_of", b"as_of", "end", b"end", "feeds", b"feeds", "frozen", b"frozen", "had_partner", b"had_partner", "held", b"held", "id", b"id", "output_factor", b"output_factor", "partner_batch", b"partner_batch", "partner_vessel", b"partner_vessel", "size", b"size", "start", b"start", "task", b"task", "unit", b"unit", "wash", b"wash"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__end: _TypeAlias = _typing.Literal["end"]  # noqa: Y015
     _WhichOneofArgType__end: _TypeAlias = _typing.Literal["_end", b"_end"]  # noqa: Y015

@@ -7,6 +7,7 @@ Measures are those of the problem. Fields marked "derived" follow from the decis
 verifier does not need them.
 """
 
+from batchloom.v1 import problem_pb2 as _problem_pb2
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -23,6 +24,38 @@ else:
     from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+class _OrderState:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _OrderStateEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_OrderState.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    ORDER_STATE_UNSPECIFIED: _OrderState.ValueType  # 0
+    """Never sent."""
+    ORDER_STATE_ON_TIME: _OrderState.ValueType  # 1
+    """It is shipped when it is due or, without a due date, the final stock covers it."""
+    ORDER_STATE_LATE: _OrderState.ValueType  # 2
+    """It is shipped after it is due."""
+    ORDER_STATE_MISSED: _OrderState.ValueType  # 3
+    """It is left out, at its `missed_cost`."""
+    ORDER_STATE_AFTER_HORIZON: _OrderState.ValueType  # 4
+    """It is due after the horizon, and so outside the plan."""
+
+class OrderState(_OrderState, metaclass=_OrderStateEnumTypeWrapper):
+    """Whether an order is on time."""
+
+ORDER_STATE_UNSPECIFIED: OrderState.ValueType  # 0
+"""Never sent."""
+ORDER_STATE_ON_TIME: OrderState.ValueType  # 1
+"""It is shipped when it is due or, without a due date, the final stock covers it."""
+ORDER_STATE_LATE: OrderState.ValueType  # 2
+"""It is shipped after it is due."""
+ORDER_STATE_MISSED: OrderState.ValueType  # 3
+"""It is left out, at its `missed_cost`."""
+ORDER_STATE_AFTER_HORIZON: OrderState.ValueType  # 4
+"""It is due after the horizon, and so outside the plan."""
+Global___OrderState: _TypeAlias = OrderState  # noqa: Y015
 
 class _Status:
     ValueType = _typing.NewType("ValueType", _builtins.int)
@@ -117,6 +150,10 @@ class Result(_message.Message):
     SOLVE_SECONDS_FIELD_NUMBER: _builtins.int
     START_TIME_FIELD_NUMBER: _builtins.int
     SAVINGS_FIELD_NUMBER: _builtins.int
+    ORDERS_FIELD_NUMBER: _builtins.int
+    HISTORY_FIELD_NUMBER: _builtins.int
+    MOVE_COST_FIELD_NUMBER: _builtins.int
+    TIME_ZONE_FIELD_NUMBER: _builtins.int
     status: Global___Status.ValueType
     """What is known about the problem."""
     objective: _builtins.float
@@ -127,6 +164,12 @@ class Result(_message.Message):
     """Why the search ended."""
     solve_seconds: _builtins.float
     """How long the solve took (s)."""
+    move_cost: _builtins.float
+    """`SolveOptions.move_cost` for each batch of the warm start that is moved or dropped (money).
+    It is no part of `objective`, `bound` or `totals`.
+    """
+    time_zone: _builtins.str
+    """The problem's `time_zone`, in which dates are shown."""
     @_builtins.property
     def totals(self) -> Global___Totals:
         """The schedule's account. Absent without a schedule."""
@@ -167,6 +210,14 @@ class Result(_message.Message):
     def savings(self) -> Global___Savings:
         """What heat and water integration saved, and why not more (derived)."""
 
+    @_builtins.property
+    def orders(self) -> _containers.RepeatedCompositeFieldContainer[Global___OrderOutcome]:
+        """How each order fares, in the problem's order (derived)."""
+
+    @_builtins.property
+    def history(self) -> _problem_pb2.History:
+        """The problem's `history`, with `next_id` beyond this schedule's ids and no `closed_orders`."""
+
     def __init__(
         self,
         *,
@@ -185,10 +236,14 @@ class Result(_message.Message):
         solve_seconds: _builtins.float = ...,
         start_time: _timestamp_pb2.Timestamp | None = ...,
         savings: Global___Savings | None = ...,
+        orders: _abc.Iterable[Global___OrderOutcome] | None = ...,
+        history: _problem_pb2.History | None = ...,
+        move_cost: _builtins.float = ...,
+        time_zone: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_objective", b"_objective", "bound", b"bound", "campaign", b"campaign", "explanation", b"explanation", "objective", b"objective", "profiles", b"profiles", "savings", b"savings", "schedule", b"schedule", "start_time", b"start_time", "totals", b"totals"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_objective", b"_objective", "bound", b"bound", "campaign", b"campaign", "explanation", b"explanation", "history", b"history", "objective", b"objective", "profiles", b"profiles", "savings", b"savings", "schedule", b"schedule", "start_time", b"start_time", "totals", b"totals"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_objective", b"_objective", "bound", b"bound", "campaign", b"campaign", "cycle_options", b"cycle_options", "explanation", b"explanation", "iterations", b"iterations", "objective", b"objective", "profiles", b"profiles", "savings", b"savings", "schedule", b"schedule", "solve_seconds", b"solve_seconds", "start_time", b"start_time", "status", b"status", "stop_reason", b"stop_reason", "totals", b"totals", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_objective", b"_objective", "bound", b"bound", "campaign", b"campaign", "cycle_options", b"cycle_options", "explanation", b"explanation", "history", b"history", "iterations", b"iterations", "move_cost", b"move_cost", "objective", b"objective", "orders", b"orders", "profiles", b"profiles", "savings", b"savings", "schedule", b"schedule", "solve_seconds", b"solve_seconds", "start_time", b"start_time", "status", b"status", "stop_reason", b"stop_reason", "time_zone", b"time_zone", "totals", b"totals", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
     _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015
@@ -200,6 +255,77 @@ class Result(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__objective) -> _WhichOneofReturnType__objective | None: ...
 
 Global___Result: _TypeAlias = Result  # noqa: Y015
+
+@_typing.final
+class OrderOutcome(_message.Message):
+    """How one order fares. Stock is taken to leave oldest first."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ORDER_FIELD_NUMBER: _builtins.int
+    STATE_FIELD_NUMBER: _builtins.int
+    MATERIAL_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    DUE_FIELD_NUMBER: _builtins.int
+    READY_FIELD_NUMBER: _builtins.int
+    SHIPPED_FIELD_NUMBER: _builtins.int
+    HOURS_LATE_FIELD_NUMBER: _builtins.int
+    BATCHES_FIELD_NUMBER: _builtins.int
+    FROM_STOCK_FIELD_NUMBER: _builtins.int
+    order: _builtins.str
+    """The order, named as in shipments."""
+    state: Global___OrderState.ValueType
+    """Whether it is on time."""
+    material: _builtins.str
+    """The material's name."""
+    amount: _builtins.float
+    """How much is ordered (mass)."""
+    due: _builtins.float
+    """When it is due (h). Absent: the final stock is to cover it."""
+    ready: _builtins.float
+    """When the last of it is made or received (h). Absent where it is not met."""
+    shipped: _builtins.float
+    """When it leaves stock (h). Absent where it has no shipment."""
+    hours_late: _builtins.float
+    """How long after `due` that is (h)."""
+    from_stock: _builtins.float
+    """The part of it that comes from initial stock or receipts (mass)."""
+    @_builtins.property
+    def batches(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The ids of the batches that serve it, at every stage, in order of start."""
+
+    def __init__(
+        self,
+        *,
+        order: _builtins.str = ...,
+        state: Global___OrderState.ValueType = ...,
+        material: _builtins.str = ...,
+        amount: _builtins.float = ...,
+        due: _builtins.float | None = ...,
+        ready: _builtins.float | None = ...,
+        shipped: _builtins.float | None = ...,
+        hours_late: _builtins.float = ...,
+        batches: _abc.Iterable[_builtins.str] | None = ...,
+        from_stock: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_due", b"_due", "_ready", b"_ready", "_shipped", b"_shipped", "due", b"due", "ready", b"ready", "shipped", b"shipped"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_due", b"_due", "_ready", b"_ready", "_shipped", b"_shipped", "amount", b"amount", "batches", b"batches", "due", b"due", "from_stock", b"from_stock", "hours_late", b"hours_late", "material", b"material", "order", b"order", "ready", b"ready", "shipped", b"shipped", "state", b"state"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__due: _TypeAlias = _typing.Literal["due"]  # noqa: Y015
+    _WhichOneofArgType__due: _TypeAlias = _typing.Literal["_due", b"_due"]  # noqa: Y015
+    _WhichOneofReturnType__ready: _TypeAlias = _typing.Literal["ready"]  # noqa: Y015
+    _WhichOneofArgType__ready: _TypeAlias = _typing.Literal["_ready", b"_ready"]  # noqa: Y015
+    _WhichOneofReturnType__shipped: _TypeAlias = _typing.Literal["shipped"]  # noqa: Y015
+    _WhichOneofArgType__shipped: _TypeAlias = _typing.Literal["_shipped", b"_shipped"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__due) -> _WhichOneofReturnType__due | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__ready) -> _WhichOneofReturnType__ready | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__shipped) -> _WhichOneofReturnType__shipped | None: ...
+
+Global___OrderOutcome: _TypeAlias = OrderOutcome  # noqa: Y015
 
 @_typing.final
 class Totals(_message.Message):
@@ -450,6 +576,7 @@ class Schedule(_message.Message):
     WASTE_FIELD_NUMBER: _builtins.int
     CHANGEOVERS_FIELD_NUMBER: _builtins.int
     REGENERATIONS_FIELD_NUMBER: _builtins.int
+    RELEASED_FIELD_NUMBER: _builtins.int
     length: _builtins.float
     """The horizon, the makespan or the cycle length (h)."""
     @_builtins.property
@@ -500,6 +627,10 @@ class Schedule(_message.Message):
     def regenerations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Regeneration]:
         """The runs of regenerators."""
 
+    @_builtins.property
+    def released(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The ids of the `frozen` batches that are not kept as they are fixed."""
+
     def __init__(
         self,
         *,
@@ -516,10 +647,11 @@ class Schedule(_message.Message):
         waste: _abc.Iterable[Global___Waste] | None = ...,
         changeovers: _abc.Iterable[Global___ChangeoverRun] | None = ...,
         regenerations: _abc.Iterable[Global___Regeneration] | None = ...,
+        released: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["batches", b"batches", "changeovers", b"changeovers", "heat_matches", b"heat_matches", "length", b"length", "missed_orders", b"missed_orders", "regenerations", b"regenerations", "shipments", b"shipments", "start_stock", b"start_stock", "tanks", b"tanks", "vessels", b"vessels", "washes", b"washes", "waste", b"waste", "water_transfers", b"water_transfers"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["batches", b"batches", "changeovers", b"changeovers", "heat_matches", b"heat_matches", "length", b"length", "missed_orders", b"missed_orders", "regenerations", b"regenerations", "released", b"released", "shipments", b"shipments", "start_stock", b"start_stock", "tanks", b"tanks", "vessels", b"vessels", "washes", b"washes", "waste", b"waste", "water_transfers", b"water_transfers"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

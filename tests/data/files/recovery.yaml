@@ -65,3 +65,9 @@ fixed_batches:
 - {id: b1, task: Brew, unit: Kettle, start: -1, size: 4, partner_batch: b2}
 - {id: b2, task: Chill, unit: Chiller, start: -0.5, size: 3}
 - {id: b3, task: Ferment, unit: Vat, start: -2, size: 2, had_partner: true}
+- {id: b5, task: Brew, unit: Kettle, start: 9, size: 4, frozen: true}
+history:
+  next_id: 8
+  elapsed: 24
+  postponed: [b4, b7]
+  closed_orders: [{id: SO-1, material: Beer, amount: 2, due: -3}]

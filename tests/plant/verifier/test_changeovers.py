@@ -69,9 +69,11 @@ def test_plain_changeovers_are_derived_under_free_ids():
         ChangeoverRun(id="c2", unit="A", next_batch="a", start=-0.5, end=0.5),
         ChangeoverRun(id="c3", unit="A", next_batch="c1", start=4.5, end=6.5),
     )
-    stale = changed(result.schedule, "changeovers", 1, id="old", start=0)
+    stale = changed(result.schedule, "changeovers", 1, start=0)
     assert accepted(problem, stale).totals == result.totals
     assert describe(problem, stale) == result
+    named = changed(result.schedule, "changeovers", 1, id="c9")
+    assert describe(problem, named).schedule == named
     # One that was over by time 0 is not part of the schedule.
     rested = changed(problem, "units", idle_since=-1)
     assert [each.next_batch for each in describe(rested, schedule).schedule.changeovers] == ["c1"]

@@ -1,0 +1,1 @@
+"""One plan after another: which batches are the same, and what has changed."""
