@@ -46,8 +46,8 @@ def compare(
     earlier: Result | None = None
     for name, plant in plants.items():
         share = (deadline - time.monotonic()) / (len(plants) - len(results))
-        step = replace(options, time_limit=max(share, SHORTEST_SOLVE), warm_start=earlier)
-        result = solve(plant, step, on_progress and partial(on_progress, name), stop)
+        step = replace(options, time_limit=max(share, SHORTEST_SOLVE))
+        result = solve(plant, step, on_progress and partial(on_progress, name), stop, earlier)
         results = {n: caught_up(plants[n], own, result) for n, own in results.items()}
         results[name] = result
         if result.schedule is not None:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from batchloom.model.algebra import ONE, Expr, total
+from batchloom.model.anchors import Anchors
 from batchloom.model.cleaning import Cleaning, CompiledChangeover, compile_changeover
 from batchloom.model.recipes import Recipe, make_recipe, with_resource_costs
 from batchloom.model.regenerators import compile_regenerators
@@ -49,6 +50,7 @@ class CompiledPlant:
         self.stated = stated or problem
         self.problem = problem = spelled_out(problem)
         self.loose = False
+        self.anchors = Anchors()
         self.closed = closed
         self.self_closing = self_closing
         self.pace = pace or {}
@@ -157,7 +159,15 @@ class CompiledPlant:
     def features(self) -> frozenset[Feature]:
         """What the problem uses. The ends of a campaign hold its repeats."""
         repeats = self.closed is not None and has_timed_links(self.problem)
-        return features_of(self.problem) | ({Feature.REPEATED_LINKS} if repeats else set())
+        others = {Feature.REPEATED_LINKS: repeats, Feature.MOVE_COST: bool(self.anchors)}
+        return features_of(self.problem) | {feature for feature, used in others.items() if used}
+
+    def anchored(self, anchors: Anchors) -> CompiledPlant:
+        """The same plant, where it costs something to move batches."""
+        other = copy.copy(self)
+        vars(other).pop("features", None)
+        other.anchors = anchors
+        return other
 
     def suits(self, method: Method) -> bool:
         """Whether the rule table lets a method be used on this plant."""

@@ -10,6 +10,7 @@ from batchloom.model.plant import CompiledPlant
 from batchloom.model.states import heat_stored_by, on_vessel
 from batchloom.model.structure import Change, Delivery, Link, Run, Structure, VesselState, lap_of
 from batchloom.model.tolerances import ROUNDING, SAME_TIME, SOLVER_NOISE
+from batchloom.nlp.anchors import add_anchors
 from batchloom.nlp.heat import add_heat
 from batchloom.nlp.outflows import add_outflows
 from batchloom.nlp.program import BatchVariables, Freedom, Program
@@ -33,6 +34,7 @@ class Formulation(Program):
         self.stocks = Stocks(self)
         self.energies, self.vessels = add_heat(self)
         self.water = add_water(self)
+        self.slips = add_anchors(self)
         self.profit = total(self.earnings)
         self.shortfall = total(self.shortfalls)
 
@@ -56,7 +58,7 @@ class Formulation(Program):
             shipments={place: time.at(values) for place, time in self.stocks.shipments.items()},
             missed=self.structure.missed,
             wasted=self._amounts(self.stocks.wasted, values),
-            profit=self.profit.at(values),
+            profit=self.profit.at(values) - self.plant.anchors.cost(runs),
             shortfall=max(0.0, self.shortfall.at(values)),
         )
         return self.water.read(self, values, structure)

@@ -128,6 +128,13 @@ class Program(Bilinear):
         """A variable point in time."""
         return self.near(guess, -self.latest if self.plant.cyclic else 0.0, self.latest, 1.0)
 
+    def distance(self, difference: Expr) -> Expr:
+        """A variable that is at least as far from 0 as a difference, in hours or shares."""
+        distance = self.near(abs(self.guess(difference)), 0.0, INF, 1.0)
+        self.at_least(distance, difference)
+        self.at_least(distance, -difference)
+        return distance
+
     def factor(self, value: float, upper: float) -> Expr:
         """A concentration or a share: a variable in the exact program, and otherwise held."""
         if self.freedom.exact:

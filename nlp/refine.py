@@ -110,6 +110,7 @@ class Refiner:
         program.objective = (
             program.shortfall * -CONTINUOUS.shortfall_weight
             - sizes
+            - program.slips
             - total(program.waste_shares)
             - times * (CONTINUOUS.delay_weight / (draft.length or 1.0))
         )
@@ -163,7 +164,7 @@ class Refiner:
         self, program: Formulation, solve: Callable[[], list[float] | None]
     ) -> list[float] | None:
         """Pursue the goal; a ratio by Dinkelbach's method, a makespan and then its profit."""
-        structure, nudge = program.structure, self._nudge(program)
+        structure, nudge = program.structure, self._nudge(program) - program.slips
         if self.plant.makespan:
             program.objective = -program.length
             values = solve()

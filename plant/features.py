@@ -218,6 +218,7 @@ class Feature(Enum):
         },
     )
     FACTS = Definition("What really happened", {"FixedBatch": "end output_factor as_of"})
+    MOVE_COST = Definition("A cost on batches that move", {}, lambda problem: False)  # an option
     PARTIAL_EXCHANGE = Definition("Part of a temperature range", {"Vessel": "partial_exchange"})
     OVERLAPPING = Definition(
         "Matches that only overlap", {"Heat": "overlapping", "FixedBatch": "had_partner"}

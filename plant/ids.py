@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import count
 
@@ -20,12 +20,16 @@ def unused_ids(letter: str, first: int, taken: Container[str]) -> Iterator[str]:
     return (name for number in count(max(first, 1)) if (name := f"{letter}{number}") not in taken)
 
 
+def next_id_after(names: Iterable[str]) -> int:
+    """The first number beyond those in some ids."""
+    numbers = (int(match[1]) for name in names if (match := _NUMBERED.fullmatch(name)))
+    return 1 + max(numbers, default=0)
+
+
 def history_after(history: History, schedule: Schedule) -> History:
     """A problem's history as its result has it."""
     names = [each.id for each in schedule.batches] + [each.id for each in schedule.changeovers]
-    numbers = (int(match[1]) for name in names if (match := _NUMBERED.fullmatch(name)))
-    next_id = max(history.next_id, 1 + max(numbers, default=0))
-    return replace(history, next_id=next_id, closed_orders=())
+    return replace(history, next_id=max(history.next_id, next_id_after(names)), closed_orders=())
 
 
 def renamed(schedule: Schedule, names: Mapping[str, str]) -> Schedule:

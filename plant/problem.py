@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from batchloom.plant.tolerances import TIME
@@ -457,6 +457,12 @@ def is_after_horizon(problem: Problem, order: Order) -> bool:
     """Whether an order is due so late that it is outside the plan."""
     goal = problem.goal.max_profit or problem.goal.campaign
     return goal is not None and order.due is not None and order.due > goal.horizon + TIME
+
+
+def released(problem: Problem, ids: Container[str] | None = None) -> Problem:
+    """The problem without those frozen batches, or without any."""
+    kept = (b for b in problem.fixed_batches if not (b.frozen and (ids is None or b.id in ids)))
+    return replace(problem, fixed_batches=tuple(kept))
 
 
 def is_fact(batch: FixedBatch) -> bool:

@@ -126,6 +126,8 @@ RULE_TABLE: dict[Feature, Treatment] = {
     Feature.MIN_WATER: _STATED,
     Feature.PLACED_CHANGEOVERS: _LOTS_ONLY,
     Feature.FACTS: _LOTS_ONLY,
+    # Bounds are on the profit, which the cost is no part of.
+    Feature.MOVE_COST: Treatment(_LOTS, _GRID | _POINTS | _DISPATCH, _FULL_MODELS | _SUMS),
     Feature.PARTIAL_EXCHANGE: _ESTIMATED,
     Feature.OVERLAPPING: _ESTIMATED,
     Feature.OWN_PRICES: _STATED,

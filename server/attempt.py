@@ -16,9 +16,10 @@ ProgressSink = Callable[[bytes], object]
 
 @dataclass(frozen=True, kw_only=True)
 class Attempt:
-    """A serialized SolveRequest, and the limits under which it runs."""
+    """A serialized SolveRequest, the Result of an earlier attempt, and the limits of this one."""
 
     request: bytes
+    resume: bytes = b""
     time_limit: float
     max_memory_bytes: int
 

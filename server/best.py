@@ -15,7 +15,7 @@ class Best:
     """Follows one attempt, and never gives up what an earlier attempt has found."""
 
     def __init__(self, problem: Problem, earlier: Result | None = None) -> None:
-        self._sense = -1.0 if problem.goal.HasField("min_makespan") else 1.0
+        self._goal = problem.goal
         self._earlier = earlier
         self.result = earlier
         self.progress = Progress()
@@ -47,8 +47,15 @@ class Best:
         """By what share a result beats that of the earlier attempts."""
         if self._earlier is None:
             return 1.0
-        gain = self._sense * (result.objective - self._earlier.objective)
+        gain = self._score(result) - self._score(self._earlier)
         return gain / max(1.0, abs(self._earlier.objective))
+
+    def _score(self, result: Result) -> float:
+        """The objective as the search sees it: more is better, and moves count against it."""
+        if self._goal.HasField("min_makespan"):
+            return -result.objective
+        hours = result.schedule.length if self._goal.HasField("max_profit_rate") else 1.0
+        return result.objective - result.move_cost / (hours or 1.0)
 
 
 def best_so_far(best: Result | None, progress: Progress, reason: StopReason.ValueType) -> Result:

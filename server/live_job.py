@@ -94,9 +94,8 @@ class LiveJob:
     async def _run(self) -> tuple[AttemptEnd, Result]:
         request = await asyncio.to_thread(self._store.request, self.job.id)
         assert request is not None  # only finished jobs are deleted
-        if self.result is not None:
-            request.options.warm_start.CopyFrom(self.result)
-        latest = await self._begin(warm=request.options.HasField("warm_start"))
+        warm = self.result is not None or request.options.HasField("warm_start")
+        latest = await self._begin(warm=warm)
         best = Best(request.problem, self.result)
         loop = asyncio.get_running_loop()
 
@@ -110,7 +109,7 @@ class LiveJob:
                 self._try_to_store(latest, best.result)
             loop.call_soon_threadsafe(self._publish, latest, best.result)
 
-        ending = await self._workers.run(self._turn, request, report)
+        ending = await self._workers.run(self._turn, request, report, self.result)
         reason = result_pb2.STOP_REASON_TIME_LIMIT
         if self._turn.stop.is_set():
             reason = result_pb2.STOP_REASON_CANCELLED

@@ -15,6 +15,7 @@ from batchloom.plant.findings import InputError
 from batchloom.plant.messages import from_message, to_message
 from batchloom.plant.options import Progress, SolveOptions
 from batchloom.plant.problem import Problem
+from batchloom.plant.result import Result
 from batchloom.server.attempt import Attempt, AttemptEnd
 from batchloom.server.process_tree import lead_process_tree
 from batchloom.v1 import options_pb2, result_pb2, service_pb2
@@ -56,7 +57,8 @@ def _solve(attempt: Attempt, threads: int, pipe: Connection, stop: threading.Eve
     options = dataclasses.replace(
         options, time_limit=attempt.time_limit, threads=options.threads or threads
     )
-    result = solve(from_message(request.problem, Problem), options, report, stop)
+    resume = from_message(result_pb2.Result.FromString(attempt.resume), Result)
+    result = solve(from_message(request.problem, Problem), options, report, stop, resume)
     message = to_message(result, result_pb2.Result())
     return AttemptEnd(result=message.SerializeToString(), warnings=result.warnings)
 

@@ -17,6 +17,7 @@ from batchloom.server.logs import log
 from batchloom.server.refusals import exhausted, stopping
 from batchloom.server.settings import MIB, Settings
 from batchloom.v1 import service_pb2
+from batchloom.v1.result_pb2 import Result
 
 _MAX_THREADS = 10_000  # the runner's capacity is the real limit
 
@@ -89,11 +90,15 @@ class Workers:
             turn.granted.set_result(True)
 
     def run(
-        self, turn: Turn, request: service_pb2.SolveRequest, report: ProgressSink
+        self,
+        turn: Turn,
+        request: service_pb2.SolveRequest,
+        report: ProgressSink,
+        resume: Result | None = None,
     ) -> asyncio.Future[AttemptEnd]:
         """Solve on the turn's worker. `report` is called on another thread."""
         loop = asyncio.get_running_loop()
-        return loop.run_in_executor(self._threads, self._run, request, report, turn.stop)
+        return loop.run_in_executor(self._threads, self._run, request, resume, report, turn.stop)
 
     def close_queue(self) -> None:
         """Start no more solves."""
@@ -114,10 +119,15 @@ class Workers:
         return len(self._urgent) + len(self._ordinary)
 
     def _run(
-        self, request: service_pb2.SolveRequest, report: ProgressSink, stop: threading.Event
+        self,
+        request: service_pb2.SolveRequest,
+        resume: Result | None,
+        report: ProgressSink,
+        stop: threading.Event,
     ) -> AttemptEnd:
         attempt = Attempt(
             request=request.SerializeToString(),
+            resume=b"" if resume is None else resume.SerializeToString(),
             time_limit=request.options.time_limit,
             max_memory_bytes=self._settings.max_memory_mib * MIB,
         )

@@ -50,7 +50,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--warm-start",
         type=Path,
         metavar="RESULT.json",
-        help="start from an earlier result, and stay close to it",
+        help="start from an earlier result, stay close to it, and keep its batches' ids",
+    )
+    parser.add_argument(
+        "--move-cost",
+        type=float,
+        default=0.0,
+        metavar="MONEY",
+        help="what it costs to move or drop a batch of the warm start (default: 0)",
     )
     add_solve_options(parser)
     add_connection_options(parser)

@@ -63,6 +63,7 @@ def solve_options(args: argparse.Namespace) -> SolveOptions:
         threads=args.threads,
         seed=args.seed,
         engine=Engine[args.engine.upper()],
+        move_cost=getattr(args, "move_cost", 0.0),
         warm_start=None if warm_start is None else load_result(warm_start),
     )
     require_valid_options(options)

@@ -14,8 +14,9 @@ import batchloom
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.restating import compile_problem
 from batchloom.plant import Problem, Status
-from batchloom.plant.causes import CHECKS, evident_conflict
+from batchloom.plant.causes import evident_conflict
 from batchloom.plant.causes.commitments import required_orders
+from batchloom.plant.causes.proofs import CHECKS
 from batchloom.plant.options import SolveOptions
 from batchloom.plant.rule_table import Method
 from batchloom.plant.tolerances import totals_slack

@@ -6,95 +6,138 @@ then, discharges, water transfers, receipts, shipments and waste all belong to t
 
 from __future__ import annotations
 
+import re
 import warnings
+from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
-from math import inf
+from typing import NamedTuple
 
+from batchloom.plant.carry.course import Course
+from batchloom.plant.carry.freeze import frozen
+from batchloom.plant.carry.happened import Happened
+from batchloom.plant.carry.inputs import checked_inputs
 from batchloom.plant.carry.orders import lapsed_orders
 from batchloom.plant.carry.plan import rest_of
 from batchloom.plant.carry.snapshot import Snapshot
-from batchloom.plant.carry.state import problem_at
-from batchloom.plant.clock import to_hours
+from batchloom.plant.carry.state import extended, problem_at
 from batchloom.plant.findings import Fault, InputError
-from batchloom.plant.problem import Problem
+from batchloom.plant.ids import next_id_after
+from batchloom.plant.problem import History, Problem
+from batchloom.plant.replanning import Actuals
 from batchloom.plant.result import Result, Schedule
-from batchloom.plant.validation import require_valid
-from batchloom.plant.validation.limits import MIN_HOURS
-from batchloom.plant.validation.wording import quoted
+from batchloom.plant.validation import check
+from batchloom.plant.validation.wording import named, quoted
 from batchloom.plant.verifier import verify_schedule
-from batchloom.plant.verifier.replay import replay_schedule
 from batchloom.plant.verifier.state import figure
 
-__all__ = ["advance", "remaining_schedule"]
+__all__ = ["Carried", "advance", "carry_forward", "remaining_schedule"]
 
-_MOST_VIOLATIONS = 20
 _PEAK_RULE = 10
 
 
-def advance(problem: Problem, result: Result, time: float | datetime) -> Problem:
-    """The problem as of a later time, if the plant has kept to the result's schedule until then.
+class Carried(NamedTuple):
+    """The problem as of a later time, and what to know of it."""
+
+    problem: Problem
+    warnings: tuple[str, ...]
+
+
+def advance(
+    problem: Problem,
+    result: Result,
+    time: float | datetime,
+    *,
+    actuals: Actuals | None = None,
+    freeze: float = 0.0,
+    extend: bool = False,
+) -> Problem:
+    """The problem as of a later time. But for the `actuals`, the plant has kept to the plan.
 
     `time` is in hours, or a date and time (on the plant's clock unless it has an offset). It
-    becomes time 0. Raises InputError for a cycle, a broken schedule, or a time outside it.
-    A UserWarning names each missed order that is dropped because it is too late for it.
-    Another says where a match with `any_rate` that is cut short leaves too high a load.
+    becomes time 0. The batches that start within `freeze` hours of it are frozen. With `extend`,
+    the horizon keeps its length. Raises InputError for a cycle, a broken schedule, a time outside
+    it, or actuals that cannot be. A UserWarning says what is dropped, released or assumed.
     """
-    snapshot = _snapshot(problem, result, time)
-    for name, order in lapsed_orders(snapshot).items():
-        warnings.warn(
-            f"order {quoted(name)} is dropped: the plan missed it, its due time has passed, and "
-            f"it has no late_cost; its missed_cost of {figure(order.missed_cost or 0.0)} is past",
-            stacklevel=2,
-        )
-    later = problem_at(snapshot)
-    _warn_of_peaks(snapshot, later)
-    return later
+    carried = carry_forward(problem, result, time, actuals=actuals, freeze=freeze, extend=extend)
+    for warning in carried.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return carried.problem
+
+
+def carry_forward(
+    problem: Problem,
+    result: Result,
+    time: float | datetime,
+    *,
+    actuals: Actuals | None = None,
+    freeze: float = 0.0,
+    extend: bool = False,
+) -> Carried:
+    """Like `advance`, with the warnings."""
+    snapshot, actuals = checked_inputs(problem, result, time, actuals, freeze, extend)
+    notes: list[str] = []
+    if actuals == Actuals():
+        course = Course(snapshot, actuals) if freeze else None
+        later = problem_at(snapshot)
+        notes += _of_peaks(snapshot, later)
+    else:
+        course = Course(snapshot, actuals)
+        happened = Happened(course)
+        later, snapshot = happened.problem(), happened.snapshot
+        notes += happened.warnings()
+    later = extended(later, snapshot) if extend else later
+    later = replace(later, history=_with_ids_of(later, result, actuals))
+    if course:
+        _require_possible(later, course)
+        later, released = frozen(later, course, freeze)
+        notes += _of_released(released)
+    return Carried(later, (*_of_lapsed(snapshot), *notes))
 
 
 def remaining_schedule(problem: Problem, result: Result, time: float | datetime) -> Schedule:
     """The rest of the result's schedule, as a schedule for the problem that `advance` gives."""
-    return rest_of(_snapshot(problem, result, time))
+    return rest_of(checked_inputs(problem, result, time)[0])
 
 
-def _warn_of_peaks(snapshot: Snapshot, later: Problem) -> None:
+def _with_ids_of(later: Problem, result: Result, actuals: Actuals) -> History:
+    """Ids that an earlier plan or the plant itself has given are not free either."""
+    used = next_id_after(each.id for each in actuals.batches)
+    return replace(later.history, next_id=max(later.history.next_id, result.history.next_id, used))
+
+
+def _require_possible(later: Problem, course: Course) -> None:
+    """A fault of a batch under way is one of its actuals."""
+    faults = []
+    for fault in check(later).faults:
+        path = "actuals"
+        if match := re.match(r"fixed_batches\[(\d+)\]", fault.path):
+            path = course.path_of(later.fixed_batches[int(match[1])].id)
+        faults.append(Fault(path=path, message=f"in the new problem, {fault}"))
+    if faults:
+        raise InputError(faults)
+
+
+def _of_lapsed(snapshot: Snapshot) -> Iterator[str]:
+    for name, order in lapsed_orders(snapshot).items():
+        yield (
+            f"order {quoted(name)} is dropped: the plan missed it, its due time has passed, and "
+            f"it has no late_cost; its missed_cost of {figure(order.missed_cost or 0.0)} is past"
+        )
+
+
+def _of_released(causes: dict[str, str]) -> Iterator[str]:
+    if causes:
+        yield f"released, and not frozen: {named([f'{n} ({c})' for n, c in causes.items()])}"
+
+
+def _of_peaks(snapshot: Snapshot, later: Problem) -> Iterator[str]:
     """With `any_rate` a match serves a batch beyond its partner's end, which no field can say."""
     heat = later.heat
     if heat.any_rate and (heat.max_steam is not None or heat.max_cooling is not None):
         violations = verify_schedule(later, rest_of(snapshot)).violations
         if broken := next((each for each in violations if each.rule == _PEAK_RULE), None):
-            warnings.warn(
+            yield (
                 "with any_rate, heat that a batch under way has exchanged ahead of its need is "
-                f"not carried forward, so the rest of the plan breaks rule 10: {broken.message}",
-                stacklevel=3,
+                f"not carried forward, so the rest of the plan breaks rule 10: {broken.message}"
             )
-
-
-def _snapshot(problem: Problem, result: Result, time: float | datetime) -> Snapshot:
-    require_valid(problem)
-    if problem.goal.cycle:
-        message = "a cycle repeats for ever and has no later state; use max_profit or campaign"
-        raise InputError([Fault(path="goal.cycle", message=message)])
-    if result.schedule is None:
-        raise InputError([Fault(path="schedule", message="the result has no schedule")])
-    hours = _hours(problem, time, result.schedule.length)
-    if violations := verify_schedule(problem, result.schedule, result.campaign).violations:
-        raise InputError(
-            Fault(path="schedule", message=f"breaks rule {each.rule}: {each.message}")
-            for each in violations[:_MOST_VIOLATIONS]
-        )
-    return Snapshot(replay_schedule(problem, result.schedule), hours)
-
-
-def _hours(problem: Problem, time: object, length: float) -> float:
-    if isinstance(time, datetime):
-        try:
-            time = to_hours(problem, time)
-        except OverflowError:
-            time = inf
-    if isinstance(time, bool) or not isinstance(time, int | float):
-        message = f"must be hours or a datetime, not {type(time).__name__}"
-    elif not 0 <= time <= length - MIN_HOURS:
-        message = f"must be from 0 to before the schedule's end at {figure(length)} h, not {time} h"
-    else:
-        return float(time)
-    raise InputError([Fault(path="time", message=message)])

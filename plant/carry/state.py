@@ -5,13 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 from datetime import UTC, timedelta
 
-from batchloom.plant.carry.orders import open_orders
+from batchloom.plant.carry.orders import closed_orders, open_orders
 from batchloom.plant.carry.regenerators import regenerators_at
 from batchloom.plant.carry.snapshot import Snapshot, tidy
 from batchloom.plant.carry.stocks import coming_receipts, stocks_at
 from batchloom.plant.carry.units import fixed_batches_at, shifted_periods, units_at
+from batchloom.plant.ids import history_after
 from batchloom.plant.problem import (
     Goal,
+    History,
     MaxProfit,
     MaxProfitRate,
     MinMakespan,
@@ -20,7 +22,7 @@ from batchloom.plant.problem import (
     Tank,
     Vessel,
 )
-from batchloom.plant.validation.limits import MIN_POSITIVE
+from batchloom.plant.validation.limits import MAX_COUNT, MIN_POSITIVE
 
 
 def problem_at(snapshot: Snapshot) -> Problem:
@@ -48,11 +50,29 @@ def problem_at(snapshot: Snapshot) -> Problem:
         start_time=start and start.astimezone(UTC) + timedelta(hours=snapshot.time),
         receipts=(*overflow, *coming_receipts(snapshot)),
         fixed_batches=fixed_batches_at(snapshot, fix_starts=fix_starts),
+        history=_history(snapshot),
         calendars=tuple(
             replace(each, closed=shifted_periods(snapshot, each.closed))
             for each in problem.calendars
         ),
     )
+
+
+def _history(snapshot: Snapshot) -> History:
+    before = snapshot.replay.problem.history
+    return History(
+        next_id=history_after(before, snapshot.replay.schedule).next_id,
+        elapsed=tidy(before.elapsed + snapshot.time),
+        closed_orders=tuple(closed_orders(snapshot))[-MAX_COUNT["closed_orders"] :],
+    )
+
+
+def extended(later: Problem, snapshot: Snapshot) -> Problem:
+    """The later problem, with as many hours ahead of it as the plan's own had."""
+    goal = snapshot.replay.problem.goal
+    if later.goal.max_profit:
+        goal = Goal(max_profit=MaxProfit(horizon=snapshot.replay.schedule.length))
+    return replace(later, goal=goal)
 
 
 def _goal(snapshot: Snapshot, orders: tuple[Order, ...]) -> Goal:

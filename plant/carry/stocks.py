@@ -35,11 +35,22 @@ def _of_started_batches(snapshot: Snapshot) -> Iterator[tuple[str, float]]:
             yield name, -amount
 
 
-def stocks_at(snapshot: Snapshot) -> tuple[tuple[Material, ...], list[Receipt]]:
-    """The materials, and as receipts what has just been made and has no room in storage."""
+def _changes(snapshot: Snapshot) -> dict[str, list[float]]:
     changes: dict[str, list[float]] = defaultdict(list)
     for name, change in _past_movements(snapshot):
         changes[name].append(change)
+    return changes
+
+
+def levels_at(snapshot: Snapshot) -> dict[str, float]:
+    """What the movements leave of each stock, which may be outside its limits."""
+    changes, materials = _changes(snapshot), snapshot.replay.problem.materials
+    return {m.name: m.initial + sum(changes[m.name]) for m in materials if not m.unlimited}
+
+
+def stocks_at(snapshot: Snapshot) -> tuple[tuple[Material, ...], list[Receipt]]:
+    """The materials, and as receipts what has just been made and has no room in storage."""
+    changes = _changes(snapshot)
     ageing = {material.name: events for material, events in ageing_events(snapshot.replay)}
     materials, overflow = [], []
     for material in snapshot.replay.problem.materials:

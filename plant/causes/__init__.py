@@ -5,31 +5,15 @@ Each reason is a proof under the rules. Finding none proves nothing.
 
 from __future__ import annotations
 
-from itertools import chain
-
-from batchloom.plant.causes.fixed import fixed_conflicts
-from batchloom.plant.causes.storage import storage_conflicts
-from batchloom.plant.causes.supply import supply_conflicts
-from batchloom.plant.features import features_of
-from batchloom.plant.problem import Problem
+from batchloom.plant.causes.frozen import among_frozen
+from batchloom.plant.causes.proofs import first_proof
+from batchloom.plant.problem import Problem, released
 from batchloom.plant.result import Explanation
-from batchloom.plant.rule_table import Method, proves
 
 __all__ = ["evident_conflict"]
 
-CHECKS = {
-    Method.FIXED_CHECK: fixed_conflicts,
-    Method.STORAGE_CHECK: storage_conflicts,
-    Method.SUPPLY_CHECK: supply_conflicts,
-}
-
 
 def evident_conflict(problem: Problem) -> Explanation | None:
-    """The first proof found that a valid problem has no schedule."""
-    changing = any(unit.running_changeover for unit in problem.units)
-    ageing = any(each.initial and each.max_wait is not None for each in problem.materials)
-    if not (problem.orders or problem.fixed_batches or problem.receipts or changing or ageing):
-        return None  # nothing forces anything to happen
-    features = features_of(problem)
-    proofs = (check(problem) for method, check in CHECKS.items() if proves(method, features))
-    return next(chain.from_iterable(proofs), None)
+    """The first proof found that a valid problem has no schedule, whatever it releases."""
+    proof = first_proof(released(problem))
+    return proof and among_frozen(proof, problem)

@@ -30,9 +30,10 @@ def bare(batch: Batch, passed: float = 0.0) -> Batch:
 def still_to_start(earlier: Result, later: Problem | Result) -> list[Batch]:
     """The earlier plan's batches that have not started by the later time 0, on that clock."""
     passed, postponed = hours_between(earlier, later), set(later.history.postponed)
+    batches = {each.id: each for each in earlier.schedule.batches} if earlier.schedule else {}
     return [
         bare(batch, passed)
-        for batch in (earlier.schedule.batches if earlier.schedule else ())
+        for batch in batches.values()
         if batch.id in postponed or batch.start >= max(passed, 0.0) - TIME
     ]
 

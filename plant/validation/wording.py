@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 _LONGEST_QUOTE = 60
 _MOST_LISTED = 8
@@ -28,6 +28,12 @@ def suggestion(word: str, known: Collection[str]) -> str:
     if 0 < len(known) <= _MOST_LISTED:
         return "; choose from " + ", ".join(map(quoted, known))
     return ""
+
+
+def named(names: Sequence[str]) -> str:
+    """The first few of some names, and how many more there are."""
+    rest = len(names) - _MOST_LISTED
+    return ", ".join(names[:_MOST_LISTED]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def child(path: str, name: str) -> str:

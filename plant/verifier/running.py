@@ -7,8 +7,10 @@ from collections import defaultdict
 from operator import itemgetter
 
 from batchloom.plant.clock import Window, merged, occurrences
-from batchloom.plant.problem import Unit
+from batchloom.plant.problem import FixedBatch, Unit
+from batchloom.plant.result import Batch
 from batchloom.plant.tolerances import TIME, slack
+from batchloom.plant.validation.wording import named
 from batchloom.plant.verifier.calendars import closed_periods
 from batchloom.plant.verifier.state import Change, Replay, figure
 
@@ -79,6 +81,8 @@ def _check_fixed_batches(replay: Replay) -> None:
     frozen = {fixed.id for fixed in replay.problem.fixed_batches if fixed.frozen}
     for name in sorted(released - frozen):
         replay.broken(8, f"released names {name!r}, which is no frozen batch")
+    if names := [name for name in dict.fromkeys(replay.schedule.released) if name in frozen]:
+        replay.warnings.append(f"Frozen, but not kept as fixed: batch {named(names)}.")
     for fixed in replay.problem.fixed_batches:
         if fixed.frozen and fixed.id in released:
             continue
@@ -86,9 +90,14 @@ def _check_fixed_batches(replay: Replay) -> None:
         wanted = f"{figure(fixed.size)} of {fixed.task} in {fixed.unit} at {figure(fixed.start)} h"
         if run is None:
             replay.broken(8, f"the fixed batch {fixed.id} ({wanted}) is missing", time=fixed.start)
-        elif (
-            (run.batch.task, run.batch.unit) != (fixed.task, fixed.unit)
-            or abs(run.batch.start - fixed.start) > TIME
-            or abs(run.batch.size - fixed.size) > slack(fixed.size)
-        ):
+        elif not is_as_fixed(run.batch, fixed):
             replay.broken(8, f"it is fixed as {wanted}", run.batch)
+
+
+def is_as_fixed(batch: Batch, fixed: FixedBatch) -> bool:
+    """Whether a batch has a fixed batch's task, unit, start and size."""
+    return (
+        (batch.task, batch.unit) == (fixed.task, fixed.unit)
+        and abs(batch.start - fixed.start) <= TIME
+        and abs(batch.size - fixed.size) <= slack(fixed.size)
+    )

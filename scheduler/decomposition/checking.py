@@ -33,7 +33,7 @@ def checked(plant: CompiledPlant, structure: Structure | None, may_clash: bool =
         if not may_clash:
             report_fault(FaultKind.REFUSED_PLAN, verdict.violations[0].message)
         return Outcome()
-    profit = verdict.totals.profit
+    profit = verdict.totals.profit - plant.anchors.cost(structure.runs)
     return Outcome(replace(structure, profit=profit), plant.score(profit, structure.length))
 
 

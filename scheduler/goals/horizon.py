@@ -21,12 +21,21 @@ from batchloom.scheduler.search.state import State
 from batchloom.scheduler.tuning.goals import GOALS
 
 
-def solve_horizon(plant: CompiledPlant, session: Session, record: Record) -> bool:
-    """Find the best schedule. True if the search was exhausted."""
+def solve_horizon(
+    plant: CompiledPlant, session: Session, record: Record, patience: float | None = None
+) -> bool:
+    """Find the best schedule. True if the search was exhausted.
+
+    It gives up where it has no schedule after `patience` seconds.
+    """
     search = start_search(plant, session)
     state = search.state
     state.listener = follow(plant, record, state)
     earlier = adopt_warm_start(state, session, record)
+    if patience is not None and record.result is None:
+        session.run(search, patience, until=lambda: state.best is not None)
+        if state.best is None:
+            return search.done
     if (exhausted := _repeat_a_cycle(search, session, record)) is not None:
         return exhausted
     for_profit = GOALS.profit_share * session.left if plant.makespan and _has_prices(plant) else 0.0
@@ -73,6 +82,7 @@ def _has_prices(plant: CompiledPlant) -> bool:
     costs += [stock.waste_loss or 0.0 for stock in plant.stocks.values()]
     costs += [level.price or 0.0 for each in problem.resources for level in each.levels]
     costs += [each.price for each in problem.resources]
+    costs += [anchor.cost for anchor in plant.anchors.all]
     return any(costs) or any(recipe.cost or recipe.value_per_mass for recipe in plant.recipes)
 
 
@@ -82,7 +92,8 @@ def _most_profit(shortest: State, best: Structure, session: Session, record: Rec
         return best
     plant = shortest.plant
     goal = Goal(max_profit=MaxProfit(horizon=best.length))
-    search = start_search(CompiledPlant(replace(plant.problem, goal=goal)), session)
+    shorter = CompiledPlant(replace(plant.problem, goal=goal)).anchored(plant.anchors)
+    search = start_search(shorter, session)
     state = search.state
     state.absorb("shortest plan", Outcome(best, best.profit))
 

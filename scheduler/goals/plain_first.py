@@ -26,7 +26,7 @@ def worth_plain_search(search: Search) -> bool:
     state, plant, problem = search.state, search.state.plant, search.state.plant.problem
     saves = is_integrated(problem) or bool(problem.heat.tariffs)
     tied = any(each.partner_batch or each.partner_vessel for each in problem.fixed_batches)
-    fresh = state.earlier is None and not (tied or plant.free_length)
+    fresh = state.earlier is None and not (tied or plant.free_length or plant.anchors)
     large = state.lots_lead and sum(search.estimate.counts) >= GOALS.plain_batches
     slight = _utility_bill(plant, search.estimate) <= GOALS.slight_bill * abs(state.bound)
     return saves and fresh and large and slight and not _needs_recovery(plant)

@@ -11,7 +11,6 @@ from batchloom.model.faults import SolverFault, report_fault
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Structure
 from batchloom.model.tolerances import ROUNDING, TIE, beats
-from batchloom.plant.derived import describe
 from batchloom.plant.options import Progress
 from batchloom.plant.result import (
     Campaign,
@@ -27,6 +26,7 @@ from batchloom.plant.result import (
 from batchloom.plant.solver_faults import FaultKind, fault_warning
 from batchloom.plant.tolerances import totals_slack
 from batchloom.plant.verifier import verify, verify_schedule
+from batchloom.scheduler.goals.replan import Replan
 from batchloom.scheduler.runtime.session import Session
 from batchloom.scheduler.runtime.trials import Outcome
 from batchloom.scheduler.tuning.goals import GOALS
@@ -45,16 +45,19 @@ def _replaces(score: float, other: float | None, ties: bool) -> bool:
 
 
 class Record:
-    """Nothing becomes the result without having passed the verifier here."""
+    """Nothing becomes the result without having passed the verifier here.
+
+    `score` and `bound` go by the objective. Plans are compared less the cost of what they move.
+    """
 
     def __init__(
         self,
-        plant: CompiledPlant,
+        replan: Replan,
         session: Session,
         on_progress: Callable[[Progress], None] | None,
         warnings: list[str],
     ) -> None:
-        self.plant = plant
+        self.replan = replan
         self.session = session
         self.on_progress = on_progress
         self.result: Result | None = None
@@ -69,10 +72,21 @@ class Record:
         self._faults: dict[FaultKind, tuple[str, int]] = {}
         self._count = 0
         self._offered: float | None = None
+        self._net_score: float | None = None
+        self._net_profit = 0.0
         self._kept: list[Iteration] = []
         self._latest: deque[Iteration] = deque(maxlen=GOALS.listed_iterations)
         self._waiting: list[tuple[Writer, bool]] = []
         self._reported = self._written = 0.0
+
+    @property
+    def plant(self) -> CompiledPlant:
+        """The plant that is being searched."""
+        return self.replan.plant
+
+    def start_over(self, replan: Replan) -> None:
+        """Go on with another plant, while there is no result."""
+        self.replan, self.bound, self.explanation, self.closest = replan, math.inf, None, None
 
     def log(self, label: str, outcome: Outcome, improved: bool) -> None:
         """Add an iteration to the list."""
@@ -106,6 +120,7 @@ class Record:
 
     def resume(self, schedule: Schedule, campaign: Campaign | None) -> None:
         """Begin with an earlier schedule, if it is still valid. Only a better one replaces it."""
+        schedule = replace(schedule, released=())
         if verify_schedule(self.plant.stated, schedule, campaign).valid:
             self._waiting.append((lambda: (schedule, campaign), False))
             self.flush()
@@ -126,10 +141,10 @@ class Record:
             if self._accept(*writer(), ties):
                 self.writing_seconds = self.session.elapsed - began
                 self._written = self.session.elapsed
-                self._offered = self.score
+                self._offered = self._net_score
                 self._report(self.result)
                 return
-        self._offered = self.score
+        self._offered = self._net_score
 
     def proved_bound(self) -> float:
         """The bound. One that a verified schedule beats by more than the rules allow was wrong."""
@@ -152,11 +167,12 @@ class Record:
 
     def finish(self, reason: StopReason) -> Result:
         """The result as it stands."""
-        result = self.result or Result(start_time=self.plant.problem.start_time)
+        result = self.result or self.replan.successor.no_result()
         status = Status.FEASIBLE if self.result else Status.NO_SCHEDULE_FOUND
+        settled = self.explanation is not None or not self.replan.has_frozen
         if self.closed:
             status = Status.OPTIMAL
-        elif self.result is None and self.bound == -math.inf:
+        elif self.result is None and self.bound == -math.inf and settled:
             status, reason = Status.INFEASIBLE, StopReason.PROVED_INFEASIBLE
         return replace(
             result,
@@ -175,26 +191,32 @@ class Record:
     def _own_warnings(self, reason: StopReason) -> Iterator[str]:
         for kind, (detail, count) in self._faults.items():
             yield fault_warning(kind, detail, count)
+        yield from self.replan.warnings
         schedule = self.result.schedule if self.result else None
         idle = schedule and len(schedule.batches) == len(self.plant.stated.fixed_batches)
         if idle and reason.value and not self.closed:
             yield _NOTHING_FOUND
 
     def _accept(self, schedule: Schedule, campaign: Campaign | None, ties: bool) -> bool:
-        problem = self.plant.stated
-        result = replace(describe(problem, schedule, campaign), status=Status.FEASIBLE)
-        if violations := verify(problem, result).violations:
+        successor = self.replan.successor
+        result = replace(successor.result(schedule, campaign), status=Status.FEASIBLE)
+        if violations := verify(successor.problem, result).violations:
             report_fault(FaultKind.REFUSED_PLAN, violations[0].message)
-        if violations or result.objective is None:
+        if violations or result.objective is None or result.totals is None:
             return False
         score = -result.objective if self.plant.makespan else result.objective
-        if not _replaces(score, self.score, ties):
+        cost = self.replan.cost(result)
+        profit = result.totals.profit - cost
+        net = self.plant.score(profit, schedule.length) if cost else score
+        if not _replaces(net, self._net_score, ties):
             return False
-        if self.result and self.result.totals and result.totals and not beats(score, self.score):
-            gain = beats(result.totals.profit, self.result.totals.profit)
-            if self.unchanged and not (self.plant.makespan and gain):
-                return False
+        gain = beats(net, self._net_score) or (
+            self.plant.makespan and beats(profit, self._net_profit)
+        )
+        if self.unchanged and not gain:
+            return False
         self.result, self.score, self.unchanged = result, score, False
+        self._net_score, self._net_profit = net, profit
         return True
 
     def _report(self, result: Result | None) -> None:

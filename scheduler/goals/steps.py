@@ -54,7 +54,7 @@ def offer(plant: CompiledPlant, record: Record, plan: Structure | None, ties: bo
 
 def adopt_warm_start(state: State, session: Session, record: Record) -> tuple[Run, ...]:
     """Let a search begin with what is left of the warm start. Returns that plan's runs."""
-    earlier, plant = session.options.warm_start, state.plant
+    earlier, plant = session.start_from, state.plant
     if earlier is None or earlier.schedule is None:
         return ()
     draft = earlier_structure(plant, earlier.schedule, hours_since(plant, earlier), state.empty())

@@ -13,6 +13,7 @@ from batchloom.model.budget import Budget
 from batchloom.model.faults import report_fault
 from batchloom.plant.findings import BatchloomError
 from batchloom.plant.options import Engine, SolveOptions
+from batchloom.plant.result import Result
 from batchloom.plant.solver_faults import FaultKind
 from batchloom.scheduler.runtime.trials import Outcome, Trial
 from batchloom.scheduler.runtime.workers import Reply, Worker, usable_cores
@@ -45,10 +46,13 @@ class Searcher(Protocol):
 
 
 class Session:
-    """The clock and the workers of one solve."""
+    """The clock and the workers of one solve, and the result that its search starts from."""
 
-    def __init__(self, options: SolveOptions, stop: threading.Event | None) -> None:
+    def __init__(
+        self, options: SolveOptions, stop: threading.Event | None, resume: Result | None = None
+    ) -> None:
         self.options = options
+        self.start_from = resume if resume and resume.schedule else options.warm_start
         self._budget = Budget(options.time_limit)
         self.cpsat_only = options.engine == Engine.CPSAT
         self.on_tick: Callable[[], None] = lambda: None

@@ -15,7 +15,7 @@ def moves_in_lots(plant: CompiledPlant) -> bool:
 
     One that is so small that its exact grid is tiny does not count.
     """
-    if not plant.suits(Method.GRID):
+    if plant.anchors or not plant.suits(Method.GRID):
         return True
     unstored = any(stock.capacity == 0 for stock in plant.stocks.values())
     dated = plant.due_orders or any(unit.downtime or unit.calendar for unit in plant.units.values())

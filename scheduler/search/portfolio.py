@@ -15,7 +15,7 @@ from batchloom.scheduler.search.lots.moves import (
     Linking,
     LotNeighbourhood,
     Mending,
-    Regrouping,
+    SeriesMove,
     Serving,
 )
 from batchloom.scheduler.search.lots.regions import RegionKind
@@ -78,7 +78,7 @@ def _lot_moves(state: State, catalogue: Catalogue, prior: float) -> Iterator[Mov
     ):
         yield LotNeighbourhood(state, prior, catalogue, styles, kind)
     if any(plant.changeovers.values()) and not plant.cyclic:
-        yield Regrouping(state, SHARES.series * prior, catalogue, styles)
+        yield SeriesMove(state, SHARES.series * prior, catalogue, styles)
     if plant.vessels or plant.recycles_water:
         yield Relinking(state)
     if (plant.problem.heat.direct or plant.vessels or plant.recycles_water) and not plant.makespan:

@@ -55,7 +55,7 @@ class Search:
     def _settled(self) -> bool:
         state = self.state
         if state.best is None or state.since_best < SEARCH.last_tries * (
-            1 + 2 * state.plant.recycles_water
+            1 + 2 * (state.plant.recycles_water or bool(state.plant.anchors))
         ):
             return False
         whole = state.plant.makespan or GAINS_OF_LOTS.isdisjoint(state.plant.features)

@@ -196,16 +196,9 @@ class _Tidier:
                 weight = (
                     TIDY.unmoved if self._stays(batch.run.recipe, batch.run.start) else TIDY.moved
                 )
-                parts.append(_distance(program, batch.start.time - before.start) * weight)
+                parts.append(program.distance(batch.start.time - before.start) * weight)
                 parts.append(
-                    _distance(program, (batch.size - before.size) * batch.recipe.per_full_size)
+                    program.distance((batch.size - before.size) * batch.recipe.per_full_size)
                     * TIDY.moved
                 )
         return total([early_starts(program), *parts, *program.stocks.shipments.values()])
-
-
-def _distance(program: Formulation, difference: Expr) -> Expr:
-    distance = program.variable(0.0, INF, 1.0)
-    program.at_least(distance, difference)
-    program.at_least(distance, -difference)
-    return distance

@@ -22,17 +22,13 @@ from batchloom.model.structure import (
 from batchloom.model.tolerances import SAME_START, SAME_TIME, time_key
 from batchloom.plant.problem import order_ids
 from batchloom.plant.result import Batch, Result, Schedule
+from batchloom.plant.succession.earlier import hours_between
 from batchloom.scheduler.search.warm_waste import with_waste
-
-_SECONDS_PER_HOUR = 3600
 
 
 def hours_since(plant: CompiledPlant, earlier: Result) -> float:
     """How much later the problem's time 0 is than the earlier result's."""
-    now, then = plant.problem.start_time, earlier.start_time
-    if now is None or then is None or plant.cyclic:
-        return 0.0
-    return (now.timestamp() - then.timestamp()) / _SECONDS_PER_HOUR
+    return 0.0 if plant.cyclic else hours_between(earlier, plant.problem)
 
 
 def earlier_structure(

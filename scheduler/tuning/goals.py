@@ -29,6 +29,10 @@ class GoalTuning:
     cycles_share: float = 0.6
     # share: of the time for the profit within the shortest makespan, the second aim
     profit_share: float = 0.15
+    # share: of the time for a first schedule with all frozen batches; the rest is for one without
+    frozen_share: float = 0.4
+    # factor: on what a batch earns, for moving a frozen one, so that profit alone seldom does
+    thaw_factor: float = 20.0
     # s: between reports of progress without a better plan
     report_seconds: float = 0.5
     # iterations: listed from the start and from the end, besides all gains

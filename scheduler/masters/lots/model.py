@@ -6,6 +6,7 @@ from batchloom.model.algebra import ONE, Expr, total
 from batchloom.model.cuts import Cut, leeway
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Run
+from batchloom.scheduler.masters.lots.anchors import add_anchors
 from batchloom.scheduler.masters.lots.changeovers import add_changeovers
 from batchloom.scheduler.masters.lots.duties import add_one_partner, collect_duties
 from batchloom.scheduler.masters.lots.frame import Frame
@@ -42,6 +43,7 @@ class LotMaster(Frame):
         add_one_partner(self, duties)
         add_loads(self, duties)
         self.water = WaterModel(self, self.changes)
+        self.anchors_held = add_anchors(self)
         self.profit = total(self.earnings)
         self.shortfall = total(self.shortfalls)
 

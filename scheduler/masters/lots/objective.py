@@ -46,6 +46,7 @@ def _least_shortfall(master: LotMaster, aim: Aim) -> Objective:
         / min(1.0, max(master.offer.base.shortfall, LOT_GOAL.least_shortfall))
     )
     value = _batches(master) * (1.0 if aim.keeps else -LOT_GOAL.draft_batch) - shortfall
+    value += master.anchors_held
     if aim.packs or master.plant.makespan:
         value -= _time_taken(master) * (2 / max(master.last, 1))
     return Objective(value, 1.0)

@@ -17,13 +17,14 @@ class Ticks:
 
     def __init__(self, plant: CompiledPlant, horizon: float) -> None:
         free_cycle = plant.cyclic and plant.free_length
-        step = exact_step(plant, horizon, [horizon] if plant.cyclic and not free_cycle else [])
+        anchors = [anchor.start for anchor in plant.anchors.all if anchor.start <= horizon]
+        step = exact_step(plant, horizon, [horizon] if plant.cyclic and not free_cycle else anchors)
         # A regenerator's runs take any time, but set no makespan.
         any_time = free_cycle or bool(plant.regenerators and not plant.makespan)
         self.exact = step is not None and not any_time and horizon / step < MASTERS.most_ticks
         self.hours = step if step and self.exact else _fine_tick(plant, horizon)
         self._times: dict[int, float] = {}
-        for time in plant.set_times(horizon):
+        for time in [*plant.set_times(horizon), *anchors]:
             self.at(time)
 
     def at(self, time: float) -> int:

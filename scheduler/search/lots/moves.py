@@ -229,7 +229,7 @@ class Serving(LotNeighbourhood):
         return picker.serving(place, style)
 
 
-class Regrouping(LotNeighbourhood):
+class SeriesMove(LotNeighbourhood):
     """Moves whole series of batches, as a single one seldom saves a changeover."""
 
     def __init__(self, state: State, prior: float, catalogue: Catalogue, styles: Styles) -> None:
@@ -261,9 +261,10 @@ class Linking(LotNeighbourhood):
         return self.available and self.state.link_tries > 0
 
     def learn(self, trial: Trial, seconds: float, finished: bool, reward: float) -> None:
+        turn = self.turn
         super().learn(trial, seconds, finished, reward)
         if self.state.link_tries:
-            self.turn -= seconds / self.weight
+            self.turn = turn  # an urgent trial is not out of its share
             self.state.link_tries = SEARCH.link_tries if reward else self.state.link_tries - 1
 
     @property

@@ -1,0 +1,339 @@
+"""The course that a plan takes, given what really happened.
+
+A batch that the actuals do not list keeps to the plan, unless it lacks its inputs or its unit.
+It then starts as soon as it has them, and is as large as its inputs allow. That goes on into the
+future, where it shows which batches can still be run as planned.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import inf
+
+from batchloom.plant.carry.balance import Balance
+from batchloom.plant.carry.breakdowns import with_breakdowns
+from batchloom.plant.carry.snapshot import Snapshot
+from batchloom.plant.clock import Window, downtime_windows
+from batchloom.plant.problem import FixedBatch
+from batchloom.plant.replanning import ActualBatch, Actuals
+from batchloom.plant.result import Shipment, Waste
+from batchloom.plant.tolerances import TIME, slack
+from batchloom.plant.tracing import Passage, Tracing
+from batchloom.plant.validation.actuals import is_bygone
+from batchloom.plant.verifier.changeovers import duration_of
+from batchloom.plant.verifier.discharges import made_earlier, output_size
+from batchloom.plant.verifier.figures import smallest_batch
+from batchloom.plant.verifier.state import Run
+from batchloom.plant.verifier.steps import computed_duration, real_time
+
+Delivery = tuple[float, str, float]
+
+
+@dataclass(frozen=True)
+class Real:
+    """A batch as it really runs, or as soon as it could. `cause` says why not as planned."""
+
+    batch: FixedBatch  # with its `end` and `output_factor` where they are known
+    end: float
+    started: bool
+    cause: str = ""
+
+    @property
+    def output_size(self) -> float:
+        """The size by which its outputs go."""
+        factor = self.batch.output_factor
+        return self.batch.size * (1.0 if factor is None else factor)
+
+
+class Course:
+    """`plant` is the plan's problem with its breakdowns. A batch that is `lost` has no inputs."""
+
+    def __init__(self, snapshot: Snapshot, actuals: Actuals) -> None:
+        self.snapshot, self.replay, self.actuals = snapshot, snapshot.replay, actuals
+        self.plant = plant = with_breakdowns(self.replay.problem, actuals.breakdowns, snapshot.time)
+        self.tracing, self.balance = Tracing(self.replay), Balance(self.replay)
+        self.materials = {each.name: each for each in plant.materials}
+        runs = self.replay.runs
+        self.listed = {
+            each.id: each
+            for each in actuals.batches
+            if not is_bygone(each, runs[each.id].batch if each.id in runs else None)
+        }
+        self.real: dict[str, Real] = {}
+        self.lost: set[str] = set()
+        self.shipped: dict[str, float] = {}
+        self.waste: list[Waste] = []
+        self._in_unit: dict[str, list[Real]] = defaultdict(list)
+        self._wasted = [each for each in self.tracing.passages if each.wasted]
+        self._down: dict[str, list[Window]] = {}
+        self._follow()
+
+    def cause_of(self, name: str) -> str:
+        """Why a batch does not run as planned."""
+        return self.real[name].cause if name in self.real else "it lacks its inputs or its unit"
+
+    def path_of(self, name: str) -> str:
+        """Where the actuals list a batch, or would have to."""
+        places = (f"[{n}]" for n, each in enumerate(self.actuals.batches) if each.id == name)
+        return "actuals.batches" + next(places, "")
+
+    def ready(self, real: Real, material: str) -> float:
+        """When an output is ready."""
+        batch, recipes = real.batch, self.replay.recipes
+        task = recipes.tasks[batch.task]
+        if (after := task.ready_after.get(material)) is None:
+            return real.end
+        mode = recipes.modes[batch.task, batch.unit]
+        return min(real_time(task, mode, batch, batch.start + after), real.end)
+
+    def deliveries(self, real: Real) -> Iterator[Delivery]:
+        """When its outputs leave its unit; never, where nothing takes them."""
+        name, run = real.batch.id, self.replay.runs.get(real.batch.id)
+        if run is None or output_size(run) <= 0:
+            for material, share in self.replay.recipes.tasks[real.batch.task].outputs.items():
+                if not (run and made_earlier(run, material)):
+                    stays = self._waits(material) and self.materials[material].capacity is not None
+                    time = inf if stays else self.ready(real, material)
+                    yield time, material, share * real.output_size
+        for passage in self.tracing.given_by.get(name, ()) if run else ():
+            assert run is not None
+            if amount := passage.amount * self._share(real, run, passage.material):
+                yield self._leaves(real, passage), passage.material, amount
+
+    def fed(self, real: Real) -> list[Real]:
+        """The batches that it feeds from its unit."""
+        run = self.replay.runs.get(real.batch.id)
+        takers = (batch.id for batch in run.feeds) if run else ()
+        return [self.real.get(name) or self._as_planned(name) for name in takers]
+
+    def empty(self, real: Real) -> float:
+        """When it has ended, is discharged, and feeds no batch any more."""
+        times = [time for time, _, _ in self.deliveries(real)]
+        return max([real.end, *times, *(each.end for each in self.fed(real))])
+
+    def wash_start(self, real: Real) -> float:
+        """Its wash follows at once, unless the plan has it wait."""
+        run, empty = self.replay.runs.get(real.batch.id), self.empty(real)
+        if run and run.wash and run.running and run.running.wash:
+            return run.wash.start
+        waits = run and run.wash and run.wash.start > max(run.empty, 0.0) + TIME
+        return max(empty, run.wash.start if run and run.wash and waits else 0.0)
+
+    def free(self, real: Real) -> float:
+        """When it stops occupying its unit."""
+        wash = self.replay.recipes.modes[real.batch.task, real.batch.unit].wash
+        return self.wash_start(real) + wash.duration if wash else self.empty(real)
+
+    def downtime(self, unit: str, start: float, end: float) -> Window | None:
+        """The first period in which a unit is down within that span."""
+        if unit not in self._down:
+            self._down[unit] = downtime_windows(self.plant, unit, self.replay.timeline.length)
+        return next(
+            (w for w in self._down[unit] if w[0] < end - TIME and w[1] > start + TIME), None
+        )
+
+    def _follow(self) -> None:
+        """In the plan's order, in which givers come before their takers."""
+        schedule, runs = self.replay.schedule, self.replay.runs
+        for actual in self.listed.values():
+            if actual.id not in runs:
+                self._add(self._real(actual, self._unplanned(actual)))
+        events: list[tuple[float, Waste | Run | Shipment]] = [(w.time, w) for w in schedule.waste]
+        events += [(run.batch.start, run) for run in runs.values()]
+        events += [(each.time, each) for each in schedule.shipments]
+        for _, event in sorted(events, key=lambda each: round(each[0] / TIME)):
+            if isinstance(event, Run):
+                self._run(event)
+            elif isinstance(event, Shipment):
+                self._ship(event)
+            else:
+                self._throw_away(event)
+
+    def _run(self, run: Run) -> None:
+        name = run.batch.id
+        actual = self.listed.get(name, ActualBatch(id=name))
+        batch = replace(self._as_planned(name).batch, unit=actual.unit or run.batch.unit)
+        if run.running:
+            self._add(self._real(actual, batch))
+            return
+        size = actual.size or self._size(run)
+        start, cause = (actual.start, "") if actual.start is not None else self._start(run, batch)
+        if actual.postponed:
+            start, cause = max(start, self.snapshot.time), "it is postponed"
+        elif _has_run(actual) and not (start < (actual.end or inf) and self._is_past(start)):
+            start, cause = batch.start if actual.start is None else start, ""
+        if start == inf or (size <= slack(run.batch.size) and not _has_run(actual)):
+            self.lost.add(name)
+            self.balance.drop(run)
+            return
+        if not (cause or actual.size) and size != run.batch.size:
+            cause = "its inputs are not what was planned"
+        real = self._real(actual, replace(batch, start=start, size=size or batch.size))
+        real = replace(real, cause=cause)
+        self._add(real if real.started or actual.start is not None else self._placed(run, real))
+
+    def _add(self, real: Real) -> None:
+        self.real[real.batch.id] = real
+        self._in_unit[real.batch.unit].append(real)
+        if run := self.replay.runs.get(real.batch.id):
+            shares = {name: self._share(real, run, name) for name in run.task.outputs}
+            corrections = self.balance.change(run, real.batch.size, shares)
+            if real.started:
+                self.waste += [replace(each, time=real.batch.start) for each in corrections]
+
+    def _as_planned(self, name: str) -> Real:
+        run = self.replay.runs[name]
+        own = run.batch
+        stated = FixedBatch(id=name, task=own.task, unit=own.unit, start=own.start, size=own.size)
+        return Real(run.running or stated, own.end, self.snapshot.has_started(run))
+
+    @staticmethod
+    def _unplanned(actual: ActualBatch) -> FixedBatch:
+        return FixedBatch(
+            id=actual.id, task=actual.task, unit=actual.unit, start=actual.start or 0.0
+        )
+
+    def _real(self, actual: ActualBatch, batch: FixedBatch) -> Real:
+        """A batch with what the actuals say of its size, end and yield."""
+        recipes, batch = self.replay.recipes, replace(batch, size=actual.size or batch.size)
+        task, mode = recipes.tasks[batch.task], recipes.modes[batch.task, batch.unit]
+        if actual.end is not None:
+            batch = replace(batch, end=actual.end, as_of=min(self.snapshot.time, actual.end))
+        if actual.output_factor is not None:
+            batch = replace(batch, output_factor=actual.output_factor)
+        if actual.output is not None and (made := batch.size * sum(task.outputs.values())):
+            batch = replace(batch, output_factor=actual.output / made)
+        computed = batch.start + computed_duration(task, mode, batch.size)
+        started = batch.start < 0 or self._is_past(batch.start)
+        return Real(batch, computed if batch.end is None else batch.end, started)
+
+    def _size(self, run: Run) -> float:
+        size = self.balance.size_of(run)
+        return min(size, max(run.mode.max_batch, run.batch.size))
+
+    def _start(self, run: Run, batch: FixedBatch) -> tuple[float, str]:
+        """When it has its inputs and its unit, and what it waits for last."""
+        waits = [
+            (self._arrives(passage), f"it needs the output of {passage.giver}")
+            for passage in self.tracing.drawn_by.get(batch.id, ())
+        ]
+        for before in self._in_unit[batch.unit][-1:] + self._newcomers(batch):
+            if before.started or not self._is_past(batch.start):
+                cause = f"{batch.unit} is occupied by {before.batch.id}"
+                waits.append((self.free(before) + self._changeover(before.batch, batch), cause))
+        start, cause = max(waits, default=(0.0, ""))
+        if start <= batch.start + 2 * TIME:
+            start, cause = batch.start, ""
+        while self._is_past(start) and (down := self.downtime(batch.unit, start, start + 3 * TIME)):
+            start, cause = down[1], cause or f"{batch.unit} is down"
+        return start, cause
+
+    def _newcomers(self, batch: FixedBatch) -> list[Real]:
+        """The batches that have come before it in its unit, though the plan has them elsewhere."""
+        return [each for each in self._listed_in[batch.unit] if each.batch.start <= batch.start]
+
+    @cached_property
+    def _listed_in(self) -> dict[str, list[Real]]:
+        found = defaultdict(list)
+        for name, actual in self.listed.items():
+            run = self.replay.runs.get(name)
+            if actual.start is None or (run and run.running):
+                continue
+            batch = self._as_planned(name).batch if run else self._unplanned(actual)
+            moved = replace(batch, start=actual.start, unit=actual.unit or batch.unit)
+            if run is None or moved.unit != batch.unit or moved.start < batch.start:
+                found[moved.unit].append(self._real(actual, moved))
+        return found
+
+    def _changeover(self, before: FixedBatch, after: FixedBatch) -> float:
+        recipes = self.replay.recipes
+        rule = recipes.changeover(after.unit, recipes.tasks[before.task], recipes.tasks[after.task])
+        return duration_of(rule) if rule else 0.0
+
+    def _placed(self, run: Run, real: Real) -> Real:
+        """A batch that is still to come, clear of downtime: in a like unit, or else later."""
+        batch, hours = real.batch, run.free - run.batch.start
+        if not self.downtime(batch.unit, batch.start, batch.start + hours):
+            return real
+        cause, start = real.cause or f"{batch.unit} is down", batch.start
+        if unit := next(self._stand_ins(run, real), None):
+            return replace(real, batch=replace(batch, unit=unit), cause=cause)
+        while down := self.downtime(batch.unit, start, start + hours):
+            start = down[1]
+        return Real(replace(batch, start=start), real.end + start - batch.start, False, cause)
+
+    def _stand_ins(self, run: Run, real: Real) -> Iterator[str]:
+        """The units that could run a batch as quickly, and that the plan leaves idle then."""
+        batch, end = real.batch, real.batch.start + run.free - run.batch.start
+        for unit, runs in self.replay.by_unit.items():
+            mode = self.replay.recipes.modes.get((batch.task, unit))
+            if mode is None or not smallest_batch(mode) <= batch.size <= mode.max_batch:
+                continue
+            spans = [(each.batch.start, each.free) for each in runs]
+            spans += [(each.batch.start, each.end) for each in self._in_unit[unit]]
+            idle = all(free <= batch.start + TIME or since >= end - TIME for since, free in spans)
+            quick = batch.start + computed_duration(run.task, mode, batch.size) <= real.end + TIME
+            if idle and quick and not self.downtime(unit, batch.start, end):
+                yield unit
+
+    def _ship(self, shipment: Shipment) -> None:
+        passages = self.tracing.ordered_by.get(shipment.order, [])
+        time = max([shipment.time, *map(self._arrives, passages)])
+        if any(self.balance.lacks(each.material, shipment.time) for each in passages):
+            time = inf
+        if time == inf:
+            for each in passages:
+                self.balance.add(each.material, shipment.time, each.amount)
+        self.shipped[shipment.order] = time if time > shipment.time + TIME else shipment.time
+
+    def _throw_away(self, waste: Waste) -> None:
+        """No more than there is."""
+        wasted = (each for each in self._wasted if each.material == waste.material)
+        passages = (each for each in wasted if each.left == waste.time)
+        missing = sum(each.amount for each in passages if not self._is_past(self._arrives(each)))
+        spared = min(waste.amount, max(missing, self.balance.lacks(waste.material, waste.time)))
+        if self._is_past(waste.time):
+            self.balance.add(waste.material, waste.time, spared)
+            self.waste.append(replace(waste, amount=waste.amount - spared))
+
+    def _arrives(self, passage: Passage) -> float:
+        if passage.giver in self.lost:
+            return inf
+        giver = self.real.get(passage.giver)
+        return self.ready(giver, passage.material) if giver else passage.ready
+
+    def _leaves(self, real: Real, passage: Passage) -> float:
+        """An output that waits for its taker goes on waiting for it."""
+        ready = max(0.0, self.ready(real, passage.material))
+        stored = self.materials[passage.material].capacity != 0
+        if not self._waits(passage.material) or (
+            stored and passage.entered <= passage.ready + TIME
+        ):
+            return ready
+        time = passage.entered
+        if passage.left <= passage.entered + TIME and passage.taker:
+            taker = self.real.get(passage.taker)
+            time = inf if passage.taker in self.lost else taker.batch.start if taker else time
+        elif passage.left <= passage.entered + TIME and passage.order:
+            time = self.shipped.get(passage.order, time)
+        return max(ready, time)
+
+    def _waits(self, material: str) -> bool:
+        return self.materials[material].may_wait_in_unit
+
+    def _is_past(self, time: float) -> bool:
+        return self.snapshot.is_past(time)
+
+    @staticmethod
+    def _share(real: Real, run: Run, material: str) -> float:
+        """What it gives of an output, as a share of what was planned."""
+        planned = output_size(run)
+        return 1.0 if made_earlier(run, material) or not planned else real.output_size / planned
+
+
+def _has_run(actual: ActualBatch) -> bool:
+    """Whether the actuals say what only a batch that has started can have."""
+    return any(each is not None for each in (actual.end, actual.output_factor, actual.output))
