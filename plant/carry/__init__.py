@@ -27,7 +27,7 @@ from batchloom.plant.problem import History, Problem
 from batchloom.plant.replanning import Actuals
 from batchloom.plant.result import Result, Schedule
 from batchloom.plant.validation import check
-from batchloom.plant.validation.wording import named, quoted
+from batchloom.plant.validation.wording import quoted, with_causes
 from batchloom.plant.verifier import verify_schedule
 from batchloom.plant.verifier.state import figure
 
@@ -128,7 +128,7 @@ def _of_lapsed(snapshot: Snapshot) -> Iterator[str]:
 
 def _of_released(causes: dict[str, str]) -> Iterator[str]:
     if causes:
-        yield f"released, and not frozen: {named([f'{n} ({c})' for n, c in causes.items()])}"
+        yield f"released, and not frozen: {with_causes(causes)}"
 
 
 def _of_peaks(snapshot: Snapshot, later: Problem) -> Iterator[str]:

@@ -19,15 +19,22 @@ class Balance:
         self._margins = replay.margins
         self._unstored = {each.name for each in replay.problem.materials if each.capacity == 0}
         self._changes: dict[str, list[tuple[float, float]]] = defaultdict(list)
+        self._put_off: dict[str, list[tuple[float, float]]] = defaultdict(list)
 
     def add(self, material: str, time: float, amount: float) -> None:
         """From a time on, there is so much more than planned."""
         if amount and material in self._planned:
             self._changes[material].append((time, amount))
 
-    def lacks(self, material: str, time: float) -> float:
-        """By how much a stock is below 0 after an instant."""
-        return max(0.0, -self._level(material, time))
+    def put_off(self, material: str, time: float, amount: float) -> None:
+        """A movement that was planned for a time has yet to happen."""
+        self._put_off[material].append((time, amount))
+
+    def lacks(self, material: str, time: float, *, by_now: bool) -> float:
+        """By how much a stock is below 0 after an instant; `by_now`, without what is put off."""
+        own = self._put_off[material] if by_now else ()
+        level = self._level(material, time) - sum(a for at, a in own if at <= time + TIME)
+        return -level if level < -self._margins.get(material, 0.0) else 0.0
 
     def size_of(self, run: Run) -> float:
         """A batch takes all that has no storage, and no more than there is of anything."""

@@ -8,66 +8,42 @@ future, where it shows which batches can still be run as planned.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from math import inf
 
 from batchloom.plant.carry.balance import Balance
 from batchloom.plant.carry.breakdowns import with_breakdowns
+from batchloom.plant.carry.real import Real, RealBatches
 from batchloom.plant.carry.snapshot import Snapshot
 from batchloom.plant.clock import Window, downtime_windows
 from batchloom.plant.problem import FixedBatch
 from batchloom.plant.replanning import ActualBatch, Actuals
 from batchloom.plant.result import Shipment, Waste
 from batchloom.plant.tolerances import TIME, slack
-from batchloom.plant.tracing import Passage, Tracing
 from batchloom.plant.validation.actuals import is_bygone
 from batchloom.plant.verifier.changeovers import duration_of
-from batchloom.plant.verifier.discharges import made_earlier, output_size
 from batchloom.plant.verifier.figures import smallest_batch
 from batchloom.plant.verifier.state import Run
-from batchloom.plant.verifier.steps import computed_duration, real_time
-
-Delivery = tuple[float, str, float]
+from batchloom.plant.verifier.steps import computed_duration
 
 
-@dataclass(frozen=True)
-class Real:
-    """A batch as it really runs, or as soon as it could. `cause` says why not as planned."""
-
-    batch: FixedBatch  # with its `end` and `output_factor` where they are known
-    end: float
-    started: bool
-    cause: str = ""
-
-    @property
-    def output_size(self) -> float:
-        """The size by which its outputs go."""
-        factor = self.batch.output_factor
-        return self.batch.size * (1.0 if factor is None else factor)
-
-
-class Course:
-    """`plant` is the plan's problem with its breakdowns. A batch that is `lost` has no inputs."""
+class Course(RealBatches):
+    """`plant` is the plan's problem with its breakdowns."""
 
     def __init__(self, snapshot: Snapshot, actuals: Actuals) -> None:
-        self.snapshot, self.replay, self.actuals = snapshot, snapshot.replay, actuals
-        self.plant = plant = with_breakdowns(self.replay.problem, actuals.breakdowns, snapshot.time)
-        self.tracing, self.balance = Tracing(self.replay), Balance(self.replay)
-        self.materials = {each.name: each for each in plant.materials}
+        super().__init__(snapshot)
+        self.actuals, self.balance = actuals, Balance(self.replay)
+        self.plant = with_breakdowns(self.replay.problem, actuals.breakdowns, snapshot.time)
         runs = self.replay.runs
         self.listed = {
             each.id: each
             for each in actuals.batches
             if not is_bygone(each, runs[each.id].batch if each.id in runs else None)
         }
-        self.real: dict[str, Real] = {}
-        self.lost: set[str] = set()
-        self.shipped: dict[str, float] = {}
         self.waste: list[Waste] = []
         self._in_unit: dict[str, list[Real]] = defaultdict(list)
-        self._wasted = [each for each in self.tracing.passages if each.wasted]
         self._down: dict[str, list[Window]] = {}
         self._follow()
 
@@ -79,53 +55,6 @@ class Course:
         """Where the actuals list a batch, or would have to."""
         places = (f"[{n}]" for n, each in enumerate(self.actuals.batches) if each.id == name)
         return "actuals.batches" + next(places, "")
-
-    def ready(self, real: Real, material: str) -> float:
-        """When an output is ready."""
-        batch, recipes = real.batch, self.replay.recipes
-        task = recipes.tasks[batch.task]
-        if (after := task.ready_after.get(material)) is None:
-            return real.end
-        mode = recipes.modes[batch.task, batch.unit]
-        return min(real_time(task, mode, batch, batch.start + after), real.end)
-
-    def deliveries(self, real: Real) -> Iterator[Delivery]:
-        """When its outputs leave its unit; never, where nothing takes them."""
-        name, run = real.batch.id, self.replay.runs.get(real.batch.id)
-        if run is None or output_size(run) <= 0:
-            for material, share in self.replay.recipes.tasks[real.batch.task].outputs.items():
-                if not (run and made_earlier(run, material)):
-                    stays = self._waits(material) and self.materials[material].capacity is not None
-                    time = inf if stays else self.ready(real, material)
-                    yield time, material, share * real.output_size
-        for passage in self.tracing.given_by.get(name, ()) if run else ():
-            assert run is not None
-            if amount := passage.amount * self._share(real, run, passage.material):
-                yield self._leaves(real, passage), passage.material, amount
-
-    def fed(self, real: Real) -> list[Real]:
-        """The batches that it feeds from its unit."""
-        run = self.replay.runs.get(real.batch.id)
-        takers = (batch.id for batch in run.feeds) if run else ()
-        return [self.real.get(name) or self._as_planned(name) for name in takers]
-
-    def empty(self, real: Real) -> float:
-        """When it has ended, is discharged, and feeds no batch any more."""
-        times = [time for time, _, _ in self.deliveries(real)]
-        return max([real.end, *times, *(each.end for each in self.fed(real))])
-
-    def wash_start(self, real: Real) -> float:
-        """Its wash follows at once, unless the plan has it wait."""
-        run, empty = self.replay.runs.get(real.batch.id), self.empty(real)
-        if run and run.wash and run.running and run.running.wash:
-            return run.wash.start
-        waits = run and run.wash and run.wash.start > max(run.empty, 0.0) + TIME
-        return max(empty, run.wash.start if run and run.wash and waits else 0.0)
-
-    def free(self, real: Real) -> float:
-        """When it stops occupying its unit."""
-        wash = self.replay.recipes.modes[real.batch.task, real.batch.unit].wash
-        return self.wash_start(real) + wash.duration if wash else self.empty(real)
 
     def downtime(self, unit: str, start: float, end: float) -> Window | None:
         """The first period in which a unit is down within that span."""
@@ -183,12 +112,14 @@ class Course:
             corrections = self.balance.change(run, real.batch.size, shares)
             if real.started:
                 self.waste += [replace(each, time=real.batch.start) for each in corrections]
+            self._put_off(real, run, shares)
 
-    def _as_planned(self, name: str) -> Real:
-        run = self.replay.runs[name]
-        own = run.batch
-        stated = FixedBatch(id=name, task=own.task, unit=own.unit, start=own.start, size=own.size)
-        return Real(run.running or stated, own.end, self.snapshot.has_started(run))
+    def _put_off(self, real: Real, run: Run, shares: Mapping[str, float]) -> None:
+        for name, share in () if real.started else run.task.inputs.items():
+            self.balance.put_off(name, run.batch.start, -share * real.batch.size)
+        for time, name, amount in run.deliveries:
+            if not self._is_past(self.ready(real, name)):
+                self.balance.put_off(name, time, amount * shares[name])
 
     @staticmethod
     def _unplanned(actual: ActualBatch) -> FixedBatch:
@@ -282,56 +213,22 @@ class Course:
     def _ship(self, shipment: Shipment) -> None:
         passages = self.tracing.ordered_by.get(shipment.order, [])
         time = max([shipment.time, *map(self._arrives, passages)])
-        if any(self.balance.lacks(each.material, shipment.time) for each in passages):
+        material = passages[0].material if passages else ""
+        amount = sum(each.amount for each in passages)
+        if self.balance.lacks(material, shipment.time, by_now=self._is_past(time)):
             time = inf
         if time == inf:
-            for each in passages:
-                self.balance.add(each.material, shipment.time, each.amount)
+            self.balance.add(material, shipment.time, amount)
+        elif not self._is_past(time):
+            self.balance.put_off(material, shipment.time, -amount)
         self.shipped[shipment.order] = time if time > shipment.time + TIME else shipment.time
 
     def _throw_away(self, waste: Waste) -> None:
         """No more than there is."""
-        wasted = (each for each in self._wasted if each.material == waste.material)
-        passages = (each for each in wasted if each.left == waste.time)
-        missing = sum(each.amount for each in passages if not self._is_past(self._arrives(each)))
-        spared = min(waste.amount, max(missing, self.balance.lacks(waste.material, waste.time)))
+        spared = min(waste.amount, self.balance.lacks(waste.material, waste.time, by_now=True))
         if self._is_past(waste.time):
             self.balance.add(waste.material, waste.time, spared)
             self.waste.append(replace(waste, amount=waste.amount - spared))
-
-    def _arrives(self, passage: Passage) -> float:
-        if passage.giver in self.lost:
-            return inf
-        giver = self.real.get(passage.giver)
-        return self.ready(giver, passage.material) if giver else passage.ready
-
-    def _leaves(self, real: Real, passage: Passage) -> float:
-        """An output that waits for its taker goes on waiting for it."""
-        ready = max(0.0, self.ready(real, passage.material))
-        stored = self.materials[passage.material].capacity != 0
-        if not self._waits(passage.material) or (
-            stored and passage.entered <= passage.ready + TIME
-        ):
-            return ready
-        time = passage.entered
-        if passage.left <= passage.entered + TIME and passage.taker:
-            taker = self.real.get(passage.taker)
-            time = inf if passage.taker in self.lost else taker.batch.start if taker else time
-        elif passage.left <= passage.entered + TIME and passage.order:
-            time = self.shipped.get(passage.order, time)
-        return max(ready, time)
-
-    def _waits(self, material: str) -> bool:
-        return self.materials[material].may_wait_in_unit
-
-    def _is_past(self, time: float) -> bool:
-        return self.snapshot.is_past(time)
-
-    @staticmethod
-    def _share(real: Real, run: Run, material: str) -> float:
-        """What it gives of an output, as a share of what was planned."""
-        planned = output_size(run)
-        return 1.0 if made_earlier(run, material) or not planned else real.output_size / planned
 
 
 def _has_run(actual: ActualBatch) -> bool:

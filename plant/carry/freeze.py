@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from batchloom.plant.carry.course import Course, Real
+from batchloom.plant.carry.course import Course
+from batchloom.plant.carry.real import Real
 from batchloom.plant.carry.snapshot import tidy
 from batchloom.plant.causes.frozen import without_evident_conflicts
 from batchloom.plant.problem import FixedBatch, Problem

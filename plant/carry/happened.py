@@ -14,7 +14,7 @@ from batchloom.plant.carry.stocks import levels_at, stocks_at
 from batchloom.plant.findings import Fault, InputError
 from batchloom.plant.problem import FixedBatch, Material, Problem
 from batchloom.plant.tolerances import TIME
-from batchloom.plant.validation.wording import named
+from batchloom.plant.validation.wording import named, with_causes
 from batchloom.plant.verifier.steps import computed_duration
 
 
@@ -27,6 +27,8 @@ class Happened:
         self._counted = {each.material: each.amount for each in self.actuals.stocks}
         self._levels = levels_at(self.snapshot)
         self._require_inputs()
+        materials, self._overflow = stocks_at(self.snapshot)
+        self._materials = list(map(self._as_counted, materials))
         self._down = list(self._in_breakdown())
         self.postponed = [
             name
@@ -37,11 +39,11 @@ class Happened:
     def problem(self) -> Problem:
         """The state of the plant."""
         later = problem_at(self.snapshot)
-        overflow = stocks_at(self.snapshot)[1]
+        overflow = self._overflow
         kept = [each for each in overflow if each.material not in self._counted]
         return replace(
             later,
-            materials=tuple(map(self._as_counted, later.materials)),
+            materials=tuple(_usable(each) for each in self._materials),
             receipts=(*kept, *later.receipts[len(overflow) :]),
             fixed_batches=tuple(map(self._as_fact, later.fixed_batches)),
             history=replace(later.history, postponed=tuple(self.postponed)),
@@ -69,9 +71,13 @@ class Happened:
             )
         yield from self._of_stocks()
         yield from self._of_overflow()
+        mass = course.plant.measures.mass
+        expired = ((each, each.initial - _usable(each).initial) for each in self._materials)
+        if parts := [f"{amount:.4g} {mass} of {each.name}" for each, amount in expired if amount]:
+            yield f"taken as thrown away, as it is older than its max_wait: {named(parts)}"
 
     def _with_causes(self, names: list[str]) -> str:
-        return named([f"{name} ({self.course.cause_of(name)})" for name in names])
+        return with_causes({name: self.course.cause_of(name) for name in names})
 
     def _of_stocks(self) -> Iterator[str]:
         off: dict[str, float] = defaultdict(float)
@@ -96,7 +102,7 @@ class Happened:
     def _of_overflow(self) -> Iterator[str]:
         mass = self.course.plant.measures.mass
         planned = {each.material for each in stocks_at(self.course.snapshot)[1]}
-        for each in stocks_at(self.snapshot)[1]:
+        for each in self._overflow:
             if each.material not in planned and each.material not in self._counted:
                 yield (
                     f"{each.amount:.4g} {mass} of {each.material} has no room in storage, and must "
@@ -109,6 +115,8 @@ class Happened:
         for name in self.past.started:
             for each in course.tracing.drawn_by.get(name, ()):
                 short = self._levels[each.material] < -course.replay.margins[each.material]
+                material = course.materials[each.material]
+                short |= material.capacity == 0 and not material.may_wait_in_unit
                 giver = self.snapshot.replay.runs.get(each.giver)
                 unmade = giver and not self.snapshot.is_ready(giver, each.material)
                 if short and unmade and not self._counted.get(each.material):
@@ -152,3 +160,16 @@ class Happened:
         share = amount / material.initial if material.initial else 0.0
         older = (replace(each, amount=each.amount * share) for each in material.older_stock)
         return replace(material, initial=amount, older_stock=tuple(older) if share else ())
+
+
+def _usable(material: Material) -> Material:
+    """Without what has expired, unless a new plan can throw that away."""
+    if material.max_wait is None or material.waste_cost is not None:
+        return material
+    kept = [each for each in material.older_stock if -each.ready <= material.max_wait + TIME]
+    if len(kept) == len(material.older_stock):
+        return material
+    expired = sum(each.amount for each in material.older_stock if each not in kept)
+    return replace(
+        material, initial=max(0.0, tidy(material.initial - expired)), older_stock=tuple(kept)
+    )

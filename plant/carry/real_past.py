@@ -6,7 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from batchloom.plant.carry.course import Course, Real
+from batchloom.plant.carry.course import Course
+from batchloom.plant.carry.real import Real
 from batchloom.plant.carry.snapshot import Snapshot
 from batchloom.plant.carry.stocks import levels_at
 from batchloom.plant.findings import Fault, InputError

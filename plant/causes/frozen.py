@@ -15,7 +15,9 @@ _FIXED = re.compile(r"^fixed_batches\[(\d+)\]")
 def without_evident_conflicts(problem: Problem) -> tuple[Problem, dict[str, str]]:
     """The problem without the frozen batches that a proof blames, and that proof for each."""
     causes: dict[str, str] = {}
-    while any(each.frozen for each in problem.fixed_batches) and (proof := first_proof(problem)):
+    if not any(each.frozen for each in problem.fixed_batches) or first_proof(released(problem)):
+        return problem, causes  # releasing any would not help
+    while proof := first_proof(problem):
         places = filter(None, (_FIXED.match(each.path) for each in proof.conflict))
         named = [problem.fixed_batches[int(place[1])] for place in places]
         if not (blamed := [each for each in named if each.frozen]):

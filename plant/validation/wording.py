@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 _LONGEST_QUOTE = 60
 _MOST_LISTED = 8
+_MOST_CAUSES = 3
 
 
 def quoted(text: str) -> str:
@@ -34,6 +35,12 @@ def named(names: Sequence[str]) -> str:
     """The first few of some names, and how many more there are."""
     rest = len(names) - _MOST_LISTED
     return ", ".join(names[:_MOST_LISTED]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def with_causes(causes: Mapping[str, str]) -> str:
+    """Every name, and the first few with their causes."""
+    parts = (f"{n} ({c})" if p < _MOST_CAUSES else n for p, (n, c) in enumerate(causes.items()))
+    return ", ".join(parts)
 
 
 def child(path: str, name: str) -> str:

@@ -13,7 +13,7 @@ from batchloom.plant.problem import Problem, released
 from batchloom.plant.result import Result
 from batchloom.plant.succession.earlier import SAME_START
 from batchloom.plant.succession.successor import Successor
-from batchloom.plant.validation.wording import named
+from batchloom.plant.validation.wording import with_causes
 from batchloom.scheduler.search.state import State
 from batchloom.scheduler.tuning.goals import GOALS
 
@@ -47,8 +47,7 @@ class Replan:
     def warnings(self) -> Iterator[str]:
         """Why frozen batches are released."""
         if self._impossible:
-            causes = [f"{name} ({cause})" for name, cause in self._impossible.items()]
-            yield f"Released, as it cannot run as frozen: batch {named(causes)}."
+            yield f"Released, as it cannot run as frozen: batch {with_causes(self._impossible)}."
         if self._thaw:
             yield f"{self._thaw} As many as the search could keep are kept."
 
