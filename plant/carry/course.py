@@ -44,6 +44,7 @@ class Course(RealBatches):
         }
         self.waste: list[Waste] = []
         self._in_unit: dict[str, list[Real]] = defaultdict(list)
+        self._begun: set[str] = set()
         self._down: dict[str, list[Window]] = {}
         self._follow()
 
@@ -83,6 +84,11 @@ class Course(RealBatches):
 
     def _run(self, run: Run) -> None:
         name = run.batch.id
+        if name in self._begun:
+            return
+        self._begun.add(name)
+        for taker in self._emptying(run):
+            self._run(taker)
         actual = self.listed.get(name, ActualBatch(id=name))
         batch = replace(self._as_planned(name).batch, unit=actual.unit or run.batch.unit)
         if run.running:
@@ -103,6 +109,13 @@ class Course(RealBatches):
         real = self._real(actual, replace(batch, start=start, size=size or batch.size))
         real = replace(real, cause=cause)
         self._add(real if real.started or actual.start is not None else self._placed(run, real))
+
+    def _emptying(self, run: Run) -> Iterator[Run]:
+        """The batches that take what its unit holds, at the very instant at which it starts."""
+        for before in self._in_unit[run.batch.unit][-1:]:
+            for passage in self.tracing.given_by.get(before.batch.id, ()):
+                if passage.direct and passage.left <= run.batch.start + TIME:
+                    yield self.replay.runs[passage.taker]
 
     def _add(self, real: Real) -> None:
         self.real[real.batch.id] = real

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 from batchloom.model.anchors import Anchor, Anchors
@@ -62,5 +63,13 @@ class Replan:
             cost = self._thaw_cost if name in self.successor.thawed else self._move_cost
             number = modes.get((batch.task, batch.unit))
             possible = name not in self._impossible and batch.start > -SAME_START
-            if cost and possible and number is not None:
+            if cost and possible and number is not None and self._fits(number, batch.start):
                 yield Anchor(number, max(batch.start, 0.0), cost)
+
+    def _fits(self, number: int, start: float) -> bool:
+        """A cost that every plan pays would only keep the search from meeting its bound."""
+        plant, recipe = self.plant, self.plant.recipes[number]
+        first = start + SAME_START
+        last = start + recipe.hours(recipe.min_size) + recipe.wash_hours - SAME_START
+        down = plant.downtime(recipe.unit, plant.longest) if plant.longest < math.inf else []
+        return last <= plant.longest and not any(a < last and b > first for a, b in down)

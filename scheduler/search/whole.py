@@ -130,8 +130,8 @@ class ExactGrid(WholeMove):
         # A run that cannot be followed by a longer one may as well have all the time.
         wanted = self.patience if (1 + WHOLE.patience) * self.patience < seconds else seconds
         trial = self.linear_trial(plan, None, wanted, WHOLE.proof_stretch * seconds)
-        # Water is the one part that the exact grid overrates; cutting that away is endless.
-        rounds = 1 if state.plant.recycles_water else trial.rounds
+        # The exact grid overrates water and ignores what moves cost; cutting that away is endless.
+        rounds = 1 if state.plant.recycles_water or state.plant.anchors else trial.rounds
         proof = state.provisional or state.plant.trusts(Method.EXACT_GRID)
         scope = replace(trial.scope, proof=proof, soft_demands=False)
         loose = proof and not (state.provisional or state.nearly_closed or self._loose_done)
