@@ -10,7 +10,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from batchloom.model.tolerances import SOLVER_NOISE
+from batchloom.model.tolerances import ROUNDING, SOLVER_NOISE
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -107,6 +107,7 @@ class Model:
         self.row_upper: list[float] = []
         self.objective = ZERO
         self.contradicted = False
+        self.tolerance = ROUNDING  # by which the simplex method may miss a row
 
     def variable(self, lower: float, upper: float, scale: float = 0.0, steps: int = 0) -> Expr:
         """A continuous variable of about the magnitude `scale` (default: its bounds').

@@ -15,7 +15,7 @@ from ortools.math_opt.parameters_pb2 import SolveParametersProto
 from batchloom.model.algebra import INF, NO_SOLUTION, SEEDS, Answer, Matrix, Model, scaled
 from batchloom.model.budget import Budget
 from batchloom.model.faults import report_fault
-from batchloom.model.tolerances import EXACT_NOISE, ROUNDING
+from batchloom.model.tolerances import EXACT_NOISE
 from batchloom.model.tuning import SOLVERS
 from batchloom.plant.solver_faults import FaultKind
 
@@ -40,7 +40,7 @@ class _LibraryError(Exception):
 def solve_linear(model: Model, seconds: float) -> Answer:
     """An optimal vertex from HiGHS, with whole-number variables relaxed."""
     matrix, strict = scaled(model), _highs(seconds)
-    strict.highs.double_options["primal_feasibility_tolerance"] = ROUNDING
+    strict.highs.double_options["primal_feasibility_tolerance"] = model.tolerance
     strict.highs.double_options["dual_feasibility_tolerance"] = EXACT_NOISE
     # It gives up on a row that is off by just that much. Its own tolerances keep the rules too.
     for parameters in (strict, _highs(seconds)):

@@ -13,7 +13,7 @@ from batchloom.model.plant import CompiledPlant
 from batchloom.model.recipes import Recipe
 from batchloom.model.sequence import unit_orders, with_changeovers
 from batchloom.model.structure import Run, Structure, lap_of
-from batchloom.model.tolerances import APART, DISTINCT, ROUNDING, SAME_TIME
+from batchloom.model.tolerances import APART, DISTINCT, ROUNDING, SAME_TIME, SOLVER_NOISE
 from batchloom.model.vessels import kept, mean_kept
 from batchloom.nlp.bilinear import Bilinear
 
@@ -101,6 +101,8 @@ class Program(Bilinear):
         self.plant = plant
         self.structure = structure = with_changeovers(plant, structure)
         self.freedom = freedom
+        if plant.problem.fixed_batches:  # their times were rounded, each by itself, when written
+            self.tolerance = SOLVER_NOISE
         self.factors: set[int] = set()
         self.shares_held = False
         self.spans: list[tuple[Expr, float]] = []

@@ -15,7 +15,8 @@ _SECONDS_PER_HOUR = 3600
 def with_whole_seconds(problem: Problem) -> Problem:
     """Each time that is all but a whole second becomes one, so that sums come out as meant.
 
-    A period that recurs would add its change up, and what is past is a fact, so those stay.
+    A period that recurs would add its change up, what is past is a fact, and a frozen batch has
+    its time from a plan, so those stay.
     """
     goals = {name: goal for name, goal in vars(problem.goal).items() if goal}
     return replace(
@@ -25,7 +26,9 @@ def with_whole_seconds(problem: Problem) -> Problem:
         units=tuple(map(_unit, problem.units)),
         orders=tuple(_with(order, "due") for order in problem.orders),
         receipts=tuple(_with(receipt, "time") for receipt in problem.receipts),
-        fixed_batches=tuple(_with(b, "start") if b.start > 0 else b for b in problem.fixed_batches),
+        fixed_batches=tuple(
+            b if b.start <= 0 or b.frozen else _with(b, "start") for b in problem.fixed_batches
+        ),
         goal=replace(problem.goal, **{n: _with(goal, *vars(goal)) for n, goal in goals.items()}),
     )
 
