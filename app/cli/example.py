@@ -60,9 +60,9 @@ def _list_examples(args: argparse.Namespace) -> None:
 def _give_example(name: str, output: str | None) -> None:
     problem, preface = load_example(name), example_preface(name)
     if output:
-        write_problem(problem, output, preface)
+        write_problem(problem, output, preface, dates=True)
     else:
-        _print_file(yaml_text(plain_problem(problem), preface))
+        _print_file(yaml_text(plain_problem(problem, dates=True), preface))
 
 
 def _give_schema(output: str | None) -> None:

@@ -21,7 +21,8 @@ from batchloom.plant.files.sheets import (
     row_of,
     table_named,
 )
-from batchloom.plant.files.tables import TABLES, Table, rows_of
+from batchloom.plant.files.table_writer import rows_of, tables_to_show
+from batchloom.plant.files.tables import TABLES, Table
 from batchloom.plant.files.tree import Value, refuse
 from batchloom.plant.validation.limits import (
     MAX_COLUMNS,
@@ -61,7 +62,8 @@ def write_folder(plain: dict[str, Any], folder: Path, preface: str | None) -> No
     existing = {
         table.name: file for file in _csv_files(folder) if (table := table_named(file.stem))
     }
-    for table in TABLES:
+    shown = tables_to_show(plain)
+    for table in (each for each in TABLES if each in shown or each.name in existing):
         rows = rows_of(table, plain, commented=preface is not None)
         if preface is not None:
             rows.insert(0, [f"# {table.about()} README.txt explains the columns."])
@@ -72,7 +74,7 @@ def write_folder(plain: dict[str, Any], folder: Path, preface: str | None) -> No
         file = existing.get(table.name, folder / f"{table.name}.csv")
         write_file(file, text.getvalue().encode(encoding))
     if preface is not None:
-        write_file(folder / "README.txt", _guide(preface).encode())
+        write_file(folder / "README.txt", _guide(preface, shown).encode())
 
 
 def _csv_files(folder: Path) -> list[Path]:
@@ -156,9 +158,9 @@ def _unguarded(cell: str) -> str:
     return kept[1] if (kept := _KEPT_AS_TEXT.fullmatch(cell)) else cell
 
 
-def _guide(preface: str) -> str:
+def _guide(preface: str, tables: list[Table]) -> str:
     lines = [preface]
-    for table in TABLES:
+    for table in tables:
         lines += ["", f"{table.name}.csv: {table.about()}"]
         for column in table.columns:
             text = f"{column}: {table.about_column(column)}"

@@ -34,16 +34,23 @@ def read_problem(path: str | PathLike[str]) -> ProblemFile:
     return build_problem(_tree(Path(path), log), str(Path(path)), log)
 
 
-def save_problem(problem: Problem, path: str | PathLike[str]) -> None:
-    """Write a valid problem as .yaml, .json or .xlsx; with no suffix, as a folder of CSV files."""
-    write_problem(problem, path, preface=None)
+def save_problem(problem: Problem, path: str | PathLike[str], *, dates: bool = False) -> None:
+    """Write a valid problem as .yaml, .json or .xlsx; with no suffix, as a folder of CSV files.
+
+    Points in time are written as hours. With `dates` and a start_time they are local dates, which
+    read back within 1e-9 h. JSON always has hours.
+    """
+    write_problem(problem, path, preface=None, dates=dates)
 
 
-def write_problem(problem: Problem, path: str | PathLike[str], preface: str | None) -> None:
+def write_problem(
+    problem: Problem, path: str | PathLike[str], preface: str | None, *, dates: bool = False
+) -> None:
     """Like `save_problem`. With a preface, the file explains itself."""
     require_valid(problem)
-    plain, file = plain_problem(problem), Path(path)
+    file = Path(path)
     suffix = "" if _is_folder(file) or str(path).endswith(("/", "\\")) else file.suffix.lower()
+    plain = plain_problem(problem, dates=dates and suffix != ".json")
     if suffix in (".yaml", ".yml"):
         from batchloom.plant.files.yaml_writer import yaml_text
 

@@ -1,13 +1,13 @@
-"""The tidy tables of a workbook or a folder of CSV files, and a problem laid out in them."""
+"""The tidy tables of a workbook or a folder of CSV files."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 from batchloom.plant.files.descriptions import description
+from batchloom.plant.files.plain import is_instant
 from batchloom.plant.problem import Goal, Order, Problem
 from batchloom.plant.validation.fields import fields_of
 
@@ -78,6 +78,10 @@ class Table:
     def columns(self) -> list[str]:
         return [*self.owner_columns, *([self.key] if self.key else []), *self.value_columns]
 
+    def takes_dates(self, column: str) -> bool:
+        *inner, name = self.value_columns[column]
+        return is_instant(kind_at((*self.path, *inner)), name)
+
     def about(self) -> str:
         if self is SETTINGS:
             return "The problem's single values, one to a row."
@@ -97,6 +101,7 @@ class Table:
             return f"Names the {column}."
         *inner, name = self.value_columns[column]
         own = description(kind_at((*self.path, *inner)), name)
+        own += " With a start_time, a date will do." * self.takes_dates(column)
         return f"{description(self.kind, inner[0])} {own}" if inner else own
 
 
@@ -168,41 +173,6 @@ def settings() -> dict[str, Path]:
     return {".".join(path): path for path in paths}
 
 
-def about_setting(path: Path, goal: str) -> str:
-    if path == ("goal",):
-        return "What to optimise: " + ", ".join(fields_of(Goal)) + "."
-    owner = ("goal", goal) if path[0] == "goal" else path[:-1]
-    return description(kind_at(owner), path[-1])
-
-
-def rows_of(table: Table, plain: dict[str, Any], *, commented: bool) -> list[list[Any]]:
-    """The header and the rows of a table. None is an empty cell."""
-    if table is SETTINGS:
-        rows = [[*table.columns, "notes"], *_settings_rows(plain)]
-        return rows if commented else [row[:2] for row in rows]
-    if table.key:
-        return [list(table.columns), *(_map_rows if table.maps else _text_rows)(table, plain)]
-    entries = list(_entries(plain, table.path, []))
-    labels = dict.fromkeys(name for _, entry in entries for name in entry.get("labels", ()))
-    paths = [*table.value_columns.values(), *(("labels", name) for name in labels)]
-    rows = [[*table.columns, *(LABEL + name for name in labels)]]
-    for owners, entry in entries:
-        rows.append([*owners[: len(table.owner_columns)], *(_at(entry, path) for path in paths)])
-    return rows
-
-
-def _map_rows(table: Table, plain: dict[str, Any]) -> Iterator[list[Any]]:
-    for owners, entry in _entries(plain, table.path, []):
-        maps = [entry.get(name, {}) for name in table.maps.values()]
-        yield from ([*owners, key, *(values.get(key) for values in maps)] for key in maps[0])
-
-
-def _text_rows(table: Table, plain: dict[str, Any]) -> Iterator[list[Any]]:
-    for owners, entry in _entries(plain, table.path[:-1], []):
-        texts = entry.get(table.path[-1], [None] if table.declares else [])
-        yield from ([*owners, text] for text in texts)
-
-
 def _single_values(kind: type) -> Iterator[Path]:
     for name, inner in fields_of(kind).items():
         if inner.is_list or inner.is_map:
@@ -211,33 +181,3 @@ def _single_values(kind: type) -> Iterator[Path]:
             yield from ((name, *path) for path in _single_values(inner.kind))
         else:
             yield (name,)
-
-
-def _settings_rows(plain: dict[str, Any]) -> Iterator[list[Any]]:
-    [(goal, goal_values)] = plain["goal"].items()
-    for name, path in settings().items():
-        if path[0] != "goal":
-            yield [name, _at(plain, path), about_setting(path, goal)]
-        elif path == ("goal",):
-            yield [name, goal, about_setting(path, goal)]
-        elif path[1] in fields_of(kind_at(("goal", goal))):
-            yield [name, goal_values.get(path[1]), about_setting(path, goal)]
-
-
-def _entries(
-    entry: dict[str, Any], path: Path, owners: list[str]
-) -> Iterator[tuple[list[str], dict[str, Any]]]:
-    """What stands at the path, each with the names of the list entries on the way to it."""
-    if not path:
-        yield owners, entry
-        return
-    found = entry.get(path[0], [])
-    for inner in found if isinstance(found, list) else [found]:
-        names = [inner[name] for name in OWNERS.get(path[0], {}).values()]
-        yield from _entries(inner, path[1:], owners + names)
-
-
-def _at(entry: dict[str, Any], path: Path) -> Any:
-    for step in path[:-1]:
-        entry = entry.get(step, {})
-    return entry.get(path[-1])
