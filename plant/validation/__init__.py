@@ -19,6 +19,7 @@ from batchloom.plant.validation import (
     stocks,
 )
 from batchloom.plant.validation.advice import advise
+from batchloom.plant.validation.grouping import grouped
 from batchloom.plant.validation.log import Log
 from batchloom.plant.validation.options import require_valid_options
 from batchloom.plant.validation.shape import ProblemValues
@@ -83,4 +84,4 @@ def check_further(problem: Problem, log: Log) -> Findings:
         return Findings(too_much.faults)
     if not log.faults:
         advise(problem, log)
-    return Findings(tuple(log.faults), tuple(log.warnings))
+    return Findings(tuple(log.faults), (*log.warnings, *grouped(problem, log.advice)))

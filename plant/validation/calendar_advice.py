@@ -24,17 +24,29 @@ def advise_on_calendars(problem: Problem, log: Log) -> None:
         path, name = f"calendars[{index}]", quoted(calendar.name)
         _periods_stand_alone(calendar, f"{path}.open", log)
         if calendar.name not in used:
-            log.warn(path, f"no unit, level or tariff has the calendar {name}, so it has no effect")
+            log.advise(
+                path,
+                f"no unit, level or tariff has the calendar {name}, so it has no effect",
+                "calendars have no effect, as no unit, level or tariff has them",
+            )
         elif not (calendar.open or calendar.closed):
-            log.warn(path, f"{name} has neither open nor closed periods, so it is always open")
+            log.advise(
+                path,
+                f"{name} has neither open nor closed periods, so it is always open",
+                "calendars have neither open nor closed periods, so they are always open",
+            )
         elif longest is not None and _never_open(problem, calendar, longest):
-            log.warn(path, f"{name} is never open within {longest:g} h")
+            log.advise(
+                path,
+                f"{name} is never open within {longest:g} h",
+                f"calendars are never open within {longest:g} h",
+            )
     for index, resource in enumerate(problem.resources):
         _each_counts(problem, resource.levels, f"resources[{index}].levels", log)
     _each_counts(problem, problem.heat.tariffs, "heat.tariffs", log)
     weekly = any(calendar.open for calendar in problem.calendars)
     if weekly and not problem.time_zone and problem.start_time and problem.start_time.utcoffset():
-        log.warn(
+        log.advise(
             "start_time",
             "has an offset from UTC, but without a time_zone the calendars keep to UTC",
         )
@@ -55,21 +67,27 @@ def _periods_stand_alone(calendar: Calendar, path: str, log: Log) -> None:
     """In YAML's brackets, a comma splits `Mon, Wed 06:00-18:00` into two periods."""
     for index, (one, following) in enumerate(pairwise(calendar.open)):
         if has_days(one) and not has_days(following):
-            log.warn(
+            log.advise(
                 f"{path}[{index + 1}]",
                 f"{quoted(following)} holds on every day, not only on those of {quoted(one)}; "
                 "name its days, or write 'Daily' before it",
+                "periods hold on every day, not only on the days of the period before them",
             )
         elif not has_times(one) and has_times(following):
-            log.warn(
+            log.advise(
                 f"{path}[{index}]",
                 f"{quoted(one)} is open all day, not only at the times of {quoted(following)}; "
                 "name its times, or write 'all day' after it",
+                "periods are open all day, not only at the times of the period after them",
             )
     for index, text in enumerate(calendar.open):
         if any(round(-end % DAY * _MINUTES) == 1 for _, end in read_period(text)):
             message = "closes a minute before midnight; write 24:00 to let batches run on"
-            log.warn(f"{path}[{index}]", message)
+            log.advise(
+                f"{path}[{index}]",
+                message,
+                "periods close a minute before midnight, where 24:00 would let batches run on",
+            )
 
 
 def _each_counts(
@@ -84,12 +102,24 @@ def _each_counts(
         values = [field for field in fields_of(type(entry)) if field != "calendar"]
         if hiding := next((n for n in names[:index] if n == name or n in always_open), None):
             cause = f"the earlier {noun} for {quoted(hiding)} is open whenever it is"
-            log.warn(here, f"never counts, as {cause}")
+            log.advise(
+                here,
+                f"never counts, as {cause}",
+                f"{noun}s never count, as an earlier one is open whenever they are",
+            )
         elif index in hidden:
             cause = f"an earlier {noun} is open whenever {quoted(name)} is"
-            log.warn(here, f"never counts in this plan, as {cause}; list the narrowest first")
+            log.advise(
+                here,
+                f"never counts in this plan, as {cause}; list the narrowest first",
+                f"{noun}s never count in this plan, as earlier ones are open whenever they are",
+            )
         elif index == len(entries) - 1 and not stated(entry, " ".join(values)):
-            log.warn(here, f"has no effect without a {' or a '.join(values)}")
+            log.advise(
+                here,
+                f"has no effect without a {' or a '.join(values)}",
+                f"{noun}s have no effect without a {' or a '.join(values)}",
+            )
 
 
 def _hidden(problem: Problem, names: list[str]) -> set[int]:

@@ -65,12 +65,17 @@ def _rules_name_tasks(
             )
             if is_known and name not in met and (name != ANY_TASK or name in family_of):
                 never = f"{quoted(unit.name)} does not run {quoted(name)}, so this never applies"
-                log.warn(f"{here}.{field}", never)
+                log.advise(
+                    f"{here}.{field}",
+                    never,
+                    "tasks in changeovers are not run by the unit, so those rules never apply",
+                )
         if ANY_TASK in pair and ANY_TASK not in family_of and len(kinds) == 1:
-            log.warn(
+            log.advise(
                 here,
                 f"never applies: '*' holds only between families, and {quoted(unit.name)} runs "
                 f"only {quoted(min(kinds))}; name that on both sides for a rule within it",
+                "changeovers never apply, as '*' holds between families and the unit runs one",
             )
         if first.setdefault(pair, index) != index and all(pair):
             log.fault(
@@ -86,7 +91,11 @@ def _takes_its_time_once(rule: Changeover, path: str, log: Log) -> None:
             f"{path}.duration", "a changeover with a wash lasts as long as that; leave this out"
         )
     elif rule.forbidden and (rule.wash or rule.uses):
-        log.warn(f"{path}.forbidden", "this change is never made, so uses and wash have no effect")
+        log.advise(
+            f"{path}.forbidden",
+            "this change is never made, so uses and wash have no effect",
+            "changeovers are forbidden, so their uses and wash have no effect",
+        )
     elif rule.uses and not rule.wash and rule.duration < MIN_HOURS:
         log.fault(
             f"{path}.duration", "a changeover that uses a resource needs a duration or a wash"
@@ -97,14 +106,22 @@ def _last_task(unit: Unit, tasks: Mapping[str, str], path: str, log: Log) -> Non
     if unit.last_task:
         log.refers(f"{path}.last_task", unit.last_task, tasks, "task")
     elif unit.last_size is not None:
-        log.warn(f"{path}.last_size", "has no effect without last_task")
+        log.advise(
+            f"{path}.last_size",
+            "has no effect without last_task",
+            "units have a last_size, which has no effect without last_task",
+        )
     if unit.idle_since > 0:
         log.fault(
             f"{path}.idle_since",
             f"{unit.idle_since:g} h is after time 0; a unit that is still busy needs a fixed batch",
         )
     elif unit.idle_since < 0 and not unit.last_task:
-        log.warn(f"{path}.idle_since", "has no effect without last_task")
+        log.advise(
+            f"{path}.idle_since",
+            "has no effect without last_task",
+            "units have an idle_since, which has no effect without last_task",
+        )
 
 
 def _first_changeovers(problem: Problem, modes: _Modes, log: Log) -> None:
@@ -182,7 +199,11 @@ def _follows_its_rule(
         field = "water" if running.water else "outlet"
         log.fault(f"{path}.{field}", f"the changeover {change} has no wash")
     elif rule.wash and running.water > 0 and running.start + rule.wash.duration < -TIME:
-        log.warn(f"{path}.water", "has no effect, as the wash ended before time 0")
+        log.advise(
+            f"{path}.water",
+            "has no effect, as the wash ended before time 0",
+            "running changeovers have water to no effect, as the wash ended before time 0",
+        )
 
 
 def _running_changeovers_stand_alone(problem: Problem, log: Log) -> None:

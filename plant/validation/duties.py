@@ -100,7 +100,11 @@ def _least_size_is_stated(mode: Mode, path: str, log: Log) -> None:
             "must be stated with a fixed duty, or an almost empty batch would be run for its heat",
         )
     elif mode.min_batch == 0:
-        log.warn(f"{path}.min_batch", "is 0, so an empty batch may be run for its fixed duty")
+        log.advise(
+            f"{path}.min_batch",
+            "is 0, so an empty batch may be run for its fixed duty",
+            "modes have a min_batch of 0, so an empty batch may be run for its fixed duty",
+        )
 
 
 def _has_sensible_heat(part: Task | Step, path: str, log: Log) -> bool:

@@ -97,7 +97,11 @@ def _real_end(fixed: Fixed, log: Log) -> None:
         log.fault(f"{path}.as_of", f"{batch.as_of:g} h is after time 0")
     elif batch.end is None:
         if batch.as_of:
-            log.warn(f"{path}.as_of", "has no effect without end")
+            log.advise(
+                f"{path}.as_of",
+                "has no effect without end",
+                "batches have an as_of, which has no effect without end",
+            )
     elif batch.as_of < batch.start - TIME:
         log.fault(f"{path}.as_of", f"{batch.as_of:g} h is before start ({batch.start:g} h)")
     elif batch.end <= batch.start:
@@ -115,10 +119,12 @@ def _real_end(fixed: Fixed, log: Log) -> None:
 def _outputs_moved_into_the_past(fixed: Fixed, log: Log) -> None:
     for name, hours in fixed.task.ready_after.items():
         if fixed.batch.start + hours > TIME >= (ready := fixed.ready(name)):
-            log.warn(
+            log.advise(
                 f"{fixed.path}.end",
                 f"it moves {quoted(name)} to {ready:g} h, so that output is past; "
                 "count it in the material's initial or the batch's held",
+                "outputs are past, as the batch's end moves them, and belong in initial or held",
+                quoted(name),
             )
 
 

@@ -34,19 +34,24 @@ def advise_on_heat(problem: Problem, log: Log) -> None:
         counted = any(peak_limit(problem, part) is not None for _, part in served)
         if getattr(heat, f"max_{utility}") is not None and not (counted or heat.vessels):
             message = f"has no effect, as no duty without a price of its own takes {utility}"
-            log.warn(f"heat.max_{utility}", message)
+            log.advise(f"heat.max_{utility}", message)
     if heat.max_steam is not None or heat.max_cooling is not None:
         _modes_above_a_limit(problem, log)
 
 
 def _loss(vessel: Vessel, path: str, log: Log) -> None:
     if vessel.ambient is not None and not vessel.loss_rate:
-        log.warn(f"{path}.ambient", "has no effect without loss_rate")
+        log.advise(
+            f"{path}.ambient",
+            "has no effect without loss_rate",
+            "vessels have an ambient, which has no effect without loss_rate",
+        )
     if (rate := vessel.loss_rate) >= _DOUBTFUL_LOSS_RATE:
-        log.warn(
+        log.advise(
             f"{path}.loss_rate",
             f"{quoted(vessel.name)} would lose most of its heat within an hour; "
             f"for {rate:g}% an hour, write {rate / 100:g}",
+            "vessels would lose most of their heat within an hour, as if loss_rate were in percent",
         )
 
 
@@ -58,10 +63,11 @@ def _end_is_left_to_batches(heat: Heat, vessel: Vessel, path: str, log: Log) -> 
     idle = (start, ambient if vessel.loss_rate else start)
     for utility, needed in (("steam", end > min(idle)), ("cooling", end < max(idle))):
         if needed and getattr(heat, f"max_{utility}") is not None:
-            log.warn(
+            log.advise(
                 f"{path}.end_temperature",
                 f"with heat.max_{utility}, {utility} restores no vessel; unless batches bring "
                 f"{quoted(vessel.name)} to {end:g} °C, there may be no schedule",
+                f"vessels must reach their end_temperature without {utility}, which may fail",
             )
 
 
@@ -91,7 +97,11 @@ def _out_of_reach(
         gain = f"it could pass heat from {quoted(giver)} to {quoted(taker)}"
     else:
         return
-    log.warn(path, f"{fact}; with partial_exchange, {gain}")
+    log.advise(
+        path,
+        f"{fact}; with partial_exchange, {gain}",
+        "vessels can pass heat between batches only with partial_exchange",
+    )
 
 
 def _modes_above_a_limit(problem: Problem, log: Log) -> None:
@@ -103,10 +113,11 @@ def _modes_above_a_limit(problem: Problem, log: Log) -> None:
             limit = peak_limit(problem, duty.part)
             if limit is not None and (load := loads.peak_above(duty, limit)):
                 what = f"the step {quoted(duty.part.name)}" if task.steps else "a batch"
-                log.warn(
+                log.advise(
                     path,
                     f"{what} takes at least {load:.6g} {problem.measures.energy}/h of "
                     f"{duty.utility}, above heat.max_{duty.utility} ({limit:g}); "
                     "this mode never runs",
+                    f"modes never run, as they need more than heat.max_{duty.utility} ({limit:g})",
                 )
                 break

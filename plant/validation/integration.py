@@ -59,10 +59,12 @@ def check_washes(problem: Problem, log: Log) -> None:
         listed = {entry.name for entry in wash.contaminants}
         if reused and (listed or wash.min_water) and len(listed) < len(everything):
             others = [quoted(name) for name in everything if name not in listed]
-            log.warn(
+            unlimited = f"{', '.join(others[:5])}{' and more' * (len(others) > 5)}"
+            log.advise(
                 f"{path}.contaminants",
-                f"sets no limit on {', '.join(others[:5])}{' and more' * (len(others) > 5)}, "
-                "which reused water may carry through this wash",
+                f"sets no limit on {unlimited}, which reused water may carry through this wash",
+                "washes set no limit on a contaminant that reused water may carry through them",
+                unlimited,
             )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from batchloom.plant.findings import Fault, InputError
 from batchloom.plant.validation.limits import MAX_FAULTS
@@ -20,6 +20,14 @@ def lineage(path: str) -> Iterator[str]:
         path = path[: max(path.rfind("."), path.rfind("["), 0)]
 
 
+class Advice(NamedTuple):
+    """A warning that may yet share its line with others."""
+
+    path: str
+    message: str
+    detail: str
+
+
 class Log:
     """The findings so far. A value that could not be read gets one fault and no more.
 
@@ -29,7 +37,8 @@ class Log:
 
     def __init__(self) -> None:
         self.faults: list[Fault] = []
-        self.warnings: list[Fault] = []
+        self.warnings: list[Fault] = []  # about how a file was read
+        self.advice: dict[str, list[Advice]] = {}  # about the problem, by kind
         self._unreadable: set[str] = set()
 
     def fault(self, path: str, message: str, place: str = "") -> None:
@@ -44,6 +53,16 @@ class Log:
     def warn(self, path: str, message: str, place: str = "") -> None:
         if len(self.warnings) < MAX_FAULTS and not self.is_unreadable(path):
             self.warnings.append(Fault(path=path, message=message, place=place))
+
+    def advise(self, path: str, message: str, many: str = "", detail: str = "") -> None:
+        """Warn of what is allowed but probably not meant.
+
+        Warnings with the same `many` become one line, in which that follows their count: "units
+        run no task". It names what each path is about, with its `detail`. Only a warning that
+        cannot come twice needs no `many`.
+        """
+        if not self.is_unreadable(path):
+            self.advice.setdefault(many or path, []).append(Advice(path, message, detail))
 
     def unreadable(self, path: str, message: str, place: str = "") -> None:
         """A fault after which nothing more is said about this path or what it holds."""

@@ -18,7 +18,6 @@ from batchloom.plant.validation.wording import quoted
 
 # No yield is this high, so fractions that add up to it are percentages or amounts.
 _IMPOSSIBLE_YIELD = 10.0
-_SUM_TOLERANCE = 1e-6
 
 
 def check_measures(problem: Problem, log: Log) -> None:
@@ -51,7 +50,7 @@ def check_tasks(problem: Problem, log: Log) -> None:
         for side, fractions in (("inputs", task.inputs), ("outputs", task.outputs)):
             for name in fractions:
                 log.refers(f"{path}.{side}.{name}", name, materials, "material")
-            _fractions_add_up(fractions, f"{path}.{side}", log)
+            _are_fractions(fractions, f"{path}.{side}", log)
         if not (log.is_unreadable(f"{path}.outputs") or log.is_unreadable(f"{path}.steps")):
             _ready_within_batch(task, path, log)
         log.unique(f"{path}.steps", "name", (step.name for step in task.steps))
@@ -79,7 +78,7 @@ def check_modes(problem: Problem, log: Log) -> None:
             _takes_time(task, mode, path, log)
 
 
-def _fractions_add_up(fractions: Mapping[str, float], path: str, log: Log) -> None:
+def _are_fractions(fractions: Mapping[str, float], path: str, log: Log) -> None:
     total = sum(fractions.values())
     if total >= _IMPOSSIBLE_YIELD:
         log.fault(
@@ -87,10 +86,6 @@ def _fractions_add_up(fractions: Mapping[str, float], path: str, log: Log) -> No
             f"the fractions add up to {total:g}, like percentages or amounts; "
             "write each as a fraction of the batch size, such as 0.4 for 40%",
         )
-    elif not fractions:
-        log.warn(path, "there are none")
-    elif abs(total - 1) > _SUM_TOLERANCE:
-        log.warn(path, f"the fractions add up to {total:.7g}, not 1: a yield loss or gain")
 
 
 def _ready_within_batch(task: Task, path: str, log: Log) -> None:

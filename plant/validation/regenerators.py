@@ -60,11 +60,20 @@ def _removes_something(
     regenerator: Regenerator, contaminants: Collection[str], path: str, log: Log
 ) -> None:
     if not any(regenerator.removal.values()):
-        log.warn(path, f"{quoted(regenerator.name)} removes nothing, so it only moves water")
+        log.advise(
+            path,
+            f"{quoted(regenerator.name)} removes nothing, so it only moves water",
+            "regenerators remove nothing, so they only move water",
+        )
     for name in regenerator.removal:
         if name not in contaminants:
             hint = log.suggest(name, contaminants)
-            log.warn(f"{path}.{name}", f"has no effect, as no wash lists {quoted(name)}{hint}")
+            log.advise(
+                f"{path}.{name}",
+                f"has no effect, as no wash lists {quoted(name)}{hint}",
+                "removals have no effect, as no wash lists their contaminant",
+                quoted(name),
+            )
 
 
 def _is_under_way(running: RunningRegeneration, rate: float, path: str, log: Log) -> None:

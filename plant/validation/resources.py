@@ -9,6 +9,7 @@ from batchloom.plant.problem import Problem, Resource
 from batchloom.plant.validation.batches import modes_of
 from batchloom.plant.validation.limits import ROUNDING
 from batchloom.plant.validation.log import Log
+from batchloom.plant.validation.wording import quoted
 
 
 class Use(NamedTuple):
@@ -48,7 +49,11 @@ def check_uses(problem: Problem, log: Log) -> None:
             here, beside = f"{use.path}.{name}", use.beside.get(name, 0.0)
             if log.refers(here, name, most, "resource") and amount + beside > most[name] + ROUNDING:
                 added = f"with the {beside:g} held beside it, " if beside else ""
-                log.warn(here, f"{added}is above the capacity ({most[name]:g}); {use.ruled_out}")
+                log.advise(
+                    here,
+                    f"{added}is above the capacity ({most[name]:g}); {use.ruled_out}",
+                    f"uses of {quoted(name)} are above its capacity, so these never run",
+                )
 
 
 def _highest_capacity(resource: Resource) -> float:

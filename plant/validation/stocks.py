@@ -111,7 +111,11 @@ def _has_a_stock(name: str, materials: Mapping[str, Material], path: str, log: L
 
 def _due_date(order: Order, path: str, log: Log) -> None:
     if order.amount == 0 and not order.exact:
-        log.warn(f"{path}.amount", "is missing or 0, so the order asks for nothing")
+        log.advise(
+            f"{path}.amount",
+            "is missing or 0, so the order asks for nothing",
+            "orders have no amount, so they ask for nothing",
+        )
     if order.due is None:
         if order.late_cost is not None:
             log.fault(f"{path}.late_cost", "needs a due time")
@@ -119,7 +123,11 @@ def _due_date(order: Order, path: str, log: Log) -> None:
     if order.due < 0 and order.late_cost is None:
         log.fault(f"{path}.due", f"{order.due:g} h is before time 0; a late order needs late_cost")
     if order.exact:
-        log.warn(f"{path}.exact", "has no effect with a due time")
+        log.advise(
+            f"{path}.exact",
+            "has no effect with a due time",
+            "orders are exact, which has no effect with a due time",
+        )
 
 
 def _few_enough_labels(problem: Problem, log: Log) -> None:

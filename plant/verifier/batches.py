@@ -67,7 +67,7 @@ def _check_size(replay: Replay, run: Run, largest: float) -> None:
         limits = f"{figure(least)} to {figure(mode.max_batch)}"
         text = f"its size is {figure(batch.size)}, outside {limits}"
         if run.is_fact:
-            replay.excused(text, run)
+            replay.excused(text, "their sizes are outside the limits", run)
         else:
             replay.broken(1, text, batch)
 

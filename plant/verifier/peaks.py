@@ -56,7 +56,8 @@ def _check_limit(replay: Replay, utility: str, limit: float, loads: list[Load]) 
             if load.rate > 0 and (run := replay.runs[load.phase.batch.id]) not in excused:
                 excused.add(run)
                 text = _overload(replay, utility, facts.rate, limit)
-                replay.excused(f"at {figure(time)} h {text}", run)
+                many = f"the load on {utility} is above the max_{utility} of {figure(limit)}"
+                replay.excused(f"at {figure(time)} h {text}", many, run)
 
 
 def _sums(replay: Replay, loads: list[Load]) -> Iterator[tuple[float, _Sum, _Sum]]:

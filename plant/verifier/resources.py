@@ -124,7 +124,8 @@ def _excuse(
         for run in (holder.fact for holder in facts):
             if run and run not in excused:
                 excused.add(run)
-                replay.excused(f"at {figure(time)} h {_overload(name, level, total)}", run)
+                text = f"at {figure(time)} h {_overload(name, level, total)}"
+                replay.excused(text, f"they use more of {name} than its capacity", run)
 
 
 def _cost(name: str, levels: list[Level], holders: list[Holder]) -> float:

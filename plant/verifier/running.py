@@ -67,7 +67,7 @@ def _check_downtime(replay: Replay, unit: Unit, changes: list[Change]) -> None:
         if found := outages.first(run.begin, run.free):
             rule, text, time = found
             if run.is_fact:
-                replay.excused(f"it {text}", run)
+                replay.excused(f"it {text}", "their units are down or closed", run)
             else:
                 replay.broken(rule, f"it {text}", run.batch, time)
     for change in changes:

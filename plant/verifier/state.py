@@ -31,6 +31,7 @@ from batchloom.plant.result import (
 )
 from batchloom.plant.verifier.recipes import Recipes
 from batchloom.plant.verifier.timeline import Timeline
+from batchloom.plant.verifier.warnings import Warnings
 
 
 @dataclass(slots=True, eq=False)
@@ -182,7 +183,7 @@ class Replay:
     timeline: Timeline
     recipes: Recipes
     violations: list[Violation] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: Warnings = field(default_factory=Warnings)
     runs: dict[str, Run] = field(default_factory=dict)
     by_unit: dict[str, list[Run]] = field(default_factory=dict)  # in order of start
     task_before: dict[str, str] = field(default_factory=dict)  # by batch, where a unit has rules
@@ -231,12 +232,11 @@ class Replay:
         else:
             self.broken(rule, f"the wash of {each.owner.name} {text}", each.owner.next_batch, time)
 
-    def excused(self, text: str, run: Run) -> None:
-        """Warn of a limit that a batch breaks, and may break as it is a fact."""
-        self.warnings.append(
-            f"Batch {run.batch.id} ({run.batch.task} in {run.batch.unit}) is taken as a fact, "
-            f"although {text}."
-        )
+    def excused(self, text: str, many: str, run: Run) -> None:
+        """Warn of a limit that a batch breaks, and may as it is a fact. `many` is for several."""
+        name = f"{run.batch.id} ({run.batch.task} in {run.batch.unit})"
+        alone = f"Batch {name} is taken as a fact, although {text}."
+        self.warnings.add(alone, f"batches are taken as facts, although {many}", name)
 
 
 def violation(

@@ -69,9 +69,13 @@ def report_swaps(replay: Replay, swaps: list[tuple[float, Swap]]) -> None:
             repeated[swap.units, swap.proved].append(time)
     for (units, proved), times in repeated.items():
         again = f" ({len(times)} times in all)" if len(times) > 1 else ""
-        replay.warnings.append(
-            f"{_who(units, proved)} at {figure(times[0])} h{again}, with no room in storage; "
-            "a real plant needs a spare vessel for that."
+        when, verb = f"at {figure(times[0])} h{again}", "swap" if proved else "may swap"
+        replay.warnings.add(
+            f"{_who(units, proved)} {when}, with no room in storage; "
+            "a real plant needs a spare vessel for that.",
+            f"sets of units {verb} their contents with no room in storage, "
+            "for which a real plant needs a spare vessel",
+            f"{' + '.join(units)} {when}",
         )
 
 

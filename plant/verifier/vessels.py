@@ -116,10 +116,12 @@ def _settle(replay: Replay, fluid: Fluid, use: VesselUse, charges: Charges) -> N
     else:
         replay.free_heat -= gained
         if vessel.free_start and max(end - fluid.start, fluid.rise(gained)) < -TEMPERATURE:
-            replay.warnings.append(
+            gift = f"{-gained:.6g} {replay.problem.measures.energy}"
+            replay.warnings.add(
                 f"{vessel.name} starts at {use.start_temperature:.1f} °C at no cost (free_start) "
-                f"and gives up {-gained:.6g} {replay.problem.measures.energy}: "
-                "that heat is a gift, not a saving."
+                f"and gives up {gift}: that heat is a gift, not a saving.",
+                "vessels start warm at no cost (free_start), so their heat is a gift, not a saving",
+                f"{vessel.name} ({gift})",
             )
     _check_restoring(replay, fluid, excess)
     steam, cooling = max(0.0, -excess), max(0.0, excess)

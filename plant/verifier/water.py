@@ -67,11 +67,13 @@ def _warn_of_passengers(replay: Replay, scales: dict[str, float]) -> None:
             if name not in listed and ppm > slack(scales[name]):
                 key = *_origin(each), name
                 highest[key] = max(highest.get(key, 0.0), ppm)
-    replay.warnings += [
-        f"The wash of {unit} after {task} takes water with up to {ppm:.4g} ppm of {name}, "
-        "for which it states no limit; that passes through."
-        for (task, unit, name), ppm in highest.items()
-    ]
+    for (task, unit, name), ppm in highest.items():
+        replay.warnings.add(
+            f"The wash of {unit} after {task} takes water with up to {ppm:.4g} ppm of {name}, "
+            "for which it states no limit; that passes through.",
+            "cases of a contaminant that passes through a wash with no limit for it",
+            f"{name} in {unit} after {task} (up to {ppm:.4g} ppm)",
+        )
 
 
 def _origin(each: WashWater) -> tuple[str, str]:

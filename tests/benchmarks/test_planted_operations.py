@@ -74,8 +74,8 @@ SCHEDULE_FEATURES = {
     "feeding": lambda p, s: any(part.to_batch for b in s.batches for part in b.discharges),
     "match between steps": lambda p, s: any(m.hot_step and m.cold_step for m in s.heat_matches),
     "scrapped batch": lambda p, s: any(each.output_factor == 0 for each in p.fixed_batches),
-    "size out of limits": lambda p, s: "its size is" in excuses(p, s),
-    "fact in downtime": lambda p, s: "which is down" in excuses(p, s),
+    "size out of limits": lambda p, s: re.search("its size is|their sizes are", excuses(p, s)),
+    "fact in downtime": lambda p, s: re.search("which is down|are down", excuses(p, s)),
     "change of the clocks": lambda p, s: p.time_zone == "Europe/Berlin",
 }
 

@@ -35,10 +35,10 @@ def test_check_describes_a_good_problem(run):
 
 
 def test_check_warns_and_passes(run, tmp_path):
-    path = written(tmp_path, ("{Product: 1}", "{Product: 0.9}"))
+    path = written(tmp_path, ("{Product: 1}", "{Product: 1.1}"))
     status, _, err = run("check", path)
     assert status == 0
-    assert err.startswith(f"warning: {path}:10: tasks[0].outputs: the fractions add up to 0.9")
+    assert err.startswith(f"warning: {path}:10: tasks[0].outputs: the fractions add up to 1.1")
 
 
 def test_check_lists_every_fault_as_text(run, tmp_path):

@@ -187,7 +187,8 @@ def test_accepted_without_a_warning(tmp_path, edits):
 @pytest.mark.parametrize(
     ("edit", "path", "cause"),
     [
-        (("{Product: 1}", "{Product: 0.9}"), "tasks[0].outputs", "yield loss or gain"),
+        (("{Feed: 1}", "{Feed: 0.9}"), "tasks[0].inputs", "yield loss or gain"),
+        (("{Feed: 1}", "{Feed: 8.3}"), "tasks[0].inputs", "add up to 8.3"),
         (("{Product: 1}", "{Product: 1.2}"), "tasks[0].outputs", "add up to 1.2"),
         (("tasks:", "- {name: Spare}\ntasks:"), "units[1]", "no task runs"),
         (("unlimited: true", "unlimited: true, initial: 4"), "materials[0].unlimited", "no effect"),
@@ -206,7 +207,7 @@ def test_a_contaminant_that_a_wash_does_not_list_is_warned_of(tmp_path):
     edit = ("{name: Sugar, load: 10", "{name: Fat, load: 10")
     warnings = read_problem(written(tmp_path, edit, text=EVERY_FIELD.read_text("utf-8"))).warnings
     about = {warning.path: warning.message for warning in warnings}
-    assert "no limit on 'Fat'" in about[f"{MODE}.wash.contaminants"]
+    assert "'Mash' in 'Rührkessel 2' ('Fat')" in about[f"{MODE}.wash.contaminants"]
 
 
 def test_faults_of_type_and_of_sense_come_together_in_the_order_of_their_lines(tmp_path):

@@ -205,7 +205,10 @@ def test_others_get_only_what_the_facts_leave():
     facts = batch("a", -1, hours=3), batch("b", -1, unit="B")
     verdict = accepted(problem, plan(*facts, batch("c", 2, unit="C")))
     assert verdict.totals.resource_cost == 2 + 1 + 2
-    assert [each[:7] for each in verdict.warnings if "2 of Crew" in each] == ["Batch a", "Batch b"]
+    assert verdict.warnings == (
+        "2 batches are taken as facts, although they use more of Crew than its capacity: "
+        "a (Make in A) and b (Make in B).",
+    )
     assert rejected(problem, plan(*facts, batch("c", 1, unit="C")), 8, "2 of Crew").batch == "c"
 
 

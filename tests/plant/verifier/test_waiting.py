@@ -145,6 +145,17 @@ def turnover(moves, room, **fields):
 SWAP = {"A": ({"X": 5}, {"Y": 5}), "B": ({"Y": 5}, {"X": 5})}
 
 
+def test_all_swaps_come_as_one_warning():
+    other = {"C": ({"V": 5}, {"W": 5}), "D": ({"W": 5}, {"V": 5})}
+    problem, schedule = turnover(SWAP | other, dict.fromkeys("XYVW", 0))
+    later = [replace(b, start=b.start + 1, end=b.end + 1) for b in schedule.batches[4:]]
+    schedule = replace(schedule, batches=(*schedule.batches[:4], *later))
+    assert accepted(replace(problem, no_swaps=False), schedule).warnings == (
+        "2 sets of units swap their contents with no room in storage, for which a real plant "
+        "needs a spare vessel: A + B at 2 h and C + D at 3 h.",
+    )
+
+
 def test_no_swaps_makes_the_warning_a_violation():
     problem, schedule = turnover(SWAP, {"X": 4, "Y": 0})
     found = rejected(problem, schedule, 9, "A and B swap their contents with no room in storage")

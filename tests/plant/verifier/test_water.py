@@ -90,6 +90,14 @@ def test_cleaning_time_takes_no_water():
     rejected(problem, washing((2, 100), (3, 0), ("a", "b", 50)), 6, "limit of 0")
 
 
+def test_all_contaminants_that_pass_through_come_as_one_warning():
+    first = replace(RINSE, contaminants=(SALT, replace(SALT, name="Soap")))
+    problem = washed(first, Wash(duration=1, contaminants=(replace(SALT, name="Oil"),)))
+    (warning,) = accepted(problem, washing((2, 100), (3, 0), ("a", "b", 100))).warnings
+    assert warning.startswith("2 cases of a contaminant that passes through")
+    assert "Salt in B after Make (up to 100 ppm) and Soap in B after Make" in warning
+
+
 def test_an_unlisted_contaminant_passes_through_with_a_warning():
     problem = washed(second=Wash(duration=1, contaminants=(replace(SALT, name="Oil"),)))
     schedule = washing((2, 100), (3, 0), ("a", "b", 100))

@@ -94,9 +94,9 @@ def test_feeds_and_waste_are_paid_for():
     proves(plant(task(outputs={"Product": 0.8, "Waste": 0.2}), materials=prices), 200)
 
 
-def test_a_yield_loss_is_allowed_with_a_warning():
+def test_a_yield_loss_needs_no_warning():
     result = proves(plant(task(outputs={"Product": 0.9}), materials=[feed(300)]), 270)
-    assert result.warnings
+    assert result.warnings == ()
 
 
 @both_engines
