@@ -9,17 +9,12 @@ from batchloom.plant import problem as p
 from batchloom.plant.findings import Fault
 from batchloom.plant.validation.fields import fields_of
 from batchloom.plant.validation.log import Advice
-from batchloom.plant.validation.wording import quoted
-
-_MOST_NAMED = 5
+from batchloom.plant.validation.wording import named, quoted
 
 
 def one_line(many: str, names: Sequence[str]) -> str:
     """Such as "7 units run no task: A, B, C, D, E and 2 more", where `many` follows the count."""
-    *first, last = distinct = list(dict.fromkeys(names))
-    if len(distinct) > _MOST_NAMED:
-        first, last = first[:_MOST_NAMED], f"{len(distinct) - _MOST_NAMED:,} more"
-    return f"{len(names):,} {many}: {', '.join(first)}{' and ' * bool(first)}{last}"
+    return f"{len(names):,} {many}: {named(names)}"
 
 
 def grouped(problem: p.Problem, kinds: Mapping[str, list[Advice]]) -> Iterator[Fault]:

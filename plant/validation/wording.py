@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 _LONGEST_QUOTE = 60
 _MOST_LISTED = 8
+_MOST_NAMED = 5
 _MOST_CAUSES = 3
 
 
@@ -33,8 +34,10 @@ def suggestion(word: str, known: Collection[str]) -> str:
 
 def named(names: Sequence[str]) -> str:
     """The first few of some names, and how many more there are."""
-    rest = len(names) - _MOST_LISTED
-    return ", ".join(names[:_MOST_LISTED]) + (f" and {rest:,} more" if rest > 0 else "")
+    *first, last = distinct = list(dict.fromkeys(names))
+    if len(distinct) > _MOST_NAMED:
+        first, last = first[:_MOST_NAMED], f"{len(distinct) - _MOST_NAMED:,} more"
+    return f"{', '.join(first)}{' and ' * bool(first)}{last}"
 
 
 def with_causes(causes: Mapping[str, str]) -> str:

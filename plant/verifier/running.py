@@ -10,7 +10,6 @@ from batchloom.plant.clock import Window, merged, occurrences
 from batchloom.plant.problem import FixedBatch, Unit
 from batchloom.plant.result import Batch
 from batchloom.plant.tolerances import TIME, slack
-from batchloom.plant.validation.wording import named
 from batchloom.plant.verifier.calendars import closed_periods
 from batchloom.plant.verifier.state import Change, Replay, figure
 
@@ -81,10 +80,10 @@ def _check_fixed_batches(replay: Replay) -> None:
     frozen = {fixed.id for fixed in replay.problem.fixed_batches if fixed.frozen}
     for name in sorted(released - frozen):
         replay.broken(8, f"released names {name!r}, which is no frozen batch")
-    if names := [name for name in dict.fromkeys(replay.schedule.released) if name in frozen]:
-        replay.warnings.append(f"Frozen, but not kept as fixed: batch {named(names)}.")
     for fixed in replay.problem.fixed_batches:
         if fixed.frozen and fixed.id in released:
+            alone = f"Batch {fixed.id} is frozen, but is not kept as it was fixed."
+            replay.warnings.add(alone, "frozen batches are not kept as they were fixed", fixed.id)
             continue
         run = replay.runs.get(fixed.id)
         wanted = f"{figure(fixed.size)} of {fixed.task} in {fixed.unit} at {figure(fixed.start)} h"

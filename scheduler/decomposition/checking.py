@@ -66,6 +66,19 @@ class Refinement:
 
 
 @dataclass(frozen=True)
+class Reordering(Refinement):
+    """The same where events may overtake each other. IPOPT gets only what the simplex can place."""
+
+    def run(self) -> Iterator[Outcome]:
+        """Report the linear passes' plan at once, and then any that is better."""
+        refiner = Refiner(self.plant, Budget(self.seconds))
+        settled = checked(self.plant, refiner.settle(self.structure, reorder=True))
+        yield settled
+        if settled.structure and self.thorough:
+            yield checked(self.plant, refiner.refine(settled.structure, reorder=False))
+
+
+@dataclass(frozen=True)
 class ContinuousStage:
     """How the loop treats each draft. `reorder` and `worth` are those of `Refiner.refine`."""
 

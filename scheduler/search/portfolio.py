@@ -20,7 +20,7 @@ from batchloom.scheduler.search.lots.moves import (
 )
 from batchloom.scheduler.search.lots.regions import RegionKind
 from batchloom.scheduler.search.lots.styles import Styles
-from batchloom.scheduler.search.lots.whole import AllLots, Repair, few_possible_batches
+from batchloom.scheduler.search.lots.whole import AllLots, Repair, Settling, few_possible_batches
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.neighbourhoods import Dive, Neighbourhood, Shape
 from batchloom.scheduler.search.relinking import Relinking
@@ -46,7 +46,7 @@ def choose_moves(state: State, estimate: Estimate) -> list[Move]:
         shares = SHARES.lots_beside_grid if gridded else SHARES.lots_lead
     else:
         shares = SHARES.grid_leads if gridded else SHARES.points_lead
-    moves: list[Move] = [Repair(state)]
+    moves: list[Move] = [Repair(state), Settling(state)]
     if plant.suits(Method.DISPATCH) and plant.closed is None and estimate.masses:
         moves.append(Dispatching(state, estimate.masses))
     if plant.modes:

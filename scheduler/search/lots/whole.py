@@ -6,7 +6,7 @@ from collections import Counter
 
 from batchloom.model.structure import Structure
 from batchloom.plant.rule_table import Method
-from batchloom.scheduler.decomposition.checking import Refinement
+from batchloom.scheduler.decomposition.checking import Reordering
 from batchloom.scheduler.decomposition.lot_trial import LotTrial
 from batchloom.scheduler.masters.lots.objective import Aim
 from batchloom.scheduler.masters.lots.offer import Candidate, Offer
@@ -18,6 +18,7 @@ from batchloom.scheduler.search.lots.offers import with_fixed_batches
 from batchloom.scheduler.search.moves import Move
 from batchloom.scheduler.search.state import State
 from batchloom.scheduler.search.whole import WholeMove
+from batchloom.scheduler.tuning.masters import LOOP
 from batchloom.scheduler.tuning.search import SEARCH, WHOLE
 
 _NO_LINKS = {"matches": False, "vessels": False, "water": False}
@@ -50,7 +51,7 @@ class Repair(Move):
         assert state.earlier is not None
         base = with_fixed_batches(plant, state.earlier)
         if self.uses == 0:
-            return Refinement(plant, base, "warm start", min(seconds, WHOLE.warm_start_seconds))
+            return Reordering(plant, base, "warm start", min(seconds, WHOLE.warm_start_seconds))
         horizon = (
             base.length if plant.cyclic else min(plant.longest, 2 * max(state.horizon, base.length))
         )
@@ -75,6 +76,30 @@ class Repair(Move):
             relaxation=False,
             spare_seconds=seconds,
         )
+
+
+class Settling(Move):
+    """A repair looks only for a schedule, and leaves shipments anywhere until they are reordered."""
+
+    method = Method.LOTS
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state, 1.0, Solver.HIGHS)
+
+    @property
+    def available(self) -> bool:
+        state = self.state
+        large = len(state.current.runs) >= LOOP.reorder_batches  # each trial reorders a small one
+        return not self.uses and large and state.earlier is not None and state.best is not None
+
+    @property
+    def urgent(self) -> bool:
+        return self.available
+
+    def trial(self, seconds: float) -> Trial:
+        seconds = min(seconds, WHOLE.warm_start_seconds)
+        label = "repaired warm start, reordered"
+        return Reordering(self.state.plant, self.state.current, label, seconds, thorough=False)
 
 
 def few_possible_batches(catalogue: Catalogue) -> bool:
