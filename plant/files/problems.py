@@ -10,7 +10,7 @@ from batchloom.plant.files.json_reader import read_json
 from batchloom.plant.files.json_writer import json_text
 from batchloom.plant.files.plain import plain_problem
 from batchloom.plant.files.problem_builder import ProblemFile, build_problem
-from batchloom.plant.files.tree import Entries, is_empty, refuse
+from batchloom.plant.files.tree import Entries, folded, is_empty, refuse
 from batchloom.plant.problem import Problem
 from batchloom.plant.validation import require_valid
 from batchloom.plant.validation.limits import MAX_PROBLEM_BYTES, MAX_VALUES
@@ -20,18 +20,27 @@ _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
-def load_problem(path: str | PathLike[str]) -> Problem:
+def load_problem(
+    path: str | PathLike[str], *, orders: str | PathLike[str] | None = None
+) -> Problem:
     """Read a problem from YAML, JSON, an .xlsx workbook or a folder of CSV files.
 
+    The orders in the file `orders` replace the problem's own.
     Raises InputError with every fault and its place.
     """
-    return read_problem(path).problem
+    return read_problem(path, orders).problem
 
 
-def read_problem(path: str | PathLike[str]) -> ProblemFile:
+def read_problem(
+    path: str | PathLike[str], orders: str | PathLike[str] | None = None
+) -> ProblemFile:
     """Like `load_problem`, with the warnings."""
     log = Log()
-    return build_problem(_tree(Path(path), log), str(Path(path)), log)
+    root = _tree(Path(path), log)
+    if orders is not None:
+        root.entries = [each for each in root.entries if folded(each.key) != "orders"]
+        root.entries += [e for e in _tree(Path(orders), log).entries if folded(e.key) == "orders"]
+    return build_problem(root, str(Path(path)), log)
 
 
 def save_problem(problem: Problem, path: str | PathLike[str], *, dates: bool = False) -> None:
