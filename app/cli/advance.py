@@ -8,11 +8,12 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 from batchloom.cli import exit_status
+from batchloom.cli.problem_in import add_problem, hint_at_orders, read_problem_in
 from batchloom.cli.terminal import note
 from batchloom.cli.verify import print_violations
 from batchloom.plant import Problem
 from batchloom.plant.carry import advance
-from batchloom.plant.files import load_problem, load_result, save_problem
+from batchloom.plant.files import load_result, save_problem
 from batchloom.plant.files.dates import is_date, read_instant
 from batchloom.plant.files.durations import could_be_time_of_day, read_duration
 from batchloom.plant.files.outline import outline
@@ -25,7 +26,7 @@ from batchloom.plant.verifier import verify_schedule
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("problem", metavar="PROBLEM", help="the problem that was solved")
+    add_problem(parser, "the problem that was solved")
     parser.add_argument("result", metavar="RESULT.json", help="the plan that the plant has kept to")
     parser.add_argument(
         "--to",
@@ -40,7 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    problem, result = load_problem(args.problem), load_result(args.result)
+    problem = read_problem_in(args.problem, args.orders, [args.output]).problem
+    result = load_result(args.result)
     time = _read_time(problem, args.to)
     if not args.force:
         require_unused(args.output)
@@ -48,6 +50,7 @@ def run(args: argparse.Namespace) -> int:
         verdict = verify_schedule(problem, result.schedule, result.campaign)
         if not verdict.valid:
             print_violations(args.result, verdict, note)
+            hint_at_orders(problem, result, args.orders)
             return exit_status.BROKEN_RULE
     try:
         with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:

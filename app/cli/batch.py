@@ -14,6 +14,7 @@ from batchloom.charts import wording
 from batchloom.cli import exit_status
 from batchloom.cli.connection import add_connection_options, connect
 from batchloom.cli.interrupts import stop_on_interrupt
+from batchloom.cli.problem_in import add_problem
 from batchloom.cli.solve_options import add_solve_options, solve_options
 from batchloom.cli.terminal import note, print_table
 
@@ -32,9 +33,7 @@ GRAVEST_FIRST = (
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
-    parser.add_argument(
-        "problems", nargs="+", type=Path, metavar="PROBLEM", help="each gets the whole time limit"
-    )
+    add_problem(parser, "each gets the whole time limit", several=True)
     parser.add_argument(
         "--output-dir",
         required=True,
@@ -53,10 +52,10 @@ def run(args: argparse.Namespace) -> int:
     from batchloom.cli.batch_folder import prepare
     from batchloom.cli.batch_run import BatchRun, Item
 
-    items = [Item(*pair) for pair in prepare(args.output_dir, args.problems).items()]
+    items = [Item(*pair) for pair in prepare(args.output_dir, args.problem).items()]
     try:
         with _progress(len(items)) as on_settled:
-            batch = BatchRun(items, options, on_settled)
+            batch = BatchRun(items, args.orders, options, on_settled)
             if client is None:
                 batch.solve_here()
             else:

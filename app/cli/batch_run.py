@@ -13,6 +13,7 @@ from batchloom.cli import exit_status
 from batchloom.cli.batch_folder import CUT_SHORT, ResultFile
 from batchloom.cli.files_out import require_writable
 from batchloom.cli.interrupts import stop_on_interrupt
+from batchloom.cli.problem_in import read_problem_in
 from batchloom.cli.terminal import note, print_faults
 from batchloom.client import (
     AuthenticationError,
@@ -23,7 +24,6 @@ from batchloom.client import (
     ServerUnavailableError,
 )
 from batchloom.plant import Problem, Result
-from batchloom.plant.files import load_problem
 from batchloom.plant.findings import Fault, InputError
 from batchloom.plant.options import SolveOptions
 
@@ -46,9 +46,14 @@ class BatchRun:
     """Solves the items that are not done, and tells `on_settled` of each one."""
 
     def __init__(
-        self, items: list[Item], options: SolveOptions, on_settled: Callable[[Item], None]
+        self,
+        items: list[Item],
+        orders: Path | None,
+        options: SolveOptions,
+        on_settled: Callable[[Item], None],
     ) -> None:
         self._items = items
+        self._orders = orders
         self._options = options
         self._on_settled = on_settled
         self._inputs = {os.path.realpath(item.source) for item in items}
@@ -85,7 +90,7 @@ class BatchRun:
                 yield item, *opened
 
     def _open(self, item: Item) -> tuple[Problem, ResultFile] | None:
-        problem = load_problem(item.source)
+        problem = read_problem_in(item.source, self._orders, [item.target]).problem
         file = ResultFile(item.target, problem, self._options)
         if (result := file.done()) is not None:
             item.skipped = True

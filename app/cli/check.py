@@ -5,20 +5,18 @@ from __future__ import annotations
 import argparse
 
 from batchloom.cli import exit_status
+from batchloom.cli.problem_in import add_problem, read_problem_in
 from batchloom.cli.terminal import print_faults, say
 from batchloom.plant.causes import evident_conflict
 from batchloom.plant.files.outline import outline
-from batchloom.plant.files.problems import read_problem
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "problem", metavar="PROBLEM", help="a .yaml, .json or .xlsx file, or a folder of CSV files"
-    )
+    add_problem(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    file = read_problem(args.problem)
+    file = read_problem_in(args.problem, args.orders)
     print_faults(file.warnings, "warning")
     title = file.problem.name or args.problem
     explanation = evident_conflict(file.problem)

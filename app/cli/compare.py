@@ -10,6 +10,7 @@ from batchloom.cli import exit_status
 from batchloom.cli.files_out import require_writable
 from batchloom.cli.interrupts import stop_on_interrupt
 from batchloom.cli.live import live_progress
+from batchloom.cli.problem_in import add_problem, read_problem_in
 from batchloom.cli.solve_options import add_solve_options, solve_options, with_time_left
 from batchloom.cli.summary import print_explanation, print_problem_warnings
 from batchloom.cli.terminal import note, print_table, say
@@ -21,9 +22,7 @@ SECONDS_TO_WRITE = 0.3
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
-    parser.add_argument(
-        "problem", type=Path, metavar="PROBLEM", help="the plant with all of its integration"
-    )
+    add_problem(parser, "the plant with all of its integration")
     parser.add_argument(
         "--output-dir",
         type=Path,
@@ -35,13 +34,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Solve each level, print the table, and return the last level's exit status."""
-    from batchloom.plant.files import read_problem
-
-    source = read_problem(args.problem)
+    levels = LEVEL_TITLES if args.output_dir is not None else ()
+    outputs = [path for level in levels for path in _files(args.output_dir, level)]
+    source = read_problem_in(args.problem, args.orders, outputs)
     problem = source.problem
     options = solve_options(args)
     if args.output_dir is not None:
-        _prepare(args.output_dir, args.problem)
+        _make_folder(args.output_dir)
+        require_writable(outputs, [args.problem])
     print_problem_warnings(source.warnings)
     with stop_on_interrupt() as stop, live_progress() as show:
         from batchloom.integration_levels import compare
@@ -61,13 +61,12 @@ def _files(folder: Path, level: str) -> tuple[Path, Path]:
     return folder / f"{level}.yaml", folder / f"{level}.result.json"
 
 
-def _prepare(folder: Path, problem: Path) -> None:
+def _make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         message = f"cannot be made a folder: {error.strerror}"
         raise InputError([Fault(place=str(folder), message=message)]) from None
-    require_writable((path for level in LEVEL_TITLES for path in _files(folder, level)), [problem])
 
 
 def _print(comparison: Comparison) -> None:

@@ -5,14 +5,14 @@ from __future__ import annotations
 import argparse
 
 from batchloom.cli import exit_status
+from batchloom.cli.problem_in import FORMATS, add_problem, read_problem_in
 from batchloom.cli.terminal import note, print_faults
-from batchloom.plant.files.problems import read_problem, require_unused, save_problem
+from batchloom.plant.files.problems import require_unused, save_problem
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    formats = "a .yaml, .json or .xlsx file, or a folder of CSV files"
-    parser.add_argument("source", metavar="FROM", help=f"the problem: {formats}")
-    parser.add_argument("target", metavar="TO", help=f"what to write: {formats} (no suffix)")
+    add_problem(parser, f"the problem: {FORMATS}", metavar="FROM")
+    parser.add_argument("target", metavar="TO", help=f"what to write: {FORMATS} (no suffix)")
     parser.add_argument(
         "--dates",
         action="store_true",
@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    source = read_problem(args.source)
+    source = read_problem_in(args.problem, args.orders, [args.target])
     if not args.force:
         require_unused(args.target)
     save_problem(source.problem, args.target, dates=args.dates)

@@ -14,6 +14,7 @@ from batchloom.cli import exit_status
 from batchloom.cli.connection import add_connection_options, connect
 from batchloom.cli.files_out import require_writable
 from batchloom.cli.live import live_progress
+from batchloom.cli.problem_in import add_problem, read_problem_in
 from batchloom.cli.solve_options import add_solve_options, solve_options
 from batchloom.cli.terminal import note, print_table, say
 from batchloom.plant.addresses import DEFAULT_ADDRESS
@@ -65,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _add_submit(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("problem", type=Path, metavar="PROBLEM", help="the problem's file")
+    add_problem(parser)
     parser.add_argument(
         "--warm-start", type=Path, metavar="RESULT.json", help="start from an earlier result"
     )
@@ -105,9 +106,7 @@ def _add_labels(parser: argparse.ArgumentParser, text: str) -> None:
 
 
 def _submit(client: Client, args: argparse.Namespace) -> int:
-    from batchloom.plant.files import load_problem
-
-    problem, options = load_problem(args.problem), vars(solve_options(args))
+    problem, options = read_problem_in(args.problem, args.orders).problem, vars(solve_options(args))
     say(client.submit(problem, labels=dict(args.label), request_id=args.request_id, **options).id)
     return exit_status.DONE
 

@@ -15,6 +15,7 @@ from batchloom.cli.connection import add_connection_options, connect
 from batchloom.cli.files_out import require_writable
 from batchloom.cli.interrupts import stop_on_interrupt
 from batchloom.cli.live import live_progress
+from batchloom.cli.problem_in import add_problem, read_problem_in
 from batchloom.cli.solve_options import add_solve_options, solve_options, with_time_left
 from batchloom.cli.summary import print_problem_warnings, print_summary
 from batchloom.cli.terminal import note, write
@@ -33,9 +34,7 @@ REPORT_SECONDS = (0.5, 3e-4)
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
-    parser.add_argument(
-        "problem", type=Path, metavar="PROBLEM", help="YAML, JSON, .xlsx or a folder of CSV files"
-    )
+    add_problem(parser)
     parser.add_argument(
         "--output",
         "-o",
@@ -66,10 +65,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Solve, and return the exit status."""
     from batchloom.charts.outputs import REPORT_SUFFIXES
-    from batchloom.plant.files import read_problem
     from batchloom.plant.files.disk import required_suffix
 
-    source = read_problem(args.problem)
+    source = read_problem_in(args.problem, args.orders, [args.output, args.report])
     problem = source.problem
     options = solve_options(args)
     if args.report is not None:

@@ -7,27 +7,29 @@ from collections.abc import Callable
 
 from batchloom.charts import wording
 from batchloom.cli import exit_status
+from batchloom.cli.problem_in import add_problem, hint_at_orders, read_problem_in
 from batchloom.cli.terminal import note, print_table, say
 from batchloom.plant import Problem, Totals, Verdict
-from batchloom.plant.files import load_problem, load_result
+from batchloom.plant.files import load_result
 from batchloom.plant.verifier import verify
 
 _MOST_SHOWN = 100
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("problem", metavar="PROBLEM", help="the problem that was solved")
+    add_problem(parser, "the problem that was solved")
     parser.add_argument("result", metavar="RESULT.json", help="a result, from any source")
 
 
 def run(args: argparse.Namespace) -> int:
-    problem = load_problem(args.problem)
+    problem = read_problem_in(args.problem, args.orders).problem
     result = load_result(args.result)
     verdict = verify(problem, result)
     for warning in verdict.warnings:
         note(f"warning: {warning}")
     if not verdict.valid:
         print_violations(args.result, verdict, say)
+        hint_at_orders(problem, result, args.orders)
         return exit_status.BROKEN_RULE
     say(f"{args.result} is valid: it keeps every rule.")
     assert verdict.objective is not None and verdict.totals and result.schedule
