@@ -20,6 +20,7 @@ from batchloom.plant.files.tables import SETTINGS, Table
 # What XML cannot hold, and what would be taken for the escape of it.
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 _WIDEST = 100
+_FIRST_YEAR = 2000  # an earlier date cell may be hours that were typed over a date
 _DATE_WIDTH = len("2027-03-04 16:00")  # in a narrower column, a date that is typed shows as ####
 # The sheets that change from day to day come first. Of the plant's, the empty ones come last.
 _DAILY = ("settings", "orders", "downtime", "receipts", "fixed_batches")
@@ -84,8 +85,8 @@ def _set(cell: Any, value: str | float) -> None:
 
 
 def _fits_a_date_cell(when: datetime) -> bool:
-    """Such a cell has no offset and miscounts 1900, and editing it drops fractions of a second."""
-    return when.tzinfo is None and when.year > 1900 and not when.microsecond
+    """Such a cell has no offset, and editing it drops fractions of a second."""
+    return when.tzinfo is None and when.year >= _FIRST_YEAR and not when.microsecond
 
 
 def _explain_header(sheet: Worksheet, table: Table) -> None:
