@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import cycle
 
 from batchloom.charts import style, wording
+from batchloom.charts.colouring import Colouring
 from batchloom.charts.style import Fill
 from batchloom.plant.clock import downtime_windows, merged
 from batchloom.plant.flows import heat_flows, other_ends, water_flows
@@ -15,6 +15,8 @@ from batchloom.plant.operations import Operations, TaskChange, Uses, Washing, us
 from batchloom.plant.problem import Unit
 from batchloom.plant.result import Batch, StepRun
 from batchloom.plant.verifier.state import Run
+
+NAMED_ORDERS = 5
 
 
 @dataclass(frozen=True)
@@ -27,12 +29,13 @@ class Bar:
     end: float
     details: tuple[str, ...]
     label: tuple[str, ...] = ()
+    batch: str = ""  # the id of the batch that it belongs to
 
 
 class UnitBars:
     """What occupies or closes each unit. Its bars are not yet cut to the schedule's length."""
 
-    def __init__(self, operations: Operations) -> None:
+    def __init__(self, operations: Operations, colouring: Colouring) -> None:
         self._operations = operations
         self._problem = problem = operations.problem
         self._rows = {unit.name: row for row, unit in enumerate(problem.units)}
@@ -42,10 +45,10 @@ class UnitBars:
         for run in operations.runs.values():
             for fed in run.feeds:
                 self._feeders[fed.id].append(run.batch)
-        self.task_fills: Mapping[str, Fill] = {
-            task.name: Fill(task.name, colour)
-            for task, colour in zip(problem.tasks, cycle(style.TASK_COLOURS))
-        }
+        self._fills = colouring.of_batch
+        self._orders = operations.tracing.orders_of if problem.orders else {}
+        self._frozen = {each.id: each for each in problem.fixed_batches if each.frozen}
+        self._released = set(operations.schedule.released)
 
     def __iter__(self) -> Iterator[Bar]:
         operations = self._operations
@@ -55,8 +58,8 @@ class UnitBars:
             yield from self._holding(run)
             if washing := operations.washes.get(run.batch.id):
                 title = f"Waiting for the wash after {run.batch.id}"
-                yield self._bar(style.WAITING, washing.unit, run.empty, washing.wash.start, title)
-                yield self._wash(washing)
+                yield self._bar(style.WAITING, run.batch, run.empty, washing.wash.start, title)
+                yield self._wash(run.batch, washing)
         yield from map(self._changeover, operations.changeovers)
         for unit in self._problem.units:
             yield from self._downtime(unit)
@@ -68,6 +71,9 @@ class UnitBars:
         details.append(wording.period(problem, batch.start, batch.end))
         if fact := wording.fact(run):
             details.append(f"A fact: {fact}")
+        details += self._freezing(batch)
+        if served := self._orders.get(batch.id):
+            details.append(f"For {wording.some(served, NAMED_ORDERS)}")
         details += (f"Fed from {each.id} in {each.unit}" for each in self._feeders[batch.id])
         details += [*_held(run.mode.uses), *self._utilities(batch)]
         for phase in run.phases:
@@ -75,8 +81,15 @@ class UnitBars:
             details += (prefix + line for line in self._partners(batch, phase.step))
         name = style.short(batch.task) + (" (fact)" if fact else "")
         label = (name, f"{wording.number(batch.size, 1)} {problem.measures.mass}")
-        row = self._rows[batch.unit]
-        return Bar(self.task_fills[batch.task], row, batch.start, batch.end, tuple(details), label)
+        where = self._rows[batch.unit], batch.start, batch.end
+        return Bar(self._fills[batch.id], *where, tuple(details), label, batch.id)
+
+    def _freezing(self, batch: Batch) -> list[str]:
+        frozen = self._frozen.get(batch.id)
+        if frozen and batch.id in self._released:
+            when = wording.day_and_time(self._problem, frozen.start)
+            return [f"Released: it was frozen for {when} in {frozen.unit}"]
+        return ["Frozen: kept as it was planned"] if frozen else []
 
     def _steps(self, run: Run) -> Iterator[Bar]:
         batch, recipes = run.batch, {step.name: step for step in run.task.steps}
@@ -86,7 +99,7 @@ class UnitBars:
             fill = style.COLD_STEP if recipe.heating else fill
             title = f"{step.name}, a step of {batch.id} ({batch.task})"
             more = [*_held(uses), *self._utilities(step), *self._partners(batch, step.name)]
-            bar = self._bar(fill, batch.unit, step.start, step.end, title, *more)
+            bar = self._bar(fill, batch, step.start, step.end, title, *more)
             yield replace(bar, label=(style.short(step.name),))
 
     def _holding(self, run: Run) -> Iterator[Bar]:
@@ -95,18 +108,18 @@ class UnitBars:
         waits = f"Output of {batch.id} waits in the unit"
         fed = [each for each in run.feeds if each.end > since]
         for start, end in merged((max(since, each.start), each.end) for each in fed):
-            yield self._bar(style.WAITING, batch.unit, since, start, waits)
+            yield self._bar(style.WAITING, batch, since, start, waits)
             takers = (each for each in fed if each.end > start and each.start < end)
             names = (f"to {each.id} ({each.task} in {each.unit})" for each in takers)
             title = f"Output of {batch.id} is fed from the unit"
-            yield self._bar(style.FEEDING, batch.unit, start, end, title, *names)
+            yield self._bar(style.FEEDING, batch, start, end, title, *names)
             since = end
-        yield self._bar(style.WAITING, batch.unit, since, run.empty, waits)
+        yield self._bar(style.WAITING, batch, since, run.empty, waits)
 
-    def _wash(self, washing: Washing) -> Bar:
+    def _wash(self, batch: Batch, washing: Washing) -> Bar:
         wash, details = washing.wash, self._wash_details(washing)
         title = f"Wash after {wash.batch}"
-        return self._bar(style.WASH, washing.unit, wash.start, wash.end, title, *details)
+        return self._bar(style.WASH, batch, wash.start, wash.end, title, *details)
 
     def _changeover(self, change: TaskChange) -> Bar:
         fill, details = style.CHANGEOVER, _held(change.uses)
@@ -144,9 +157,13 @@ class UnitBars:
         for way, other, flow in self._heat[batch.id, step]:
             yield f"{wording.energy(self._problem, flow.amount)} {way} {other.name}"
 
-    def _bar(self, fill: Fill, unit: str, start: float, end: float, title: str, *more: str) -> Bar:
+    def _bar(
+        self, fill: Fill, owner: Batch | str, start: float, end: float, title: str, *more: str
+    ) -> Bar:
+        """A bar of a batch, or else of the unit that is named."""
+        unit, batch = (owner, "") if isinstance(owner, str) else (owner.unit, owner.id)
         when = wording.period(self._problem, start, end) if end > start else ""
-        return Bar(fill, self._rows[unit], start, end, (title, when, *more))
+        return Bar(fill, self._rows[unit], start, end, (title, when, *more), batch=batch)
 
 
 def _held(uses: Uses) -> list[str]:

@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import html
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from batchloom.charts import style, wording
-from batchloom.charts.bars import Bar
 from batchloom.charts.strips import Strip
-from batchloom.charts.timeline import Arrow, Timeline
 from batchloom.plant.operations import CampaignPart
 from batchloom.plant.printable import printable
 from batchloom.plant.problem import Problem
@@ -19,51 +16,15 @@ from batchloom.plant.savings.heat_targets import Curve
 
 Json = dict[str, Any]
 
-ROW_PIXELS = 60
-ROWS_ON_SCREEN = 10
 STRIP_PIXELS = 74
 AXIS_PIXELS = 44
 LIMIT_LINE = {"color": style.GREY, "width": 1, "dash": "dash"}
 
 
-def gantt_figure(timeline: Timeline, parts: Sequence[CampaignPart]) -> Json:
-    """The Gantt chart. `page.js` makes traces of the bars and arrows that are in view."""
-    bars, arrows = defaultdict(list), defaultdict(list)
-    for bar in timeline.bars:
-        bars[bar.fill].append(_bar(bar))
-    for arrow in timeline.arrows:
-        arrows[arrow.stroke].append(_arrow(arrow))
-    rows = len(timeline.rows)
-    top = 26 if parts else 6
-    layout = _layout(rows * ROW_PIXELS, top)
-    layout["yaxis"] = {
-        "range": [rows - 0.5, -0.5],
-        "tickvals": list(range(rows)),
-        "ticktext": [_text(style.short(name)) for name in timeline.rows],
-        "ticklabelstandoff": 8,
-        "fixedrange": True,
-        "showgrid": False,
-        "zeroline": False,
-    }
-    if rows > ROWS_ON_SCREEN:  # the foot of the chart is out of sight
-        layout["xaxis"] |= {"side": "top"}
-        layout["margin"] |= {"t": AXIS_PIXELS, "b": top}
-    layout["shapes"] = [_tank_row(row) for row in timeline.tank_rows] + _seams(parts)
-    return {
-        "layout": layout | {"barmode": "overlay", "hovermode": "closest"},
-        "rowPixels": ROW_PIXELS,
-        "bars": [vars(fill) | {"items": bars[fill]} for fill in timeline.fills],
-        "arrows": [
-            {"name": stroke.name, "colour": stroke.colour, "dash": stroke.dash, "items": items}
-            for stroke, items in arrows.items()
-        ],
-    }
-
-
 def strips_figure(strips: Sequence[Strip], parts: Sequence[CampaignPart]) -> Json:
     """One small chart for each quantity, stacked over one time axis."""
-    layout = _layout(len(strips) * STRIP_PIXELS, 6)
-    layout |= {"shapes": _seams(parts), "annotations": [], "hovermode": "x"}
+    layout = base_layout(len(strips) * STRIP_PIXELS, 6)
+    layout |= {"shapes": seams(parts), "annotations": [], "hovermode": "x"}
     layout["xaxis"] |= {"anchor": "free", "position": 0}
     traces, always_shown = [], {}
     for position, strip in enumerate(strips):
@@ -91,7 +52,7 @@ def search_figure(problem: Problem, result: Result) -> Json:
     def trace(name: str, points: Sequence[tuple[float, float | None]], **look: Any) -> Json:
         return {"name": name, "x": [x for x, _ in points], "y": [y for _, y in points], **look}
 
-    layout = _layout(220, 30) | {"showlegend": True, "hovermode": "closest"}
+    layout = base_layout(220, 30) | {"showlegend": True, "hovermode": "closest"}
     layout["legend"] = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
     layout["xaxis"] |= {"title": {"text": "Seconds"}, "rangemode": "tozero"}
     layout["yaxis"] = {
@@ -120,7 +81,7 @@ def curves_figure(problem: Problem, hot: Curve, cold: Curve) -> Json:
         hover = f"%{{x:,.5~r}} {energy}, %{{y:.1f}} °C<extra></extra>"
         return points | {"name": name, "mode": "lines", "line": line, "hovertemplate": hover}
 
-    layout = _layout(240, 30) | {"showlegend": True, "hovermode": "closest"}
+    layout = base_layout(240, 30) | {"showlegend": True, "hovermode": "closest"}
     layout["legend"] = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
     layout["xaxis"] |= {"title": {"text": f"Heat ({energy})"}, "tickformat": ",~r"}
     layout["yaxis"] = {"title": {"text": "°C"}, "gridcolor": style.GRID, "zeroline": False}
@@ -132,7 +93,8 @@ def curves_figure(problem: Problem, hot: Curve, cold: Curve) -> Json:
     return {"data": [each for each in data if each["x"]], "layout": layout}
 
 
-def _layout(height: int, top: int) -> Json:
+def base_layout(height: int, top: int) -> Json:
+    """What all charts share, for a plot of so many pixels."""
     return {
         "height": height + top + AXIS_PIXELS,
         "margin": {"r": 68, "t": top, "b": AXIS_PIXELS, "autoexpand": False},
@@ -149,22 +111,8 @@ def _layout(height: int, top: int) -> Json:
     }
 
 
-def _bar(bar: Bar) -> list[Any]:
-    label = "<br>".join(map(_text, bar.label))
-    return [round(bar.start, 5), round(bar.end, 5), bar.row, label, _hover(bar.details)]
-
-
-def _arrow(arrow: Arrow) -> list[Any]:
-    return [round(arrow.time, 5), *(round(end, 2) for end in arrow.ends), _hover(arrow.details)]
-
-
-def _tank_row(row: int) -> Json:
-    band = {"y0": row - style.BAR_HEIGHT / 2, "y1": row + style.BAR_HEIGHT / 2}
-    look = {"fillcolor": style.WASH.colour, "line": {"width": 0}, "layer": "below"}
-    return {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, **band, **look}
-
-
-def _seams(parts: Sequence[CampaignPart]) -> list[Json]:
+def seams(parts: Sequence[CampaignPart]) -> list[Json]:
+    """The lines between the parts of a campaign."""
     line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     look = {"color": style.INK, "width": 1.5}
     return [line | {"x0": part.start, "x1": part.start, "line": look} for part in parts[1:]]
@@ -208,7 +156,7 @@ def _points(
 
 
 def _strip_axis(domain: tuple[float, float]) -> Json:
-    """`page.js` sets the range, to fit what is in view."""
+    """`charts.js` sets the range, to fit what is in view."""
     return {
         "domain": domain,
         "tickfont": {"size": 10, "color": style.GREY},
@@ -224,14 +172,15 @@ def _strip_name(strip: Strip, height: float) -> Json:
     measure = f'<span style="color:{style.GREY};font-size:11px">{strip.measure}</span>'
     place = {"xref": "paper", "x": 0, "xanchor": "right", "xshift": -8, "align": "right"}
     place |= {"yref": "paper", "y": height, "yanchor": "middle", "showarrow": False}
-    return {"text": f"{_text(style.short(strip.name))}<br>{measure}", **place}
+    return {"text": f"{plain_text(style.short(strip.name))}<br>{measure}", **place}
 
 
-def _hover(lines: Iterable[str]) -> str:
-    first, *rest = map(_text, lines)
+def hover_text(lines: Iterable[str]) -> str:
+    """The lines of a hover label, the first in bold."""
+    first, *rest = map(plain_text, lines)
     return "<br>".join([f"<b>{first}</b>", *rest])
 
 
-def _text(text: str) -> str:
+def plain_text(text: str) -> str:
     """Plotly reads tags and entities in its labels."""
     return html.escape(printable(text), quote=False)

@@ -15,13 +15,13 @@ from batchloom.plant.result import Result, Totals
 from batchloom.plant.tolerances import TIME
 
 
-def overview_tables(operations: Operations, result: Result) -> list[Table]:
+def overview_tables(operations: Operations, result: Result, *, orders: bool = True) -> list[Table]:
     """The tables for a result, whose schedule the operations are."""
     problem = operations.problem
     return filled(
         _account(problem, operations.totals),
         _materials(operations),
-        *_orders_not_shipped(operations),
+        *(_orders_not_shipped(operations) if orders else ()),
         _vessels(operations),
         _campaign(problem, result),
         _cycle_options(result),

@@ -12,7 +12,6 @@ from batchloom.plant.operations import Operations
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Unrecovered
 
-NAMED = 3  # of a list of batches or tasks; the rest is counted
 MAIN_DUTY_REASONS = 3
 MAIN_WASH_REASONS = 2
 
@@ -37,12 +36,33 @@ def savings_table(operations: Operations) -> Table:
     return Table(title, headers, rows)
 
 
+def saved(operations: Operations) -> list[tuple[str, str, str]]:
+    """Each utility of which integration saves some, with the amount and its share."""
+    problem, savings = operations.problem, operations.savings
+    utilities = (
+        ("Steam", savings.steam, problem.measures.energy),
+        ("Cooling", savings.cooling, problem.measures.energy),
+        ("Fresh water", savings.fresh_water, problem.measures.mass),
+    )
+    return [
+        (
+            name,
+            f"{wording.number(each.saved, 0 if abs(each.saved) >= 100 else 1)} {measure}",
+            f"{round(100 * each.saved / each.without_integration):,}%",
+        )
+        for name, each, measure in utilities
+        if min(abs(each.saved), each.without_integration) > wording.NEGLIGIBLE
+    ]
+
+
 def reason_tables(operations: Operations) -> list[Table]:
     """Why duties and washes recover nothing."""
     measures, savings = operations.problem.measures, operations.savings
 
     def rows(groups: Sequence[Unrecovered]) -> list[list[str]]:
-        return [[e.task, e.step, _some(e.batches), e.reason, fixed(e.amount)] for e in groups]
+        return [
+            [e.task, e.step, wording.some(e.batches), e.reason, fixed(e.amount)] for e in groups
+        ]
 
     duty_headers = ["Task", "Step", "Batches", "Why", f"Duty ({measures.energy})"]
     wash_headers = ["After task", "Step", "Washes", "Why", f"Fresh water ({measures.mass})"]
@@ -73,9 +93,4 @@ def _by_reason(
     amounts = {reason: sum(each.amount for each in found) for reason, found in alike.items()}
     for reason in sorted(amounts, key=lambda reason: -amounts[reason]):
         names = [f"{e.step} of {e.task}" if e.step else e.task for e in alike[reason]]
-        yield f"{prefix}{_some(names)} ({measured(problem, amounts[reason])}): {reason}"
-
-
-def _some(names: Sequence[str]) -> str:
-    rest = len(names) - NAMED
-    return ", ".join(names[:NAMED]) + (f" and {rest:,} more" if rest > 0 else "")
+        yield f"{prefix}{wording.some(names)} ({measured(problem, amounts[reason])}): {reason}"

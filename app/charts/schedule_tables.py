@@ -13,11 +13,12 @@ from batchloom.plant.problem import Problem
 from batchloom.plant.result import Batch, StepRun
 
 
-def schedule_tables(operations: Operations) -> list[Table]:
+def schedule_tables(operations: Operations, *, orders: bool = True) -> list[Table]:
     """Those that have rows."""
     tables = (
         *(_batches, _steps, _discharges, _heat_exchanges, _changeovers),
-        *(_washes, _water_transfers, _regenerations, _waste, _shipments),
+        *(_washes, _water_transfers, _regenerations, _waste),
+        *([_shipments] if orders else []),
     )
     return filled(*(table(operations) for table in tables))
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from batchloom.charts import style, wording
-from batchloom.charts.timeline import clock_spans
+from batchloom.plant.occupation import clock_spans
 from batchloom.plant.operations import Operations
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Profile, Profiles, Schedule

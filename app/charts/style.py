@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from batchloom.plant.printable import printable
 
 # Paul Tol's light and vibrant schemes, which stay distinct with colour-blindness.
-TASK_COLOURS = (
+BATCH_COLOURS = (
     "#77AADD",
     "#EE8866",
     "#EEDD88",
@@ -17,6 +17,7 @@ TASK_COLOURS = (
     "#BBCC33",
     "#AAAA00",
 )
+NO_COLOUR = "#DDDDDD"
 RED = "#CC3311"
 BLUE = "#0077BB"
 TEAL = "#009988"
@@ -27,6 +28,7 @@ GRID = "#E4E7EB"
 BAR_HEIGHT = 0.56  # of a row
 STEP_HEIGHT = 0.21
 MATCH_HEIGHT = 0.09
+OUTLINE_HEIGHT = 0.76
 MAX_LABEL = 26  # characters
 
 
@@ -44,7 +46,7 @@ class Fill:
 
 @dataclass(frozen=True)
 class Stroke:
-    """A kind of arrow."""
+    """A kind of arrow, or of mark for a change."""
 
     name: str
     colour: str
@@ -59,12 +61,12 @@ COLD_STEP = _under_the_batch("Heating step", "#F0B0A0")
 HOT_STEP = _under_the_batch("Cooling step", "#D3E8F7")
 STEP = _under_the_batch("Other step", "#FFFFFF")
 WASH = Fill("Wash", "#EAF5FC", BLUE, "/")
-WAITING = Fill("Waiting", "#FFFFFF", GREY, ".")
+WAITING = Fill("Waiting", "#FFFFFF", "#9AA3AD", ".")
 FEEDING = Fill("Feeding", "#E3F4F1", TEAL, "-")
 CHANGEOVER = Fill("Changeover", "#FFFFFF", GREY, "|")
 CHANGEOVER_WASH = Fill("Changeover wash", "#EAF5FC", BLUE, "|")
-# Taller than the others, so that it shows behind a bar that overlaps it.
-DOWNTIME = Fill("Downtime", "#EDEFF2", "#B8BFC7", "x", height=0.76)
+# A pale ground for its whole row, so that it recedes and yet shows behind a bar that overlaps it.
+DOWNTIME = Fill("Downtime", "#F0F2F4", "#F0F2F4", height=0.94)
 CHARGING = Fill("Vessel charged", "#FBE3DC", RED)
 DRAWING = Fill("Vessel drawn on", "#F1F3F5", GREY)
 MATCHED = Fill("Hours of a match", RED, RED, "", MATCH_HEIGHT, -(BAR_HEIGHT + MATCH_HEIGHT) / 2)
@@ -78,6 +80,9 @@ MATCH = Stroke("Heat match", RED, "solid")
 VESSEL_EXCHANGE = Stroke("Vessel exchange", INK, "dash")
 WATER_REUSE = Stroke("Water reuse", BLUE, "dot")
 STROKES = (MATCH, VESSEL_EXCHANGE, WATER_REUSE)
+MOVED = Stroke("Moved from here", INK, "dot")
+DROPPED = Stroke("Dropped", RED, "dash")
+ADDED = Stroke("Added", "#117733", "solid")
 
 
 def short(name: str) -> str:

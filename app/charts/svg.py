@@ -19,6 +19,7 @@ from matplotlib.ticker import MaxNLocator
 
 from batchloom.charts import style
 from batchloom.charts.bars import Bar
+from batchloom.charts.changes import ChangeMark
 from batchloom.charts.timeline import Arrow, Timeline
 from batchloom.plant.clock import to_datetime, to_hours
 from batchloom.plant.operations import CampaignPart
@@ -32,6 +33,7 @@ CHARACTERS_ACROSS = 155  # of the plot, at that size
 STEP_FONT_SIZE = 6.5
 LEGEND_COLUMNS = 6
 MAX_DETAILED_BARS = 600  # more than this are drawn without outlines and arrows
+MAX_ARROWS = 60  # more would hide the batches
 
 _DASHES: dict[str, Any] = {"solid": "-", "dash": "--", "dot": ":"}
 _SETTINGS: Any = {
@@ -45,7 +47,12 @@ _SETTINGS: Any = {
 
 
 def gantt_svg(
-    problem: Problem, timeline: Timeline, parts: Sequence[CampaignPart], start: float, end: float
+    problem: Problem,
+    timeline: Timeline,
+    parts: Sequence[CampaignPart],
+    marks: Sequence[ChangeMark],
+    start: float,
+    end: float,
 ) -> str:
     """The chart of the hours from `start` to `end`."""
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
@@ -59,6 +66,10 @@ def gantt_svg(
         _draw_frame(axes, problem, timeline, start, end)
         _draw_parts(axes, parts, start, end)
         handles, labels = _draw_timeline(axes, timeline, start, end)
+        for stroke in (style.MOVED, style.DROPPED, style.ADDED):
+            if own := [m for m in marks if m.stroke == stroke and m.end > start and m.start < end]:
+                handles.append(_draw_marks(axes, stroke, own))
+                labels.append(stroke.name)
         if handles:
             legend = figure.legend(
                 handles,
@@ -121,16 +132,19 @@ def _draw_timeline(
     detailed = len(bars) <= MAX_DETAILED_BARS
     looks: dict[style.Fill, dict[str, Any]] = {}
     for fill in timeline.fills:
-        if outlines := [_outline(bar) for bar in bars if bar.fill == fill]:
+        if outlines := [_outline(bar, fill.height, fill.drop) for bar in bars if bar.fill == fill]:
             look = looks[fill] = {"facecolor": fill.colour, "edgecolor": fill.edge}
             look |= {"linewidth": 0.5 * detailed, "hatch": fill.hatch * 4 * detailed}
-            axes.add_artist(PathPatch(Path.make_compound_path(*outlines), **look))
+            behind = {"zorder": 0} if fill == style.DOWNTIME else {}
+            axes.add_artist(PathPatch(Path.make_compound_path(*outlines), **look | behind))
     named = [fill for fill in timeline.legend if fill in looks]
     handles: list[Artist] = [Patch(**looks[fill]) for fill in named]
     labels = [style.short(fill.name) for fill in named]
     for bar in bars:
         _draw_label(axes, bar, start, end)
-    arrows = [arrow for arrow in timeline.arrows if detailed and start <= arrow.time <= end]
+    arrows = timeline.arrows_within(start, end)
+    if len(arrows) > (MAX_ARROWS if detailed else 0):
+        return [*handles, Patch(visible=False)], [*labels, f"{len(arrows):,} arrows left out"]
     for stroke in style.STROKES:
         if chosen := [arrow for arrow in arrows if arrow.stroke == stroke]:
             _draw_arrows(axes, stroke, chosen)
@@ -139,9 +153,20 @@ def _draw_timeline(
     return handles, labels
 
 
-def _outline(bar: Bar) -> Path:
-    top = bar.row + bar.fill.drop - bar.fill.height / 2
-    bottom = top + bar.fill.height
+def _draw_marks(axes: Axes, stroke: style.Stroke, marks: Sequence[ChangeMark]) -> Artist:
+    """Draw one kind of change, and return its entry for the legend."""
+    if stroke == style.ADDED:
+        heights = [mark.row - style.OUTLINE_HEIGHT / 2 for mark in marks]
+        return axes.plot([mark.start for mark in marks], heights, "P", color=stroke.colour)[0]
+    look: dict[str, Any] = {"fill": False, "ec": stroke.colour, "ls": _DASHES[stroke.dash]}
+    outlines = (_outline(mark, style.OUTLINE_HEIGHT) for mark in marks)
+    axes.add_artist(PathPatch(Path.make_compound_path(*outlines), **look))
+    return Patch(**look)
+
+
+def _outline(bar: Bar | ChangeMark, height: float, drop: float = 0.0) -> Path:
+    top = bar.row + drop - height / 2
+    bottom = top + height
     corners = [(bar.start, top), (bar.end, top), (bar.end, bottom), (bar.start, bottom)]
     return Path([*corners, corners[0]], closed=True)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from batchloom.charts import style, wording
 from batchloom.charts.bars import Bar, UnitBars
+from batchloom.charts.colouring import Colouring, by_task
 from batchloom.charts.style import Stroke
 from batchloom.plant.flows import (
     Flow,
@@ -16,9 +17,8 @@ from batchloom.plant.flows import (
     regenerated_flows,
     water_flows,
 )
+from batchloom.plant.occupation import clock_spans
 from batchloom.plant.operations import Operations, concentrations_text
-from batchloom.plant.problem import Problem
-from batchloom.plant.result import Schedule
 from batchloom.plant.tolerances import TIME
 
 # Where along a batch its heat arrow stands, clear of the label in the middle.
@@ -61,12 +61,13 @@ def _row_keys(operations: Operations) -> list[tuple[str, str]]:
 class Timeline:
     """The rows, bars and arrows of a schedule, all within its length."""
 
-    def __init__(self, operations: Operations) -> None:
+    def __init__(self, operations: Operations, colouring: Colouring | None = None) -> None:
+        self.colouring = colouring or by_task(operations)
         self._operations = operations
         self._problem, self._schedule = operations.problem, operations.schedule
         keys = _row_keys(operations)
         self._row = {key: row for row, key in enumerate(keys)}
-        on_units = UnitBars(operations)
+        on_units = UnitBars(operations, self.colouring)
 
         self.rows = [name for _, name in keys]
         self.tank_rows = [row for (kind, _), row in self._row.items() if kind == "tank"]
@@ -74,12 +75,15 @@ class Timeline:
         self.bars = [piece for bar in bars for piece in self._on_the_clock(bar)]
         self.arrows = list(self._arrows())
         used = {bar.fill for bar in self.bars}
-        tasks = [fill for fill in on_units.task_fills.values() if fill in used]
+        batches = [fill for fill in self.colouring.fills if fill in used]
         others = [fill for fill in style.OTHER_FILLS if fill in used]
         # In the order of drawing. Downtime must not hide a fact or a changeover that overlaps it.
-        self.fills = sorted(tasks + others, key=lambda fill: fill != style.DOWNTIME)
-        # With many tasks, colours repeat too often for a legend to tell them apart.
-        self.legend = others if len(tasks) > 2 * len(style.TASK_COLOURS) else tasks + others
+        self.fills = sorted(batches + others, key=lambda fill: fill != style.DOWNTIME)
+        self.legend = batches + others if self.colouring.has_legend else others
+
+    def arrows_within(self, start: float, end: float) -> list[Arrow]:
+        """The arrows of a period."""
+        return [arrow for arrow in self.arrows if start <= arrow.time <= end]
 
     def _vessel_bars(self) -> Iterator[Bar]:
         for flow in heat_flows(self._operations):
@@ -122,6 +126,8 @@ class Timeline:
                 first, *rest = bar.label
                 first = f"… {first}" if start < TIME else f"{first} …"
                 yield replace(bar, start=start, end=end, label=(first, *rest))
+            elif (start, end) == (bar.start, bar.end):
+                yield bar
             else:
                 yield replace(bar, start=start, end=end)
 
@@ -162,14 +168,3 @@ class Timeline:
 
 def _passing(amount: str, flow: Flow) -> tuple[str, ...]:
     return amount, f"from {flow.giver.name}", f"to {flow.taker.name}"
-
-
-def clock_spans(
-    problem: Problem, schedule: Schedule, start: float, end: float
-) -> Iterator[tuple[float, float]]:
-    """The parts of a period that lie within the schedule's length. In a cycle it wraps around."""
-    length = schedule.length
-    for shift in (0.0,) if problem.goal.cycle is None else (0.0, length, 2 * length):
-        low, high = max(start - shift, 0.0), min(end - shift, length)
-        if high - low > TIME:
-            yield low, high

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 from batchloom.plant.clock import to_datetime
 from batchloom.plant.gifts import gifts_of
@@ -12,6 +13,9 @@ from batchloom.plant.result import Result, Schedule, Status, StopReason, relativ
 from batchloom.plant.verifier.state import Run
 
 NEGLIGIBLE = 5e-5  # below this, an amount is the solver's rounding
+
+WASTE = "Thrown away"
+MOVE_COST = "Cost of moves, not in the profit"
 
 STATUS = {
     Status.UNSPECIFIED: "Valid schedule",
@@ -61,6 +65,12 @@ def count(amount: int, singular: str, plural: str = "") -> str:
     return f"{amount:,} {singular if amount == 1 else plural or singular + 's'}"
 
 
+def some(names: Sequence[str], most: int = 3) -> str:
+    """The first names of a list. The rest is counted."""
+    rest = len(names) - most
+    return ", ".join(names[:most]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
 def mass(problem: Problem, value: float) -> str:
     """A mass with the problem's measure."""
     return f"{number(value)} {problem.measures.mass}"
@@ -76,6 +86,30 @@ def moment(problem: Problem, hours: float) -> str:
     if problem.start_time is None:
         return f"{round(hours, 2) + 0.0:,.2f}"
     return to_datetime(problem, round(hours * 60) / 60).strftime("%Y-%m-%d %H:%M %Z")
+
+
+def day_and_time(problem: Problem, hours: float, *, weekday: bool = True) -> str:
+    """Such as "Thu 4 Mar 16:00" on the plant's clock, with a year or zone where that is needed."""
+    if problem.start_time is None:
+        return f"{number(hours)} h"
+    try:
+        when = to_datetime(problem, round(hours * 60) / 60)
+    except OverflowError:  # beyond the calendar
+        return f"{number(hours)} h"
+    day = f"{when:%a} {when.day}" if weekday else when.day
+    year = "" if when.year == to_datetime(problem, 0.0).year else f" {when.year}"
+    twice = when.replace(fold=1 - when.fold).utcoffset() != when.utcoffset()
+    return f"{day} {when:%b}{year} {when:%H:%M}" + (f" {when:%Z}" if twice else "")
+
+
+def span(hours: float) -> str:
+    """A length of time in days and hours or, under a day, in hours and minutes."""
+    minutes = round(hours * 60)
+    if minutes < 24 * 60:
+        parts = zip(divmod(minutes, 60), ("h", "min"), strict=True)
+    else:
+        parts = zip(divmod(round(hours), 24), ("d", "h"), strict=True)
+    return " ".join(f"{amount:,} {measure}" for amount, measure in parts if amount) or "<1 min"
 
 
 def time_heading(problem: Problem, heading: str) -> str:
@@ -132,6 +166,8 @@ def key_figures(problem: Problem, result: Result) -> list[tuple[str, str]]:
         label = "Length (h)" if problem.goal.cycle is None else "Cycle length (h)"
         figures.append((label, number(result.schedule.length, 3)))
     figures.append(("Batches", f"{len(result.schedule.batches):,}"))
+    if result.move_cost:
+        figures.append((MOVE_COST, money(result.move_cost)))
     return figures + losses(problem, result.schedule)
 
 
@@ -141,7 +177,7 @@ def losses(problem: Problem, schedule: Schedule) -> list[tuple[str, str]]:
     if schedule.missed_orders:
         figures.append(("Missed orders", f"{len(schedule.missed_orders):,}"))
     if schedule.waste:
-        figures.append(("Thrown away", mass(problem, sum(each.amount for each in schedule.waste))))
+        figures.append((WASTE, mass(problem, sum(each.amount for each in schedule.waste))))
     return figures
 
 

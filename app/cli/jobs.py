@@ -16,6 +16,7 @@ from batchloom.cli.files_out import require_writable
 from batchloom.cli.live import live_progress
 from batchloom.cli.problem_in import add_problem, read_problem_in
 from batchloom.cli.solve_options import add_solve_options, solve_options
+from batchloom.cli.summary import add_details_option, print_summary
 from batchloom.cli.terminal import note, print_table, say
 from batchloom.plant.addresses import DEFAULT_ADDRESS
 
@@ -47,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         command.add_argument(
             "--output", "-o", type=Path, metavar="RESULT.json", help="save the result"
         )
+        add_details_option(command)
     delete = add("delete", _delete, "remove finished jobs and their results")
     delete.add_argument("jobs", nargs="+", metavar="JOB", help="the jobs' ids")
 
@@ -128,7 +130,7 @@ def _list(client: Client, args: argparse.Namespace) -> int:
 
 def _show(client: Client, args: argparse.Namespace) -> int:
     job = client.job(args.job)
-    _deliver(job, job.info(), args.output)
+    _deliver(job, job.info(), args)
     return exit_status.DONE
 
 
@@ -137,7 +139,7 @@ def _watch(client: Client, args: argparse.Namespace) -> int:
     with live_progress() as show:
         for info in job.watch():
             show(info.progress, f"{info.state.name.lower():<10}")
-    _deliver(job, info, args.output)
+    _deliver(job, info, args)
     if info.failure or info.result is None:
         return exit_status.FAILED
     return exit_status.exit_status(info.result)
@@ -145,7 +147,7 @@ def _watch(client: Client, args: argparse.Namespace) -> int:
 
 def _cancel(client: Client, args: argparse.Namespace) -> int:
     job = client.job(args.job)
-    _deliver(job, job.cancel(), args.output)
+    _deliver(job, job.cancel(), args)
     return exit_status.DONE
 
 
@@ -164,10 +166,10 @@ def _delete(client: Client, args: argparse.Namespace) -> int:
     return status
 
 
-def _deliver(job: Job, info: JobInfo, output: Path | None) -> None:
-    from batchloom.cli.summary import print_summary
+def _deliver(job: Job, info: JobInfo, args: argparse.Namespace) -> None:
     from batchloom.plant.files import save_result
 
+    output: Path | None = args.output
     if output is not None and info.result is not None:
         save_result(info.result, output)
         note(f"Wrote {output}")
@@ -176,7 +178,7 @@ def _deliver(job: Job, info: JobInfo, output: Path | None) -> None:
     print_table(["", ""], [row for row in _details(info) if row[1]])
     if info.result is not None:
         say()
-        print_summary(job.problem(), info.result)
+        print_summary(job.problem(), info.result, details=args.details)
 
 
 def _row(info: JobInfo) -> list[str]:

@@ -26,6 +26,7 @@ COMMANDS = {
     "export": "write a result as a dispatch list (CSV, Excel) or as B2MML",
     "convert": "convert a problem between YAML, JSON, Excel and a folder of CSV files",
     "advance": "turn a problem and its result into the problem as of a later time",
+    "diff": "show what has changed from one result to another",
     "batch": "solve many problems, here or on a server",
     "serve": "run the gRPC service",
     "jobs": "list, show, watch, cancel or delete a server's jobs",

@@ -17,7 +17,7 @@ from batchloom.cli.interrupts import stop_on_interrupt
 from batchloom.cli.live import live_progress
 from batchloom.cli.problem_in import add_problem, read_problem_in
 from batchloom.cli.solve_options import add_solve_options, solve_options, with_time_left
-from batchloom.cli.summary import print_problem_warnings, print_summary
+from batchloom.cli.summary import add_details_option, print_problem_warnings, print_summary
 from batchloom.cli.terminal import note, write
 from batchloom.plant import Problem, Progress, Result, StopReason
 from batchloom.plant.findings import BatchloomError, InputError
@@ -58,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="MONEY",
         help="what it costs to move or drop a batch of the warm start (default: 0)",
     )
+    add_details_option(parser)
     add_solve_options(parser)
     add_connection_options(parser)
 
@@ -94,9 +95,9 @@ def run(args: argparse.Namespace) -> int:
     except Exception:
         if best is not None:
             note("The search broke off. This is the best schedule until then.")
-            _deliver(args, problem, best)
+            _deliver(args, problem, best, options.warm_start)
         raise
-    return _deliver(args, problem, result)
+    return _deliver(args, problem, result, options.warm_start)
 
 
 def _solve_here(
@@ -136,19 +137,22 @@ def _seconds_to_deliver(args: argparse.Namespace, problem: Problem) -> float:
     return sum(fixed + each * batches for fixed, each in outputs)
 
 
-def _deliver(args: argparse.Namespace, problem: Problem, result: Result) -> int:
+def _deliver(
+    args: argparse.Namespace, problem: Problem, result: Result, earlier: Result | None
+) -> int:
     """Save first and print second, so that no failure on the way loses the result."""
     from batchloom.plant.files import result_json
 
     status = exit_status.exit_status(result)
+    earlier = earlier if earlier and earlier.schedule else None
     with stop_on_interrupt():
         if args.output == STANDARD_OUTPUT:
             write(sys.stdout, result_json(result).rstrip() + "\n")
         else:
             if args.output is not None and not _save(result, args.output):
                 status = exit_status.FAILED
-            print_summary(problem, result)
-        if args.report is not None and not _report(args, problem, result):
+            print_summary(problem, result, earlier, details=args.details)
+        if args.report is not None and not _report(args, problem, result, earlier):
             status = exit_status.FAILED
     return status
 
@@ -166,14 +170,16 @@ def _save(result: Result, path: Path) -> bool:
     return True
 
 
-def _report(args: argparse.Namespace, problem: Problem, result: Result) -> bool:
+def _report(
+    args: argparse.Namespace, problem: Problem, result: Result, earlier: Result | None
+) -> bool:
     from batchloom.charts.outputs import report
 
     if result.schedule is None and args.report.suffix.lower() == ".svg":
         note(f"There is no schedule to draw in {args.report}.")
         return True
     try:
-        report(problem, result, args.report)
+        report(problem, result, args.report, earlier)
     except (BatchloomError, OSError) as error:
         note(f"error: {error}")
         if args.output is None:

@@ -7,12 +7,15 @@ import pytest
 from support import shown
 
 import batchloom
+from batchloom.charts import style
+from batchloom.charts.colouring import colourings
 from batchloom.charts.overview import overview_tables
 from batchloom.charts.schedule_tables import schedule_tables
 from batchloom.charts.strips import resource_strips
 from batchloom.charts.timeline import Timeline
 from batchloom.integration_levels import integration_levels
 from batchloom.plant.integration import unlinked
+from batchloom.plant.occupation import Activity, unit_hours
 from batchloom.plant.operations import Operations
 from batchloom.plant.problem import is_fact
 from batchloom.plant.verifier import verify_schedule
@@ -46,6 +49,21 @@ def test_the_bars_of_a_unit_do_not_overlap(plans):
         for earlier, later in pairwise(lanes):
             if earlier[:2] == later[:2] and later[0] < len(problem.units):
                 assert later[2] > earlier[3] - 1e-4, problem.name
+
+
+def test_the_hours_of_a_unit_add_up_and_agree_with_its_bars(plans):
+    for problem, result in plans:
+        operations = Operations(problem, result.schedule)
+        timeline = Timeline(operations, colourings(operations)[0])
+        for row, unit in enumerate(unit_hours(operations)):
+            assert sum(unit.hours.values()) == pytest.approx(result.schedule.length), problem.name
+            for activity, fills in (
+                (Activity.RUNNING, timeline.colouring.fills),
+                (Activity.WASHING, [style.WASH]),
+                (Activity.HOLDING, [style.WAITING, style.FEEDING]),
+            ):
+                drawn = [b.end - b.start for b in timeline.bars if b.row == row and b.fill in fills]
+                assert unit.hours[activity] == pytest.approx(sum(drawn), abs=1e-3), problem.name
 
 
 def test_resources_are_drawn_within_their_capacity_and_at_their_cost(plans):

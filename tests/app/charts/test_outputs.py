@@ -23,14 +23,15 @@ def test_the_svg_names_rows_sizes_and_arrows():
 def test_names_stay_text_in_the_svg_and_dates_are_local():
     found = texts(batchloom.gantt(*shown.running_plant()))
     assert {shown.HOT_TASK, "=1+1", r"<b>Vat</b>\x1b[2J"} <= set(found)
-    assert found.count(shown.COLD_TASK) == 3  # two batches, and the legend
+    assert found.count(shown.COLD_TASK) == 2
+    assert {"Resin", "Powder"} <= set(found)  # the legend has the products
     assert {"01:00", "03:00", "11:00"} <= set(found)
     assert "02:00" not in found
 
 
 def test_a_window_of_a_long_campaign_is_drawn_in_detail():
     problem, result = shown.campaign(900)
-    assert "Heat match" not in texts(batchloom.gantt(problem, result))
+    assert "300 arrows left out" in texts(batchloom.gantt(problem, result))
     found = texts(batchloom.gantt(problem, result, start=891))
     assert found.count("100 kg") == 6
     assert {"Shut-down", "298 × cycle of 3 h", "Heat match"} <= set(found)

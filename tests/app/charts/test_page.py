@@ -1,68 +1,21 @@
 """The report in a real browser."""
 
-import os
 import re
-import shutil
 from dataclasses import replace
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from support import shown
+from support.pages import hover_over
 from support.recovering import FILTER, STORE, recovering_day
 from support.working_day import COOL, CREW, LABELS, overrun, working_day
 
-import batchloom
 from batchloom import plant
-
-PATIENCE = 120_000  # ms
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    expect.set_options(timeout=PATIENCE)
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
-        yield browser
-        browser.close()
-
-
-@pytest.fixture
-def open_report(browser, tmp_path):
-    """Opens a report offline, and fails on any error, dialog or request."""
-    page = browser.new_page(viewport={"width": 1280, "height": 900}, offline=True)
-    page.set_default_timeout(PATIENCE)
-    path = tmp_path / "page.html"
-    trouble = []
-    page.on("pageerror", lambda error: trouble.append(error))
-    page.on("console", lambda line: line.type == "error" and trouble.append(line.text))
-    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda sent: sent.url.startswith("http") and trouble.append(sent.url))
-
-    def open_it(problem, result):
-        batchloom.report(problem, result, path)
-        page.goto(path.as_uri())
-        page.wait_for_selector("body[data-drawn]")
-        return page
-
-    yield open_it
-    page.close()
-    assert trouble == []
 
 
 def ranges(page):
     charts = "[...document.querySelectorAll('#gantt, .strip')]"
     return {tuple(found) for found in page.evaluate(f"{charts}.map(c => c.layout.xaxis.range)")}
-
-
-def hover_over(page, label):
-    box = page.locator("#gantt .bartext", has_text=label).first.bounding_box()
-    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-    return page.locator("#gantt .hovertext")
 
 
 def test_the_page_shows_everything_and_zooms_as_one(open_report):

@@ -45,6 +45,11 @@ def test_it_solves_saves_reports_and_starts_again_from_the_result(problem, tmp_p
     assert main(["solve", "plant.yaml", "--warm-start", "r.json", "--output", "-"]) == 0
     assert json.loads(capsys.readouterr().out)["objective"] == pytest.approx(200)
 
+    again = ["--warm-start", "r.json", "--output", "r.json", "--report", "r.html"]
+    assert main(["solve", "plant.yaml", *again]) == 0
+    assert "Changes: Nothing has changed." in capsys.readouterr().out
+    assert "Nothing has changed." in (tmp_path / "r.html").read_text("utf-8")
+
 
 def test_it_solves_on_a_server_and_says_when_there_is_none(problem, tmp_path, capsys):
     with Server(tmp_path / "data") as server:
@@ -152,6 +157,7 @@ def test_start_up_and_writing_come_off_the_time_limit(limit, used, to_write, lef
 def test_it_solves_a_plant_whose_durations_are_all_in_steps(tmp_path, capsys):
     goal = plant.Goal(max_profit=plant.MaxProfit(horizon=3))
     batchloom.save(replace(cycle_of_steps()[0], goal=goal), tmp_path / "steps.yaml")
-    assert main(["solve", str(tmp_path / "steps.yaml"), "--threads", "1", "--time-limit", "9"]) == 0
+    options = ["--threads", "1", "--time-limit", "9", "--details"]
+    assert main(["solve", str(tmp_path / "steps.yaml"), *options]) == 0
     lines = {" ".join(line.split()) for line in capsys.readouterr().out.splitlines()}
     assert lines >= {"Profit 50.00", "Steps"}  # only Dry fits: 100 kg, less 100 kWh at 0.5
