@@ -36,8 +36,8 @@ if TYPE_CHECKING:
     )
     from batchloom.plant.carry import advance
     from batchloom.plant.export import export
+    from batchloom.plant.files import load_actuals, load_result, save_result
     from batchloom.plant.files import load_problem as load
-    from batchloom.plant.files import load_result, save_result
     from batchloom.plant.files import save_problem as save
     from batchloom.plant.findings import BatchloomError, InputError
     from batchloom.plant.succession.difference import diff
@@ -71,6 +71,7 @@ __all__ = [
     "export",
     "gantt",
     "load",
+    "load_actuals",
     "load_result",
     "report",
     "save",
@@ -87,6 +88,7 @@ _HOMES = {
     "diff": "plant.succession.difference",
     "export": "plant.export",
     "load": "plant.files",
+    "load_actuals": "plant.files",
     "load_result": "plant.files",
     "save": "plant.files",
     "save_result": "plant.files",

@@ -11,7 +11,9 @@ from typing import Any, TypeVar
 
 from batchloom.plant.files.dates import read_instant
 from batchloom.plant.files.scalars import Numbers, read_flag, read_text
+from batchloom.plant.files.synonyms import synonyms
 from batchloom.plant.files.tree import (
+    Consequence,
     Entries,
     Entry,
     Items,
@@ -56,7 +58,7 @@ class Builder:
                 values[field.name] = self._field(self.in_full(entry.node, field), kind, field, here)
         return kind(**values)
 
-    def scalar(self, value: Value, owner: type, field: Field) -> Any:
+    def scalar(self, value: Value, owner: type, field: Field, path: str) -> Any:
         if field.kind is str:
             return read_text(value)
         if field.kind is bool:
@@ -65,7 +67,7 @@ class Builder:
             return read_instant(value, self.zone)
         if issubclass(field.kind, Enum):
             return _member(read_text(value), field.kind)
-        number = self.number(value, owner, field)
+        number = self.number(value, owner, field, path)
         if not math.isfinite(number):
             is_limit = field.optional and field.name in _LIMITS
             cure = "; leave it out for no limit" if is_limit else ""
@@ -74,7 +76,7 @@ class Builder:
             raise Unreadable(f"must be a whole number, not {number:g}")
         return int(number) if field.kind is int else number
 
-    def number(self, value: Value, owner: type, field: Field) -> float:
+    def number(self, value: Value, owner: type, field: Field, path: str) -> float:
         return self.numbers.read(value)
 
     def in_full(self, node: Node, field: Field) -> Node:
@@ -84,8 +86,8 @@ class Builder:
     def count(self, size: int, field: Field, path: str) -> None:
         """Called before a list or a map is read."""
 
-    def map_key(self, key: str, field: Field) -> str:
-        return tidy(key)
+    def map_key(self, entry: Entry, owner: type, field: Field, path: str) -> str:
+        return tidy(entry.key)
 
     def _fields(self, node: Entries, kind: type, path: str) -> list[tuple[Field, Entry]]:
         known = _by_folded_name(kind)
@@ -155,7 +157,7 @@ class Builder:
         values = {}
         first: dict[str, Entry] = {}
         for entry in node.entries:
-            key = self.map_key(entry.key, field)
+            key = self.map_key(entry, owner, field, path)
             here = child(path, key)
             if first.setdefault(key, entry) is not entry:
                 self._twice(here, entry, first[key])
@@ -172,10 +174,12 @@ class Builder:
                 raise Unreadable(f"must be a single value, not {_described(node)}")
             if is_empty(node):
                 raise Unreadable("has no value")
-            return self.scalar(node, owner, field)
+            return self.scalar(node, owner, field, path)
+        except Consequence:
+            self.log.pass_over(path)
         except Unreadable as cause:
             self.log.unreadable(path, str(cause), node.place)
-            return stand_in(field.kind)
+        return stand_in(field.kind)
 
     def _not_a_message(self, node: Node, kind: type[T], path: str) -> T:
         fields = list(fields_of(kind))
@@ -201,7 +205,9 @@ def _member(text: str, kind: type[Enum]) -> Enum:
 
 @cache
 def _by_folded_name(kind: type) -> dict[str, Field]:
-    return {folded(name): field for name, field in fields_of(kind).items()}
+    fields = fields_of(kind)
+    others = {key: fields[name] for key, name in synonyms(kind).items() if name in fields}
+    return others | {folded(name): field for name, field in fields.items()}
 
 
 def _described(node: Node) -> str:

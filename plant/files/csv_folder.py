@@ -6,24 +6,23 @@ import csv
 import io
 import re
 import textwrap
-from collections.abc import Iterator
-from itertools import islice, pairwise
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice, pairwise, product
 from pathlib import Path
 from typing import Any
 
 from batchloom.plant.files.disk import blaming, decode, read_bytes, write_file
+from batchloom.plant.files.headers import is_for_people
 from batchloom.plant.files.sheets import (
     HEADER_WITHIN,
-    Row,
     Sheet,
     header_score,
-    is_for_people,
     row_of,
     table_named,
 )
 from batchloom.plant.files.table_writer import rows_of, tables_to_show
 from batchloom.plant.files.tables import TABLES, Table
-from batchloom.plant.files.tree import Value, refuse
+from batchloom.plant.files.tree import Row, Value, folded, refuse
 from batchloom.plant.validation.limits import (
     MAX_COLUMNS,
     MAX_ENTRIES,
@@ -39,20 +38,41 @@ _RISKY = re.compile(r"'*[=+\-@]")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
 
-def read_folder(folder: Path, log: Log) -> Iterator[Sheet]:
+def read_folder(
+    folder: Path, log: Log, tables: Sequence[Table], is_wanted: Callable[[Path], bool]
+) -> Iterator[Sheet]:
+    """The files that are wanted. One with an unknown name may hold any of the tables."""
     size = cells = 0
-    for file in _csv_files(folder):
+    for file in filter(is_wanted, _csv_files(folder)):
         data = read_bytes(file, MAX_PROBLEM_BYTES)
         if (size := size + len(data)) > MAX_PROBLEM_BYTES:
             refuse(str(folder), f"is larger than the limit of {MAX_PROBLEM_BYTES // 2**20} MiB")
-        text = decode(data, str(file), log)
-        declared = _DECLARED.match(text)
-        table = table_named(file.stem)
-        delimiter = declared["delimiter"] if declared else _delimiter(text, table)
-        if (cells := cells + text.count(delimiter) + text.count("\n")) > MAX_VALUES:
-            refuse(str(file), f"passes the limit of {MAX_VALUES:,} cells")
-        body = text[declared.end() :] if declared else text
-        yield Sheet(file.stem, str(file), _rows(body, delimiter, file, table, log))
+        named = [table for table in tables if folded(table.name) == folded(file.stem)]
+        sheet, cells = _sheet(data, file, named or tables, log, cells)
+        yield sheet
+
+
+def read_csv(data: bytes, name: str, tables: Sequence[Table], log: Log) -> Sheet:
+    """A single file, which holds one of the tables."""
+    return _sheet(data, Path(name), tables, log, 0)[0]
+
+
+def _sheet(
+    data: bytes, file: Path, tables: Sequence[Table], log: Log, cells: int
+) -> tuple[Sheet, int]:
+    """The file's rows, and the count of cells with its own added."""
+    text = decode(data, str(file), log)
+    declared = _DECLARED.match(text)
+    body = text[declared.end() :] if declared else text
+    # Among all of a problem's tables, it is a stranger: its rows only show what it resembles.
+    is_read = tables is not TABLES
+    delimiter, table = _likeliest(
+        body, declared["delimiter"] if declared else _DELIMITERS, tables, exactly=not is_read
+    )
+    if (cells := cells + text.count(delimiter) + text.count("\n")) > MAX_VALUES:
+        refuse(str(file), f"passes the limit of {MAX_VALUES:,} cells")
+    rows = _rows(body, delimiter, file, table if is_read else None, log)
+    return Sheet(file.stem, str(file), rows), cells
 
 
 def write_folder(plain: dict[str, Any], folder: Path, preface: str | None) -> None:
@@ -94,16 +114,21 @@ def _reader(text: str, delimiter: str, *, strict: bool) -> Any:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
-def _delimiter(text: str, table: Table | None) -> str:
-    """The one under which a row looks most like the table's header."""
+def _likeliest(
+    text: str, delimiters: str, tables: Sequence[Table], *, exactly: bool
+) -> tuple[str, Table]:
+    """The delimiter and the table under which a row looks most like a header."""
+    rows = {
+        each: list(islice(filter(any, _reader(text[:100_000], each, strict=False)), HEADER_WITHIN))
+        for each in delimiters
+    }
 
-    def likeness(delimiter: str) -> tuple[int, int]:
-        rows = islice(filter(any, _reader(text[:100_000], delimiter, strict=False)), HEADER_WITHIN)
-        tables = [table] if table else TABLES
-        scores = (header_score(row[:MAX_COLUMNS], one) for row in rows for one in tables)
+    def likeness(choice: tuple[str, Table]) -> tuple[int, int]:
+        delimiter, table = choice
+        scores = (header_score(r[:MAX_COLUMNS], table, exactly=exactly) for r in rows[delimiter])
         return max(scores, default=(0, 0))
 
-    return max(_DELIMITERS, key=likeness)
+    return max(product(delimiters, tables), key=likeness)
 
 
 def _rows(text: str, delimiter: str, file: Path, table: Table | None, log: Log) -> list[Row]:

@@ -21,6 +21,7 @@ _DATES = [
     re.compile(pattern + _TIME, re.ASCII | re.IGNORECASE)
     for pattern in (
         r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+        r"(?P<year>2\d{3})(?P<month>[01]\d)(?P<day>[0-3]\d)",  # too many hours to be hours
         r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?(?P<year>\d{4}|\d\d)",
         r"(?P<first>\d\d?)[-/](?P<other>\d\d?)[-/](?P<year>\d{4}|\d\d)",
         r"(?P<day>\d\d?)\.?[- ](?P<month>[a-z]{3,9})\.?[- ](?P<year>\d{4}|\d\d)",
@@ -31,7 +32,7 @@ _EXAMPLE = "2027-03-04 06:00"
 
 
 def is_date(value: Value) -> bool:
-    if isinstance(value.content, str):
+    if isinstance(value.content, str) or (type(value.content) is int and value.content < 10**8):
         return any(pattern.fullmatch(number_text(value)) for pattern in _DATES)
     return isinstance(value.content, date) and value.content.year > 1900
 

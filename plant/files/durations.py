@@ -11,11 +11,11 @@ from batchloom.plant.files.scalars import Numbers, number_text
 from batchloom.plant.files.tree import Unreadable, Value
 from batchloom.plant.validation.wording import quoted
 
-_SECONDS = {
-    **dict.fromkeys(("w", "week", "weeks"), 604_800),
-    **dict.fromkeys(("d", "day", "days"), 86_400),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "std"), 3600),
-    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
+SECONDS = {
+    **dict.fromkeys(("w", "wk", "week", "weeks", "woche", "wochen"), 604_800),
+    **dict.fromkeys(("d", "day", "days", "tag", "tage"), 86_400),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "std", "stunde", "stunden"), 3600),
+    **dict.fromkeys(("m", "min", "mins", "minute", "minutes", "minuten"), 60),
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
 }
 _PART = re.compile(r"([\d.,]++) *+([a-z]++)\.?,? *+", re.ASCII)
@@ -32,8 +32,6 @@ def read_duration(value: Value, numbers: Numbers) -> float:
             return length / _HOUR
         case time() as clock:
             return (datetime.combine(datetime.min, clock) - datetime.min) / _HOUR
-        case datetime(year=1900, month=1 | 2) as when:  # a spreadsheet's 36:00, shown as h:mm
-            return (when - datetime(1899, 12, 31)) / _HOUR
         case str():
             return _parse(number_text(value), value.dialect, numbers)
     return numbers.read(value)
@@ -56,10 +54,10 @@ def _parse(text: str, dialect: str, numbers: Numbers) -> float:
     elif re.fullmatch(r"\d+ ?h ?[0-5]\d", words):
         words += "min"
     parts = _PART.findall(words) if _PARTS.fullmatch(words) else []
-    if parts and all(unit in _SECONDS for _, unit in parts):
+    if parts and all(unit in SECONDS for _, unit in parts):
         # Exact arithmetic, so that "0.1 h" is the very number that 0.1 is.
         amounts = (Fraction(repr(numbers.parse(amount, dialect))) for amount, _ in parts)
-        exact = sum(x * _SECONDS[unit] for x, (_, unit) in zip(amounts, parts, strict=True))
+        exact = sum(x * SECONDS[unit] for x, (_, unit) in zip(amounts, parts, strict=True))
         return float(sign * exact / 3600)
     if re.fullmatch(r"[-+\d.,' _]+(e[-+]?\d+)?", words):
         return numbers.parse(text, dialect)

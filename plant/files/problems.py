@@ -5,42 +5,38 @@ from __future__ import annotations
 from os import PathLike
 from pathlib import Path
 
-from batchloom.plant.files.disk import blaming, decode, read_bytes, write_file
-from batchloom.plant.files.json_reader import read_json
+from batchloom.plant.files.disk import blaming, write_file
 from batchloom.plant.files.json_writer import json_text
+from batchloom.plant.files.order_book import add_orders, own_orders
 from batchloom.plant.files.plain import plain_problem
-from batchloom.plant.files.problem_builder import ProblemFile, build_problem
-from batchloom.plant.files.tree import Entries, folded, is_empty, refuse
+from batchloom.plant.files.problem_builder import ProblemFile, build_problem, checked
+from batchloom.plant.files.sheets import table_named
+from batchloom.plant.files.sources import Openable, Source
+from batchloom.plant.files.table_reader import read_tables
+from batchloom.plant.files.tables import ORDERS, TABLES
+from batchloom.plant.files.tree import Entries, is_empty, refuse
 from batchloom.plant.problem import Problem
 from batchloom.plant.validation import require_valid
-from batchloom.plant.validation.limits import MAX_PROBLEM_BYTES, MAX_VALUES
 from batchloom.plant.validation.log import Log
 
-_ZIP = b"PK\x03\x04"
-_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
-
-def load_problem(
-    path: str | PathLike[str], *, orders: str | PathLike[str] | None = None
-) -> Problem:
+def load_problem(path: Openable, *, orders: Openable | None = None) -> Problem:
     """Read a problem from YAML, JSON, an .xlsx workbook or a folder of CSV files.
 
-    The orders in the file `orders` replace the problem's own.
+    The order book in the file `orders` replaces the problem's own orders.
     Raises InputError with every fault and its place.
     """
     return read_problem(path, orders).problem
 
 
-def read_problem(
-    path: str | PathLike[str], orders: str | PathLike[str] | None = None
-) -> ProblemFile:
+def read_problem(path: Openable, orders: Openable | None = None) -> ProblemFile:
     """Like `load_problem`, with the warnings."""
-    log = Log()
-    root = _tree(Path(path), log)
-    if orders is not None:
-        root.entries = [each for each in root.entries if folded(each.key) != "orders"]
-        root.entries += [e for e in _tree(Path(orders), log).entries if folded(e.key) == "orders"]
-    return build_problem(root, str(Path(path)), log)
+    log, source = Log(), Source(path)
+    book = None if orders is None else Source(orders)
+    draft = build_problem(_tree(source, log, book), source.name, log)
+    if book is not None:
+        draft = add_orders(draft, book, log, own_orders(source, draft))
+    return checked(draft, log)
 
 
 def save_problem(problem: Problem, path: str | PathLike[str], *, dates: bool = False) -> None:
@@ -96,37 +92,22 @@ def _is_folder(path: Path) -> bool:
         return path.is_dir()
 
 
-def _tree(path: Path, log: Log) -> Entries:
-    if _is_folder(path):
-        from batchloom.plant.files.csv_folder import read_folder
-        from batchloom.plant.files.table_reader import read_tables
+def _tree(source: Source, log: Log, book: Source | None) -> Entries:
+    """With an order book, the problem's own orders are left unread."""
 
-        return read_tables(read_folder(path, log), str(path), log)
-    data = read_bytes(path, MAX_PROBLEM_BYTES)
-    suffix = path.suffix.lower()
-    if data.startswith(_OLD_OFFICE) or suffix in (".ods", ".xlsb", ".numbers"):
-        refuse(str(path), "cannot be read in this format; save it as .xlsx, without a password")
-    if data.startswith(_ZIP) or suffix == ".xlsx":
-        from batchloom.plant.files.table_reader import read_tables
-        from batchloom.plant.files.workbook_reader import read_workbook
+    def is_wanted(name: str) -> bool:
+        return book is None or table_named(name) is not ORDERS
 
-        return read_tables(read_workbook(data, str(path)), str(path), log)
-    if suffix == ".csv":
-        refuse(str(path), "is one table; name the folder that holds the problem's CSV files")
-    return _text_tree(decode(data, str(path), log), str(path), suffix)
-
-
-def _text_tree(text: str, name: str, suffix: str) -> Entries:
-    if suffix == ".json":
-        root = read_json(text, name, MAX_VALUES)
-    else:
-        from batchloom.plant.files.yaml_reader import read_yaml
-
-        root = read_yaml(text, name)
+    if source.is_csv:
+        refuse(source.name, "is one table; name the folder that holds the problem's CSV files")
+    if source.has_tables:
+        sheets = source.sheets(TABLES, log, is_wanted, but=book)
+        return read_tables(sheets, source.name, log)
+    root = source.document(log)
     if is_empty(root):
-        refuse(name, "is empty; `batchloom example` lists problems to start from")
+        refuse(source.name, "is empty; `batchloom example` lists problems to start from")
     if not isinstance(root, Entries):
         refuse(root.place, "holds no problem: expected fields such as materials, units and tasks")
     if root.get("status") is not None and root.get("tasks") is None:
-        refuse(name, "holds a result, not a problem")
-    return root
+        refuse(source.name, "holds a result, not a problem")
+    return Entries(root.place, [entry for entry in root.entries if is_wanted(entry.key)])

@@ -20,7 +20,7 @@ from batchloom.plant.files.builder import Builder, enum_name
 from batchloom.plant.files.disk import decode, read_bytes, write_file
 from batchloom.plant.files.json_reader import read_json
 from batchloom.plant.files.json_writer import json_text
-from batchloom.plant.files.problem_builder import located
+from batchloom.plant.files.places import located
 from batchloom.plant.files.scalars import Numbers
 from batchloom.plant.files.tree import Entries, Value, refuse, tidy
 from batchloom.plant.findings import InputError
@@ -138,7 +138,7 @@ def _single_reader(owner: type, field: Field) -> _Reader:
         return _message_reader(field.kind)
     if field.kind in (float, str):
         return _number if field.kind is float else _text
-    return lambda value: Builder(Log(), Numbers()).scalar(Value(value, ""), owner, field)
+    return lambda value: Builder(Log(), Numbers()).scalar(Value(value, ""), owner, field, "")
 
 
 def _number(value: Any) -> float:

@@ -22,7 +22,6 @@ _GROUPED = re.compile(
     re.ASCII,
 )
 _NOT_FINITE = re.compile(r"[-+]?\.?(?:nan|inf|infinity)", re.IGNORECASE)
-_NUMBER_AND_MEASURE = re.compile(r"[-+]?[\d., ]*\d\s*(?:[^\W\d]|[°%$€£¥]).*|[$€£¥].*\d")
 
 
 def read_text(value: Value) -> str:
@@ -91,19 +90,6 @@ class Numbers:
                 )
         return self.parse(number_text(value), value.dialect)
 
-    def read_fraction(self, value: Value) -> float:
-        if not isinstance(value.content, str):
-            return self.read(value)
-        text = number_text(value)
-        if text.endswith("%"):
-            share = float(f"{self.parse(text[:-1].strip(), value.dialect) / 100:.15g}")
-            if not value.dialect:  # in a table, this is how a spreadsheet shows the fraction
-                raise Unreadable(f"{quoted(text)} is a percentage; write the fraction {share:g}")
-            return share
-        if (ratio := re.fullmatch(r"(\d+) ?/ ?(\d+)", text)) and int(ratio[2]):
-            return int(ratio[1]) / int(ratio[2])
-        return self.parse(text, value.dialect)
-
     def parse(self, text: str, dialect: str) -> float:
         marks = self._marks[dialect]
         if doubtful := _DOUBTFUL.fullmatch(text):
@@ -137,8 +123,6 @@ def _as_text(value: Value) -> str:
 
 
 def _cure(text: str) -> str:
-    if _NUMBER_AND_MEASURE.fullmatch(text):
-        return "; write the number alone, in the problem's measures"
     if text.casefold() in ("-", "n/a", "na", "none", "null", "unlimited"):
         return "; leave it empty where there is no value"
     return ""

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from batchloom.plant.files.tables import LABEL, TABLES, Table
-from batchloom.plant.files.tree import Value, folded, is_empty, tidy
+from batchloom.plant.files.headers import is_for_people, read_header
+from batchloom.plant.files.measures import measure_named
+from batchloom.plant.files.synonyms import MEASURE
+from batchloom.plant.files.tables import TABLES, Table
+from batchloom.plant.files.titles import column_titled
+from batchloom.plant.files.tree import Heading, Row, Value, folded, is_empty, tidy
 from batchloom.plant.validation.log import Log
 from batchloom.plant.validation.wording import closest, quoted
 
 HEADER_WITHIN = 50  # rows that are not empty
 
 _BY_NAME = {folded(table.name): table for table in TABLES}
-_FOR_PEOPLE = re.compile(r"#.*|_.*|(notes?|comments?|remarks?|description|readme)\d*")
-_LABEL_TITLE = re.compile(r"labels?(?:\s*[:._]|\s)\s*(.+)", re.IGNORECASE | re.DOTALL)
+_MASSES = ("amount", "size", "output")  # what a column of measures is about
 # A planner's own sheet may have a name like one of these, and these everyday columns of that table.
 _COMMON_NAMES = {
     "calendars": (),
@@ -25,14 +27,6 @@ _COMMON_NAMES = {
     "removals": ("fraction",),
     "regenerator_outlets": (),
 }
-
-
-@dataclass(frozen=True)
-class Row:
-    """The cells that are not empty, by their position from 0."""
-
-    place: str
-    cells: dict[int, Value]
 
 
 @dataclass(frozen=True)
@@ -60,16 +54,25 @@ def table_named(name: str) -> Table | None:
     return _BY_NAME.get(folded(name))
 
 
-def is_for_people(name: str) -> bool:
-    """Whether a sheet or a column holds remarks, and is not to be read."""
-    return _FOR_PEOPLE.fullmatch(tidy(name).casefold()) is not None
-
-
-def header_score(cells: Iterable[object], table: Table) -> tuple[int, int]:
+def header_score(
+    cells: Iterable[object], table: Table, *, exactly: bool = False
+) -> tuple[int, int]:
     """Highest for the row that is most like the table's header."""
-    columns = set(map(folded, table.columns))
-    words = [folded(str(cell)) for cell in cells if not is_for_people(str(cell))]
-    return len(columns.intersection(words)), -sum(word not in columns for word in words if word)
+    titles = [tidy(str(cell)) for cell in cells if not is_for_people(str(cell))]
+    if exactly:
+        columns = set(map(folded, table.columns))
+        found = [folded(title) if folded(title) in columns else None for title in titles if title]
+    else:
+        found = [(column_titled(title, table) or [None])[0] for title in titles if title]
+    return len(set(found) - {None}), -found.count(None)
+
+
+def header_columns(sheet: Sheet, table: Table) -> set[str]:
+    """Which of a table's columns the sheet has."""
+    if not sheet.rows:
+        return set()
+    cells = sheet.rows[_best_header(sheet.rows, table)[1]].cells.values()
+    return {found[0] for cell in cells if (found := column_titled(tidy(str(cell.content)), table))}
 
 
 def is_namesake(sheet: Sheet, table: Table) -> bool:
@@ -86,7 +89,7 @@ def report_stranger(sheet: Sheet, log: Log) -> None:
     if not sheet.rows:
         return
     tables = (table for table in TABLES if not is_namesake(sheet, table))
-    scores = {table.name: _best_header(sheet.rows, table)[0] for table in tables}
+    scores = {table.name: _best_header(sheet.rows, table, exactly=True)[0] for table in tables}
     likeliest = max(scores, key=lambda name: scores[name])
     known, unknown = scores[likeliest]
     meant = closest(sheet.name, scores) or (likeliest if known >= max(2, -unknown) else None)
@@ -109,45 +112,40 @@ def records(sheet: Sheet, table: Table, log: Log) -> Iterator[NamedRow]:
         message = "has no header row; the columns are " + ", ".join(table.columns)
         log.unreadable(table.name, message, sheet.rows[0].place)
         return
-    header = sheet.rows[position]
-    columns = _columns(header, table, log)
-    for row in sheet.rows[position + 1 :]:
+    header, body = sheet.rows[position], sheet.rows[position + 1 :]
+    columns = read_header(header, body, table, log)
+    for row in body:
         if stray := next((cell for at, cell in row.cells.items() if at not in header.cells), None):
             message = f"{quoted(str(stray.content))} stands in a column that has no header"
             log.fault(table.name, message, stray.place)
-        if cells := {columns[at]: cell for at, cell in row.cells.items() if at in columns}:
+        cells = {
+            column: replace(row.cells[at], heading=heading)
+            for at, (column, heading) in columns.items()
+            if at in row.cells
+        }
+        if MEASURE in cells:
+            _give_measure(cells.pop(MEASURE), cells, table, log)
+        if cells:
             yield NamedRow(row.place, cells)
 
 
-def _best_header(rows: Sequence[Row], table: Table) -> tuple[tuple[int, int], int]:
+def _give_measure(measure: Value, cells: dict[str, Value], table: Table, log: Log) -> None:
+    """Exports have a column such as "UoM" beside the quantity."""
+    words = tidy(str(measure.content))
+    for cell in (cells[column] for column in _MASSES if column in cells):
+        above = cell.heading
+        if above and above.measure and measure_named(above.measure) != measure_named(words):
+            message = f"says {quoted(words)}, but the header says {quoted(above.title)}"
+            log.fault(table.name, message, measure.place)
+        elif measure.heading:
+            cell.heading = Heading(measure.heading.title, words, measure.place)
+
+
+def _best_header(
+    rows: Sequence[Row], table: Table, *, exactly: bool = False
+) -> tuple[tuple[int, int], int]:
     scores = [
-        header_score((cell.content for cell in row.cells.values()), table)
+        header_score((cell.content for cell in row.cells.values()), table, exactly=exactly)
         for row in rows[:HEADER_WITHIN]
     ]
     return max(scores), scores.index(max(scores))
-
-
-def _columns(header: Row, table: Table, log: Log) -> dict[int, str]:
-    known = {folded(column): column for column in table.columns}
-    titles = {at: tidy(str(cell.content)) for at, cell in header.cells.items()}
-    absent = [column for key, column in known.items() if key not in map(folded, titles.values())]
-    columns: dict[int, str] = {}
-    for at, title in titles.items():
-        column, place = known.get(folded(title)), header.cells[at].place
-        if table.has_labels and (label := _LABEL_TITLE.fullmatch(title)):
-            column = LABEL + label[1]
-        if column in columns.values():
-            log.fault(table.name, f"duplicate column {quoted(title)}", place)
-            continue
-        if column is None and not is_for_people(title):
-            column = closest(title, absent)
-            hint = f"did you mean {quoted(column)}?" if column else _all_columns(table)
-            log.fault(table.name, f"unknown column {quoted(title)}; {hint}", place)
-        if column is not None:
-            columns[at] = column
-    return columns
-
-
-def _all_columns(table: Table) -> str:
-    columns = [*table.columns, *([f"labels such as '{LABEL}Customer'"] * table.has_labels)]
-    return f"the columns are {', '.join(columns)}, and notes or any that begins with #"

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from typing import TypeVar
 
+from batchloom.plant.files.names import Names
+from batchloom.plant.files.remarks import Remarks
 from batchloom.plant.files.scalars import read_text
 from batchloom.plant.files.sheets import (
     NamedRow,
@@ -16,10 +20,11 @@ from batchloom.plant.files.sheets import (
     table_named,
 )
 from batchloom.plant.files.tables import LABEL, OWNERS, SETTINGS, TABLES, Path, Table, settings
-from batchloom.plant.files.tree import Entries, Items, Unreadable, Value, folded, refuse
+from batchloom.plant.files.titles import split_title
+from batchloom.plant.files.tree import Entries, Heading, Items, Unreadable, Value, folded, refuse
 from batchloom.plant.findings import InputError
 from batchloom.plant.validation.log import Log
-from batchloom.plant.validation.wording import quoted
+from batchloom.plant.validation.wording import closest, quoted
 
 Branch = TypeVar("Branch", Entries, Items)
 
@@ -42,12 +47,20 @@ def read_tables(sheets: Iterable[Sheet], name: str, log: Log) -> Entries:
             "holds none of a problem's tables (settings, materials, units, tasks, modes and so "
             "on); `batchloom example NAME --output FILE` writes a starting file",
         )
-    joiner = _Joiner(name, log)
-    for table in TABLES:
-        if table.name in found:
-            joiner.add(table, records(found[table.name], table, log))
+    root = joined(
+        [(table, found[table.name]) for table in TABLES if table.name in found], name, log
+    )
     if SETTINGS.name in found:  # so that a missing goal is reported where it belongs
-        _descend(joiner.root, ("goal",), found[SETTINGS.name].place)
+        _descend(root, ("goal",), found[SETTINGS.name].place)
+    return root
+
+
+def joined(tables: Iterable[tuple[Table, Sheet]], name: str, log: Log) -> Entries:
+    """The tree of these tables, of which each comes after those that its rows belong to."""
+    joiner = _Joiner(name, log)
+    for table, sheet in tables:
+        joiner.add(table, records(sheet, table, log))
+    joiner.remarks.report(log)
     return joiner.root
 
 
@@ -57,6 +70,8 @@ class _Joiner:
         self._log = log
         # By list and by the names that lead to it: each entry under its own last name.
         self._named: dict[tuple[str, ...], dict[str, Entries]] = {}
+        self._alike: dict[tuple[str, ...], Names] = defaultdict(Names)
+        self.remarks = Remarks()
 
     def add(self, table: Table, rows: Iterable[NamedRow]) -> None:
         if table is SETTINGS:
@@ -83,12 +98,14 @@ class _Joiner:
                 if (name := self._name(table, row, column)) is None:
                     return None
                 known = self._named.get((step, *names), {})
+                path, place = f"{table.name}.{column}", row.cells[column].place
+                name = self._alike[step, *names].meant_by(name, self.remarks, path, place)
                 if name not in known:
                     scope = f" for {' and '.join(map(quoted, names))}" if names else ""
                     message = f"the table {step} has no {column} {quoted(name)}{scope}"
                     if not self._log.is_unreadable(step):
                         message += self._log.suggest(name, known)
-                        self._log.fault(f"{table.name}.{column}", message, row.cells[column].place)
+                        self._log.fault(path, message, place)
                     return None
                 owner = known[name]
                 names.append(name)
@@ -101,6 +118,7 @@ class _Joiner:
         known = self._named.setdefault((table.path[0],), {})
         if name not in known:
             known[name] = Entries(row.place)
+            self._alike[table.path[0],].add(name)
             known[name].add("name", row.cells["name"])
             _branch(self.root, table.path[0], Items, row.place).nodes.append(known[name])
         return known[name], [name]
@@ -131,6 +149,7 @@ class _Joiner:
             for column in OWNERS[table.name].values():
                 name = read_text(row.cells[column])
                 self._named.setdefault((table.name, *names), {}).setdefault(name, entry)
+                self._alike[table.name, *names].add(name)
                 names = [*names, name]
 
     def _add_text(self, table: Table, row: NamedRow, holder: Entries) -> None:
@@ -148,19 +167,23 @@ class _Joiner:
 
     def _add_settings(self, rows: Iterable[NamedRow]) -> None:
         paths = settings()
-        known = {folded(path[-1]): path for path in paths.values()}
-        known |= {folded(name): path for name, path in paths.items()}
+        known = {folded(path[-1]): name for name, path in paths.items()}
+        known |= {folded(name): name for name in paths}
         goal_values = []
         goal = None
         for row in rows:
             name = self._name(SETTINGS, row, "setting")
             if name is None or "value" not in row.cells:
                 continue
-            path, cell = known.get(folded(name)), row.cells["value"]
-            if path is None:
+            cell, place = row.cells["value"], row.cells["setting"].place
+            if (found := split_title(name, known)) is None:
                 message = f"unknown setting {quoted(name)}{self._log.suggest(name, paths)}"
-                self._log.fault("settings", message, row.cells["setting"].place)
-            elif path == ("goal",):
+                self._log.fault("settings", message, place)
+                if (meant := closest(name, paths)) in ("start_time", "time_zone"):
+                    self._log.pass_over(str(meant))
+                continue
+            path, cell = paths[found[0]], replace(cell, heading=Heading(name, found[1], place))
+            if path == ("goal",):
                 goal = Entries(cell.place)
                 _descend(self.root, path, cell.place).add(str(cell.content), goal)
             elif path[0] == "goal":

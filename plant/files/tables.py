@@ -47,10 +47,11 @@ class Table:
     key: str = ""
     maps: Mapping[str, str] = field(default_factory=dict)  # column to field
     declares: bool = False
+    root: type = Problem
 
     @cached_property
     def kind(self) -> type:
-        return kind_at(self.path)
+        return kind_at(self.path, self.root)
 
     @cached_property
     def has_labels(self) -> bool:
@@ -113,6 +114,7 @@ class _Settings(Table):
 
 
 SETTINGS = _Settings("settings", ())
+ORDERS = Table("orders", ("orders",))
 _CHANGEOVERS = ("units", "changeovers")
 _REGENERATORS = ("water", "regenerators")
 _USES = {"amount": "uses"}
@@ -125,7 +127,7 @@ TABLES = (
     Table("outputs", ("tasks",), "material", {"fraction": "outputs", "ready_after": "ready_after"}),
     Table("modes", ("tasks", "modes")),
     Table("contaminants", ("tasks", "modes", "wash", "contaminants")),
-    Table("orders", ("orders",)),
+    ORDERS,
     Table("vessels", ("heat", "vessels")),
     Table("forbidden_matches", ("heat", "forbidden_matches")),
     Table("tanks", ("water", "tanks")),
@@ -159,8 +161,7 @@ TABLES = (
 )
 
 
-def kind_at(path: Path) -> type:
-    kind: type = Problem
+def kind_at(path: Path, kind: type = Problem) -> type:
     for step in path:
         kind = fields_of(kind)[step].kind
     return kind

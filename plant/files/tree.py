@@ -17,6 +17,26 @@ class Unreadable(ValueError):
     """Why a value cannot be taken as what its field needs."""
 
 
+class Consequence(Unreadable):
+    """A value cannot be read because of a fault that is reported elsewhere."""
+
+
+class Shown(NamedTuple):
+    """The number and the measure that a cell's format makes of it, and the two as one text."""
+
+    number: float
+    measure: str
+    text: str
+
+
+class Heading(NamedTuple):
+    """The title over a cell, and the measure that is given for the cell there or in its row."""
+
+    title: str
+    measure: str
+    place: str
+
+
 @dataclass(slots=True)
 class Value:
     """Text, None, or what a spreadsheet cell holds (which may be an Unreadable).
@@ -28,6 +48,16 @@ class Value:
     content: object
     place: str
     dialect: str = ""
+    shown: Shown | Unreadable | None = None
+    heading: Heading | None = None
+
+
+@dataclass(frozen=True)
+class Row:
+    """The cells of a table's row that are not empty, by their position from 0."""
+
+    place: str
+    cells: dict[int, Value]
 
 
 @dataclass(slots=True)

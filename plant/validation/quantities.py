@@ -41,6 +41,8 @@ class Quantity:
         """Why the value is out of range, if it is."""
         if self.most == 1 < value <= 100:
             return f"must be a fraction from 0 to 1; for {value:g}%, write {value / 100:g}"
+        if self.most == _MOST_YIELD < value <= 100 * _MOST_YIELD:
+            return f"{value:g} times the recipe is no yield; for {value:g}%, write {value / 100:g}"
         if value > self.most:
             return f"{value:g} is above the limit of {self.most:g}{self.unit}"
         if value >= self.least:
@@ -51,6 +53,8 @@ class Quantity:
             return f"must not be negative, but is {value:g}"
         return f"{value:g} is below the limit of {self.least:g}{self.unit}"
 
+
+_MOST_YIELD = 2.0  # more is a percentage without its sign
 
 AMOUNT = Quantity()
 _POSITIVE = Quantity(MIN_POSITIVE)
@@ -114,7 +118,7 @@ _QUANTITIES: dict[type, dict[str, Quantity]] = {
         "start": _INSTANT,
         "end": _INSTANT,
         "size": _POSITIVE,
-        "output_factor": _FRACTION,
+        "output_factor": Quantity(0.0, _MOST_YIELD, notation=Notation.FRACTION),
     },
     Breakdown: {"start": _INSTANT, "end": _INSTANT},
 }

@@ -5,41 +5,12 @@ import re
 import zipfile
 from datetime import datetime, time, timedelta
 
-import openpyxl
 import pytest
 from support.problem_files import EVERY_FIELD, OPERATIONS, only_fault, written
+from support.table_files import MODES, TABLES, folder, workbook
 
 from batchloom.plant.files import load_problem, read_problem, save_problem
 from batchloom.plant.validation import limits
-
-TABLES = {
-    "settings": "setting,value\nname,small\ngoal,max_profit\nhorizon,12\n",
-    "materials": "name,unlimited,capacity,price\nFeed,yes,,\nProduct,,500,2\n",
-    "units": "name\nReactor\n",
-    "tasks": "name\nReact\n",
-    "inputs": "task,material,fraction\nReact,Feed,1\n",
-    "outputs": "task,material,fraction\nReact,Product,1\n",
-    "modes": "task,unit,max_batch,duration\nReact,Reactor,100,2\n",
-}
-MODES = "task,unit,max_batch,duration\n"
-
-
-def folder(tmp_path, **tables):
-    (tmp_path / "plant").mkdir()
-    for name, text in (TABLES | tables).items():
-        (tmp_path / "plant" / f"{name}.csv").write_text(text, encoding="utf-8")
-    return tmp_path / "plant"
-
-
-def workbook(tmp_path, edit):
-    book = openpyxl.Workbook()
-    for name, text in TABLES.items():
-        sheet = book.create_sheet(name)
-        for row in csv.reader(text.splitlines()):
-            sheet.append([cell or None for cell in row])
-    edit(book)
-    book.save(tmp_path / "plant.xlsx")
-    return tmp_path / "plant.xlsx"
 
 
 def setting(sheet, cell, value):
@@ -96,7 +67,7 @@ def in_german(cell):
         ({"modes": MODES + "React,Reactor,100,2 h,x"}, "modes.csv:2", "no header"),
         ({"modes": MODES + '\n"React,Reactor,100,2\n'}, "modes.csv:3", "quotation mark"),
         ({"modes": MODES + "\n\nReact,Reactor,,2"}, "modes.csv:4", "missing"),
-        ({"modes": MODES.replace("ion", "ion (min)") + "React,Reactor,9,9"}, ":1", "'duration'?"),
+        ({"modes": MODES.replace("ion", "ions") + "React,Reactor,9,9"}, ":1", "'duration'?"),
         ({"units": "name,Name\nReactor,"}, "units.csv:1", "duplicate column"),
         ({"units": "Reactor\n"}, "units.csv:1", "no header row"),
         ({"inputs": "task,material,fraction\nReakt,Feed,1"}, "inputs.csv:2", "'React'?"),
@@ -204,7 +175,7 @@ def test_labels_are_columns_and_stay_text(tmp_path):
         ("changeover_uses", (",*,", ",Fill nut,"), 2, "'Fill nut' for 'Line' and 'Allergens'"),
         ("changeover_wash_uses", ("CIP", "CUP"), 2, "did you mean '=CIP'?"),
         ("fed_batches", (",b2", ","), 2, "has no value"),
-        ("orders", ("label: milk", "Customer"), 1, "labels such as 'label: Customer'"),
+        ("orders", ("label: milk", "Qty"), 1, "such as 'label: Qty'"),
         ("orders", ("label: milk", "Label Customer"), 1, "duplicate column"),
     ],
 )

@@ -160,7 +160,7 @@ def test_a_goal_without_fields(tmp_path, goal):
     ("edit", "line", "cause"),
     [
         (("capacity: 500", "capacity: 1,234"), 4, "'1,234' is ambiguous"),
-        (("capacity: 500", "capacity: 500 kg"), 4, "number alone"),
+        (("capacity: 500", "capacity: 500 hl"), 4, "without a density"),
         (("capacity: 500", "capacity: 500, Capacity: 5"), 4, "duplicate"),
         (("{Feed: 1}", "{Feed: 1, Feed: 1}"), 9, "duplicate"),
         (("{Feed: 1}", "{Feed: }"), 9, "has no value"),

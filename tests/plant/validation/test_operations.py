@@ -56,9 +56,9 @@ FAULTS = [
         "through its group 'Vats' in tasks[0].modes[0]",
     ),
     (
-        before("- name: Fill plain", "  - {unit: vats, min_batch: 1, max_batch: 2}\n"),
+        before("- name: Fill plain", "  - {unit: Vatz, min_batch: 1, max_batch: 2}\n"),
         "tasks[0].modes[1].unit",
-        "no unit or group 'vats'; did you mean 'Vats'?",
+        "no unit or group 'Vatz'; did you mean 'Vats'?",
     ),
     (before("min_batch: 1", "duration: 1, "), f"{VATS}.duration", "has steps"),
     (before("min_batch: 1", "duty_at_max_batch: 1, "), f"{VATS}.duty_at_max_batch", "has steps"),

@@ -25,7 +25,7 @@ SMALL_FAULTS = [
     (["measures: {mass: lb}"], "measures.mass", "kg, t"),
     ([("{Feed: 1}", "{Fed: 1}")], "tasks[0].inputs.Fed", "did you mean 'Feed'?"),
     ([("{Feed: 1}", "{Feed: 100}")], "tasks[0].inputs", "percentages"),
-    ([("{Feed: 1}", "{Feed: 100%}")], "tasks[0].inputs.Feed", "write the fraction 1"),
+    ([("{Feed: 1}", "{Feed: 1 kg}")], "tasks[0].inputs.Feed", "cannot be converted"),
     ([("  - {unit: Reactor, max_batch: 100, duration: 2}\n", "")], "tasks[0].modes", "no modes"),
     ([("unit: Reactor", "unit: Reaktor")], f"{MODE}.unit", "did you mean 'Reactor'?"),
     ([("max_batch: 100, ", "")], f"{MODE}.max_batch", "missing"),

@@ -25,13 +25,13 @@ FAULTS = [
     (("steam_price: 0.25", "steam_price: -1"), "heat.tariffs[0].steam_price", "negative"),
     (("price: 0.15", "price: -1"), "tasks[2].steps[1].cooling.price", "negative"),
     (("max_steam: 120.5", "max_steam: -1"), "heat.max_steam", "negative"),
-    (("max_steam: 120.5", "max_steam: 120 kW"), "heat.max_steam", "the number alone"),
+    (("max_steam: 120.5", "max_steam: 120 t/h"), "heat.max_steam", "cannot be converted"),
     (("max_cooling: 200", "max_cooling: .inf"), "heat.max_cooling", "leave it out for no limit"),
     (("direct: true", "direct: true\n  any_rate: true"), "heat.any_rate", "heat.overlapping"),
     (("overlapping: true", "overlapping: maybe"), "heat.overlapping", "true or false"),
     (("loss_rate: 0.005", "loss_rate: -1"), f"{STORE}.loss_rate", "negative"),
     (("loss_rate: 0.005", "loss_rate: 101"), f"{STORE}.loss_rate", "limit of 100 per h"),
-    (("loss_rate: 0.005", "loss_rate: 0.5%"), f"{STORE}.loss_rate", "the fraction 0.005"),
+    (("loss_rate: 0.005", "loss_rate: 0.5 K"), f"{STORE}.loss_rate", "cannot be converted"),
     (("ambient: 18.5", "ambient: -5"), f"{STORE}.ambient", "limits of 15 to 85 °C"),
     (("mass_hour: 0.02", "mass_hour: -1"), f"{STORE}.cost_per_mass_hour", "negative"),
     (('name: "2"', 'name: "Filter, fine"'), f"{POLISHER}.name", "duplicate"),
@@ -42,7 +42,7 @@ FAULTS = [
     (("rate: 4", "rate: 4e4"), f"{POLISHER}.rate", "a run of 0.02 would take no time"),
     (("rate: 4", "rate: 1e-8"), f"{POLISHER}.rate", "limit is 100000 h"),
     (("Öl: 0.95", "Öl: 95"), f"{FILTER}.removal.Öl", "for 95%, write 0.95"),
-    (("Öl: 0.95", "Öl: 95%"), f"{FILTER}.removal.Öl", "the fraction 0.95"),
+    (("Öl: 0.95", "Öl: 95 g"), f"{FILTER}.removal.Öl", "cannot be converted"),
     (("Öl: 0.95", "Öl: -0.1"), f"{FILTER}.removal.Öl", "negative"),
     (("cost_per_mass: 1.5", "cost_per_mass: -1"), f"{FILTER}.cost_per_mass", "negative"),
     (("min_amount: 0.25", "min_amount: 2"), f"{FILTER}.min_amount", "above max_amount (1.75)"),
@@ -102,7 +102,7 @@ def test_one_warning(tmp_path, edit, path, cause):
     "edit",
     [
         (BEGAN, "start: -3"),
-        ("Öl: 0.95", "öL: 0.95"),
+        ("Öl: 0.95", "Öl: 95%"),
         (", steam_price: 0.25, cooling_price: 0", ""),  # it keeps the plain prices at those times
         ("max_amount: 1.75", "max_amount: 9"),  # a tank passes on what flows in at that instant
     ],
