@@ -79,7 +79,7 @@ class Repair(Move):
 
 
 class Settling(Move):
-    """A repair looks only for a schedule, and leaves shipments anywhere until they are reordered."""
+    """A repair looks only for a schedule, and leaves shipments anywhere. This reorders them."""
 
     method = Method.LOTS
 
