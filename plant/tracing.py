@@ -2,73 +2,41 @@
 
 from __future__ import annotations
 
-from bisect import insort
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
-from batchloom.plant.problem import order_ids
+from batchloom.plant.problem import Material, order_ids
+from batchloom.plant.shelf import Demand, Passage, Portion, Shelf
 from batchloom.plant.tolerances import TIME
+from batchloom.plant.turns import Turns
 from batchloom.plant.verifier.discharges import ready_time
 from batchloom.plant.verifier.orders import shipped_orders
 from batchloom.plant.verifier.state import Replay
 
+__all__ = ["Passage", "Tracing"]
 
-@dataclass(frozen=True, slots=True)
-class Passage:
-    """An amount that was `ready`, `entered` stock, and `left` it again.
-
-    Without a `giver` it is initial stock or a receipt. It goes to a `taker`, an `order` or to
-    waste; or else it is final stock, and leaves at the end. Givers and takers are batch ids.
-    """
-
-    material: str
-    amount: float
-    giver: str
-    ready: float
-    entered: float
-    left: float
-    taker: str = ""
-    order: str = ""
-    wasted: bool = False
-
-    @property
-    def direct(self) -> bool:
-        """Whether it goes from one unit to the next without being stored."""
-        return bool(self.giver and self.taker) and self.left <= self.entered + TIME
-
-
-@dataclass(slots=True)
-class _Portion:
-    amount: float
-    giver: str
-    ready: float
-    entered: float
-    meant_for: str = ""
-
-
-class _Demand(NamedTuple):
-    amount: float
-    time: float
-    taker: str = ""
-    order: str = ""
-    wasted: bool = False
+Events = list[tuple[float, Portion | Demand]]
 
 
 class Tracing:
-    """The passages of a replayed schedule. Materials that are `unlimited` have none."""
+    """The passages of a replayed schedule.
+
+    Materials without a stock have none: those that are `unlimited`, and a cycle's feeds and
+    products. In a cycle, times are on its clock, and the start stock has no giver.
+    """
 
     def __init__(self, replay: Replay) -> None:
         self._replay = replay
-        events: dict[str, list[tuple[float, _Portion | _Demand]]] = defaultdict(list)
+        self.turns = Turns(replay)
+        events: dict[str, Events] = defaultdict(list)
         for name, portion in self._portions():
             events[name].append((portion.entered, portion))
         for name, demand in self._demands():
             events[name].append((demand.time, demand))
+        stocked = (each for each in replay.problem.materials if each.name in replay.margins)
         self.passages = [
-            passage for name in replay.margins for passage in self._follow(name, events[name])
+            passage for each in stocked for passage in self._follow(each, events[each.name])
         ]
 
     @cached_property
@@ -134,109 +102,55 @@ class Tracing:
                 paths += [(giver, tasks | {task}) for giver in self._givers.get(name, ())]
         return found
 
-    def _portions(self) -> Iterator[tuple[str, _Portion]]:
+    def _portions(self) -> Iterator[tuple[str, Portion]]:
         replay, timeline = self._replay, self._replay.timeline
         for material in replay.problem.materials:
-            level = material.initial
+            whole, older = material.initial, material.older_stock
             if timeline.wraps:
-                level = replay.schedule.start_stock.get(material.name, 0.0)
-            for part in material.older_stock:
-                level -= part.amount
-                yield material.name, _Portion(part.amount, "", part.ready, 0.0)
-            yield material.name, _Portion(level, "", 0.0, 0.0)
+                whole, older = replay.schedule.start_stock.get(material.name, 0.0), ()
+            for part in older:
+                yield material.name, Portion(part.amount, part.amount, part.ready, 0.0)
+            yield material.name, Portion(whole - sum(p.amount for p in older), whole, 0.0, 0.0)
         for receipt in replay.problem.receipts:
-            if receipt.time <= timeline.length + TIME:
-                yield receipt.material, _Portion(receipt.amount, "", receipt.time, receipt.time)
+            if (time := receipt.time) <= timeline.length + TIME:
+                yield receipt.material, Portion(receipt.amount, receipt.amount, time, time)
         for name, run in replay.runs.items():
             listed = {part.material for part in run.batch.discharges}
             parts = [(p.time, p.material, p.amount, p.to_batch) for p in run.batch.discharges]
             parts += [(*each, "") for each in run.deliveries if each[1] not in listed]
             for time, output, amount, taker in parts:
-                if output in run.task.outputs:
-                    entered = timeline.clock(time)
-                    ready = ready_time(run, output) + entered - time
-                    yield output, _Portion(amount, name, ready, entered, taker)
+                if share := run.task.outputs.get(output):
+                    entered, whole = timeline.clock(time), share * run.batch.size
+                    times = ready_time(run, output) + (entered - time), entered
+                    yield output, Portion(amount, whole, *times, name, run.batch.unit, taker)
 
-    def _demands(self) -> Iterator[tuple[str, _Demand]]:
-        """At one instant they are served in this order."""
+    def _demands(self) -> Iterator[tuple[str, Demand]]:
         replay, timeline = self._replay, self._replay.timeline
         for waste in replay.schedule.waste:
-            yield waste.material, _Demand(waste.amount, waste.time, wasted=True)
+            yield waste.material, Demand(waste.amount, waste.time, wasted=True)
         for name, run in replay.runs.items():
             for material, share in () if run.running else run.task.inputs.items():
                 time = timeline.clock(run.batch.start)
-                yield material, _Demand(share * run.batch.size, time, taker=name)
+                yield material, Demand(share * run.batch.size, time, name, run.batch.unit)
         for shipment, order in shipped_orders(replay):
-            yield order.material, _Demand(order.amount, shipment.time, order=shipment.order)
-        missed = set(replay.schedule.missed_orders)
+            yield order.material, Demand(order.amount, shipment.time, order=shipment.order)
+
+    @cached_property
+    def _undated(self) -> dict[str, list[Demand]]:
+        """The orders that each final stock covers."""
+        replay, found = self._replay, defaultdict(list)
+        missed, end = set(replay.schedule.missed_orders), replay.timeline.length
         for name, order in zip(order_ids(replay.problem), replay.problem.orders, strict=True):
-            if order.due is None and name not in missed and not timeline.wraps:
-                yield order.material, _Demand(order.amount, timeline.length, order=name)
+            if order.due is None and name not in missed:
+                found[order.material].append(Demand(order.amount, end, order=name))
+        return dict(found)
 
-    def _follow(
-        self, material: str, events: list[tuple[float, _Portion | _Demand]]
-    ) -> Iterator[Passage]:
-        shelf = _Shelf(material, self._replay.margins[material])
-        for _, instant in self._replay.timeline.instants(events):
-            shelf.add([each for each in instant if isinstance(each, _Portion)])
-            demands = [each for each in instant if isinstance(each, _Demand)]
-            yield from shelf.serve(sorted(demands, key=lambda each: not each.wasted))
-        yield from shelf.serve([_Demand(float("inf"), self._replay.timeline.length)])
-
-
-class _Shelf:
-    """One material's stock, oldest first. Amounts within `noise` are nobody's."""
-
-    def __init__(self, material: str, noise: float) -> None:
-        self._material, self._noise = material, noise
-        self._portions: deque[_Portion] = deque()
-        self._new: list[_Portion] = []
-
-    def add(self, portions: list[_Portion]) -> None:
-        self._new = sorted((p for p in portions if p.amount > self._noise), key=_age)
-
-    def serve(self, demands: list[_Demand]) -> Iterator[Passage]:
-        unserved = []
-        for demand in demands:
-            lacking = demand.amount
-            for portion in self._own(demand, demands):
-                self._new.remove(portion)
-                lacking -= portion.amount
-                yield self._passage(portion, portion.amount, demand)
-            unserved.append((demand, lacking))
-        for portion in self._new:
-            insort(self._portions, portion, key=_age)
-        self._new = []
-        for demand, lacking in unserved:
-            yield from self._take(demand, lacking)
-
-    def _own(self, demand: _Demand, demands: list[_Demand]) -> list[_Portion]:
-        """What names the batch. Or, where all that comes goes on at once, a portion of its size."""
-        if not demand.taker:
-            return []
-        if named := [each for each in self._new if each.meant_for == demand.taker]:
-            return named
-        spare = sum(each.amount for each in self._new) - sum(each.amount for each in demands)
-        if self._portions or spare > self._noise:
-            return []
-        free = (each for each in self._new if not each.meant_for)
-        return [each for each in free if abs(each.amount - demand.amount) <= self._noise][:1]
-
-    def _take(self, demand: _Demand, lacking: float) -> Iterator[Passage]:
-        least = min(self._noise, demand.amount / 2)
-        while lacking > least and self._portions:
-            portion = self._portions[0]
-            amount = min(portion.amount, lacking)
-            portion.amount, lacking = portion.amount - amount, lacking - amount
-            if portion.amount <= self._noise:
-                self._portions.popleft()
-            yield self._passage(portion, amount, demand)
-
-    def _passage(self, portion: _Portion, amount: float, demand: _Demand) -> Passage:
-        times = portion.ready, portion.entered, demand.time
-        fate = demand.taker, demand.order, demand.wasted
-        return Passage(self._material, amount, portion.giver, *times, *fate)
-
-
-def _age(portion: _Portion) -> tuple[float, bool]:
-    return portion.ready, bool(portion.giver)
+    def _follow(self, material: Material, events: Events) -> Iterator[Passage]:
+        timeline = self._replay.timeline
+        shelf = Shelf(material, self._replay.margins[material.name])
+        for time, instant in timeline.instants(events):
+            new = [each for each in instant if isinstance(each, Portion)]
+            demands = [each for each in instant if isinstance(each, Demand)]
+            yield from shelf.follow(new, demands, self.turns.at(time))
+        rest = Demand(float("inf"), timeline.length)
+        yield from shelf.follow([], [*self._undated.get(material.name, ()), rest])
