@@ -11,7 +11,10 @@ from batchloom.cli.from_result import add_file_arguments, write_from_result
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     add_file_arguments(
-        parser, "FILE", ".csv or .xlsx: a dispatch list; .xml: a B2MML V7 OperationsSchedule"
+        parser,
+        "FILE",
+        ".csv: the dispatch list; .xlsx: also the orders, and a sheet to print for each unit; "
+        ".xml: a B2MML V7 OperationsSchedule",
     )
 
 

@@ -9,17 +9,20 @@ from collections.abc import Iterator
 from itertools import count
 from operator import itemgetter
 from xml.etree import ElementTree
-from xml.etree.ElementTree import Element, SubElement
+from xml.etree.ElementTree import Element
 
 from batchloom.plant.export.b2mml_elements import (
-    add_duration,
+    Span,
+    add_dates,
     add_equipment,
     add_material,
     add_parameter,
     add_resources,
+    add_segment,
     add_text,
+    new_request,
 )
-from batchloom.plant.export.dispatch import date_to_the_second
+from batchloom.plant.export.b2mml_orders import order_requests
 from batchloom.plant.findings import Fault, InputError
 from batchloom.plant.flows import Place, heat_flows, other_ends, regenerated_flows, water_flows
 from batchloom.plant.operations import (
@@ -36,11 +39,9 @@ CREDIT = (
     "The Business To Manufacturing Markup Language (B2MML) is used courtesy of MESA International."
 )
 
-Span = tuple[float, float]
-
 
 def operations_schedule(operations: Operations) -> bytes:
-    """One OperationsRequest for each batch, placed changeover, regeneration and waste."""
+    """One OperationsRequest for each batch, placed changeover, regeneration, waste and order."""
     root = _Writer(operations).schedule()
     if root.find("OperationsRequest") is None:
         message = "the schedule has no batches, and B2MML cannot state an empty one"
@@ -67,9 +68,10 @@ class _Writer:
         add_text(root, "ID", self.problem.name or "schedule")
         for description in self._descriptions():
             add_text(root, "Description", description)
-        self._dates(root, StartTime=0.0, EndTime=self.operations.schedule.length)
+        add_dates(self.problem, root, StartTime=0.0, EndTime=self.operations.schedule.length)
         add_text(root, "OperationsType", "Production")
         root.extend([request for _, request in sorted(self._requests(), key=itemgetter(0))])
+        root.extend(list(order_requests(self.operations)))
         return root
 
     def _descriptions(self) -> Iterator[str]:
@@ -95,8 +97,10 @@ class _Writer:
 
     def _batch_request(self, batch: Batch) -> Element:
         run = self.operations.runs[batch.id]
-        request = self._request(batch.id, batch.task, (batch.start, max(run.free, run.last_drop)))
-        segment = self._segment(request, batch.id, batch.task, batch.task, _span(batch))
+        request = new_request(
+            self.problem, batch.id, batch.task, (batch.start, max(run.free, run.last_drop))
+        )
+        segment = add_segment(self.problem, request, batch.id, batch.task, batch.task, _span(batch))
         add_parameter(segment, "BatchSize", batch.size, self.mass)
         self._add_heat(segment, batch, (batch.id, ""))
         self._add_emptying(segment, batch)
@@ -107,6 +111,8 @@ class _Writer:
             add_parameter(changeover, "FromTask", change.from_task)
             add_parameter(changeover, "Offset", change.start, "h")
         add_resources(segment, run.mode.uses)
+        for order in self.operations.tracing.orders_of.get(batch.id, ()):
+            add_parameter(segment, "Order", order)
         add_equipment(segment, batch.unit)
         for material, amount in self.operations.inputs(batch).items():
             add_material(segment, material, "Consumed", amount, self.mass)
@@ -114,7 +120,7 @@ class _Writer:
             add_material(segment, material, "Produced", amount, self.mass)
         for step, uses in self.operations.steps(batch):
             name = f"{batch.id}/step/{step.name}"
-            child = self._segment(segment, name, batch.task, step.name, _span(step))
+            child = add_segment(self.problem, segment, name, batch.task, step.name, _span(step))
             self._add_heat(child, step, (batch.id, step.name))
             add_resources(child, uses)
             add_equipment(child, batch.unit)
@@ -123,8 +129,8 @@ class _Writer:
 
     def _changeover_request(self, change: TaskChange) -> Element:
         span = change.start, change.end
-        request = self._request(change.id, "Changeover", span)
-        segment = self._segment(request, change.id, "Changeover", "Changeover", span)
+        request = new_request(self.problem, change.id, "Changeover", span)
+        segment = add_segment(self.problem, request, change.id, "Changeover", "Changeover", span)
         add_parameter(segment, "FromTask", change.from_task)
         add_parameter(segment, "ToTask", change.to_task)
         if change.next_batch:
@@ -136,15 +142,15 @@ class _Writer:
 
     def _waste_request(self, name: str, waste: Waste) -> Element:
         span = waste.time, waste.time
-        request = self._request(name, "Waste", span, "Inventory")
-        segment = self._segment(request, name, "Waste", "Waste", span)
+        request = new_request(self.problem, name, "Waste", span, "Inventory")
+        segment = add_segment(self.problem, request, name, "Waste", "Waste", span)
         add_material(segment, waste.material, "Consumed", waste.amount, self.mass)
         return request
 
     def _regeneration_request(self, name: str, run: Regenerating) -> Element:
         span = run.start, run.end
-        request = self._request(name, "Regeneration", span)
-        segment = self._segment(request, name, "Regeneration", "Regeneration", span)
+        request = new_request(self.problem, name, "Regeneration", span)
+        segment = add_segment(self.problem, request, name, "Regeneration", "Regeneration", span)
         add_parameter(segment, "Water", run.amount, self.mass)
         add_parameter(segment, "Effluent", run.effluent, self.mass)
         for flow in regenerated_flows(run):
@@ -183,7 +189,9 @@ class _Writer:
         if (washing := self.operations.washes.get(owner)) is None:
             return
         wash = washing.wash
-        segment = self._segment(request, f"{owner}/wash", definition, "Wash", _span(wash))
+        segment = add_segment(
+            self.problem, request, f"{owner}/wash", definition, "Wash", _span(wash)
+        )
         add_parameter(segment, "FreshWater", wash.fresh, self.mass)
         add_parameter(segment, "Effluent", wash.effluent, self.mass)
         for way, other, passed in self.water[owner, ""]:
@@ -199,33 +207,6 @@ class _Writer:
             add_parameter(flow, "Batch" if is_batch else "Changeover", other.owner)
         if other.step:
             add_parameter(flow, "Step", other.step)
-
-    def _request(self, name: str, definition: str, span: Span, kind: str = "Production") -> Element:
-        request = Element("OperationsRequest")
-        add_text(request, "ID", name)
-        self._dates(request, StartTime=span[0], EndTime=span[1])
-        add_text(request, "OperationsType", kind)
-        add_text(request, "OperationsDefinitionID", definition)
-        return request
-
-    def _segment(
-        self, parent: Element, name: str, definition: str, process: str, span: Span
-    ) -> Element:
-        is_child = parent.tag == "SegmentRequirement"
-        segment = SubElement(parent, "SegmentRequirement" + "Child" * is_child)
-        add_text(segment, "ID", name)
-        self._dates(segment, EarliestStartTime=span[0], LatestEndTime=span[1])
-        add_text(segment, "ProcessSegmentID", process)
-        add_duration(segment, *span)
-        add_text(segment, "OperationsDefinitionID", definition)
-        add_text(segment, "OperationsSegmentID", process)
-        add_parameter(segment, "StartOffset", span[0], "h")
-        return segment
-
-    def _dates(self, parent: Element, **hours_by_tag: float) -> None:
-        for tag, hours in hours_by_tag.items():
-            if when := date_to_the_second(self.problem, hours):
-                add_text(parent, tag, when.isoformat(timespec="seconds"))
 
 
 def _new_names(stem: str, taken: set[str]) -> Iterator[str]:

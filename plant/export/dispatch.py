@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from datetime import datetime
+from dataclasses import replace
 
-from batchloom.plant.clock import to_datetime
+from batchloom.plant.export.rows import Cell, Row, cells, headers
+from batchloom.plant.export.transfers import draws_of, outputs_of
 from batchloom.plant.flows import (
     Ends,
     Flow,
@@ -17,88 +18,41 @@ from batchloom.plant.flows import (
     water_flows,
 )
 from batchloom.plant.operations import Operations, Washing, labels_text, uses_text
-from batchloom.plant.printable import printable
-from batchloom.plant.problem import Problem
 from batchloom.plant.result import Batch
 from batchloom.plant.tolerances import TIME
-
-Cell = str | float | datetime | None
+from batchloom.plant.turns import Turns
 
 # At one instant, a unit is emptied and water is passed on before the next thing starts.
 _ORDER = (
-    *("vessel", "feed", "discharge", "waste", "shipment", "missed"),
+    *("vessel", "feed", "discharge", "output", "hold", "waste", "shipment", "missed"),
     *("water", "regeneration", "wash", "changeover", "batch", "step", "match"),
 )
-
-
-@dataclass(frozen=True)
-class Row:
-    """A row of the list. A cell that does not apply is None or empty."""
-
-    operation: str
-    start: float
-    end: float | None = None
-    batch: str = ""
-    task: str = ""
-    equipment: str = ""
-    material: str = ""
-    amount: float | None = None
-    steam: float | None = None
-    cooling: float | None = None
-    heat_exchanged: float | None = None
-    fresh_water: float | None = None
-    effluent: float | None = None
-    temperature: float | None = None
-    partner: str = ""
-    step: str = ""
-    partner_step: str = ""
-    from_task: str = ""
-    to_batch: str = ""
-    resources: str = ""
-    labels: str = ""
+_IN_TURN = ("discharge", "output", "batch", "draw")
 
 
 def dispatch_rows(operations: Operations) -> list[list[Cell]]:
-    """The headers, and then the rows. The columns are the same for every problem."""
-    problem = operations.problem
+    """The headers, and then the rows."""
+    problem, turns = operations.problem, operations.tracing.turns
     kinds = (_batches, _matches, _cleaning, _water, _vessels, _leaving_stock)
-    rows = sorted((row for kind in kinds for row in kind(operations)), key=_turn)
-    mass, energy = problem.measures.mass, problem.measures.energy
-    headers: list[Cell] = ["operation", "batch", "task", "equipment", "start", "end"]
-    headers += ["start_h", "end_h", "material", f"amount_{mass}", "partner"]
-    headers += [f"heat_exchanged_{energy}", f"steam_{energy}", f"cooling_{energy}"]
-    headers += [f"fresh_water_{mass}", f"effluent_{mass}", "temperature_C"]
-    headers += ["step", "partner_step", "from_task", "to_batch", "resources", "labels"]
-    return [headers, *(_cells(problem, row) for row in rows)]
+    rows = [_with_turn(row, turns) for kind in kinds for row in kind(operations)]
+    rows.sort(key=lambda row: _place(row, turns))
+    return [headers(problem), *(cells(problem, row) for row in rows)]
 
 
-def date_to_the_second(problem: Problem, hours: float | None) -> datetime | None:
-    """The local date and time, where the problem has a `start_time`."""
-    if hours is None or problem.start_time is None:
-        return None
-    return to_datetime(problem, round(hours * 3600) / 3600)
+def _with_turn(row: Row, turns: Turns) -> Row:
+    found = turns.at(row.start) if row.operation in _IN_TURN else None
+    if found and row.equipment in found.units:
+        return replace(row, turn=found.turn(row.equipment))
+    return row
 
 
-def _turn(row: Row) -> tuple[float, int]:
-    """A changeover's wash keeps its place, just after the changeover."""
+def _place(row: Row, turns: Turns) -> tuple[float, int, int]:
+    """A changeover's wash stays just after the changeover, and a draw after its batch."""
     kind = "changeover" if row.operation == "wash" and row.from_task else row.operation
-    return round(row.start, 5), _ORDER.index(kind)
-
-
-def _cells(problem: Problem, row: Row) -> list[Cell]:
-    cells: list[Cell] = [row.operation, row.batch, row.task, row.equipment]
-    cells += [date_to_the_second(problem, row.start), date_to_the_second(problem, row.end)]
-    cells += [row.start, row.end, row.material, row.amount, row.partner]
-    cells += [row.heat_exchanged, row.steam, row.cooling]
-    cells += [row.fresh_water, row.effluent, row.temperature]
-    cells += [row.step, row.partner_step, row.from_task, row.to_batch, row.resources, row.labels]
-    return [_tidy(cell) for cell in cells]
-
-
-def _tidy(cell: Cell) -> Cell:
-    if isinstance(cell, str):
-        return printable(cell) or None
-    return float(f"{round(cell, 9) + 0.0:.10g}") if isinstance(cell, int | float) else cell
+    rank = _ORDER.index("batch" if kind == "draw" else kind)
+    if found := turns.at(row.start):
+        return round(found.time, 5), 0 if kind == "water" else found.turn(row.equipment), rank
+    return round(row.start, 5), 0, rank
 
 
 def _batches(operations: Operations) -> Iterator[Row]:
@@ -108,7 +62,8 @@ def _batches(operations: Operations) -> Iterator[Row]:
         where = (batch.id, batch.task, batch.unit)
         uses = uses_text(operations.runs[batch.id].mode.uses)
         row = Row("batch", batch.start, batch.end, *where, amount=batch.size, resources=uses)
-        row = replace(row, from_task=changed_from.get(batch.id, ""))
+        orders = "; ".join(operations.tracing.orders_of.get(batch.id, ()))
+        row = replace(row, from_task=changed_from.get(batch.id, ""), orders=orders)
         # Heat stands once, with the steps if there are any, so that its columns add up.
         yield row if batch.steps else _with_heat(row, batch.steam, batch.cooling, heat)
         for step, own in operations.steps(batch):
@@ -116,7 +71,32 @@ def _batches(operations: Operations) -> Iterator[Row]:
                 "step", step.start, step.end, *where, step=step.name, resources=uses_text(own)
             )
             yield _with_heat(row, step.steam, step.cooling, heat)
+        yield from _draws(operations, batch)
         yield from _emptying(operations, batch)
+        yield from _outputs(operations, batch)
+
+
+def _draws(operations: Operations, batch: Batch) -> Iterator[Row]:
+    where = (batch.id, batch.task, batch.unit)
+    for material, amount, giver in draws_of(operations, batch):
+        row = Row("draw", batch.start, None, *where, material, amount, source="stock")
+        yield replace(row, source="unit", partner=giver.unit, from_batch=giver.id) if giver else row
+
+
+def _outputs(operations: Operations, batch: Batch) -> Iterator[Row]:
+    where = (batch.id, batch.task, batch.unit)
+    held: dict[tuple[float, float, str], float] = defaultdict(float)
+    for part in outputs_of(operations, batch):
+        what = (*where, part.material, part.amount)
+        if part.held:
+            held[part.ready, part.time, part.material] += part.amount
+        row = Row("output", part.time, part.feeds_until, *what, destination=part.destination)
+        if part.taker:
+            yield replace(row, partner=part.taker.unit, to_batch=part.taker.id)
+        else:
+            yield replace(row, partner=part.order)
+    for (ready, time, material), amount in held.items():
+        yield Row("hold", ready, time, *where, material, amount)
 
 
 def _with_heat(row: Row, steam: float, cooling: float, heat: Ends) -> Row:
@@ -151,7 +131,7 @@ def _emptying(operations: Operations, batch: Batch) -> Iterator[Row]:
 
 def _cleaning(operations: Operations) -> Iterator[Row]:
     yield from (_wash(each) for each in operations.washes.values() if not each.in_changeover)
-    for change in (each for each in operations.changeovers if each.placed):
+    for change in operations.changeovers:
         row = Row("changeover", change.start, change.end, change.id, change.to_task, change.unit)
         rows = [replace(row, resources=uses_text(change.uses))]
         if washing := operations.washes.get(change.id):
@@ -214,10 +194,12 @@ def _leaving_stock(operations: Operations) -> Iterator[Row]:
     schedule = operations.schedule
     for waste in schedule.waste:
         yield Row("waste", waste.time, material=waste.material, amount=waste.amount)
-    orders = [("shipment", each.order, each.time) for each in schedule.shipments]
-    for name, order in operations.missed_orders().items():
-        orders.append(("missed", name, schedule.length if order.due is None else order.due))
-    for operation, name, time in orders:
-        order = operations.orders[name]
-        row = Row(operation, time, material=order.material, amount=order.amount, partner=name)
-        yield replace(row, labels=labels_text(order))
+    outcomes = {each.order: each for each in operations.outcomes}
+    for name in [*(each.order for each in schedule.shipments), *operations.missed_orders()]:
+        outcome, due = outcomes[name], outcomes[name].due
+        if outcome.shipped is None:
+            row = Row("missed", schedule.length if due is None else due)
+        else:
+            row = Row("shipment", outcome.shipped, hours_late=outcome.hours_late)
+        row = replace(row, material=outcome.material, amount=outcome.amount, partner=name, due=due)
+        yield replace(row, orders=name, labels=labels_text(operations.orders[name]))

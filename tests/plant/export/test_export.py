@@ -1,15 +1,18 @@
+import io
 from datetime import datetime
 
 import openpyxl
 import pytest
 from lxml import etree
 from support import shown
+from support.order_book import order_book
 from support.recovering import meeting_twice, recovering_day
 from support.shown import exported_rows, exported_xml
 from support.working_day import cycle_of_steps, overrun, still_feeding, working_day
 
 import batchloom
 from batchloom import plant
+from batchloom.plant.export import export_bytes
 
 SCHEMA = shown.ROOT.parent / "shared" / "b2mml" / "B2MML-OperationsSchedule.xsd"
 
@@ -27,7 +30,11 @@ def test_the_dispatch_list_adds_up_to_the_account(tmp_path):
 
 
 def test_csv_has_local_dates_and_no_formula(tmp_path):
-    first, _, discharge, wash, *_ = exported_rows(tmp_path, *shown.running_plant())
+    rows = exported_rows(tmp_path, *shown.running_plant())
+    first, discharge, wash = (
+        next(row for row in rows if row["operation"] == kind)
+        for kind in ("batch", "discharge", "wash")
+    )
     assert (first["start"], first["end"]) == (
         "2027-03-28T00:00:00+01:00",
         "2027-03-28T03:00:00+02:00",
@@ -40,7 +47,7 @@ def test_csv_has_local_dates_and_no_formula(tmp_path):
 
 def test_the_workbook_has_text_numbers_and_dates(tmp_path):
     batchloom.export(*shown.running_plant(), tmp_path / "list.XLSX")
-    headers, hot, cold, *_ = openpyxl.load_workbook(tmp_path / "list.XLSX")["Dispatch"].rows
+    headers, hot, _, cold, *_ = openpyxl.load_workbook(tmp_path / "list.XLSX")["Dispatch"].rows
     column = {cell.value: position for position, cell in enumerate(headers)}
     unit = hot[column["equipment"]]
     assert (unit.value, unit.data_type) == ("=1+1", "s")
@@ -71,7 +78,7 @@ def test_b2mml_validates_against_the_schema(tmp_path):
     schema = etree.XMLSchema(etree.parse(SCHEMA))
     references = map(shown.reference, ["kondili-12h-storage", "kondili-rate", "multi-cycle-shared"])
     operations = working_day(), overrun(), still_feeding(), cycle_of_steps()
-    operations += recovering_day(), meeting_twice()
+    operations += recovering_day(), meeting_twice(), order_book()
     for problem, result in (shown.running_plant(), shown.campaign(12), *references, *operations):
         assert schema.validate(exported_xml(tmp_path, problem, result)), schema.error_log
 
@@ -86,3 +93,15 @@ def test_what_cannot_be_exported_is_named(tmp_path):
         batchloom.export(problem, idle, tmp_path / "plan.pdf")
     with pytest.raises(batchloom.InputError, match="no schedule"):
         batchloom.export(problem, plant.Result(), tmp_path / "plan.csv")
+
+
+def test_an_export_needs_no_file(tmp_path):
+    plan = working_day()
+    for name, format in (("list.csv", "csv"), ("plan.xml", "b2mml")):
+        batchloom.export(*plan, tmp_path / name)
+        assert export_bytes(*plan, format) == (tmp_path / name).read_bytes()
+    assert (
+        openpyxl.load_workbook(io.BytesIO(export_bytes(*plan, "xlsx"))).active.title == "Dispatch"
+    )
+    with pytest.raises(batchloom.InputError, match="must be csv, xlsx or b2mml, not 'pdf'"):
+        export_bytes(*plan, "pdf")

@@ -89,7 +89,8 @@ def test_new_columns_stand_after_the_old_ones(tmp_path):
     assert " ".join(exported_rows(tmp_path, *working_day())[0]) == (
         "operation batch task equipment start end start_h end_h material amount_kg partner "
         "heat_exchanged_kWh steam_kWh cooling_kWh fresh_water_kg effluent_kg temperature_C "
-        "step partner_step from_task to_batch resources labels"
+        "step partner_step from_task to_batch resources labels "
+        "source from_batch destination orders due due_h late_h turn"
     )
 
 
@@ -98,7 +99,7 @@ def test_the_rows_of_one_instant_come_in_the_order_of_doing(tmp_path):
     at = defaultdict(list)
     for row in rows:
         at[float(row["start_h"])].append(row["operation"])
-    assert at[4.5] == ["discharge", "discharge", "waste", "batch"]
+    assert at[4.5] == ["discharge", "discharge", "output", "output", "waste", "batch", "draw"]
     assert at[8] == ["missed", "water", "changeover", "wash"]
     change, wash = (row for row in rows if row["batch"] == "k1")
     assert (change["from_task"], change["task"], change["resources"]) == ("React", "Blend", "")
@@ -109,7 +110,8 @@ def test_a_batch_names_the_task_that_its_unit_is_changed_over_from(tmp_path):
     rows = [row for row in exported_rows(tmp_path, *working_day()) if row["from_task"]]
     assert [(row["operation"], row["batch"], row["from_task"]) for row in rows] == [
         ("changeover", "k0", "Pack"),
-        ("batch", "F2", "Fill"),  # a plain changeover, which has no row
+        ("changeover", "c1", "Fill"),
+        ("batch", "F2", "Fill"),
         ("changeover", "k1", "React"),
         ("wash", "k1", "React"),
         ("batch", "B1", "React"),
@@ -119,7 +121,7 @@ def test_a_batch_names_the_task_that_its_unit_is_changed_over_from(tmp_path):
 def test_the_list_says_until_when_a_silo_feeds(tmp_path):
     def feeding(plan):
         cells = ("operation", "equipment", "partner", "to_batch", "end_h")
-        rows = exported_rows(tmp_path, *plan)
+        rows = [row for row in exported_rows(tmp_path, *plan) if row["operation"] != "output"]
         return [" ".join(row[c] for c in cells) for row in rows if row["partner"] == "Line"]
 
     assert feeding(working_day()) == ["discharge Silo Line F1 4.0", "discharge Silo Line F2 6.5"]
@@ -166,7 +168,7 @@ def test_b2mml_has_steps_as_children_with_their_partners(tmp_path):
 def test_b2mml_has_changeovers_feeding_waste_and_missed_orders(tmp_path):
     tree = exported_xml(tmp_path, *working_day())
     requests = " ".join(by_id(tree, "OperationsRequest"))
-    assert requests == "k0 R1 S1 D1 F1 waste1 F2 k1 B1"
+    assert requests == "k0 R1 S1 D1 F1 waste1 F2 k1 B1 order/A order/B order/C order/D"
     segments = by_id(tree, "SegmentRequirement")
     said = {name: parameters(segment) for name, segment in segments.items()}
     assert said["k1"] == ["StartOffset 8", "FromTask React", "ToTask Blend", "NextBatch B1"]
