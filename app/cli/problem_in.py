@@ -60,7 +60,7 @@ def read_problem_in(
 
 def hint_at_orders(problem: Problem, result: Result, orders: Path | None) -> None:
     """For a result that does not verify: say so if it was planned for other orders."""
-    if not _has_other_orders(problem, result):
+    if not has_other_orders(problem, result):
         return
     if orders is None:
         cure = "If it was solved with --orders FILE, give the same file here."
@@ -69,7 +69,8 @@ def hint_at_orders(problem: Problem, result: Result, orders: Path | None) -> Non
     note(f"The result is for other orders than those of {orders or 'the problem'}. {cure}")
 
 
-def _has_other_orders(problem: Problem, result: Result) -> bool:
+def has_other_orders(problem: Problem, result: Result) -> bool:
+    """Whether a result was planned for other orders than the problem has."""
     if result.schedule is None:
         return False
     orders = dict(zip(order_ids(problem), problem.orders, strict=True))
