@@ -18,7 +18,7 @@ LINKED := build/linked-$(FILES)
 .PHONY: help demo install develop test lint format stubs docs pictures constraints clean
 
 help:
-	@echo "make demo         set up, solve an example plant and write its report"
+	@echo "make demo         set up, plan the example brewery and write its report"
 	@echo "make install      set up $(VENV)/bin/batchloom"
 	@echo "make test         run the tests (ARGS='-k name' picks some)"
 	@echo "make lint         ruff, mypy, import-linter, buf, and whether the stubs are current"
@@ -30,7 +30,7 @@ help:
 	@echo "make clean        remove $(VENV) and build"
 
 demo: install
-	"$(BIN)/batchloom" solve examples/kondili-12h-storage.yaml --time-limit 20 \
+	"$(BIN)/batchloom" solve examples/brewery.yaml --time-limit 18 \
 		--output build/demo.json --report build/demo.html
 
 install: $(LINKED)

@@ -10,9 +10,9 @@ from playwright.sync_api import sync_playwright
 import batchloom
 
 IMAGES = Path(__file__).with_name("images")
-EXAMPLE = Path(__file__).parents[1] / "examples/kondili-12h-storage.yaml"
-SECONDS = 20
-VIEW = {"width": 1280, "height": 1190}
+EXAMPLE = Path(__file__).parents[1] / "examples/brewery.yaml"
+SECONDS = 18
+VIEW = {"width": 1280, "height": 1500}
 
 
 def main() -> None:

@@ -17,12 +17,12 @@ def words(text):
     return [" ".join(line.split()) for line in text.splitlines() if line.strip()]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/modelling.md", "docs/python.md"])
 def test_the_page_runs_from_top_to_bottom(page, tmp_path):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     output = None
     for language, label, body in BLOCK.findall((ROOT / page).read_text("utf-8")):
-        if language == "yaml":
+        if language in ("yaml", "csv"):
             with open(tmp_path / label, "a", encoding="utf-8") as file:
                 file.write(body)
         elif language == "text":

@@ -16,7 +16,7 @@ from math import inf
 from batchloom.plant.carry.balance import Balance
 from batchloom.plant.carry.breakdowns import with_breakdowns
 from batchloom.plant.carry.real import Real, RealBatches
-from batchloom.plant.carry.snapshot import Snapshot
+from batchloom.plant.carry.snapshot import Snapshot, tidy
 from batchloom.plant.clock import Window, downtime_windows
 from batchloom.plant.problem import FixedBatch
 from batchloom.plant.replanning import ActualBatch, Actuals
@@ -156,7 +156,7 @@ class Course(RealBatches):
 
     def _size(self, run: Run) -> float:
         size = self.balance.size_of(run)
-        return min(size, max(run.mode.max_batch, run.batch.size))
+        return min(size if size == run.batch.size else tidy(size), max(run.mode.max_batch, run.batch.size))
 
     def _start(self, run: Run, batch: FixedBatch) -> tuple[float, str]:
         """When it has its inputs and its unit, and what it waits for last."""
