@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from batchloom.plant.findings import InputError
+from batchloom.plant.findings import Fault, InputError
 from batchloom.plant.options import SolveOptions
+from batchloom.plant.problem import Goal
 from batchloom.plant.validation.limits import MAX_THREADS, MAX_TIME_LIMIT
 from batchloom.plant.validation.log import Log
 from batchloom.plant.validation.quantities import AMOUNT
@@ -32,5 +33,14 @@ def require_valid_options(options: SolveOptions) -> None:
             log.fault("move_cost", objection)
         elif options.move_cost and options.warm_start is None:
             log.fault("move_cost", "needs a warm_start, whose batches it keeps in their places")
+        elif options.move_cost and options.warm_start and options.warm_start.schedule is None:
+            log.fault("move_cost", "has no batches to keep, as the warm_start holds no schedule")
     if log.faults:
         raise InputError(log.faults)
+
+
+def require_options_for(goal: Goal, options: SolveOptions) -> None:
+    """Raise InputError where valid options do not suit a goal."""
+    if options.move_cost and (goal.cycle or goal.campaign):
+        message = "is not for a cycle or a campaign; `advance` makes a campaign max_profit"
+        raise InputError([Fault(path="move_cost", message=message)])

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from batchloom.model.anchors import Anchor, Anchors
 from batchloom.model.restating import compile_problem
 from batchloom.plant.causes.frozen import without_evident_conflicts
-from batchloom.plant.findings import Fault, InputError
 from batchloom.plant.options import SolveOptions
 from batchloom.plant.problem import Problem, released
 from batchloom.plant.result import Result
 from batchloom.plant.succession.earlier import SAME_START
 from batchloom.plant.succession.successor import Successor
+from batchloom.plant.validation.options import require_options_for
 from batchloom.plant.validation.wording import with_causes
 from batchloom.scheduler.search.state import State
 from batchloom.scheduler.tuning.goals import GOALS
@@ -26,9 +26,7 @@ class Replan:
     """
 
     def __init__(self, problem: Problem, options: SolveOptions, thaw: str = "") -> None:
-        if options.move_cost and (problem.goal.cycle or problem.goal.campaign):
-            message = "is not for a cycle or a campaign; `advance` makes a campaign max_profit"
-            raise InputError([Fault(path="move_cost", message=message)])
+        require_options_for(problem.goal, options)
         solved, self._impossible = without_evident_conflicts(problem)
         solved = released(solved) if thaw else solved
         self.successor = Successor(problem, solved, options.warm_start, options.move_cost)
