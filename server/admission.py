@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Mapping
-
-from google.protobuf.message import Message
-from google.protobuf.unknown_fields import UnknownFieldSet
+from collections.abc import Iterator, Mapping
 
 from batchloom.plant.findings import Fault, InputError
 from batchloom.plant.messages import from_message
 from batchloom.plant.options import SolveOptions
-from batchloom.plant.problem import Problem
-from batchloom.plant.validation import require_valid, require_valid_options
+from batchloom.plant.problem import Goal
+from batchloom.plant.result import Result, Schedule
+from batchloom.plant.validation import require_valid_options
+from batchloom.plant.validation.options import require_options_for
 from batchloom.server import settings as limits
+from batchloom.server.reading import given_twice, under, valid_problem
 from batchloom.server.refusals import bad_input
 from batchloom.server.settings import Settings
-from batchloom.v1 import options_pb2, problem_pb2, service_pb2
+from batchloom.v1 import service_pb2
 
 Solvable = service_pb2.SolveRequest | service_pb2.SubmitJobRequest | service_pb2.BatchEntry
 
@@ -55,18 +55,6 @@ def admit_listing(request: service_pb2.ListJobsRequest) -> None:
     _refuse(faults)
 
 
-def read_problem(message: problem_pb2.Problem) -> Problem:
-    """The dataclass of a problem that is within the size limit and wholly understood."""
-    if (size := message.ByteSize()) > limits.MAX_PROBLEM_BYTES:
-        most = limits.MAX_PROBLEM_BYTES // limits.MIB
-        text = f"takes {size / limits.MIB:.1f} MiB; this server accepts up to {most} MiB"
-        raise InputError([Fault(message=text)])
-    # A newer client's rule must not be dropped without a word.
-    if faults := list(_unknown_fields(message, "")):
-        raise InputError(faults)
-    return from_message(message, Problem)
-
-
 def with_time_limit(request: Solvable, settings: Settings) -> service_pb2.SolveRequest:
     """What is to be solved, with the default time limit written out."""
     solve = service_pb2.SolveRequest(problem=request.problem, options=request.options)
@@ -75,40 +63,38 @@ def with_time_limit(request: Solvable, settings: Settings) -> service_pb2.SolveR
     return solve
 
 
-def under(parent: str, faults: Iterable[Fault]) -> list[Fault]:
-    """The faults of a part of the request, with paths that start at the request."""
-    return [
-        dataclasses.replace(fault, path=f"{parent}.{fault.path}" if fault.path else parent)
-        for fault in faults
-    ]
-
-
 def _refuse(faults: list[Fault]) -> None:
     if faults:
         raise bad_input(faults)
 
 
 def _solve_faults(request: Solvable, settings: Settings) -> list[Fault]:
-    faults = under("options", _option_faults(request.options, settings))
-    if not request.HasField("problem"):
-        return [Fault(path="problem", message="is required"), *faults]
-    try:
-        require_valid(read_problem(request.problem))
-    except InputError as error:
-        return under("problem", error.faults) + faults
-    return faults
+    goal = Goal()
+    faults = [Fault(path="problem", message="is required")]
+    if request.HasField("problem"):
+        try:
+            goal, faults = valid_problem(request.problem).goal, []
+        except InputError as error:
+            faults = list(error.faults)
+    if request.warm_start_job_id and request.options.HasField("warm_start"):
+        faults.append(given_twice("warm_start_job_id", "options.warm_start"))
+    return faults + under("options", _option_faults(request, goal, settings))
 
 
-def _option_faults(options: options_pb2.SolveOptions, settings: Settings) -> Iterator[Fault]:
+def _option_faults(request: Solvable, goal: Goal, settings: Settings) -> Iterator[Fault]:
     try:
-        require_valid_options(from_message(options, SolveOptions))
+        options = from_message(request.options, SolveOptions)
+        if request.warm_start_job_id:  # it is fetched once the request is admitted
+            options = dataclasses.replace(options, warm_start=Result(schedule=Schedule()))
+        require_valid_options(options)
+        require_options_for(goal, options)
     except InputError as error:
         yield from error.faults
         if any(fault.path == "time_limit" for fault in error.faults):
             return
-    if options.time_limit > settings.max_time_limit:
+    if (asked := request.options.time_limit) > settings.max_time_limit:
         most = f"this server allows at most {settings.max_time_limit:g} s"
-        yield Fault(path="time_limit", message=f"{most}, not {options.time_limit:g}")
+        yield Fault(path="time_limit", message=f"{most}, not {asked:g}")
 
 
 def _label_faults(labels: Mapping[str, str]) -> Iterator[Fault]:
@@ -128,17 +114,3 @@ def _id_faults(request_id: str) -> Iterator[Fault]:
     if len(request_id) > limits.MAX_ID:
         message = f"must have at most {limits.MAX_ID} characters, not {len(request_id)}"
         yield Fault(path="request_id", message=message)
-
-
-def _unknown_fields(message: Message, path: str) -> Iterator[Fault]:
-    unknown = UnknownFieldSet(message)
-    for number in sorted({unknown[index].field_number for index in range(len(unknown))}):
-        text = f"has a field (number {number}) that this server does not know; upgrade the server"
-        yield Fault(path=path, message=text)
-    for field, value in message.ListFields():
-        inner = f"{path}.{field.name}" if path else field.name
-        if isinstance(value, Message):
-            yield from _unknown_fields(value, inner)
-        elif field.message_type is not None and not isinstance(value, Mapping):
-            for index, entry in enumerate(value):
-                yield from _unknown_fields(entry, f"{inner}[{index}]")

@@ -6,10 +6,9 @@ from batchloom.plant.causes import evident_conflict
 from batchloom.plant.findings import InputError
 from batchloom.plant.messages import from_message, to_message
 from batchloom.plant.result import Result
-from batchloom.plant.validation import check, require_valid
+from batchloom.plant.validation import check
 from batchloom.plant.verifier import verify
-from batchloom.server.admission import read_problem, under
-from batchloom.server.refusals import bad_input
+from batchloom.server.reading import read_problem, under, valid_problem
 from batchloom.v1 import service_pb2
 
 
@@ -35,16 +34,12 @@ def check_problem(request: service_pb2.CheckProblemRequest) -> service_pb2.Check
 def verify_schedule(
     request: service_pb2.VerifyScheduleRequest,
 ) -> service_pb2.VerifyScheduleResponse:
-    """The verdict on a result for a valid problem."""
-    try:
-        problem = read_problem(request.problem)
-        require_valid(problem)
-    except InputError as error:
-        raise bad_input(under("problem", error.faults)) from None
+    """The verdict on a result for a valid problem. Raises InputError."""
+    problem = valid_problem(request.problem)
     try:
         verdict = verify(problem, from_message(request.result, Result))
     except InputError as error:
-        raise bad_input(under("result", error.faults)) from None
+        raise InputError(under("result", error.faults)) from None
     response = service_pb2.VerifyScheduleResponse()
     to_message(verdict, response.verdict)
     return response

@@ -12,9 +12,9 @@ from collections.abc import AsyncIterator, Sequence
 import grpc
 
 from batchloom.server import metrics
-from batchloom.server.admission import with_time_limit
 from batchloom.server.live_job import LiveJob, is_finished
 from batchloom.server.logs import log
+from batchloom.server.named_jobs import solves_of
 from batchloom.server.pages import Page
 from batchloom.server.refusals import Refusal, no_such_job, stopping
 from batchloom.server.settings import Settings
@@ -122,17 +122,22 @@ class Jobs:
 
     async def _submit(self, request: SubmitJobRequest | SubmitBatchRequest) -> list[Job]:
         fingerprint = await asyncio.to_thread(_fingerprint, request)
+        is_batch = isinstance(request, SubmitBatchRequest)
+        entries: Sequence[SubmitJobRequest | BatchEntry] = (
+            request.entries if isinstance(request, SubmitBatchRequest) else [request]
+        )
+        try:
+            solves = await solves_of(entries, self, self._settings)
+        except Refusal:  # a repeat gets its jobs, though that of its warm start may be gone
+            if earlier := await self._submitted_before(request.request_id, fingerprint):
+                return earlier
+            raise
         async with self._submitting:
             if earlier := await self._submitted_before(request.request_id, fingerprint):
                 return earlier
-            is_batch = isinstance(request, SubmitBatchRequest)
-            entries: Sequence[SubmitJobRequest | BatchEntry] = (
-                request.entries if isinstance(request, SubmitBatchRequest) else [request]
-            )
             self._workers.require_room(len(entries))
             batch_id = uuid.uuid4().hex if is_batch else ""
             jobs = [_new_job(entry, request.request_id, batch_id) for entry in entries]
-            solves = [with_time_limit(entry, self._settings) for entry in entries]
             rows = list(zip(jobs, solves, strict=True))
             await asyncio.to_thread(self._store.add, rows, fingerprint)
             for job in jobs:

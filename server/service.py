@@ -9,8 +9,10 @@ from typing import Any, TypeVar, TypeVarTuple
 
 import grpc
 
-from batchloom.server import admission, checks
+from batchloom.plant.findings import InputError
+from batchloom.server import admission, checks, named_jobs, replanning
 from batchloom.server.jobs import Jobs
+from batchloom.server.refusals import bad_input
 from batchloom.server.settings import Settings
 from batchloom.server.unary import solve_in_call
 from batchloom.server.workers import Workers
@@ -19,6 +21,7 @@ from batchloom.v1.service_pb2_grpc import SchedulerServiceServicer
 
 Context = grpc.aio.ServicerContext[Any, Any]
 T = TypeVar("T")
+OnPlans = TypeVar("OnPlans", bound=named_jobs.PlanRequest)
 Arguments = TypeVarTuple("Arguments")
 
 
@@ -31,10 +34,12 @@ class SchedulerService(SchedulerServiceServicer):
         self._settings = settings
         # Few threads, because each one competes with the event loop for the interpreter.
         self._checking = ThreadPoolExecutor(3, "check")
+        # Apart from those, so that a long export holds up no submission.
+        self._planning = ThreadPoolExecutor(2, "plan")
 
     async def Solve(self, request: pb.SolveRequest, context: Context) -> pb.SolveResponse:
         await self._check(admission.admit_solve, request, self._settings)
-        request = admission.with_time_limit(request, self._settings)
+        [request] = await named_jobs.solves_of([request], self._jobs, self._settings)
         result = await solve_in_call(self._workers, request, context.time_remaining())
         return pb.SolveResponse(result=result)
 
@@ -46,7 +51,7 @@ class SchedulerService(SchedulerServiceServicer):
     async def VerifySchedule(
         self, request: pb.VerifyScheduleRequest, context: Context
     ) -> pb.VerifyScheduleResponse:
-        return await self._check(checks.verify_schedule, request)
+        return await self._on_plans(checks.verify_schedule, request)
 
     async def SubmitJob(
         self, request: pb.SubmitJobRequest, context: Context
@@ -88,6 +93,29 @@ class SchedulerService(SchedulerServiceServicer):
     ) -> pb.DeleteJobResponse:
         await self._jobs.delete(request.job_id)
         return pb.DeleteJobResponse()
+
+    async def AdvanceProblem(
+        self, request: pb.AdvanceProblemRequest, context: Context
+    ) -> pb.AdvanceProblemResponse:
+        return await self._on_plans(replanning.advance_problem, request)
+
+    async def DiffResults(
+        self, request: pb.DiffResultsRequest, context: Context
+    ) -> pb.DiffResultsResponse:
+        return await self._on_plans(replanning.diff_results, request)
+
+    async def ExportSchedule(
+        self, request: pb.ExportScheduleRequest, context: Context
+    ) -> pb.ExportScheduleResponse:
+        return await self._on_plans(replanning.export_schedule, request)
+
+    async def _on_plans(self, work: Callable[[OnPlans], T], request: OnPlans) -> T:
+        """Answer a request whose plans may be those of jobs."""
+        await named_jobs.fill_in(request, self._jobs)
+        try:
+            return await asyncio.get_running_loop().run_in_executor(self._planning, work, request)
+        except InputError as error:
+            raise bad_input(named_jobs.as_sent(error.faults, request)) from None
 
     async def _check(self, work: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
         return await asyncio.get_running_loop().run_in_executor(self._checking, work, *arguments)

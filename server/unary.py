@@ -7,9 +7,9 @@ import time
 
 import grpc
 
-from batchloom.server.admission import under
 from batchloom.server.attempt import AttemptEnd
 from batchloom.server.best import Best
+from batchloom.server.reading import under
 from batchloom.server.refusals import Refusal, bad_input, exhausted, stopping
 from batchloom.server.workers import Turn, Workers
 from batchloom.v1 import result_pb2, service_pb2

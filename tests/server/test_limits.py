@@ -85,3 +85,5 @@ def test_a_result_as_long_as_a_busy_year_passes_both_ways(tmp_path):
     with Server(tmp_path) as server, Client(server.address) as client:
         assert client.job("year").wait() == result
         assert client.verify(problem, result).objective == pytest.approx(30.0 * count)
+        with pytest.raises(LimitError, match=r"warm starts .* more than the 64 MiB"):
+            client.submit_batch([kettle()] * 13, warm_start=client.job("year"))

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import time
+from datetime import UTC, datetime
 
 import grpc
 import psutil
@@ -37,6 +38,16 @@ def kettle(price=3.0, *, name="kettle", horizon=4.0, order=None, max_batch=10.0)
         tasks=(Task(name="Boil", inputs={"Feed": 1.0}, outputs={"Jam": 1.0}, modes=(mode,)),),
         orders=() if order is None else (Order(material="Jam", amount=order),),
         goal=Goal(max_profit=MaxProfit(horizon=horizon)),
+    )
+
+
+def kettle_day():
+    """Four batches fill the 8 h from 06:00 in Berlin. The order takes the first three."""
+    return dataclasses.replace(
+        kettle(horizon=8.0),
+        start_time=datetime(2026, 3, 2, 5, tzinfo=UTC),
+        time_zone="Europe/Berlin",
+        orders=(Order(id="Shop", material="Jam", amount=30.0, due=6.0, late_cost=0.1),),
     )
 
 

@@ -85,6 +85,21 @@ class SchedulerServiceStub:
                 request_serializer=batchloom_dot_v1_dot_service__pb2.DeleteJobRequest.SerializeToString,
                 response_deserializer=batchloom_dot_v1_dot_service__pb2.DeleteJobResponse.FromString,
                 _registered_method=True)
+        self.AdvanceProblem = channel.unary_unary(
+                '/batchloom.v1.SchedulerService/AdvanceProblem',
+                request_serializer=batchloom_dot_v1_dot_service__pb2.AdvanceProblemRequest.SerializeToString,
+                response_deserializer=batchloom_dot_v1_dot_service__pb2.AdvanceProblemResponse.FromString,
+                _registered_method=True)
+        self.DiffResults = channel.unary_unary(
+                '/batchloom.v1.SchedulerService/DiffResults',
+                request_serializer=batchloom_dot_v1_dot_service__pb2.DiffResultsRequest.SerializeToString,
+                response_deserializer=batchloom_dot_v1_dot_service__pb2.DiffResultsResponse.FromString,
+                _registered_method=True)
+        self.ExportSchedule = channel.unary_unary(
+                '/batchloom.v1.SchedulerService/ExportSchedule',
+                request_serializer=batchloom_dot_v1_dot_service__pb2.ExportScheduleRequest.SerializeToString,
+                response_deserializer=batchloom_dot_v1_dot_service__pb2.ExportScheduleResponse.FromString,
+                _registered_method=True)
 
 
 class SchedulerServiceServicer:
@@ -167,6 +182,29 @@ class SchedulerServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def AdvanceProblem(self, request, context):
+        """Returns the problem as of a later time, to be solved with the result as its warm start.
+        INVALID_ARGUMENT: also for a cycle, or a schedule that breaks a rule.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DiffResults(self, request, context):
+        """Lists the batches added, dropped, moved and resized, and the orders that got later or earlier.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ExportSchedule(self, request, context):
+        """Returns a schedule as a dispatch list or as B2MML.
+        INVALID_ARGUMENT: also for a schedule that breaks a rule.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_SchedulerServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -219,6 +257,21 @@ def add_SchedulerServiceServicer_to_server(servicer, server):
                     servicer.DeleteJob,
                     request_deserializer=batchloom_dot_v1_dot_service__pb2.DeleteJobRequest.FromString,
                     response_serializer=batchloom_dot_v1_dot_service__pb2.DeleteJobResponse.SerializeToString,
+            ),
+            'AdvanceProblem': grpc.unary_unary_rpc_method_handler(
+                    servicer.AdvanceProblem,
+                    request_deserializer=batchloom_dot_v1_dot_service__pb2.AdvanceProblemRequest.FromString,
+                    response_serializer=batchloom_dot_v1_dot_service__pb2.AdvanceProblemResponse.SerializeToString,
+            ),
+            'DiffResults': grpc.unary_unary_rpc_method_handler(
+                    servicer.DiffResults,
+                    request_deserializer=batchloom_dot_v1_dot_service__pb2.DiffResultsRequest.FromString,
+                    response_serializer=batchloom_dot_v1_dot_service__pb2.DiffResultsResponse.SerializeToString,
+            ),
+            'ExportSchedule': grpc.unary_unary_rpc_method_handler(
+                    servicer.ExportSchedule,
+                    request_deserializer=batchloom_dot_v1_dot_service__pb2.ExportScheduleRequest.FromString,
+                    response_serializer=batchloom_dot_v1_dot_service__pb2.ExportScheduleResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -492,6 +545,87 @@ class SchedulerService:
             '/batchloom.v1.SchedulerService/DeleteJob',
             batchloom_dot_v1_dot_service__pb2.DeleteJobRequest.SerializeToString,
             batchloom_dot_v1_dot_service__pb2.DeleteJobResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def AdvanceProblem(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/batchloom.v1.SchedulerService/AdvanceProblem',
+            batchloom_dot_v1_dot_service__pb2.AdvanceProblemRequest.SerializeToString,
+            batchloom_dot_v1_dot_service__pb2.AdvanceProblemResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DiffResults(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/batchloom.v1.SchedulerService/DiffResults',
+            batchloom_dot_v1_dot_service__pb2.DiffResultsRequest.SerializeToString,
+            batchloom_dot_v1_dot_service__pb2.DiffResultsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ExportSchedule(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/batchloom.v1.SchedulerService/ExportSchedule',
+            batchloom_dot_v1_dot_service__pb2.ExportScheduleRequest.SerializeToString,
+            batchloom_dot_v1_dot_service__pb2.ExportScheduleResponse.FromString,
             options,
             channel_credentials,
             insecure,
