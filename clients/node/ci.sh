@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds the client, and runs its example against a real server that is killed on the way.
+# Builds the client, and runs its examples against a real server that is killed on the way.
 # Needs Node.js 20 or later, npm, and `batchloom` on the PATH.
 set -euo pipefail
 cd "$(dirname "$0")"
@@ -57,3 +57,21 @@ for name in "${names[@]}"; do
 done
 test "$(grep -c job_submitted "$work/log")" = "${#names[@]}"
 echo "The Node.js example solved ${#names[@]} problems across a restart of the server."
+
+# Of four batches, a breakdown makes the last one move, at a cost of 2.
+cat >"$work/kettle.yaml" <<'END'
+materials: [{name: Feed, unlimited: true}, {name: Jam, price: 3}]
+units: [{name: Kettle}]
+tasks:
+  - {name: Boil, inputs: {Feed: 1}, outputs: {Jam: 1}, modes: [{unit: Kettle, max_batch: 10, duration: 2}]}
+goal: {max_profit: {horizon: 9}}
+END
+echo '{"breakdowns": [{"unit": "Kettle", "start": 6, "end": 7}]}' >"$work/actuals.json"
+job=$(batchloom jobs submit "$work/kettle.yaml" --server "$address")
+batchloom jobs watch "$job" --server "$address" >/dev/null
+node build/examples/replan.js --server "$address" --time 3 --actuals "$work/actuals.json" \
+    --freeze 2 --move-cost 2 --time-limit 5 --output "$work/list.csv" "$job" | tee "$work/replan"
+grep -q 'moves cost 2$' "$work/replan"
+grep -qx '2 unchanged, 1 moved, 0 dropped, 0 added' "$work/replan"
+grep -qw b4 "$work/list.csv"
+echo "The Node.js example replanned a job by its id."

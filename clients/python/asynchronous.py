@@ -5,20 +5,23 @@ from __future__ import annotations
 import asyncio
 import contextlib
 from collections.abc import AsyncGenerator, AsyncIterator, Callable, Iterable, Mapping
+from datetime import datetime
 from functools import cached_property
 from typing import TYPE_CHECKING, Self, Unpack
 
 import grpc
 
-from batchloom.client import calls
-from batchloom.client.calls import Call, ProblemCheck, SolveKeywords, Value
-from batchloom.client.channel import Endpoint, Retries
+from batchloom.client import calls, replanning
+from batchloom.client.calls import Call, JobHandle, ProblemCheck, SolveKeywords, Value
+from batchloom.client.channel import Endpoint, FilePath, Retries
 from batchloom.client.errors import JobNotFoundError, ServerError
 from batchloom.client.job_info import JobInfo, JobState
+from batchloom.client.replanning import AdvanceKeywords
 from batchloom.client.watch import Watch
 from batchloom.plant.findings import Verdict
 from batchloom.plant.options import Progress
 from batchloom.plant.problem import Problem
+from batchloom.plant.replanning import Difference
 from batchloom.plant.result import Result
 from batchloom.v1 import service_pb2_grpc
 
@@ -82,6 +85,26 @@ class AsyncClient(Endpoint):
         """Replay a result against the rules."""
         return await self._call(calls.verify(problem, result))
 
+    async def advance(
+        self,
+        problem: Problem,
+        result: Result,
+        time: float | datetime,
+        **keywords: Unpack[AdvanceKeywords],
+    ) -> Problem:
+        """The problem as of a later time, with the keywords and warnings of `batchloom.advance`."""
+        time = replanning.on_clock_of(problem, time)
+        call = replanning.advance((problem, result), time, keywords)
+        return replanning.with_warnings(await self._call(call))
+
+    async def diff(self, old: Result | JobHandle, new: Result | JobHandle) -> Difference:
+        """How a new plan differs from an old one. Each is a result, or a job."""
+        return await self._call(replanning.diff(old, new))
+
+    async def export(self, problem: Problem, result: Result, path: FilePath) -> None:
+        """Write a dispatch list (.csv or .xlsx), or B2MML (.xml), on this machine."""
+        await self._call(replanning.export((problem, result), path))
+
     async def submit(
         self,
         problem: Problem,
@@ -135,15 +158,12 @@ class AsyncClient(Endpoint):
                 return call.read(response)
 
 
-class AsyncJob:
+class AsyncJob(JobHandle):
     """The handle of a job on a server. Get one from `AsyncClient.submit` or `AsyncClient.job`."""
 
     def __init__(self, client: AsyncClient, job_id: str) -> None:
         self.id = job_id
         self._client = client
-
-    def __repr__(self) -> str:
-        return f"AsyncJob({self.id!r})"
 
     async def info(self, *, omit_result: bool = False) -> JobInfo:
         """The job as it is now, with its best result so far."""
@@ -162,6 +182,17 @@ class AsyncJob:
         watch = Watch(self._client._line, self.id, interim=False, timeout=timeout)
         [last] = [info async for info in self._follow(watch) if info.finished]
         return calls.result_of(last)
+
+    async def advance(self, time: float | datetime, **keywords: Unpack[AdvanceKeywords]) -> Problem:
+        """`AsyncClient.advance` for the job's problem and its best result so far."""
+        if replanning.is_local(time):
+            time = replanning.on_clock_of(await self.problem(), time)
+        call = replanning.advance(self, time, keywords)
+        return replanning.with_warnings(await self._client._call(call))
+
+    async def export(self, path: FilePath) -> None:
+        """`AsyncClient.export` for the job's problem and its best result so far."""
+        await self._client._call(replanning.export(self, path))
 
     async def cancel(self) -> JobInfo:
         """Stop the job, and return it with its best result so far."""

@@ -5,19 +5,22 @@ from __future__ import annotations
 import contextlib
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from datetime import datetime
 from typing import Self, Unpack
 
 import grpc
 
-from batchloom.client import calls
-from batchloom.client.calls import Call, ProblemCheck, SolveKeywords, Value
-from batchloom.client.channel import Endpoint, Retries
+from batchloom.client import calls, replanning
+from batchloom.client.calls import Call, JobHandle, ProblemCheck, SolveKeywords, Value
+from batchloom.client.channel import Endpoint, FilePath, Retries
 from batchloom.client.errors import JobNotFoundError, ServerError
 from batchloom.client.job_info import JobInfo, JobState
+from batchloom.client.replanning import AdvanceKeywords
 from batchloom.client.watch import Watch
 from batchloom.plant.findings import Verdict
 from batchloom.plant.options import Progress
 from batchloom.plant.problem import Problem
+from batchloom.plant.replanning import Difference
 from batchloom.plant.result import Result
 from batchloom.v1 import service_pb2_grpc
 
@@ -83,6 +86,26 @@ class Client(Endpoint):
         """Replay a result against the rules."""
         return self._call(calls.verify(problem, result))
 
+    def advance(
+        self,
+        problem: Problem,
+        result: Result,
+        time: float | datetime,
+        **keywords: Unpack[AdvanceKeywords],
+    ) -> Problem:
+        """The problem as of a later time, with the keywords and warnings of `batchloom.advance`."""
+        time = replanning.on_clock_of(problem, time)
+        call = replanning.advance((problem, result), time, keywords)
+        return replanning.with_warnings(self._call(call))
+
+    def diff(self, old: Result | JobHandle, new: Result | JobHandle) -> Difference:
+        """How a new plan differs from an old one. Each is a result, or a job."""
+        return self._call(replanning.diff(old, new))
+
+    def export(self, problem: Problem, result: Result, path: FilePath) -> None:
+        """Write a dispatch list (.csv or .xlsx), or B2MML (.xml), on this machine."""
+        self._call(replanning.export((problem, result), path))
+
     def submit(
         self,
         problem: Problem,
@@ -133,15 +156,12 @@ class Client(Endpoint):
                 return call.read(response)
 
 
-class Job:
+class Job(JobHandle):
     """The handle of a job on a server. Get one from `Client.submit` or `Client.job`."""
 
     def __init__(self, client: Client, job_id: str) -> None:
         self.id = job_id
         self._client = client
-
-    def __repr__(self) -> str:
-        return f"Job({self.id!r})"
 
     def info(self, *, omit_result: bool = False) -> JobInfo:
         """The job as it is now, with its best result so far."""
@@ -166,6 +186,17 @@ class Job:
         watch = Watch(self._client._line, self.id, interim=False, timeout=timeout)
         [last] = [info for info in self._follow(watch) if info.finished]
         return calls.result_of(last)
+
+    def advance(self, time: float | datetime, **keywords: Unpack[AdvanceKeywords]) -> Problem:
+        """`Client.advance` for the job's problem and its best result so far."""
+        if replanning.is_local(time):
+            time = replanning.on_clock_of(self.problem(), time)
+        call = replanning.advance(self, time, keywords)
+        return replanning.with_warnings(self._client._call(call))
+
+    def export(self, path: FilePath) -> None:
+        """`Client.export` for the job's problem and its best result so far."""
+        self._client._call(replanning.export(self, path))
 
     def cancel(self) -> JobInfo:
         """Stop the job, and return it with its best result so far."""

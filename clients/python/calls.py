@@ -11,16 +11,27 @@ from google.protobuf.message import Message
 
 from batchloom.client.errors import JobFailedError
 from batchloom.client.job_info import JobInfo, JobState, job_info
-from batchloom.plant.findings import Fault, Verdict
+from batchloom.plant.findings import Fault, InputError, Verdict
 from batchloom.plant.messages import from_message, to_message
 from batchloom.plant.options import Engine, Progress, SolveOptions, engine_named
 from batchloom.plant.problem import Problem
-from batchloom.plant.result import Explanation, Result
+from batchloom.plant.result import Explanation, Result, Schedule
 from batchloom.plant.validation import require_valid, require_valid_options
+from batchloom.plant.validation.log import Log
+from batchloom.plant.validation.shape import Types
 from batchloom.v1 import options_pb2, problem_pb2, result_pb2, service_pb2
 
 CALL_TIMEOUT = 60.0
 Value = TypeVar("Value")
+
+
+class JobHandle:
+    """What the handles of both clients share. One can stand in place of its job's result."""
+
+    id: str
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.id!r})"
 
 
 class SolveKeywords(TypedDict, total=False):
@@ -31,7 +42,7 @@ class SolveKeywords(TypedDict, total=False):
     threads: int
     seed: int
     engine: Engine | str
-    warm_start: Result | None
+    warm_start: Result | JobHandle | None
     move_cost: float
 
 
@@ -56,20 +67,20 @@ class Call(Generic[Value]):
 
 def solve(problem: Problem, options: SolveKeywords) -> Call[Result]:
     """A solve within the call."""
-    request = service_pb2.SolveRequest(problem=_problem(problem), options=_options(options))
+    request = service_pb2.SolveRequest(problem=problem_message(problem), **_search(options))
     return Call("Solve", request, lambda response: from_message(response.result, Result), None)
 
 
 def check(problem: Problem) -> Call[ProblemCheck]:
     """A problem's faults."""
-    request = service_pb2.CheckProblemRequest(problem=_problem(problem))
+    request = service_pb2.CheckProblemRequest(problem=problem_message(problem))
     return Call("CheckProblem", request, lambda response: from_message(response, ProblemCheck))
 
 
 def verify(problem: Problem, result: Result) -> Call[Verdict]:
     """A result's verdict."""
     request = service_pb2.VerifyScheduleRequest(
-        problem=_problem(problem), result=to_message(result, result_pb2.Result())
+        problem=problem_message(problem), result=result_message(result)
     )
     return Call("VerifySchedule", request, lambda response: from_message(response.verdict, Verdict))
 
@@ -79,10 +90,10 @@ def submit(
 ) -> Call[str]:
     """A new job's id. The request always has an id too, so that a retry makes no second job."""
     request = service_pb2.SubmitJobRequest(
-        problem=_problem(problem),
-        options=_options(options),
+        problem=problem_message(problem),
         labels=labels,
         request_id=request_id or str(uuid.uuid4()),
+        **_search(options),
     )
     return Call("SubmitJob", request, lambda response: response.job.id)
 
@@ -94,9 +105,9 @@ def submit_batch(
     request_id: str,
 ) -> Call[list[str]]:
     """The id of a new job for each problem."""
-    shared = _options(options)
+    shared = _search(options)
     entries = [
-        service_pb2.BatchEntry(problem=_problem(problem), options=shared, labels=labels)
+        service_pb2.BatchEntry(problem=problem_message(problem), labels=labels, **shared)
         for problem in problems
     ]
     request = service_pb2.SubmitBatchRequest(
@@ -157,7 +168,8 @@ def progress_of(info: JobInfo) -> Progress:
     return dataclasses.replace(info.progress, result=info.result if has_schedule else None)
 
 
-def _problem(problem: Problem) -> problem_pb2.Problem:
+def problem_message(problem: Problem) -> problem_pb2.Problem:
+    """A problem for a request."""
     if not isinstance(problem, Problem):
         raise TypeError(f"expected a Problem (see batchloom.load), not {type(problem).__name__}")
     try:
@@ -167,8 +179,25 @@ def _problem(problem: Problem) -> problem_pb2.Problem:
         raise
 
 
-def _options(keywords: SolveKeywords) -> options_pb2.SolveOptions:
+def result_message(result: Result, path: str = "result") -> result_pb2.Result:
+    """A result for a request."""
+    if not isinstance(result, Result):
+        raise TypeError(f"expected a Result as {path}, not {type(result).__name__}")
+    try:
+        return to_message(result, result_pb2.Result())
+    except (TypeError, ValueError):
+        Types(log := Log()).message(result, Result, path)
+        if log.faults:  # they name the field that the message cannot hold
+            raise InputError(log.faults) from None
+        raise
+
+
+def _search(keywords: SolveKeywords) -> dict[str, Any]:
+    """The fields of a request that say how to search."""
     values: dict[str, Any] = dict(keywords)
+    job = keywords.get("warm_start")
+    if isinstance(job, JobHandle):  # the server has the schedule
+        values["warm_start"] = Result(schedule=Schedule())
     if isinstance(engine := keywords.get("engine"), str):
         values["engine"] = engine_named(engine)
     options = SolveOptions(**values)
@@ -176,4 +205,7 @@ def _options(keywords: SolveKeywords) -> options_pb2.SolveOptions:
     converted = to_message(options, options_pb2.SolveOptions())
     if "time_limit" not in keywords:
         converted.ClearField("time_limit")  # the server's default keeps within its own limit
-    return converted
+    if isinstance(job, JobHandle):
+        converted.ClearField("warm_start")
+        return {"options": converted, "warm_start_job_id": job.id}
+    return {"options": converted}

@@ -36,7 +36,7 @@ class JobNotFoundError(ServerError, LookupError):
 
 
 class JobNotFinishedError(ServerError):
-    """The job must finish, or be cancelled, first."""
+    """It is too early: the job has not finished, or has no schedule yet."""
 
 
 class JobFailedError(ServerError):
@@ -72,11 +72,15 @@ def _faults(error: grpc.RpcError) -> list[Fault]:
         if key == "grpc-status-details-bin":
             for detail in status_pb2.Status.FromString(value).details:
                 detail.Unpack(bad_request)
-    # Without the request's own field, the paths are those that a local solve reports.
     return [
-        Fault(
-            path=violation.field.removeprefix("problem.").removeprefix("options."),
-            message=violation.description,
-        )
+        Fault(path=_local_path(violation.field), message=violation.description)
         for violation in bad_request.field_violations
     ]
+
+
+def _local_path(field: str) -> str:
+    """The path that the local function of the same name reports."""
+    root, _, rest = field.partition(".")
+    if rest and root in ("problem", "options", "result"):
+        return rest
+    return "time" if field == "timestamp" else field

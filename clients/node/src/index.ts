@@ -10,6 +10,7 @@ import { type Job, SchedulerService } from "./generated/batchloom/v1/service_pb.
 
 export * from "./generated/batchloom/v1/options_pb.js";
 export * from "./generated/batchloom/v1/problem_pb.js";
+export * from "./generated/batchloom/v1/replanning_pb.js";
 export * from "./generated/batchloom/v1/result_pb.js";
 export * from "./generated/batchloom/v1/service_pb.js";
 
