@@ -17,7 +17,9 @@ def words(text):
     return [" ".join(line.split()) for line in text.splitlines() if line.strip()]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/modelling.md", "docs/python.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/tutorial.md", "docs/modelling.md", "docs/python.md"]
+)
 def test_the_page_runs_from_top_to_bottom(page, tmp_path):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     output = None

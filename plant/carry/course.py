@@ -156,7 +156,9 @@ class Course(RealBatches):
 
     def _size(self, run: Run) -> float:
         size = self.balance.size_of(run)
-        return min(size if size == run.batch.size else tidy(size), max(run.mode.max_batch, run.batch.size))
+        return min(
+            size if size == run.batch.size else tidy(size), max(run.mode.max_batch, run.batch.size)
+        )
 
     def _start(self, run: Run, batch: FixedBatch) -> tuple[float, str]:
         """When it has its inputs and its unit, and what it waits for last."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from support.replay import batch, fixed, mode, plan, plant, result_of, task
 from support.solving import both_engines, close_to, solved
-from support.tiny_plants import SOONEST, feed
+from support.tiny_plants import CLEANING, SOONEST, feed
 from support.two_stages import HELD, line
 
 import batchloom
@@ -198,3 +198,17 @@ def test_a_replan_after_a_breakdown_keeps_what_is_frozen():
     assert starts(second) == {"b1": -1, "b2": 1, "b4": 1, "b3": 8, "b5": 8, "b6": 10}
     (late,) = batchloom.diff(first, second).later_orders
     assert (late.old_time, late.new_time, second.move_cost) == (5, 10, 3)
+
+
+def test_frozen_batches_may_be_at_odds_by_the_rounding_of_their_times():
+    # As written, f2 starts 5e-9 h before the wash of f1 is over.
+    first = task("Mix", mode("A", duration=1 / 3, wash=CLEANING), outputs={"Mid": 1})
+    second = task("Pack", mode("B"), inputs={"Mid": 1})
+    frozen = (
+        fixed("f1", 0.10011, "Mix", frozen=True),
+        fixed("f2", 0.10011 + 4 / 3 - 5e-9, "Mix", frozen=True),
+    )
+    problem = plant(first, second, materials=[HELD, feed(200)], fixed_batches=frozen)
+    result = solved(problem, lambda progress: progress.objective == close_to(200))
+    assert not any("frozen" in each for each in result.warnings)
+    assert result.objective == close_to(200)
