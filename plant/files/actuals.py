@@ -85,6 +85,9 @@ class _ActualsBuilder(PlantBuilder):
             )
         return number
 
+    def expects_date(self, value: Value) -> bool:
+        return True
+
     def doubt_time_of_day(self, value: Value, hours: float) -> None:
         """Whatever the plan's start, 14:00 may be on any of its days."""
         if self.start:
@@ -111,12 +114,13 @@ def _tables(source: Source, log: Log) -> list[tuple[Table, Sheet]]:
     sheets = [sheet for sheet in source.sheets(list(_TABLES.values()), log) if sheet.rows]
     if any(folded(sheet.name) == "modes" for sheet in sheets):
         refuse(source.name, "holds a problem, not actuals")
+    known = synonyms(Actuals) | {name: name for name in _TABLES}
+    names = [known.get(folded(sheet.name)) for sheet in sheets]
+    if not any(names):
+        shown = list(map(_shown_by_columns, sheets))
+        names = shown if sum(map(bool, shown)) == 1 else names
     found: dict[str, Sheet] = {}
-    for sheet in sheets:
-        key = folded(sheet.name)
-        name = key if key in _TABLES else synonyms(Actuals).get(key)
-        if name is None and len(sheets) == 1:
-            name = _shown_by_columns(sheet)
+    for name, sheet in zip(names, sheets, strict=True):
         if name is None:
             _report_stranger(sheet, log)
         elif found.setdefault(name, sheet) is not sheet:

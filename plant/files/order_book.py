@@ -24,6 +24,7 @@ from batchloom.plant.validation.log import Log
 from batchloom.plant.validation.recipes import check_measures
 from batchloom.plant.validation.wording import quoted
 
+_NEEDED = {"material", "amount"}
 _TERMS = ("measures", "starttime", "timezone")  # folded
 
 
@@ -119,7 +120,7 @@ def _contents(book: Source, log: Log) -> tuple[Items, Entries]:
     if book.has_tables:
         sheet, settings = _sheets(book, log)
         rows = joined([(ORDERS, sheet)], book.name, log).get("orders") or Items(sheet.place)
-        if lacking := {"material", "amount"} - header_columns(sheet, ORDERS):
+        if lacking := _NEEDED - header_columns(sheet, ORDERS):
             if not log.faults:
                 log.fault("orders", "has no column " + " or ".join(sorted(lacking)), sheet.place)
             raise InputError(log.faults)
@@ -146,6 +147,7 @@ def _sheets(book: Source, log: Log) -> tuple[Sheet, list[Sheet]]:
     found = [sheet for sheet in sheets if table_named(sheet.name) is ORDERS]
     if not found:
         found = [sheet for sheet in book.sheets([ORDERS], log) if sheet.rows]
+        found = [sheet for sheet in found if header_columns(sheet, ORDERS) >= _NEEDED] or found
     if not found:
         refuse(book.name, "holds no order book: expected a table with material and amount")
     if len(found) > 1:

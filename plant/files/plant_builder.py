@@ -117,6 +117,10 @@ class PlantBuilder(Builder):
                 self._doubt_bare_number(value, number)
         return number
 
+    def expects_date(self, value: Value) -> bool:
+        """Whether a spreadsheet's number for a date is refused here, and not only doubted."""
+        return value.heading is not None and _DATE_TITLE.search(value.heading.title) is not None
+
     def doubt_time_of_day(self, value: Value, hours: float) -> None:
         """From a start at midnight, 14:00 is the same as a time of day and as elapsed time."""
         if self.start and not self._clock_is_faulty:
@@ -142,7 +146,7 @@ class PlantBuilder(Builder):
         # A date cell that has lost its format shows the days since the end of 1899.
         if self.start and abs(hours - (self.start - _DAY_ZERO).days) < min(_NEAR_DAYS, hours):
             day = (_DAY_ZERO + timedelta(days=hours)).date()
-            if heading and _DATE_TITLE.search(heading.title):
+            if self.expects_date(value):
                 raise Unreadable(f"{hours:g} is no date; if it is a spreadsheet's, write {day}")
             message = f"{hours:g} is read as hours; if it is a spreadsheet's date, write {day}"
             self.log.warn("", message, value.place)

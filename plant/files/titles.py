@@ -14,6 +14,7 @@ from batchloom.plant.files.tree import folded
 from batchloom.plant.validation.dimensions import Dimension, dimension
 
 _LONGEST_TITLE = 100
+_WIDE = str.maketrans("（）［］／％", "()[]/%")
 _GAP = re.compile(r"[\s_,/(\[%€$£]")
 _BRACKETS = re.compile(r"\((.*)\)|\[(.*)\]", re.DOTALL)
 # Says how a value is written, and changes nothing about it.
@@ -33,6 +34,7 @@ def split_title(title: str, known: Mapping[str, str]) -> tuple[str, str] | None:
         return known[folded(title)], ""
     if len(title) > _LONGEST_TITLE:
         return None
+    title = title.translate(_WIDE)
     for gap in reversed(list(_GAP.finditer(title))):
         name = known.get(folded(title[: gap.start()]))
         if name and (measure := _measure_in(title[gap.start() :])) is not None:
@@ -67,6 +69,8 @@ def column_resembled(title: str, table: Table) -> str | None:
         return "amount" if measure and measure.has("mass") else None  # such as "Order (kg)"
     for column in table.columns:
         if _is_slip(key, folded(column)) or _is_alike(key, folded(column)):
+            return column
+        if "_" in column and key.startswith(folded(column)):  # such as "Late cost per pallet"
             return column
     for other, column in synonyms(table.kind).items():
         if len(other) >= _SHORTEST_SLIP and _is_slip(key, other):

@@ -75,7 +75,9 @@ def test_a_workbook_with_its_places(tmp_path, problem):
 
 def test_an_unnamed_sheet_is_read_whole(tmp_path, problem):
     rows = [["batch", "postponed"], *([f"b{n}", "x"] for n in range(70))]
-    actuals = batchloom.load_actuals(sheets(tmp_path / "a.xlsx", Sheet1=rows), problem)
+    actuals = batchloom.load_actuals(
+        sheets(tmp_path / "a.xlsx", Info=[["From the MES"]], Sheet1=rows), problem
+    )
     assert [batch.postponed for batch in actuals.batches] == [True] * 70
 
 
@@ -100,6 +102,7 @@ def test_protobuf_json_leaves_a_count_of_0_out(problem):
         ("batch,Qty\nb1,5", ":1", "did you mean 'size'? If not, begin the header with #"),
         ("batch,End date,End time\nb1,2027-03-01,09:00", ":1", "could be the end"),
         ("batch,end\nb1,14:00", ":2", "a time of day without a day"),
+        ("batch,end\nb1,46448.25", ":2", "write 2027-03-02"),
         ("batch,size\nb1,-5", ":2", "must not be negative"),
         ("batch,end\nb1,1\nb1,2", ":3", "duplicate 'b1'"),
         ("batch,end\n,1", ":2", "is missing"),

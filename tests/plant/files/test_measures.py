@@ -142,6 +142,7 @@ def test_a_faulty_measure_of_the_problem_is_one_fault(tmp_path):
     ("header", "cells"),
     [
         ("Max batch (t),Duration [min]", "0.1,120"),
+        ("Max batch （t）,Duration", "0.1,2"),
         ("max_batch_t,duration_min", "0.1,120"),
         ("Max batch in g,Duration / s", "100000,7200"),
         ("Max batch (t),Duration (days)", "100 kg,2 h"),

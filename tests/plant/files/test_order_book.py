@@ -68,6 +68,7 @@ def test_other_columns_become_labels_in_one_warning(tmp_path):
         ("Product name", "x", "both it and 'material' could be the material"),
         ("Qty shipped", "5", "did you mean 'amount'?"),
         ("Order (kg)", "5", "did you mean 'amount'?"),
+        ("Missed cost per pallet", "4", "did you mean 'missed_cost'?"),
         ("Deu", "4", "did you mean 'due'?"),
         ("Delivry date", "4", "did you mean 'due'?"),
         ("Date", "4", "did you mean 'due'?"),
@@ -106,7 +107,7 @@ def test_which_sheet_is_the_book(plant):
     problem, path = load_problem(plant), plant.with_name("book.xlsx")
     row = ["A", "Product", (0.25, '0.00 "t"'), datetime(2027, 3, 1, 10)]
     rows, other = [["Order", "Product", "Qty", "Due"], row], [["who"], ["Ann"]]
-    found = read_orders(sheets(path, Export=rows, notes=other), problem)
+    found = read_orders(sheets(path, Info=other, Export=rows), problem)
     assert found.orders == (ORDER,)
     assert found.place_of("orders[0].amount") == f"{path}, sheet Export, cell C2"
     assert [warning.place for warning in found.warnings] == [found.place_of("orders[0].amount")]
