@@ -16,7 +16,7 @@ from batchloom.plant.result import Result, Schedule
 from batchloom.plant.tolerances import TIME
 from batchloom.plant.trusted import BrokenScheduleError
 from batchloom.plant.validation import require_valid
-from batchloom.plant.validation.actuals import require_valid_actuals
+from batchloom.plant.validation.actuals import valid_actuals
 from batchloom.plant.validation.limits import MAX_HOURS, MIN_HOURS
 from batchloom.plant.verifier import verify_schedule
 from batchloom.plant.verifier.form import malformed
@@ -48,14 +48,10 @@ def checked_inputs(
         message = f"must be from 0 to {MAX_HOURS:,.0f} hours, not {freeze!r}"
         raise InputError([Fault(path="freeze", message=message)])
     planned, breakdowns = _as_planned(problem, result, schedule, hours)
-    actuals = Actuals() if actuals is None else actuals
-    require_valid_actuals(problem, schedule, actuals, hours)
+    actuals = valid_actuals(problem, schedule, Actuals() if actuals is None else actuals, hours)
+    actuals = replace(actuals, breakdowns=(*breakdowns, *actuals.breakdowns))
     planned, schedule = released(planned, schedule.released), replace(schedule, released=())
-    return Snapshot(replay_schedule(planned, schedule), hours), Actuals(
-        batches=tuple(actuals.batches),
-        stocks=tuple(actuals.stocks),
-        breakdowns=(*breakdowns, *actuals.breakdowns),
-    )
+    return Snapshot(replay_schedule(planned, schedule), hours), actuals
 
 
 def _as_planned(

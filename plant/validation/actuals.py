@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 
 from batchloom.plant.findings import InputError
 from batchloom.plant.problem import Problem
@@ -24,18 +26,28 @@ def is_bygone(actual: ActualBatch, planned: Batch | None) -> bool:
     return planned.end <= TIME and (actual.end or 0.0) <= TIME
 
 
-def require_valid_actuals(
-    problem: Problem, schedule: Schedule, actuals: Actuals, time: float
-) -> None:
-    """Raise InputError with every fault of the actuals, as of a time."""
+def valid_actuals(problem: Problem, schedule: Schedule, actuals: Actuals, time: float) -> Actuals:
+    """The actuals, with the plan's spelling of ids. Raises InputError with every fault."""
     log = Log()
     actuals = ProblemValues(log).message(actuals, Actuals, "actuals")
     if not log.faults:
+        actuals = replace(actuals, batches=tuple(_as_in_plan(actuals.batches, schedule)))
         _check_batches(problem, schedule, actuals, time, log)
         _check_stocks(problem, actuals, log)
         _check_breakdowns(problem, actuals, time, log)
     if log.faults:
         raise InputError(log.faults)
+    return actuals
+
+
+def _as_in_plan(batches: Iterable[ActualBatch], schedule: Schedule) -> Iterator[ActualBatch]:
+    """An id in another letter case must not pass for a batch that was not planned."""
+    alike = defaultdict(list)
+    for batch in schedule.batches:
+        alike[batch.id.casefold()].append(batch.id)
+    for each in batches:
+        names = alike[each.id.casefold()]
+        yield replace(each, id=names[0]) if len(names) == 1 else each
 
 
 def _check_batches(

@@ -175,6 +175,11 @@ def test_downtime_that_was_added_to_the_problem_is_a_breakdown():
     assert after(down, 1, freeze=8) == stated
 
 
+def test_an_id_in_another_letter_case_is_the_planned_batch():
+    stated = ActualBatch(id="B1", task="Mix", unit="A", start=0, size=100)
+    assert after(line(), 1, stated) == after(line(), 1)
+
+
 def test_actuals_from_before_the_plan_are_passed_over():
     later, warnings = after(line(), 1, ActualBatch(id="old", start=-9, end=-7))
     assert later == after(line(), 1).problem

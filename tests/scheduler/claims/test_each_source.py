@@ -87,4 +87,6 @@ def test_the_known_schedules_have_every_feature():
     )
     assert operations >= set(RULE_9)
     assert recovery >= {*RULE_10, Feature.REPEATED_LINKS}
-    assert earlier == set(Feature).difference(RULE_9, RULE_10, [Feature.REPEATED_LINKS])
+    assert earlier == set(Feature).difference(
+        RULE_9, RULE_10, [Feature.REPEATED_LINKS, Feature.MOVE_COST]
+    )
