@@ -72,8 +72,11 @@ class Happened:
         yield from self._of_stocks()
         yield from self._of_overflow()
         mass = course.plant.measures.mass
-        expired = ((each, each.initial - _usable(each).initial) for each in self._materials)
-        if parts := [f"{amount:.4g} {mass} of {each.name}" for each, amount in expired if amount]:
+        expired = [(each.name, each.initial - _usable(each).initial) for each in self._materials]
+        expired += [part for name in self.past.touched for part in self._expired_in(name).items()]
+        if parts := [
+            f"{amount:.4g} {mass} of {name}" for name, amount in sorted(expired) if amount
+        ]:
             yield f"taken as thrown away, as it is older than its max_wait: {named(parts)}"
 
     def _with_causes(self, names: list[str]) -> str:
@@ -140,6 +143,10 @@ class Happened:
         """A batch that has left the plan may break limits that the plan would have kept."""
         if fixed.id not in self.past.touched and fixed.id not in self._down:
             return fixed
+        gone = self._expired_in(fixed.id)
+        fixed = replace(
+            fixed, held={m: amount for m, amount in fixed.held.items() if m not in gone}
+        )
         real, recipes = self.past.started[fixed.id], self.course.replay.recipes
         own, factor = real.batch, real.batch.output_factor
         hours = computed_duration(
@@ -152,6 +159,12 @@ class Happened:
         end, as_of = (self.snapshot.shifted(time) for time in (real.end, own.as_of))
         return replace(fixed, end=end, as_of=as_of, output_factor=factor and tidy(factor))
 
+    def _expired_in(self, name: str) -> dict[str, float]:
+        """What has waited too long in a batch's unit."""
+        real, held = self.past.started[name], self.snapshot.held(self.snapshot.replay.runs[name])
+        ages = {each: self.snapshot.time - self.course.ready(real, each) for each in held}
+        return {m: held[m] for m, age in ages.items() if _is_spoilt(self.course.materials[m], age)}
+
     def _as_counted(self, material: Material) -> Material:
         """The parts of a stock keep their ages and their shares."""
         if (amount := self._counted.get(material.name)) is None:
@@ -162,11 +175,14 @@ class Happened:
         return replace(material, initial=amount, older_stock=tuple(older) if share else ())
 
 
+def _is_spoilt(material: Material, age: float) -> bool:
+    """Whether it has expired, and a new plan could not throw it away."""
+    expired = material.max_wait is not None and age > material.max_wait + TIME
+    return expired and material.waste_cost is None
+
+
 def _usable(material: Material) -> Material:
-    """Without what has expired, unless a new plan can throw that away."""
-    if material.max_wait is None or material.waste_cost is not None:
-        return material
-    kept = [each for each in material.older_stock if -each.ready <= material.max_wait + TIME]
+    kept = [each for each in material.older_stock if not _is_spoilt(material, -each.ready)]
     if len(kept) == len(material.older_stock):
         return material
     expired = sum(each.amount for each in material.older_stock if each not in kept)

@@ -191,7 +191,7 @@ class Record:
     def _own_warnings(self, reason: StopReason) -> Iterator[str]:
         for kind, (detail, count) in self._faults.items():
             yield fault_warning(kind, detail, count)
-        yield from self.replan.warnings
+        yield from self.replan.warnings if self.result else ()
         schedule = self.result.schedule if self.result else None
         idle = schedule and len(schedule.batches) == len(self.plant.stated.fixed_batches)
         if idle and reason.value and not self.closed:

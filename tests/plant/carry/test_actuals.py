@@ -149,12 +149,12 @@ def test_a_count_replaces_the_stock_and_keeps_its_ages():
     assert (product.initial, product.older_stock) == (80, (OlderStock(amount=80, ready=-1),))
 
 
-def test_stock_that_has_expired_meanwhile_is_gone():
-    later, warnings = after(
-        line(Material(name="Mid", max_wait=0.5)), 3, ActualBatch(id="b4", postponed=True)
-    )
-    assert stocks(later)["Mid"] == 0
-    assert warnings == ("taken as thrown away, as it is older than its max_wait: 100 kg of Mid",)
+@pytest.mark.parametrize("mid", [Material(name="Mid"), HELD], ids=["stored", "held"])
+def test_what_has_expired_meanwhile_is_gone(mid):
+    problem = line(replace(mid, max_wait=0.5))
+    later, warnings = after(problem, 3, ActualBatch(id="b4", postponed=True))
+    assert (stocks(later)["Mid"], later.fixed_batches[0].held) == (0, {})
+    assert warnings[-1] == "taken as thrown away, as it is older than its max_wait: 100 kg of Mid"
 
 
 def test_a_breakdown_becomes_downtime_and_its_running_batch_a_fact():
