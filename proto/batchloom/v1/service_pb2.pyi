@@ -6,6 +6,7 @@ The scheduling service: solves within one call, durable jobs, and replanning.
 Errors, for every call:
   INVALID_ARGUMENT    Bad input. A google.rpc.BadRequest in the details gives the field paths.
   UNAUTHENTICATED     The server wants the metadata "authorization: Bearer TOKEN".
+  PERMISSION_DENIED   The token's role does not allow the call, or the job is someone else's.
   NOT_FOUND           There is no such job, or it was deleted or has expired.
   RESOURCE_EXHAUSTED  A message is too large, or the queue or the disk is full.
   UNAVAILABLE         The server is stopping or cannot be reached. Repeat the call.
@@ -173,6 +174,7 @@ class Job(_message.Message):
     STATUS_FIELD_NUMBER: _builtins.int
     FAILURE_FIELD_NUMBER: _builtins.int
     RESULT_FIELD_NUMBER: _builtins.int
+    SUBMITTED_BY_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Chosen by the server."""
     state: Global___JobState.ValueType
@@ -189,6 +191,8 @@ class Job(_message.Message):
     """How often a better schedule has been found, over all attempts (count)."""
     status: _result_pb2.Status.ValueType
     """The status of `result`, also where that is left out. Unspecified while there is none."""
+    submitted_by: _builtins.str
+    """Who submitted it. Only they or an admin may cancel or delete it. Empty: anyone who may submit."""
     @_builtins.property
     def labels(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """The submitter's own tags."""
@@ -235,10 +239,11 @@ class Job(_message.Message):
         status: _result_pb2.Status.ValueType = ...,
         failure: Global___Failure | None = ...,
         result: _result_pb2.Result | None = ...,
+        submitted_by: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "end_time", b"end_time", "failure", b"failure", "progress", b"progress", "result", b"result", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempts", b"attempts", "batch_id", b"batch_id", "create_time", b"create_time", "end_time", b"end_time", "failure", b"failure", "id", b"id", "improvements", b"improvements", "labels", b"labels", "name", b"name", "progress", b"progress", "request_id", b"request_id", "result", b"result", "start_time", b"start_time", "state", b"state", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempts", b"attempts", "batch_id", b"batch_id", "create_time", b"create_time", "end_time", b"end_time", "failure", b"failure", "id", b"id", "improvements", b"improvements", "labels", b"labels", "name", b"name", "progress", b"progress", "request_id", b"request_id", "result", b"result", "start_time", b"start_time", "state", b"state", "status", b"status", "submitted_by", b"submitted_by"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -668,7 +673,7 @@ class GetJobRequest(_message.Message):
     omit_result: _builtins.bool
     """Leave out `job.result`, which can be large."""
     include_problem: _builtins.bool
-    """Return the job's problem too."""
+    """Return the job's problem too, and the warm start in its options."""
     def __init__(
         self,
         *,
@@ -692,6 +697,7 @@ class GetJobResponse(_message.Message):
 
     JOB_FIELD_NUMBER: _builtins.int
     PROBLEM_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def job(self) -> Global___Job:
         """The job as it is now."""
@@ -700,15 +706,22 @@ class GetJobResponse(_message.Message):
     def problem(self) -> _problem_pb2.Problem:
         """What it solves, where that was asked for."""
 
+    @_builtins.property
+    def options(self) -> _options_pb2.SolveOptions:
+        """The options that it was submitted with, and the time limit where it had none. `warm_start`,
+        which can be large, comes only with the problem.
+        """
+
     def __init__(
         self,
         *,
         job: Global___Job | None = ...,
         problem: _problem_pb2.Problem | None = ...,
+        options: _options_pb2.SolveOptions | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["job", b"job", "problem", b"problem"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["job", b"job", "options", b"options", "problem", b"problem"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["job", b"job", "problem", b"problem"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["job", b"job", "options", b"options", "problem", b"problem"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -853,6 +866,56 @@ class WatchJobResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___WatchJobResponse: _TypeAlias = WatchJobResponse  # noqa: Y015
+
+@_typing.final
+class WatchBatchRequest(_message.Message):
+    """Which batch to follow."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BATCH_ID_FIELD_NUMBER: _builtins.int
+    OMIT_INTERIM_RESULTS_FIELD_NUMBER: _builtins.int
+    batch_id: _builtins.str
+    """From SubmitBatch."""
+    omit_interim_results: _builtins.bool
+    """Leave out `job.result` from all messages but each job's last."""
+    def __init__(
+        self,
+        *,
+        batch_id: _builtins.str = ...,
+        omit_interim_results: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["batch_id", b"batch_id", "omit_interim_results", b"omit_interim_results"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___WatchBatchRequest: _TypeAlias = WatchBatchRequest  # noqa: Y015
+
+@_typing.final
+class WatchBatchResponse(_message.Message):
+    """One state of one job of a watched batch."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    JOB_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def job(self) -> Global___Job:
+        """The job. Its `result` is set where this stream has not yet brought it, and once it has finished."""
+
+    def __init__(
+        self,
+        *,
+        job: Global___Job | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["job", b"job"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["job", b"job"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___WatchBatchResponse: _TypeAlias = WatchBatchResponse  # noqa: Y015
 
 @_typing.final
 class CancelJobRequest(_message.Message):

@@ -75,6 +75,11 @@ class SchedulerServiceStub:
                 request_serializer=batchloom_dot_v1_dot_service__pb2.WatchJobRequest.SerializeToString,
                 response_deserializer=batchloom_dot_v1_dot_service__pb2.WatchJobResponse.FromString,
                 _registered_method=True)
+        self.WatchBatch = channel.unary_stream(
+                '/batchloom.v1.SchedulerService/WatchBatch',
+                request_serializer=batchloom_dot_v1_dot_service__pb2.WatchBatchRequest.SerializeToString,
+                response_deserializer=batchloom_dot_v1_dot_service__pb2.WatchBatchResponse.FromString,
+                _registered_method=True)
         self.CancelJob = channel.unary_unary(
                 '/batchloom.v1.SchedulerService/CancelJob',
                 request_serializer=batchloom_dot_v1_dot_service__pb2.CancelJobRequest.SerializeToString,
@@ -167,6 +172,13 @@ class SchedulerServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def WatchBatch(self, request, context):
+        """Streams each job of a batch as WatchJob does, until all of them have finished.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def CancelJob(self, request, context):
         """Stops a job and returns it, finished, with its best result so far. A job that had already
         finished is returned unchanged.
@@ -247,6 +259,11 @@ def add_SchedulerServiceServicer_to_server(servicer, server):
                     servicer.WatchJob,
                     request_deserializer=batchloom_dot_v1_dot_service__pb2.WatchJobRequest.FromString,
                     response_serializer=batchloom_dot_v1_dot_service__pb2.WatchJobResponse.SerializeToString,
+            ),
+            'WatchBatch': grpc.unary_stream_rpc_method_handler(
+                    servicer.WatchBatch,
+                    request_deserializer=batchloom_dot_v1_dot_service__pb2.WatchBatchRequest.FromString,
+                    response_serializer=batchloom_dot_v1_dot_service__pb2.WatchBatchResponse.SerializeToString,
             ),
             'CancelJob': grpc.unary_unary_rpc_method_handler(
                     servicer.CancelJob,
@@ -491,6 +508,33 @@ class SchedulerService:
             '/batchloom.v1.SchedulerService/WatchJob',
             batchloom_dot_v1_dot_service__pb2.WatchJobRequest.SerializeToString,
             batchloom_dot_v1_dot_service__pb2.WatchJobResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def WatchBatch(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/batchloom.v1.SchedulerService/WatchBatch',
+            batchloom_dot_v1_dot_service__pb2.WatchBatchRequest.SerializeToString,
+            batchloom_dot_v1_dot_service__pb2.WatchBatchResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -6,6 +6,7 @@ The scheduling service: solves within one call, durable jobs, and replanning.
 Errors, for every call:
   INVALID_ARGUMENT    Bad input. A google.rpc.BadRequest in the details gives the field paths.
   UNAUTHENTICATED     The server wants the metadata "authorization: Bearer TOKEN".
+  PERMISSION_DENIED   The token's role does not allow the call, or the job is someone else's.
   NOT_FOUND           There is no such job, or it was deleted or has expired.
   RESOURCE_EXHAUSTED  A message is too large, or the queue or the disk is full.
   UNAVAILABLE         The server is stopping or cannot be reached. Repeat the call.
@@ -70,6 +71,8 @@ class SchedulerServiceStub:
     """Streams a job as it is now, and then each change until it has finished. It can be joined at
     any time, and again after a broken connection. A slow reader skips to the latest state.
     """
+    WatchBatch: _grpc.UnaryStreamMultiCallable[_service_pb2.WatchBatchRequest, _service_pb2.WatchBatchResponse]
+    """Streams each job of a batch as WatchJob does, until all of them have finished."""
     CancelJob: _grpc.UnaryUnaryMultiCallable[_service_pb2.CancelJobRequest, _service_pb2.CancelJobResponse]
     """Stops a job and returns it, finished, with its best result so far. A job that had already
     finished is returned unchanged.
@@ -117,6 +120,8 @@ class SchedulerServiceAsyncStub(SchedulerServiceStub):
     """Streams a job as it is now, and then each change until it has finished. It can be joined at
     any time, and again after a broken connection. A slow reader skips to the latest state.
     """
+    WatchBatch: _aio.UnaryStreamMultiCallable[_service_pb2.WatchBatchRequest, _service_pb2.WatchBatchResponse]  # type: ignore[assignment]
+    """Streams each job of a batch as WatchJob does, until all of them have finished."""
     CancelJob: _aio.UnaryUnaryMultiCallable[_service_pb2.CancelJobRequest, _service_pb2.CancelJobResponse]  # type: ignore[assignment]
     """Stops a job and returns it, finished, with its best result so far. A job that had already
     finished is returned unchanged.
@@ -209,6 +214,14 @@ class SchedulerServiceServicer(metaclass=_abc_1.ABCMeta):
         """Streams a job as it is now, and then each change until it has finished. It can be joined at
         any time, and again after a broken connection. A slow reader skips to the latest state.
         """
+
+    @_abc_1.abstractmethod
+    def WatchBatch(
+        self,
+        request: _service_pb2.WatchBatchRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_service_pb2.WatchBatchResponse], _abc.AsyncIterator[_service_pb2.WatchBatchResponse]]:
+        """Streams each job of a batch as WatchJob does, until all of them have finished."""
 
     @_abc_1.abstractmethod
     def CancelJob(
