@@ -3,8 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import Enum
 
 from batchloom.plant.result import Batch
+
+
+class BatchState(Enum):
+    """How far a batch has come."""
+
+    UNSPECIFIED = 0
+    NOT_STARTED = 1
+    RUNNING = 2
+    FINISHED = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +30,7 @@ class ActualBatch:
     output_factor: float | None = None
     output: float | None = None
     postponed: bool = False
+    state: BatchState = BatchState.UNSPECIFIED
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,7 +13,7 @@ from batchloom.cli.problem_in import add_problem, has_other_orders, hint_at_orde
 from batchloom.cli.terminal import note, print_faults
 from batchloom.cli.verify import print_violations
 from batchloom.plant import Problem, Result
-from batchloom.plant.carry import Carried, carry_forward
+from batchloom.plant.carry import Carried, carry_forward, conflict_warnings
 from batchloom.plant.carry.order_book import book_at, with_planned_orders
 from batchloom.plant.files import load_result, save_problem
 from batchloom.plant.files.actuals import read_actuals
@@ -75,14 +75,14 @@ def run(args: argparse.Namespace) -> int:
         hint_at_orders(planned, result, args.orders)
         return exit_status.BROKEN_RULE
     if new_book:
-        later = _with_book(later, planned, args.orders)
+        outdated, later = conflict_warnings(later), _with_book(later, planned, args.orders)
+        warnings = (*(each for each in warnings if each not in outdated), *conflict_warnings(later))
     save_problem(later, args.output, dates=True)
     for warning in warnings:
         note(f"warning: {warning}")
     if later.goal.max_profit and not problem.goal.max_profit:
         note("The goal is now max_profit.")
-    frozen = sum(each.frozen for each in later.fixed_batches)
-    note(f"Wrote {args.output}: {outline(later)}{f', of which {frozen:,} frozen' * bool(frozen)}.")
+    note(f"Wrote {args.output}: {outline(later)}.")
     note(f"Solve it with --warm-start {args.result}, so that the batches keep their ids.")
     return exit_status.DONE
 

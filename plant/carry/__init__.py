@@ -21,6 +21,7 @@ from batchloom.plant.carry.orders import lapsed_orders
 from batchloom.plant.carry.plan import rest_of
 from batchloom.plant.carry.snapshot import Snapshot
 from batchloom.plant.carry.state import extended, problem_at
+from batchloom.plant.causes import evident_conflict
 from batchloom.plant.findings import Fault, InputError
 from batchloom.plant.ids import next_id_after
 from batchloom.plant.problem import History, Problem
@@ -31,7 +32,7 @@ from batchloom.plant.validation.wording import quoted, with_causes
 from batchloom.plant.verifier import verify_schedule
 from batchloom.plant.verifier.state import figure
 
-__all__ = ["Carried", "advance", "carry_forward", "remaining_schedule"]
+__all__ = ["Carried", "advance", "carry_forward", "conflict_warnings", "remaining_schedule"]
 
 _PEAK_RULE = 10
 
@@ -90,9 +91,20 @@ def carry_forward(
     later = replace(later, history=_with_ids_of(later, result, actuals))
     if course:
         _require_possible(later, course)
-        later, released = frozen(later, course, freeze)
-        notes += _of_released(released)
-    return Carried(later, (*_of_lapsed(snapshot), *notes))
+        later, adjusted, released = frozen(later, course, freeze)
+        kinds = {"frozen a little off the plan": adjusted, "released, and not frozen": released}
+        notes += (f"{words}: {with_causes(causes)}" for words, causes in kinds.items() if causes)
+    return Carried(later, (*_of_lapsed(snapshot), *notes, *conflict_warnings(later)))
+
+
+def conflict_warnings(later: Problem) -> tuple[str, ...]:
+    """That the new problem has no schedule, if that is evident."""
+    conflict = evident_conflict(later)
+    return (
+        (f"the new problem has no schedule until it is changed: {conflict.summary}",)
+        if conflict
+        else ()
+    )
 
 
 def remaining_schedule(problem: Problem, result: Result, time: float | datetime) -> Schedule:
@@ -124,11 +136,6 @@ def _of_lapsed(snapshot: Snapshot) -> Iterator[str]:
             f"order {quoted(name)} is dropped: the plan missed it, its due time has passed, and "
             f"it has no late_cost; its missed_cost of {figure(order.missed_cost or 0.0)} is past"
         )
-
-
-def _of_released(causes: dict[str, str]) -> Iterator[str]:
-    if causes:
-        yield f"released, and not frozen: {with_causes(causes)}"
 
 
 def _of_peaks(snapshot: Snapshot, later: Problem) -> Iterator[str]:

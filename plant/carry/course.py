@@ -19,8 +19,9 @@ from batchloom.plant.carry.real import Real, RealBatches
 from batchloom.plant.carry.snapshot import Snapshot, tidy
 from batchloom.plant.clock import Window, downtime_windows
 from batchloom.plant.problem import FixedBatch
-from batchloom.plant.replanning import ActualBatch, Actuals
+from batchloom.plant.replanning import ActualBatch, Actuals, BatchState
 from batchloom.plant.result import Shipment, Waste
+from batchloom.plant.succession.earlier import SAME_START
 from batchloom.plant.tolerances import TIME, slack
 from batchloom.plant.validation.actuals import is_bygone
 from batchloom.plant.verifier.changeovers import duration_of
@@ -28,12 +29,17 @@ from batchloom.plant.verifier.figures import smallest_batch
 from batchloom.plant.verifier.state import Run
 from batchloom.plant.verifier.steps import computed_duration
 
+SLIP = 0.5  # h; a batch that must start so much earlier or later is still the one that was planned
+
 
 class Course(RealBatches):
-    """`plant` is the plan's problem with its breakdowns."""
+    """`plant` is the plan's problem with its breakdowns. Some batches start `not_before` a time."""
 
-    def __init__(self, snapshot: Snapshot, actuals: Actuals) -> None:
+    def __init__(
+        self, snapshot: Snapshot, actuals: Actuals, not_before: Mapping[str, float] | None = None
+    ) -> None:
         super().__init__(snapshot)
+        self.not_before = not_before or {}
         self.actuals, self.balance = actuals, Balance(self.replay)
         self.plant = with_breakdowns(self.replay.problem, actuals.breakdowns, snapshot.time)
         runs = self.replay.runs
@@ -96,7 +102,8 @@ class Course(RealBatches):
             return
         size = actual.size or self._size(run)
         start, cause = (actual.start, "") if actual.start is not None else self._start(run, batch)
-        if actual.postponed:
+        waiting = actual.state is BatchState.NOT_STARTED and actual.start is None
+        if actual.postponed or (waiting and self._is_past(start)):
             start, cause = max(start, self.snapshot.time), "it is postponed"
         elif _has_run(actual) and not (start < (actual.end or inf) and self._is_past(start)):
             start, cause = batch.start if actual.start is None else start, ""
@@ -151,8 +158,12 @@ class Course(RealBatches):
         if actual.output is not None and (made := batch.size * sum(task.outputs.values())):
             batch = replace(batch, output_factor=actual.output / made)
         computed = batch.start + computed_duration(task, mode, batch.size)
-        started = batch.start < 0 or self._is_past(batch.start)
-        return Real(batch, computed if batch.end is None else batch.end, started)
+        end, now = computed if batch.end is None else batch.end, self.snapshot.time
+        if actual.state is BatchState.RUNNING and end <= now + TIME:
+            end, batch = now + SAME_START, replace(batch, end=now + SAME_START, as_of=now)
+        elif actual.state is BatchState.FINISHED and end > now + TIME:
+            end, batch = now, replace(batch, end=now, as_of=now)
+        return Real(batch, end, batch.start < 0 or self._is_past(batch.start))
 
     def _size(self, run: Run) -> float:
         size = self.balance.size_of(run)
@@ -170,12 +181,24 @@ class Course(RealBatches):
             if before.started or not self._is_past(batch.start):
                 cause = f"{batch.unit} is occupied by {before.batch.id}"
                 waits.append((self.free(before) + self._changeover(before.batch, batch), cause))
-        start, cause = max(waits, default=(0.0, ""))
-        if start <= batch.start + 2 * TIME:
+        if batch.id in self.not_before:
+            waits.append((self.not_before[batch.id], "its output cannot wait"))
+        start, cause = max([*waits, self._wanted(batch)])
+        if abs(start - batch.start) <= 2 * TIME:
             start, cause = batch.start, ""
         while self._is_past(start) and (down := self.downtime(batch.unit, start, start + 3 * TIME)):
             start, cause = down[1], cause or f"{batch.unit} is down"
         return start, cause
+
+    def _wanted(self, batch: FixedBatch) -> tuple[float, str]:
+        """Its planned start, or a little earlier where an input that is early cannot wait."""
+        found = [(batch.start, "")]
+        for passage in self.tracing.drawn_by.get(batch.id, ()):
+            latest = self._arrives(passage) + self.longest_wait(passage.material)
+            if passage.giver and latest >= batch.start - SLIP:
+                soonest = 0.0 if self._is_past(batch.start) else self.snapshot.time
+                found.append((max(latest, soonest), f"the output of {passage.giver} cannot wait"))
+        return min(found)
 
     def _newcomers(self, batch: FixedBatch) -> list[Real]:
         """The batches that have come before it in its unit, though the plan has them elsewhere."""
@@ -248,4 +271,5 @@ class Course(RealBatches):
 
 def _has_run(actual: ActualBatch) -> bool:
     """Whether the actuals say what only a batch that has started can have."""
-    return any(each is not None for each in (actual.end, actual.output_factor, actual.output))
+    stated = any(each is not None for each in (actual.end, actual.output_factor, actual.output))
+    return stated or actual.state in (BatchState.RUNNING, BatchState.FINISHED)

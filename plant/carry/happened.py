@@ -6,14 +6,17 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from batchloom.plant.carry.course import Course
+from batchloom.plant.carry.course import SLIP, Course
 from batchloom.plant.carry.real_past import RealPast
 from batchloom.plant.carry.snapshot import tidy
 from batchloom.plant.carry.state import problem_at
 from batchloom.plant.carry.stocks import levels_at, stocks_at
 from batchloom.plant.findings import Fault, InputError
 from batchloom.plant.problem import FixedBatch, Material, Problem
+from batchloom.plant.replanning import BatchState
+from batchloom.plant.succession.earlier import SAME_START
 from batchloom.plant.tolerances import TIME
+from batchloom.plant.validation.fields import stated
 from batchloom.plant.validation.wording import named, with_causes
 from batchloom.plant.verifier.steps import computed_duration
 
@@ -59,7 +62,12 @@ class Happened:
         started = self.past.started.items()
         if moved := [name for name, real in started if real.cause and name not in course.listed]:
             yield f"taken as started as soon and as large as possible: {self._with_causes(moved)}"
-        if unsaid := [name for name in self._down if name not in course.listed]:
+        yield from self._of_times()
+        yield from self._of_early_starts()
+        told = {
+            name for name, each in course.listed.items() if stated(each, "end output_factor output")
+        }
+        if unsaid := [name for name in self._down if name not in told]:
             yield (
                 f"taken to go on as planned in a unit that is down: {named(unsaid)}; "
                 "if not, give the end or the yield"
@@ -78,6 +86,37 @@ class Happened:
             f"{amount:.4g} {mass} of {name}" for name, amount in sorted(expired) if amount
         ]:
             yield f"taken as thrown away, as it is older than its max_wait: {named(parts)}"
+
+    def _of_times(self) -> Iterator[str]:
+        """What a row leaves open."""
+        course, now = self.course, self.snapshot.time
+        unstarted, unended, overdue = [], [], []
+        for name, real in self.past.started.items():
+            if (actual := course.listed.get(name)) is None:
+                continue
+            if actual.end is None and actual.state is BatchState.RUNNING:
+                overdue += [name] if real.end <= now + SAME_START + TIME else []
+            elif not stated(actual, "end state output_factor output"):
+                silent = not stated(actual, "start size") and real.batch.start >= 0
+                unended += [name] if actual.start is not None and real.end <= now else []
+                unstarted += [name] if silent else []
+        if unstarted:
+            yield f"taken as started, without a start: {named(unstarted)}; if not, give the state"
+        if unended:
+            yield f"taken as finished in the planned time: {named(unended)}; if not, give the state"
+        if overdue:
+            yield f"taken to end within a minute, for want of an expected end: {named(overdue)}"
+
+    def _of_early_starts(self) -> Iterator[str]:
+        course, early = self.course, {}
+        for name, real in self.past.started.items():
+            for each in course.tracing.drawn_by.get(name, ()):
+                giver = course.real.get(each.giver)
+                made = course.ready(giver, each.material) if giver else 0.0
+                if course.materials[each.material].capacity == 0 and made > real.batch.start + SLIP:
+                    early[name] = f"{each.material} of {each.giver}"
+        if early:
+            yield f"started before an input was made, so a time is wrong: {with_causes(early)}"
 
     def _with_causes(self, names: list[str]) -> str:
         return with_causes({name: self.course.cause_of(name) for name in names})

@@ -53,6 +53,13 @@ class RealBatches:
         mode = recipes.modes[batch.task, batch.unit]
         return min(real_time(task, mode, batch, batch.start + after), real.end)
 
+    def longest_wait(self, name: str) -> float:
+        """How long an output may wait for its taker."""
+        material = self.materials[name]
+        if material.capacity == 0 and not material.may_wait_in_unit:
+            return 0.0
+        return inf if material.max_wait is None else material.max_wait
+
     def deliveries(self, real: Real) -> Iterator[Delivery]:
         """When its outputs leave its unit; never, where nothing takes them."""
         name, run = real.batch.id, self.replay.runs.get(real.batch.id)

@@ -26,7 +26,8 @@ class RealPast:
 
     def __init__(self, course: Course) -> None:
         self.course, self.planned, self.time = course, course.replay, course.snapshot.time
-        started = [real for real in course.real.values() if real.started]
+        reals = map(course.real.get, dict.fromkeys([*self.planned.runs, *course.real]))
+        started = [real for real in reals if real and real.started]
         self.started = {real.batch.id: real for real in sorted(started, key=_start)}
         self.touched = {name for name, real in self.started.items() if self._differs(real)}
         runs = {name: self._run(real) for name, real in self.started.items()}

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from batchloom.plant.files.names import REFERENCES, declared_names
 from batchloom.plant.files.places import ReadFile, located, locating
 from batchloom.plant.files.plant_builder import Lenient, PlantBuilder
-from batchloom.plant.files.scalars import Numbers
+from batchloom.plant.files.scalars import Numbers, read_text
 from batchloom.plant.files.sheets import Sheet, header_columns
 from batchloom.plant.files.sources import Openable, Source
-from batchloom.plant.files.synonyms import synonyms
+from batchloom.plant.files.synonyms import STATES, synonyms
 from batchloom.plant.files.table_reader import joined
 from batchloom.plant.files.tables import Table
 from batchloom.plant.files.tree import Entries, Unreadable, Value, folded, is_empty, refuse
 from batchloom.plant.findings import InputError
 from batchloom.plant.problem import Problem
-from batchloom.plant.replanning import Actuals
+from batchloom.plant.replanning import Actuals, BatchState
 from batchloom.plant.validation import require_valid
 from batchloom.plant.validation.fields import Field, fields_of
 from batchloom.plant.validation.log import Log
@@ -72,6 +73,16 @@ class _ActualsBuilder(PlantBuilder):
     def __init__(self, log: Log, numbers: Numbers, problem: Problem) -> None:
         super().__init__(log, numbers, problem)
         self.numbers_read: set[str] = set()
+
+    def scalar(self, value: Value, owner: type, field: Field, path: str) -> Any:
+        if field.kind is not BatchState or read_text(value).startswith("BATCH_STATE_"):
+            return super().scalar(value, owner, field, path)
+        if (state := STATES.get(folded(read_text(value)))) is None:
+            raise Unreadable(
+                f"must be not started, running or finished, not {quoted(read_text(value))}; "
+                "a batch that was scrapped is finished, with a yield of 0"
+            )
+        return state
 
     def number(self, value: Value, owner: type, field: Field, path: str) -> float:
         self.numbers_read.add(path)

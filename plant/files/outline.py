@@ -14,7 +14,10 @@ def outline(problem: Problem) -> str:
         *_counted(problem.tasks, "task"),
         *_counted(problem.materials, "material"),
         *_counted(problem.orders, "order"),
-        *_counted(problem.fixed_batches, "fixed batch", "fixed batches"),
+        *_counted(
+            [b for b in problem.fixed_batches if not b.frozen], "fixed batch", "fixed batches"
+        ),
+        *_counted([b for b in problem.fixed_batches if b.frozen], "frozen batch", "frozen batches"),
     ]
     matches = f"{'overlapping' if problem.heat.overlapping else 'direct'} heat matches"
     recovery = [

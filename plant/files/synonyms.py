@@ -7,7 +7,7 @@ from itertools import product
 
 from batchloom.plant.files.tree import folded
 from batchloom.plant.problem import Order
-from batchloom.plant.replanning import ActualBatch, Actuals, Breakdown, CountedStock
+from batchloom.plant.replanning import ActualBatch, Actuals, BatchState, Breakdown, CountedStock
 
 # The column that gives the measure of each row's mass.
 MEASURE = "measure"
@@ -49,6 +49,7 @@ _SYNONYMS: dict[type, dict[str, list[str]]] = {
         "output_factor": ["|actual|real + yield"],
         "output": [f"|actual|real + output|produced + |{_QUANTITY}", f"{_QUANTITY} + produced"],
         "postponed": ["not started"],
+        "state": ["|batch + status|state"],
         MEASURE: _MEASURE,
     },
     CountedStock: {
@@ -72,6 +73,14 @@ _SYNONYMS: dict[type, dict[str, list[str]]] = {
     },
 }
 
+_STATES = {
+    BatchState.NOT_STARTED: "not started|planned|scheduled|released|ready|open|pending|idle|new",
+    BatchState.RUNNING: "running|started|in progress|in process|active|executing|held|paused",
+    BatchState.FINISHED: "finished|complete|completed|done|ended|closed",
+}
+# What each folded word of an MES says of a batch.
+STATES = {folded(word): state for state, words in _STATES.items() for word in words.split("|")}
+
 # A header with one of these words may be meant as the field, but that is not sure.
 TELLING_WORDS: dict[type, dict[str, str]] = {
     Order: {
@@ -88,6 +97,7 @@ TELLING_WORDS: dict[type, dict[str, str]] = {
         "output_factor": "yield scrap scrapped",
         "output": "output produced",
         "postponed": "postponed cancelled canceled",
+        "state": "status state",
     },
     CountedStock: {"amount": "amount quantity qty count counted stock"},
     Breakdown: {"start": "start from since", "end": "end until back duration"},

@@ -26,7 +26,7 @@ def diff(old: Result, new: Result) -> Difference:
     """The batches added, dropped, moved and resized, and the orders that got later or earlier.
 
     Batches are the same where their ids are. In plans that were solved apart, they are paired as
-    a replan would pair them. What was over by the new time 0 is no difference.
+    a replan would pair them. What had started by the new time 0 is not moved or resized.
     Raises InputError for a result without a schedule.
     """
     before, after = _schedules(old, new)
@@ -45,13 +45,15 @@ def diff(old: Result, new: Result) -> Difference:
     pairs.sort(key=lambda pair: pair[1].start)
     dropped = _without(coming, {first.id for first, _ in pairs})
     added = _without(list(news.values()), {second.id for _, second in pairs})
+    unchanged = sum(not (has_moved(*pair) or _is_resized(*pair)) for pair in pairs)
+    pairs = [pair for pair in pairs if pair[1].start >= 0]
     orders = list(_order_changes(old, new, passed))
     return Difference(
         added=tuple(BatchChange(new=batch) for batch in added),
         dropped=tuple(BatchChange(old=batch) for batch in dropped),
         moved=tuple(BatchChange(old=a, new=b) for a, b in pairs if has_moved(a, b)),
         resized=tuple(BatchChange(old=a, new=b) for a, b in pairs if _is_resized(a, b)),
-        unchanged=sum(not (has_moved(*pair) or _is_resized(*pair)) for pair in pairs),
+        unchanged=unchanged,
         later_orders=tuple(change for later, change in orders if later),
         earlier_orders=tuple(change for later, change in orders if not later),
     )

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from batchloom.plant.findings import InputError
 from batchloom.plant.problem import Problem
-from batchloom.plant.replanning import ActualBatch, Actuals
+from batchloom.plant.replanning import ActualBatch, Actuals, BatchState
 from batchloom.plant.result import Batch, Schedule
 from batchloom.plant.succession.earlier import SAME_START
 from batchloom.plant.tolerances import AMOUNT, TIME
@@ -23,7 +23,8 @@ def is_bygone(actual: ActualBatch, planned: Batch | None) -> bool:
     """Whether a batch was over by the plan's time 0, which has taken account of it."""
     if planned is None:
         return any(time is not None and time < -TIME for time in (actual.start, actual.end))
-    return planned.end <= TIME and (actual.end or 0.0) <= TIME
+    over = planned.end <= TIME and (actual.end or 0.0) <= TIME
+    return over and actual.state is not BatchState.RUNNING
 
 
 def valid_actuals(problem: Problem, schedule: Schedule, actuals: Actuals, time: float) -> Actuals:
@@ -74,6 +75,7 @@ def _check_batches(
         if known:
             _check_yield(path, actual, tasks[task].outputs, log)
         _check_times(path, actual, batch, time, log)
+        _check_state(path, actual, batch, time, log)
 
 
 def _is_new(path: str, actual: ActualBatch, log: Log) -> bool:
@@ -126,6 +128,26 @@ def _check_times(
     elif actual.end is not None and actual.end <= start + TIME:
         cure = "; give its start too" if actual.start is None else ""
         log.fault(f"{path}.end", f"{actual.end:g} h is not after its start ({start:g} h){cure}")
+
+
+def _check_state(
+    path: str, actual: ActualBatch, batch: Batch | None, time: float, log: Log
+) -> None:
+    start = batch.start if actual.start is None and batch else actual.start or 0.0
+    started, objection = start < time - TIME and not actual.postponed, ""
+    if actual.state is BatchState.NOT_STARTED:
+        if started and (start < 0 or stated(actual, "start end output_factor output")):
+            objection = f"it has started, at {start:g} h"
+    elif actual.state is not BatchState.UNSPECIFIED:
+        if not started:
+            objection = f"it has no start before {time:g} h, which is now"
+        elif actual.end is not None and (actual.end > time + TIME) != (
+            actual.state is BatchState.RUNNING
+        ):
+            objection = f"its end is at {actual.end:g} h, and it is now {time:g} h"
+    if objection:
+        words = actual.state.name.lower().replace("_", " ")
+        log.fault(f"{path}.state", f"is {words}, but {objection}")
 
 
 def _check_stocks(problem: Problem, actuals: Actuals, log: Log) -> None:

@@ -21,7 +21,8 @@ PLAN = plan(
 
 
 def line(*materials, tasks=(MIX, PACK), order=None, **fields):
-    first = Order(id="first", material="Product", amount=200, due=6, **order or {})
+    order = {"late_cost": 1} if order is None else order
+    first = Order(id="first", material="Product", amount=200, due=6, **order)
     materials = (Material(name="Feed", initial=1000), *materials)
     return plant(*tasks, materials=materials, horizon=20, orders=(first,), **fields)
 

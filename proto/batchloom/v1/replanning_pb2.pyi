@@ -11,6 +11,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -21,6 +22,34 @@ else:
     from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+class _BatchState:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _BatchStateEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_BatchState.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    BATCH_STATE_UNSPECIFIED: _BatchState.ValueType  # 0
+    """It is not said."""
+    BATCH_STATE_NOT_STARTED: _BatchState.ValueType  # 1
+    """It has not started. If it should have, it is postponed."""
+    BATCH_STATE_RUNNING: _BatchState.ValueType  # 2
+    """It has started, and not ended."""
+    BATCH_STATE_FINISHED: _BatchState.ValueType  # 3
+    """It has ended."""
+
+class BatchState(_BatchState, metaclass=_BatchStateEnumTypeWrapper):
+    """How far a batch has come."""
+
+BATCH_STATE_UNSPECIFIED: BatchState.ValueType  # 0
+"""It is not said."""
+BATCH_STATE_NOT_STARTED: BatchState.ValueType  # 1
+"""It has not started. If it should have, it is postponed."""
+BATCH_STATE_RUNNING: BatchState.ValueType  # 2
+"""It has started, and not ended."""
+BATCH_STATE_FINISHED: BatchState.ValueType  # 3
+"""It has ended."""
+Global___BatchState: _TypeAlias = BatchState  # noqa: Y015
 
 @_typing.final
 class Actuals(_message.Message):
@@ -73,6 +102,7 @@ class ActualBatch(_message.Message):
     OUTPUT_FACTOR_FIELD_NUMBER: _builtins.int
     OUTPUT_FIELD_NUMBER: _builtins.int
     POSTPONED_FIELD_NUMBER: _builtins.int
+    STATE_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Its id in the plan. A batch that was not planned has a new id, a task, a unit, a start and a
     size.
@@ -93,6 +123,8 @@ class ActualBatch(_message.Message):
     """In place of `output_factor`: all that it gave, or is expected to (mass)."""
     postponed: _builtins.bool
     """It has not started, and is to be planned afresh."""
+    state: Global___BatchState.ValueType
+    """How far it has come, at the time to which the plan is advanced. Unspecified: as its times say."""
     def __init__(
         self,
         *,
@@ -105,10 +137,11 @@ class ActualBatch(_message.Message):
         output_factor: _builtins.float | None = ...,
         output: _builtins.float | None = ...,
         postponed: _builtins.bool = ...,
+        state: Global___BatchState.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_output", b"_output", "_output_factor", b"_output_factor", "_size", b"_size", "_start", b"_start", "end", b"end", "output", b"output", "output_factor", b"output_factor", "size", b"size", "start", b"start"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_output", b"_output", "_output_factor", b"_output_factor", "_size", b"_size", "_start", b"_start", "end", b"end", "id", b"id", "output", b"output", "output_factor", b"output_factor", "postponed", b"postponed", "size", b"size", "start", b"start", "task", b"task", "unit", b"unit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_output", b"_output", "_output_factor", b"_output_factor", "_size", b"_size", "_start", b"_start", "end", b"end", "id", b"id", "output", b"output", "output_factor", b"output_factor", "postponed", b"postponed", "size", b"size", "start", b"start", "state", b"state", "task", b"task", "unit", b"unit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__end: _TypeAlias = _typing.Literal["end"]  # noqa: Y015
     _WhichOneofArgType__end: _TypeAlias = _typing.Literal["_end", b"_end"]  # noqa: Y015
@@ -216,11 +249,11 @@ class Difference(_message.Message):
 
     @_builtins.property
     def moved(self) -> _containers.RepeatedCompositeFieldContainer[Global___BatchChange]:
-        """The batches that have another unit, or a start that differs by more than a minute."""
+        """The batches still to start that have another unit, or a start that differs by over a minute."""
 
     @_builtins.property
     def resized(self) -> _containers.RepeatedCompositeFieldContainer[Global___BatchChange]:
-        """The batches that have another size. They may have moved too."""
+        """The batches still to start that have another size. They may have moved too."""
 
     @_builtins.property
     def later_orders(self) -> _containers.RepeatedCompositeFieldContainer[Global___OrderChange]:

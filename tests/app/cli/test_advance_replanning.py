@@ -30,7 +30,18 @@ def test_actuals_from_a_sheet_a_freeze_and_dates_in_the_file(capsys):
     assert (by_id(now)["b3"].frozen, now.goal.max_profit.horizon) == (True, 20)
     assert "end: 2027-03-01 10:30" in Path("now.yaml").read_text()
     assert "due: 2027-03-01 12:00" in Path("now.yaml").read_text()
-    assert "warning: released, and not frozen: b5 (B is occupied by b4)" in capsys.readouterr().err
+    assert (
+        "warning: frozen a little off the plan: b5 (B is occupied by b4)" in capsys.readouterr().err
+    )
+
+
+def test_a_status_column_is_read(capsys):
+    Path("actuals.csv").write_text("Batch,Status\nb1,Complete\nb2,In progress\nb4,Planned\n")
+    assert main([*ADVANCE, "--to", "3", "--actuals", "actuals.csv"]) == 0
+    assert batchloom.load("now.yaml").history.postponed == ("b4",)
+    Path("actuals.csv").write_text("Batch,Status\nb1,Aborted\n")
+    assert main([*ADVANCE, "--to", "3", "--actuals", "actuals.csv", "--force"]) == 2
+    assert "actuals.csv:2: batches[0].state: must be not started" in capsys.readouterr().err
 
 
 def test_a_fault_of_the_actuals_names_its_line(capsys):

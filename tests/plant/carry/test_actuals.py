@@ -10,6 +10,7 @@ import batchloom
 from batchloom.plant import (
     ActualBatch,
     Actuals,
+    BatchState,
     Breakdown,
     CountedStock,
     Discharge,
@@ -47,11 +48,11 @@ def test_batches_that_are_not_listed_start_as_soon_as_they_can():
     later, warnings = after(line(), 3, ActualBatch(id="b1", end=2.5))
     assert {name: each.start for name, each in by_id(later).items()} == {"b2": -0.5, "b4": -0.5}
     assert later.history.postponed == ()
-    assert "as large as possible: b4 (it needs the output of b1), b2 (" in warnings[0]
+    assert "as large as possible: b2 (A is occupied by b1), b4 (" in warnings[0]
 
 
 def test_a_low_yield_shrinks_the_next_batch_and_leaves_its_order_open():
-    later, warnings = after(line(ZERO_WAIT), 7, ActualBatch(id="b1", output_factor=0.9))
+    later, warnings = after(line(ZERO_WAIT, order={}), 7, ActualBatch(id="b1", output_factor=0.9))
     assert stocks(later) == {"Feed": 700, "Mid": 0, "Product": 190}
     assert [(each.id, each.due, each.late_cost) for each in later.orders] == [("first", -1, 0)]
     assert later.history.closed_orders == ()
@@ -175,6 +176,39 @@ def test_downtime_that_was_added_to_the_problem_is_a_breakdown():
     assert after(down, 1, freeze=8) == stated
 
 
+def test_a_state_says_what_empty_times_do_not():
+    def told(time, name, state):
+        return after(line(), time, ActualBatch(id=name, state=state))
+
+    assert told(3, "b4", BatchState.NOT_STARTED).problem.history.postponed == ("b4",)
+    assert told(3, "b6", BatchState.NOT_STARTED) == after(line(), 3)
+    running, warnings = told(3, "b1", BatchState.RUNNING)
+    assert [(each.id, each.end) for each in running.fixed_batches] == [
+        ("b1", pytest.approx(1 / 60))
+    ]
+    assert "taken to end within a minute, for want of an expected end: b1" in warnings
+    finished, _ = told(1, "b1", BatchState.FINISHED)
+    assert (finished.fixed_batches, stocks(finished)["Mid"]) == ((), 100)
+
+
+def test_what_empty_times_are_taken_for_is_said():
+    _, warnings = after(line(), 3, ActualBatch(id="b1", start=0), ActualBatch(id="b2"))
+    assert [each.partition(";")[0] for each in warnings] == [
+        "taken as started, without a start: b2",
+        "taken as finished in the planned time: b1",
+    ]
+
+
+def test_a_start_before_the_input_was_made_is_doubted():
+    _, warnings = after(line(ZERO_WAIT), 3, ActualBatch(id="b4", start=1, end=3.5))
+    assert "started before an input was made, so a time is wrong: b4 (Mid of b1)" in warnings
+
+
+def test_a_problem_that_the_actuals_make_infeasible_is_said_to_be():
+    _, warnings = after(line(order={}), 1, ActualBatch(id="b1", end=3.5))
+    assert warnings[-1].startswith("the new problem has no schedule until it is changed: 200 kg")
+
+
 def test_an_id_in_another_letter_case_is_the_planned_batch():
     stated = ActualBatch(id="B1", task="Mix", unit="A", start=0, size=100)
     assert after(line(), 1, stated) == after(line(), 1)
@@ -198,6 +232,17 @@ def test_actuals_from_before_the_plan_are_passed_over():
         ([ActualBatch(id="b1", output_factor=90)], "batches[0].output_factor", "write 0.9"),
         ([ActualBatch(id="b1", output=9, output_factor=1)], "batches[0].output", "one of the two"),
         ([ActualBatch(id="b1", postponed=True, end=2)], "batches[0].end", "postponed"),
+        (
+            [ActualBatch(id="b1", end=2, state=BatchState.RUNNING)],
+            "batches[0].state",
+            "its end is at 2",
+        ),
+        (
+            [ActualBatch(id="b1", start=0, state=BatchState.NOT_STARTED)],
+            "batches[0].state",
+            "has started",
+        ),
+        ([ActualBatch(id="b3", state=BatchState.FINISHED)], "batches[0].state", "no start before"),
         ([ActualBatch(id="b1", size=-1)], "batches[0].size", "negative"),
         ([ActualBatch(id="b1", end="2")], "batches[0].end", "must be a number"),
         (

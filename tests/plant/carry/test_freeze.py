@@ -52,11 +52,23 @@ def test_the_rest_of_a_lot_stays_frozen_where_another_unit_can_stand_in():
 
 
 def test_a_late_batch_releases_those_that_wait_for_it():
-    later, warnings = after(
-        line(order={"late_cost": 1}), 3, ActualBatch(id="b4", end=4.5), freeze=2
-    )
+    later, warnings = after(line(order={"late_cost": 1}), 3, ActualBatch(id="b4", end=5), freeze=2)
     assert frozen_ids(later) == ["b3"]
     assert warnings == ("released, and not frozen: b5 (B is occupied by b4)",)
+
+
+def test_a_small_slip_shifts_the_frozen_batches_and_those_that_cannot_wait_for_them():
+    down = (Breakdown(unit="B", start=6, end=6.25),)
+    later, warnings = after(line(ZERO_WAIT), 3, freeze=9, breakdowns=down)
+    starts = {name: each.start for name, each in by_id(later).items() if each.frozen}
+    assert starts == {"b3": 1.25, "b5": 1, "b6": 3.25}
+    assert warnings[0].startswith("frozen a little off the plan: ")
+
+
+def test_a_batch_follows_an_input_that_is_a_little_early_or_short():
+    actual = ActualBatch(id="b1", end=1.9, output_factor=0.95)
+    later, _ = after(line(ZERO_WAIT), 1, actual, freeze=2)
+    assert by_id(later)["b4"] == fixed("b4", 0.9, "Pack", "B", size=95, frozen=True)
 
 
 def test_a_start_that_is_still_to_come_freezes_its_batch_there():

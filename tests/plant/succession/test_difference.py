@@ -37,6 +37,11 @@ def test_each_kind_of_change_on_the_new_clock():
     )
 
 
+def test_a_batch_that_has_started_late_has_not_been_moved():
+    new = result_of(plan(batch("b5", -0.5, size=90)), history=History(elapsed=9))
+    assert batchloom.diff(OLD, new) == Difference()
+
+
 def test_dates_line_plans_up_and_a_postponed_batch_can_be_dropped():
     old = replace(OLD, start_time=datetime(2027, 3, 1, 6, tzinfo=UTC))
     new = result_of(plan(batch("b5", 1)), start_time=datetime(2027, 3, 1, 13, tzinfo=UTC))
