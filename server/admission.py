@@ -11,6 +11,7 @@ from batchloom.plant.options import SolveOptions
 from batchloom.plant.problem import Goal
 from batchloom.plant.result import Result, Schedule
 from batchloom.plant.validation import require_valid_options
+from batchloom.plant.validation.limits import MAX_FAULTS
 from batchloom.plant.validation.options import require_options_for
 from batchloom.server import settings as limits
 from batchloom.server.reading import given_twice, under, valid_problem
@@ -41,6 +42,8 @@ def admit_batch(request: service_pb2.SubmitBatchRequest, settings: Settings) -> 
     for index, entry in enumerate(request.entries):
         found = [*_solve_faults(entry, settings), *_label_faults(entry.labels)]
         faults += under(f"entries[{index}]", found)
+        if len(faults) >= MAX_FAULTS:
+            break
     _refuse(faults)
 
 
@@ -49,6 +52,8 @@ def admit_listing(request: service_pb2.ListJobsRequest) -> None:
     faults = list(_label_faults(request.labels))
     if request.page_size < 0:
         faults.append(Fault(path="page_size", message="must not be negative"))
+    if len(request.states) > MAX_FAULTS:
+        raise bad_input([Fault(path="states", message="must name each state only once")])
     for index, state in enumerate(request.states):
         if not state or state not in service_pb2.JobState.values():
             faults.append(Fault(path=f"states[{index}]", message="is not a state of a job"))

@@ -11,24 +11,27 @@ from collections.abc import Callable
 
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
-from grpc_reflection.v1alpha import reflection
 
 import batchloom
-from batchloom.plant.findings import BatchloomError
+from batchloom.plant.findings import BatchloomError, Fault, InputError
+from batchloom.plant.tokens import read_tokens
 from batchloom.server import security
 from batchloom.server.attempt import Runner
-from batchloom.server.interceptor import Interceptor
+from batchloom.server.callers import Tokens
+from batchloom.server.calls import SERVICE, Calls
+from batchloom.server.grpc_calls import Doorkeeper, add_calls
 from batchloom.server.jobs import Jobs
 from batchloom.server.local import LocalRunner
 from batchloom.server.logs import log, start_logging
 from batchloom.server.metrics import serve_metrics
+from batchloom.server.reflection import add_reflection
 from batchloom.server.service import SchedulerService
 from batchloom.server.settings import MIB, Settings
 from batchloom.server.store import JobStore
+from batchloom.server.tls import Certificates, server_certificates
 from batchloom.server.workers import Workers
-from batchloom.v1 import service_pb2, service_pb2_grpc
 
-_SERVICE = service_pb2.DESCRIPTOR.services_by_name["SchedulerService"].full_name
+_SERVICE = SERVICE.full_name
 _LAST_ANSWERS = 2.0  # s
 _LOOK_FOR_WORKERS_EVERY = 0.25  # s
 
@@ -36,7 +39,7 @@ _LOOK_FOR_WORKERS_EVERY = 0.25  # s
 def serve(settings: Settings, on_listening: Callable[[str], None]) -> None:
     """Serve until SIGTERM or SIGINT, and then drain."""
     security.require_safe(settings)
-    credentials = security.server_credentials(settings)
+    certificates = server_certificates(settings)
     start_logging(settings.log_level)
     sys.setswitchinterval(0.001)  # a thread that checks a large request delays other calls less
     for exposure in security.exposures(settings):
@@ -45,27 +48,28 @@ def serve(settings: Settings, on_listening: Callable[[str], None]) -> None:
         contextlib.closing(JobStore(settings.data, settings.min_free_disk_mib * MIB)) as store,
         contextlib.closing(_runner(settings)) as runner,
     ):
-        asyncio.run(_serve(settings, credentials, store, runner, on_listening))
+        asyncio.run(_serve(settings, certificates, store, runner, on_listening))
     log("stopped")
 
 
 async def _serve(
     settings: Settings,
-    credentials: grpc.ServerCredentials | None,
+    certificates: Certificates | None,
     store: JobStore,
     runner: Runner,
     on_listening: Callable[[str], None],
 ) -> None:
     workers = Workers(runner, settings)
     jobs = Jobs(store, workers, settings)
-    server = _grpc_server(settings)
-    service_pb2_grpc.add_SchedulerServiceServicer_to_server(
-        SchedulerService(jobs, workers, settings), server
-    )
+    tokens = Tokens(settings.tokens)
+    calls = Calls(SchedulerService(jobs, workers, settings), tokens, settings)
+    server = _grpc_server(settings, calls)
     health_service = await _add_standard_services(server)
-    address = _bind(server, settings.listen, credentials)
+    address = _bind(server, settings.listen, certificates)
     metrics_port = None if settings.metrics is None else serve_metrics(settings.metrics)
     signals = _stop_signals()
+    loop = asyncio.get_running_loop()
+    loop.add_signal_handler(signal.SIGHUP, _reload, settings, tokens, certificates)
 
     resumed = jobs.resume()
     chores = asyncio.gather(jobs.expire_for_ever(), _use_new_workers(workers))
@@ -76,7 +80,7 @@ async def _serve(
         version=batchloom.__version__,
         data=str(settings.data),
         workers=runner.capacity(),
-        tls=credentials is not None,
+        tls=certificates is not None,
         tokens=len(settings.tokens),
         metrics_port=metrics_port,
         resumed_jobs=resumed,
@@ -103,7 +107,7 @@ def _runner(settings: Settings) -> Runner:
     return DaskRunner(settings.dask, settings.workers)
 
 
-def _grpc_server(settings: Settings) -> grpc.aio.Server:
+def _grpc_server(settings: Settings, calls: Calls) -> grpc.aio.Server:
     options = [
         ("grpc.max_receive_message_length", settings.max_message_mib * MIB),
         ("grpc.so_reuseport", 0),  # or a second server would silently share the port
@@ -114,30 +118,48 @@ def _grpc_server(settings: Settings) -> grpc.aio.Server:
         ("grpc.http2.max_pings_without_data", 0),
         ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
     ]
-    return grpc.aio.server(
-        interceptors=[Interceptor(security.Tokens(settings.tokens))], options=options
-    )
+    server = grpc.aio.server(interceptors=[Doorkeeper(calls)], options=options)
+    add_calls(server, calls)
+    return server
 
 
 async def _add_standard_services(server: grpc.aio.Server) -> health.aio.HealthServicer:
     health_service = health.aio.HealthServicer()
     await health_service.set(_SERVICE, health_pb2.HealthCheckResponse.SERVING)
     health_pb2_grpc.add_HealthServicer_to_server(health_service, server)
-    names = [_SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME]
-    reflection.enable_server_reflection(names, server)
+    add_reflection(server, [_SERVICE, health.SERVICE_NAME])
     return health_service
 
 
-def _bind(server: grpc.aio.Server, listen: str, credentials: grpc.ServerCredentials | None) -> str:
+def _bind(server: grpc.aio.Server, listen: str, certificates: Certificates | None) -> str:
     try:
-        if credentials is None:
+        if certificates is None:
             port = server.add_insecure_port(listen)
         else:
-            port = server.add_secure_port(listen, credentials)
+            port = server.add_secure_port(listen, certificates.credentials)
     except RuntimeError:
         message = f"cannot listen on {listen}: the port is taken, or it is not this machine's"
         raise BatchloomError(message) from None
     return f"{listen.rpartition(':')[0]}:{port}"
+
+
+def _reload(settings: Settings, tokens: Tokens, certificates: Certificates | None) -> None:
+    """Each by itself, so that a broken certificate cannot keep a token from being revoked."""
+    faults: list[Fault] = []
+    try:
+        if settings.token_file is not None:
+            tokens.replace(read_tokens(settings.token_file))
+    except InputError as error:
+        faults += error.faults
+    try:
+        if certificates is not None:
+            certificates.reload()
+    except InputError as error:
+        faults += error.faults
+    if faults:
+        log("reload_failed", logging.ERROR, error="; ".join(map(str, faults)))
+    else:
+        log("reloaded", tokens=len(tokens), tls=certificates is not None)
 
 
 def _stop_signals() -> asyncio.Queue[int]:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from batchloom.plant.causes import evident_conflict
-from batchloom.plant.findings import InputError
+from batchloom.plant.findings import Fault, InputError
 from batchloom.plant.messages import from_message, to_message
 from batchloom.plant.result import Result
 from batchloom.plant.validation import check
@@ -14,20 +16,24 @@ from batchloom.v1 import service_pb2
 
 def check_problem(request: service_pb2.CheckProblemRequest) -> service_pb2.CheckProblemResponse:
     """Every fault and warning, and the conflict that shows without a solver."""
-    response = service_pb2.CheckProblemResponse()
     try:
         problem = read_problem(request.problem)
     except InputError as error:
-        for fault in error.faults:
-            to_message(fault, response.faults.add())
-        return response
+        return faults_found(error.faults)
     findings = check(problem)
-    for fault in findings.faults:
-        to_message(fault, response.faults.add())
+    response = faults_found(findings.faults)
     for warning in findings.warnings:
         to_message(warning, response.warnings.add())
     if not findings.faults and (conflict := evident_conflict(problem)) is not None:
         to_message(conflict, response.conflict)
+    return response
+
+
+def faults_found(faults: Iterable[Fault]) -> service_pb2.CheckProblemResponse:
+    """The answer for a problem with these faults."""
+    response = service_pb2.CheckProblemResponse()
+    for fault in faults:
+        to_message(fault, response.faults.add())
     return response
 
 

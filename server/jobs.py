@@ -12,6 +12,7 @@ from collections.abc import AsyncIterator, Sequence
 import grpc
 
 from batchloom.server import metrics
+from batchloom.server.callers import Caller
 from batchloom.server.live_job import LiveJob, is_finished
 from batchloom.server.logs import log
 from batchloom.server.named_jobs import solves_of
@@ -21,7 +22,6 @@ from batchloom.server.settings import Settings
 from batchloom.server.store import JobStore, StoreError
 from batchloom.server.workers import Workers
 from batchloom.v1 import service_pb2
-from batchloom.v1.problem_pb2 import Problem
 from batchloom.v1.service_pb2 import BatchEntry, Job, SubmitBatchRequest, SubmitJobRequest
 
 _SECONDS_A_DAY = 86_400
@@ -43,22 +43,28 @@ class Jobs:
             self._start(job)
         return len(self._live)
 
-    async def submit(self, request: SubmitJobRequest | SubmitBatchRequest) -> list[Job]:
+    async def submit(
+        self, request: SubmitJobRequest | SubmitBatchRequest, caller: Caller
+    ) -> list[Job]:
         """Store and queue the request's jobs, or return those of its earlier copy."""
         # A caller who goes away must not leave a job stored but not queued.
-        return await asyncio.shield(self._submit(request))
+        return await asyncio.shield(self._submit(request, caller))
 
     async def get(self, job_id: str, *, with_result: bool) -> Job:
         """A job as it is now."""
         found = await self._find(job_id, with_result=with_result)
         return found.snapshot(with_result=with_result) if isinstance(found, LiveJob) else found
 
-    async def problem(self, job_id: str) -> Problem:
-        """What a job solves."""
+    async def request(self, job_id: str) -> service_pb2.SolveRequest:
+        """What a job solves, and how."""
         request = await asyncio.to_thread(self._store.request, job_id)
         if request is None:
             raise no_such_job(job_id)
-        return request.problem
+        return request
+
+    async def batch_ids(self, batch_id: str) -> list[str]:
+        """The ids of a batch's jobs, in order."""
+        return await asyncio.to_thread(self._store.batch_ids, batch_id)
 
     async def page(self, request: service_pb2.ListJobsRequest) -> service_pb2.ListJobsResponse:
         """One page of the jobs that pass the filters."""
@@ -87,22 +93,25 @@ class Jobs:
             await changed.wait()
         yield live.snapshot(with_result=True)
 
-    async def cancel(self, job_id: str) -> Job:
+    async def cancel(self, job_id: str, caller: Caller) -> Job:
         """Stop a job, and return it with its best result."""
         found = await self._find(job_id, with_result=True)
+        caller.require_owner(found.job if isinstance(found, LiveJob) else found)
         if isinstance(found, LiveJob):
+            log("job_cancelled", job=job_id, caller=caller.name)
             return await found.cancel()
         if not is_finished(found):
             raise stopping()
         return found
 
-    async def delete(self, job_id: str) -> None:
+    async def delete(self, job_id: str, caller: Caller) -> None:
         """Remove a finished job."""
-        if not is_finished(await self.get(job_id, with_result=False)):
+        caller.require_owner(job := await self.get(job_id, with_result=False))
+        if not is_finished(job):
             message = f"job {job_id} has not finished; cancel it first"
             raise Refusal(grpc.StatusCode.FAILED_PRECONDITION, message)
         await asyncio.to_thread(self._store.delete, job_id)
-        log("job_deleted", job=job_id)
+        log("job_deleted", job=job_id, caller=caller.name)
 
     async def expire_for_ever(self) -> None:
         """Remove finished jobs as they pass the age limit."""
@@ -120,7 +129,9 @@ class Jobs:
         async with self._submitting:
             await asyncio.gather(*(live.task for live in self._live.values()))
 
-    async def _submit(self, request: SubmitJobRequest | SubmitBatchRequest) -> list[Job]:
+    async def _submit(
+        self, request: SubmitJobRequest | SubmitBatchRequest, caller: Caller
+    ) -> list[Job]:
         fingerprint = await asyncio.to_thread(_fingerprint, request)
         is_batch = isinstance(request, SubmitBatchRequest)
         entries: Sequence[SubmitJobRequest | BatchEntry] = (
@@ -129,29 +140,40 @@ class Jobs:
         try:
             solves = await solves_of(entries, self, self._settings)
         except Refusal:  # a repeat gets its jobs, though that of its warm start may be gone
-            if earlier := await self._submitted_before(request.request_id, fingerprint):
+            if earlier := await self._submitted_before(request.request_id, fingerprint, caller):
                 return earlier
             raise
         async with self._submitting:
-            if earlier := await self._submitted_before(request.request_id, fingerprint):
+            if earlier := await self._submitted_before(request.request_id, fingerprint, caller):
                 return earlier
             self._workers.require_room(len(entries))
             batch_id = uuid.uuid4().hex if is_batch else ""
-            jobs = [_new_job(entry, request.request_id, batch_id) for entry in entries]
+            jobs = [_new_job(entry, request.request_id, batch_id, caller) for entry in entries]
             rows = list(zip(jobs, solves, strict=True))
             await asyncio.to_thread(self._store.add, rows, fingerprint)
             for job in jobs:
                 metrics.JOBS_SUBMITTED.inc()
-                log("job_submitted", job=job.id, request_id=job.request_id, batch=batch_id)
+                log(
+                    "job_submitted",
+                    job=job.id,
+                    request_id=job.request_id,
+                    batch=batch_id,
+                    caller=caller.name,
+                )
                 self._start(job)
         return jobs
 
-    async def _submitted_before(self, request_id: str, fingerprint: bytes) -> list[Job]:
+    async def _submitted_before(
+        self, request_id: str, fingerprint: bytes, caller: Caller
+    ) -> list[Job]:
         if not request_id:
             return []
         earlier = await asyncio.to_thread(self._store.submitted_as, request_id)
         if any(stored != fingerprint for _, stored in earlier):
             message = f"the request_id {request_id!r} was already used for a different request"
+            raise Refusal(grpc.StatusCode.ALREADY_EXISTS, message)
+        if not all(caller.may_change(job) for job, _ in earlier):
+            message = f"the request_id {request_id!r} was already used by someone else"
             raise Refusal(grpc.StatusCode.ALREADY_EXISTS, message)
         return [self._with_progress(job) for job, _ in earlier]
 
@@ -183,7 +205,9 @@ def _fingerprint(request: SubmitJobRequest | SubmitBatchRequest) -> bytes:
     return hashlib.sha256(request.DESCRIPTOR.name.encode() + content).digest()
 
 
-def _new_job(entry: SubmitJobRequest | BatchEntry, request_id: str, batch_id: str) -> Job:
+def _new_job(
+    entry: SubmitJobRequest | BatchEntry, request_id: str, batch_id: str, caller: Caller
+) -> Job:
     job = Job(
         id=uuid.uuid4().hex,
         state=service_pb2.JOB_STATE_QUEUED,
@@ -191,6 +215,7 @@ def _new_job(entry: SubmitJobRequest | BatchEntry, request_id: str, batch_id: st
         batch_id=batch_id,
         request_id=request_id,
         labels=entry.labels,
+        submitted_by=caller.name,
     )
     job.create_time.GetCurrentTime()
     return job

@@ -15,7 +15,6 @@ from batchloom.server.refusals import Refusal, bad_input, exhausted
 from batchloom.server.settings import MIB, Settings
 from batchloom.v1 import result_pb2
 from batchloom.v1 import service_pb2 as pb
-from batchloom.v1.problem_pb2 import Problem
 
 PlanRequest = (
     pb.VerifyScheduleRequest
@@ -34,8 +33,8 @@ class JobSource(Protocol):
     async def get(self, job_id: str, *, with_result: bool) -> pb.Job:
         """A job as it is now."""
 
-    async def problem(self, job_id: str) -> Problem:
-        """What a job solves."""
+    async def request(self, job_id: str) -> pb.SolveRequest:
+        """What a job solves, and how."""
 
 
 async def fill_in(request: PlanRequest, jobs: JobSource) -> None:
@@ -45,7 +44,7 @@ async def fill_in(request: PlanRequest, jobs: JobSource) -> None:
         raise bad_input(faults)
     for field, job_id in named.items():
         if field == "problem":
-            getattr(request, field).CopyFrom(await jobs.problem(job_id))
+            getattr(request, field).CopyFrom((await jobs.request(job_id)).problem)
         else:
             getattr(request, field).CopyFrom(await _result(jobs, job_id, _ID_FIELDS[field]))
 

@@ -20,7 +20,7 @@ from batchloom.plant.problem import Problem
 from batchloom.plant.replanning import Actuals
 from batchloom.plant.result import Result
 from batchloom.plant.succession.difference import diff
-from batchloom.server.reading import require_understood, root_of, under, valid_problem
+from batchloom.server.reading import root_of, under, valid_problem
 from batchloom.v1 import service_pb2 as pb
 
 _FORMATS = {
@@ -75,8 +75,7 @@ def _plan(request: pb.AdvanceProblemRequest | pb.ExportScheduleRequest) -> tuple
 
 
 def _require_whole(request: Message, **required: str) -> None:
-    """No field is unknown, and none is missing for which a job could have been named."""
-    require_understood(request)
+    """No field is missing for which a job could have been named."""
     if faults := [
         Fault(path=field, message=f"is required, unless {id_field} is given")
         for field, id_field in required.items()

@@ -2,43 +2,46 @@
 
 from __future__ import annotations
 
-import asyncio
+import contextlib
 from collections.abc import AsyncIterator, Callable
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeVar, TypeVarTuple
-
-import grpc
+from typing import NamedTuple, TypeVar
 
 from batchloom.plant.findings import InputError
 from batchloom.server import admission, checks, named_jobs, replanning
+from batchloom.server.batch_watch import watch_batch
+from batchloom.server.callers import Caller
 from batchloom.server.jobs import Jobs
 from batchloom.server.refusals import bad_input
 from batchloom.server.settings import Settings
+from batchloom.server.threads import Threads
 from batchloom.server.unary import solve_in_call
 from batchloom.server.workers import Workers
 from batchloom.v1 import service_pb2 as pb
-from batchloom.v1.service_pb2_grpc import SchedulerServiceServicer
 
-Context = grpc.aio.ServicerContext[Any, Any]
 T = TypeVar("T")
 OnPlans = TypeVar("OnPlans", bound=named_jobs.PlanRequest)
-Arguments = TypeVarTuple("Arguments")
 
 
-class SchedulerService(SchedulerServiceServicer):
+class Context(NamedTuple):
+    """Who is calling, and how many seconds they will still wait."""
+
+    caller: Caller
+    time_remaining: Callable[[], float | None]
+
+
+class SchedulerService:
     """Answers calls. A Refusal raised here becomes the call's status."""
 
     def __init__(self, jobs: Jobs, workers: Workers, settings: Settings) -> None:
         self._jobs = jobs
         self._workers = workers
         self._settings = settings
-        # Few threads, because each one competes with the event loop for the interpreter.
-        self._checking = ThreadPoolExecutor(3, "check")
+        self._checking = Threads(3, "check")
         # Apart from those, so that a long export holds up no submission.
-        self._planning = ThreadPoolExecutor(2, "plan")
+        self._planning = Threads(2, "plan")
 
     async def Solve(self, request: pb.SolveRequest, context: Context) -> pb.SolveResponse:
-        await self._check(admission.admit_solve, request, self._settings)
+        await self._checking.run(admission.admit_solve, request, self._settings)
         [request] = await named_jobs.solves_of([request], self._jobs, self._settings)
         result = await solve_in_call(self._workers, request, context.time_remaining())
         return pb.SolveResponse(result=result)
@@ -46,7 +49,7 @@ class SchedulerService(SchedulerServiceServicer):
     async def CheckProblem(
         self, request: pb.CheckProblemRequest, context: Context
     ) -> pb.CheckProblemResponse:
-        return await self._check(checks.check_problem, request)
+        return await self._checking.run(checks.check_problem, request)
 
     async def VerifySchedule(
         self, request: pb.VerifyScheduleRequest, context: Context
@@ -56,21 +59,24 @@ class SchedulerService(SchedulerServiceServicer):
     async def SubmitJob(
         self, request: pb.SubmitJobRequest, context: Context
     ) -> pb.SubmitJobResponse:
-        await self._check(admission.admit_job, request, self._settings)
-        [job] = await self._jobs.submit(request)
+        await self._checking.run(admission.admit_job, request, self._settings)
+        [job] = await self._jobs.submit(request, context.caller)
         return pb.SubmitJobResponse(job=job)
 
     async def SubmitBatch(
         self, request: pb.SubmitBatchRequest, context: Context
     ) -> pb.SubmitBatchResponse:
-        await self._check(admission.admit_batch, request, self._settings)
-        jobs = await self._jobs.submit(request)
+        await self._checking.run(admission.admit_batch, request, self._settings)
+        jobs = await self._jobs.submit(request, context.caller)
         return pb.SubmitBatchResponse(batch_id=jobs[0].batch_id, jobs=jobs)
 
     async def GetJob(self, request: pb.GetJobRequest, context: Context) -> pb.GetJobResponse:
         job = await self._jobs.get(request.job_id, with_result=not request.omit_result)
-        problem = await self._jobs.problem(request.job_id) if request.include_problem else None
-        return pb.GetJobResponse(job=job, problem=problem)
+        solve = await self._jobs.request(request.job_id)
+        if not request.include_problem:
+            solve.options.ClearField("warm_start")
+        problem = solve.problem if request.include_problem else None
+        return pb.GetJobResponse(job=job, problem=problem, options=solve.options)
 
     async def ListJobs(self, request: pb.ListJobsRequest, context: Context) -> pb.ListJobsResponse:
         admission.admit_listing(request)
@@ -83,15 +89,23 @@ class SchedulerService(SchedulerServiceServicer):
         async for job in self._jobs.watch(request.job_id, interim_results=interim_results):
             yield pb.WatchJobResponse(job=job)
 
+    async def WatchBatch(
+        self, request: pb.WatchBatchRequest, context: Context
+    ) -> AsyncIterator[pb.WatchBatchResponse]:
+        jobs = watch_batch(self._jobs, request.batch_id, not request.omit_interim_results)
+        async with contextlib.aclosing(jobs):
+            async for job in jobs:
+                yield pb.WatchBatchResponse(job=job)
+
     async def CancelJob(
         self, request: pb.CancelJobRequest, context: Context
     ) -> pb.CancelJobResponse:
-        return pb.CancelJobResponse(job=await self._jobs.cancel(request.job_id))
+        return pb.CancelJobResponse(job=await self._jobs.cancel(request.job_id, context.caller))
 
     async def DeleteJob(
         self, request: pb.DeleteJobRequest, context: Context
     ) -> pb.DeleteJobResponse:
-        await self._jobs.delete(request.job_id)
+        await self._jobs.delete(request.job_id, context.caller)
         return pb.DeleteJobResponse()
 
     async def AdvanceProblem(
@@ -113,9 +127,6 @@ class SchedulerService(SchedulerServiceServicer):
         """Answer a request whose plans may be those of jobs."""
         await named_jobs.fill_in(request, self._jobs)
         try:
-            return await asyncio.get_running_loop().run_in_executor(self._planning, work, request)
+            return await self._planning.run(work, request)
         except InputError as error:
             raise bad_input(named_jobs.as_sent(error.faults, request)) from None
-
-    async def _check(self, work: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
-        return await asyncio.get_running_loop().run_in_executor(self._checking, work, *arguments)

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from batchloom.plant.addresses import DEFAULT_ADDRESS
+from batchloom.plant.tokens import Token
 
 MIB = 2**20
 MAX_PROBLEM_BYTES = 8 * MIB
+MAX_LIST = 500_000  # entries in one list of a request
+SPARE_ENTRIES = 250_000  # beyond one for each LEAST_ENTRY_BYTES
+LEAST_ENTRY_BYTES = 8
+ENTRIES_PER_MIB = 32_000
 MAX_LABELS = 32
 MAX_LABEL_KEY = 64
 MAX_LABEL_VALUE = 256
@@ -31,7 +36,8 @@ class Settings:
     tls_cert: Path | None = None
     tls_key: Path | None = None
     tls_client_ca: Path | None = None
-    tokens: tuple[str, ...] = field(default=(), repr=False)
+    token_file: Path | None = None
+    tokens: tuple[Token, ...] = ()
     insecure: bool = False
     max_message_mib: int = 64
     max_memory_mib: int = 4096
@@ -41,6 +47,11 @@ class Settings:
     keep_days: float = 30.0
     drain_seconds: float = 20.0
     log_level: str = "info"
+
+    @property
+    def max_entries(self) -> int:
+        """The most entries in all lists of one request."""
+        return ENTRIES_PER_MIB * max(self.max_message_mib, Settings.max_message_mib)
 
 
 def usable_cores() -> int:

@@ -115,6 +115,11 @@ class JobStore:
         query = "SELECT job, fingerprint FROM jobs WHERE request_id = ? ORDER BY seq"
         return [(Job.FromString(job), mark) for job, mark in self._select(query, request_id)]
 
+    def batch_ids(self, batch_id: str) -> list[str]:
+        """The ids of a batch's jobs, in order."""
+        rows = self._select("SELECT id FROM jobs WHERE batch_id = ? ORDER BY seq", batch_id)
+        return [job_id for (job_id,) in rows]
+
     def unfinished(self) -> list[Job]:
         """The jobs that are still to be solved, oldest first, each with its best result so far."""
         rows = self._select("SELECT id FROM jobs WHERE end_time IS NULL ORDER BY seq")

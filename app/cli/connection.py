@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from batchloom.plant.addresses import TOKEN_VARIABLE, split_address
-from batchloom.plant.findings import Fault, InputError
+from batchloom.plant.tokens import read_tokens
 
 if TYPE_CHECKING:
     from batchloom.client import Client
@@ -46,7 +46,7 @@ def connect(args: argparse.Namespace) -> Client:
 
     return Client(
         args.server,
-        token=None if args.token_file is None else read_tokens(args.token_file)[0],
+        token=None if args.token_file is None else read_tokens(args.token_file)[0].secret,
         tls=args.tls,
         tls_ca=args.tls_ca,
         tls_cert=args.tls_cert,
@@ -64,15 +64,3 @@ def host_and_port(text: str) -> str:
             f"{text!r} is not HOST:PORT, such as 127.0.0.1:50051 or [::1]:50051"
         ) from None
     return text
-
-
-def read_tokens(path: Path) -> list[str]:
-    """The tokens in a file, one on each line; at least one."""
-    try:
-        lines = path.read_text("utf-8-sig", errors="replace").splitlines()
-    except OSError as error:
-        raise InputError([Fault(place=str(path), message=error.strerror or "")]) from None
-    tokens = [line.strip() for line in lines if line.strip()]
-    if not tokens:
-        raise InputError([Fault(place=str(path), message="holds no token")])
-    return tokens

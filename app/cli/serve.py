@@ -10,10 +10,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from batchloom.cli import exit_status
-from batchloom.cli.connection import host_and_port, read_tokens
+from batchloom.cli.connection import host_and_port
 from batchloom.cli.terminal import say
 from batchloom.plant.addresses import TOKEN_VARIABLE
 from batchloom.plant.findings import BatchloomError
+from batchloom.plant.tokens import Token, read_tokens
 from batchloom.server.settings import Settings
 
 
@@ -85,7 +86,7 @@ def _add_security(parser: argparse.ArgumentParser) -> None:
         ("--tls-cert", "the server's certificate chain (PEM)"),
         ("--tls-key", "its private key (PEM)"),
         ("--tls-client-ca", "accept only clients with a certificate from this authority (PEM)"),
-        ("--token-file", f"accepted bearer tokens, one on each line (default: {TOKEN_VARIABLE})"),
+        ("--token-file", f"lines of NAME ROLE TOKEN, or of a token (default: {TOKEN_VARIABLE})"),
     ):
         group.add_argument(option, type=Path, metavar="FILE", help=text)
     group.add_argument(
@@ -130,13 +131,13 @@ def _number(kind: type[float], least: float, most: float = math.inf) -> Callable
     return read
 
 
-def _tokens(file: Path | None) -> tuple[str, ...]:
+def _tokens(file: Path | None) -> tuple[Token, ...]:
     # Taken out of the environment, which the solves' processes inherit. An empty value stays a
     # token, and is refused later: it must not turn authentication off.
     variable = os.environ.pop(TOKEN_VARIABLE, None)
     if file is not None:
-        return tuple(read_tokens(file))
-    return () if variable is None else (variable.strip(),)
+        return read_tokens(file)
+    return () if variable is None else (Token(variable.strip()),)
 
 
 def _default_data_folder() -> Path:

@@ -176,7 +176,7 @@ def test_health(server, service):
 def test_reflection(server):
     database = ProtoReflectionDescriptorDatabase(server.channel)
     assert SERVICE in database.get_services()
-    assert len(database.FindFileContainingSymbol(SERVICE).service[0].method) == 13
+    assert len(database.FindFileContainingSymbol(SERVICE).service[0].method) == 14
 
 
 def test_metrics_count_calls_and_jobs(server):

@@ -22,6 +22,7 @@ from batchloom.client import AsyncClient, AuthenticationError, Client, ServerUna
 from batchloom.client.channel import Endpoint
 from batchloom.plant.findings import InputError
 from batchloom.server import app, security
+from batchloom.server.tls import server_certificates
 from batchloom.v1 import service_pb2
 
 TOKEN, SPARE = "a-token-for-tests", "the-next-token"
@@ -124,7 +125,7 @@ def test_an_empty_token_does_not_turn_authentication_off(monkeypatch, tmp_path):
 def test_unusable_tls_files_are_named(pems):
     def credentials(*options):
         security.require_safe(chosen := settings(*options))
-        return security.server_credentials(chosen)
+        return server_certificates(chosen)
 
     with pytest.raises(InputError, match="must be given together"):
         credentials("--tls-cert", pems / "server.pem")
