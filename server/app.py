@@ -62,7 +62,7 @@ async def _serve(
     workers = Workers(runner, settings)
     jobs = Jobs(store, workers, settings)
     tokens = Tokens(settings.tokens)
-    calls = Calls(SchedulerService(jobs, workers, settings), tokens, settings)
+    calls = Calls(SchedulerService(jobs, workers, settings), tokens)
     server = _grpc_server(settings, calls)
     health_service = await _add_standard_services(server)
     address = _bind(server, settings.listen, certificates)

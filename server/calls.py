@@ -23,7 +23,7 @@ from batchloom.server.logs import log
 from batchloom.server.reading import require_understood, within
 from batchloom.server.refusals import Refusal, bad_input, exhausted
 from batchloom.server.service import Context, SchedulerService
-from batchloom.server.settings import Settings
+from batchloom.server.settings import MAX_BATCH_ENTRIES, MAX_ENTRIES
 from batchloom.server.store import StoreError
 from batchloom.server.threads import Threads
 from batchloom.v1 import service_pb2
@@ -62,8 +62,8 @@ class Call:
 class Calls:
     """Answers for the service. Each method raises a Refusal, and no other error."""
 
-    def __init__(self, service: SchedulerService, tokens: Tokens, settings: Settings) -> None:
-        self._service, self._tokens, self._settings = service, tokens, settings
+    def __init__(self, service: SchedulerService, tokens: Tokens) -> None:
+        self._service, self._tokens = service, tokens
         self._reading = Threads(2, "read")
 
     def allows(self, method: str, authorization: str) -> bool:
@@ -121,7 +121,9 @@ class Calls:
 
     def _read(self, method: str, data: bytes) -> Message:
         descriptor = SERVICE.methods_by_name[method].input_type
-        require_few_entries(data, descriptor, self._settings.max_entries)
+        require_few_entries(
+            data, descriptor, MAX_BATCH_ENTRIES if method == "SubmitBatch" else MAX_ENTRIES
+        )
         try:
             request: Message = getattr(service_pb2, descriptor.name).FromString(data)
         except DecodeError:

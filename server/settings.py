@@ -11,10 +11,11 @@ from batchloom.plant.tokens import Token
 
 MIB = 2**20
 MAX_PROBLEM_BYTES = 8 * MIB
-MAX_LIST = 500_000  # entries in one list of a request
+MAX_LIST = 250_000  # entries in one list of a request
 SPARE_ENTRIES = 250_000  # beyond one for each LEAST_ENTRY_BYTES
 LEAST_ENTRY_BYTES = 8
-ENTRIES_PER_MIB = 32_000
+MAX_ENTRIES = 1_000_000  # in all lists of a request
+MAX_BATCH_ENTRIES = 3_000_000  # a batch's problems are converted one at a time
 MAX_LABELS = 32
 MAX_LABEL_KEY = 64
 MAX_LABEL_VALUE = 256
@@ -47,11 +48,6 @@ class Settings:
     keep_days: float = 30.0
     drain_seconds: float = 20.0
     log_level: str = "info"
-
-    @property
-    def max_entries(self) -> int:
-        """The most entries in all lists of one request."""
-        return ENTRIES_PER_MIB * max(self.max_message_mib, Settings.max_message_mib)
 
 
 def usable_cores() -> int:
