@@ -11,6 +11,7 @@ from batchloom.model.pegging import peg
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Structure
 from batchloom.model.tolerances import ESTIMATE_NOISE, SAME_AMOUNT
+from batchloom.plant.causes.words import number
 from batchloom.plant.problem import Goal, MaxProfit, Problem
 from batchloom.plant.result import Explanation
 from batchloom.scheduler.explain.alternatives import alternatives
@@ -74,10 +75,14 @@ def explain_not_found(plant: CompiledPlant, closest: Structure | None, bound: fl
     ways = ["A longer time limit may find one."]
     for name, amount in _in_the_way(plant, closest).items() if closest else ():
         why = "no room, or waits too long" if plant.stocks[name].ages else "no room"
-        what = f"{amount:.4g} {plant.problem.measures.mass} of {name}"
+        what = f"{_roughly(amount)} {plant.problem.measures.mass} of {name}"
         summary += f" In the closest draft, about {what} has {why}."
         ways.append(f"A waste_cost for {name} would let it be thrown away.")
     return Explanation(summary=summary, alternatives=tuple(ways))
+
+
+def _roughly(amount: float) -> str:
+    return number(float(f"{amount:.4g}"))
 
 
 def _in_the_way(plant: CompiledPlant, draft: Structure) -> dict[str, float]:
@@ -98,4 +103,5 @@ def _lacking(plant: CompiledPlant, draft: Structure) -> Iterator[str]:
         made += stock.initial + sum(r.amount for r in plant.arrivals if r.material == name)
         made = made if made > SAME_AMOUNT * wanted else 0.0
         if made < wanted * (1 - ESTIMATE_NOISE):
-            yield f"about {made:.4g} of the {wanted:g} {problem.measures.mass} of {name}"
+            mass = problem.measures.mass
+            yield f"about {_roughly(made)} of the {number(wanted)} {mass} of {name}"

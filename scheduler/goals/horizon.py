@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
+from itertools import count
 
 from batchloom.model.plant import CompiledPlant
 from batchloom.model.structure import Structure
@@ -32,12 +34,14 @@ def solve_horizon(
     state = search.state
     state.listener = follow(plant, record, state)
     earlier = adopt_warm_start(state, session, record)
-    if patience is not None and record.result is None:
-        session.run(search, patience, until=lambda: state.best is not None)
-        if state.best is None:
-            return search.done
-    if (exhausted := _repeat_a_cycle(search, session, record)) is not None:
+    if patience is None and (exhausted := _repeat_a_cycle(search, session, record)) is not None:
         return exhausted
+    if record.result is None and (earlier or patience is not None):
+        search = _first_schedule(search, session, record, patience or session.left)
+        state = search.state
+        if state.best is None:
+            record.closest = state.current
+            return search.done
     for_profit = GOALS.profit_share * session.left if plant.makespan and _has_prices(plant) else 0.0
     if worth_plain_search(search):
         search_plain_first(search, session, session.left - session.tidy_seconds)
@@ -51,6 +55,31 @@ def solve_horizon(
     if best:
         tidy_up(state, best, session, record, earlier)
     return exhausted
+
+
+def _first_schedule(search: Search, session: Session, record: Record, seconds: float) -> Search:
+    """The search that finds one, or else the first.
+
+    A warm start can be a trap, so where its repair is stuck, a search without it takes turns.
+    """
+    searches, until, tries = [search], session.left - seconds, GOALS.repair_tries
+    for turn in count():
+        state = (current := searches[turn % len(searches)]).state
+        state.since_gain = 0
+        session.run(current, session.left - until, partial(_found_or_stuck, state, tries))
+        if state.best is not None or current.done:
+            return current
+        if state.since_gain < tries:  # out of time, or of moves
+            break
+        if search.state.earlier and not turn:
+            searches.append(afresh := start_search(state.plant, session))
+            afresh.state.listener = follow(state.plant, record, afresh.state)
+        tries += GOALS.repair_tries
+    return search
+
+
+def _found_or_stuck(state: State, tries: int) -> bool:
+    return state.best is not None or state.since_gain >= tries
 
 
 def _repeat_a_cycle(search: Search, session: Session, record: Record) -> bool | None:

@@ -122,6 +122,7 @@ class _Turn:
         move.running -= 1
         move.learn(self.trial, seconds, self.finished, state.rewards.of(self.gain * self.gained))
         state.stalled += not self.gained
+        state.since_gain = 0 if self.gained else state.since_gain + 1
         state.since_best += 1
         state.since_leap += 1
         cramped = isinstance(move, WholeMove) or state.stalled >= SEARCH.cramped_after

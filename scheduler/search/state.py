@@ -54,6 +54,7 @@ class State:
         self.steps = ranked_steps(plant)
         self.reserved: list[tuple[float, float]] = []
         self.stalled = 0
+        self.since_gain = 0
         self.since_best = 0
         self.since_leap = 0
         self.relinked = True

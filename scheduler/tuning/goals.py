@@ -29,6 +29,8 @@ class GoalTuning:
     cycles_share: float = 0.6
     # share: of the time for the profit within the shortest makespan, the second aim
     profit_share: float = 0.15
+    # trials: in vain on a warm start without a schedule, until a search without it has a turn
+    repair_tries: int = 20
     # share: of the time for a first schedule with all frozen batches; the rest is for one without
     frozen_share: float = 0.4
     # factor: on what a batch earns, for moving a frozen one, so that profit alone seldom does

@@ -13,7 +13,7 @@ def add_anchors(frame: Frame) -> Expr:
     """Charge each anchor that no batch holds. Returns how many are held."""
     model, ticks = frame.model, frame.ticks
     holders: dict[Anchor, list[Expr]] = defaultdict(list)
-    for booking in frame.bookings if frame.plant.anchors else ():
+    for booking in frame.bookings if frame.plant.anchors and frame.scope.anchors else ():
         first, last = model.least(booking.start) - 1, model.most(booking.start) + 1
         for number in booking.modes:
             for anchor in frame.plant.anchors.between(

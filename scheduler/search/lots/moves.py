@@ -150,12 +150,13 @@ class LotNeighbourhood(Move):
         linking = state.best is not None and not state.plant.makespan
         needed = bool(state.plant.utilities.limits)  # a limit may need recovery
         if needed and state.best is None and self.stuck and chance.random() < EVEN:
-            return Scope(water=False, soft_demands=True, seed=state.next_seed())
+            return Scope(water=False, anchors=False, soft_demands=True, seed=state.next_seed())
         storing = linking and not state.leaping
         return Scope(
             matches=(linking or needed) and chance.random() < LOTS.links.matches,
             vessels=(storing or needed) and chance.random() < LOTS.links.vessels,
             water=storing and chance.random() < LOTS.links.water,
+            anchors=state.best is not None or not state.since_gain,  # a schedule comes first
             soft_demands=state.best is None,
             seed=self.state.next_seed(),
         )

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from support.replay import batch, fixed, mode, plan, plant, result_of, task
+from support.replay import ROOT, batch, fixed, mode, plan, plant, result_of, task
 from support.solving import both_engines, close_to, solved
 from support.tiny_plants import CLEANING, SOONEST, feed
 from support.two_stages import HELD, line
@@ -17,6 +17,7 @@ from batchloom.plant import (
     Downtime,
     Material,
     Order,
+    OrderState,
     Resource,
     Shipment,
     Status,
@@ -212,3 +213,11 @@ def test_frozen_batches_may_be_at_odds_by_the_rounding_of_their_times():
     result = solved(problem, lambda progress: progress.objective == close_to(200))
     assert not any("frozen" in each for each in result.warnings)
     assert result.objective == close_to(200)
+
+
+def test_the_cost_of_moves_does_not_stand_in_the_way_of_a_first_schedule():
+    # A rush order and a shortfall of ketchup both need many of the earlier batches to move.
+    problem = batchloom.load(ROOT / "tests/data/replans/sauces.yaml")
+    earlier = batchloom.load_result(ROOT / "tests/data/replans/sauces.earlier.json")
+    result = solved(problem, lambda progress: progress.result, warm_start=earlier, move_cost=50)
+    assert {each.state for each in result.orders} == {OrderState.ON_TIME, OrderState.AFTER_HORIZON}
