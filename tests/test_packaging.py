@@ -1,10 +1,13 @@
 import re
+import subprocess
+import sys
 import tomllib
 from fnmatch import fnmatch
 from importlib.util import find_spec
 
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
+from packaging.version import Version
 from support.shown import ROOT
 
 PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
@@ -41,3 +44,26 @@ def test_every_dependency_is_pinned_by_version_alone():
     extras = [line for extra in project["optional-dependencies"].values() for line in extra]
     for wanted in map(Requirement, project["dependencies"] + extras):
         assert pins[canonicalize_name(wanted.name)] in wanted.specifier, wanted
+
+
+def lowest_versions():
+    printed = subprocess.check_output([sys.executable, ROOT / ".ci" / "lowest.py"], text=True)
+    return dict(line.split("==") for line in printed.splitlines())
+
+
+def test_ci_gets_the_lowest_version_of_every_dependency():
+    lowest, project = lowest_versions(), PYPROJECT["project"]
+    lines = project["dependencies"] + project["optional-dependencies"]["dask"]
+    for wanted in map(Requirement, lines):
+        assert f">={lowest[wanted.name]}" in map(str, wanted.specifier)
+
+
+def test_no_lower_bound_is_below_what_the_stubs_ask_for():
+    lowest = lowest_versions()
+    stubs = (ROOT / "proto" / "batchloom" / "v1").glob("service_pb2*.py")
+    code = "".join(path.read_text("utf-8") for path in stubs)
+    for library, pattern in (
+        ("grpcio", r"GRPC_GENERATED_VERSION = '(.+)'"),
+        ("protobuf", r"Protobuf Python Version: (.+)"),
+    ):
+        assert Version(lowest[library]) >= Version(re.search(pattern, code)[1])
