@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import importlib
 from collections.abc import Callable
 from typing import Literal
 
+from batchloom.installation import require_solvers
 from batchloom.plant import Comparison, Problem, Progress, Result
+from batchloom.plant.findings import BatchloomError
 from batchloom.plant.options import SolveOptions, engine_named
 
 
@@ -29,6 +32,8 @@ def solve(
     `on_progress` is called on this thread, about twice a second and for each better schedule.
     A faulty problem raises InputError; an infeasible one is a result.
     """
+    require_solvers(or_server=True)
+    _load_solvers()
     from batchloom.scheduler.solve import solve as search
 
     options = SolveOptions(
@@ -57,9 +62,25 @@ def compare(
 
     The levels share `time_limit`. `on_progress` gets the level's name first.
     """
+    require_solvers()
+    _load_solvers()
     from batchloom.integration_levels import compare as compare_levels
 
     options = SolveOptions(
         time_limit=time_limit, gap=gap, threads=threads, seed=seed, engine=engine_named(engine)
     )
     return compare_levels(problem, options, on_progress)
+
+
+def _load_solvers() -> None:
+    """Load them into a program that may have solver libraries of its own."""
+    from batchloom.model.highs_copies import keep_highs_apart
+
+    keep_highs_apart()
+    try:
+        importlib.import_module("batchloom.model.mathopt")
+    except ImportError as error:
+        raise BatchloomError(
+            f"OR-Tools cannot be loaded: {error}. If this program has loaded another HiGHS, solve "
+            "in a process without it, or on a server."
+        ) from error

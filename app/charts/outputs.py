@@ -11,6 +11,7 @@ from batchloom.charts.changes import change_marks
 from batchloom.charts.collector import collector_paused
 from batchloom.charts.colouring import default_colouring
 from batchloom.charts.timeline import Timeline
+from batchloom.installation import require_drawing
 from batchloom.plant.files.disk import required_suffix, write_file
 from batchloom.plant.findings import Fault, InputError
 from batchloom.plant.operations import Operations, campaign_parts
@@ -59,6 +60,7 @@ def report(
         _gantt(problem, result, 0.0, None, difference).save(path)
         return
 
+    require_drawing(suffix)
     from batchloom.charts.page import page_html
 
     write_file(Path(path), page_html(problem, result, difference).encode())
@@ -71,6 +73,7 @@ def _gantt(
     end: float | None,
     difference: Difference | None = None,
 ) -> Gantt:
+    require_drawing(".svg")
     from batchloom.charts.svg import gantt_svg
 
     if result.schedule is None:

@@ -17,6 +17,7 @@ from batchloom.cli.interrupts import stop_on_interrupt
 from batchloom.cli.problem_in import add_problem
 from batchloom.cli.solve_options import add_solve_options, solve_options
 from batchloom.cli.terminal import note, print_table
+from batchloom.installation import require_solvers
 
 if TYPE_CHECKING:
     from batchloom.cli.batch_run import Item
@@ -48,6 +49,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Solve what is not yet done, and print a line for each problem."""
     options = solve_options(args)
+    if args.server is None:
+        require_solvers(or_server=True)
     client = None if args.server is None else connect(args)
     from batchloom.cli.batch_folder import prepare
     from batchloom.cli.batch_run import BatchRun, Item

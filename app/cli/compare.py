@@ -14,6 +14,7 @@ from batchloom.cli.problem_in import add_problem, read_problem_in
 from batchloom.cli.solve_options import add_solve_options, solve_options, with_time_left
 from batchloom.cli.summary import print_explanation, print_problem_warnings
 from batchloom.cli.terminal import note, print_table, say
+from batchloom.installation import require_solvers
 from batchloom.plant import Comparison, Progress
 from batchloom.plant.findings import Fault, InputError
 
@@ -34,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Solve each level, print the table, and return the last level's exit status."""
+    require_solvers()
     levels = LEVEL_TITLES if args.output_dir is not None else ()
     outputs = [path for level in levels for path in _files(args.output_dir, level)]
     source = read_problem_in(args.problem, args.orders, outputs)

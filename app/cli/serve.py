@@ -12,6 +12,7 @@ from pathlib import Path
 from batchloom.cli import exit_status
 from batchloom.cli.connection import host_and_port
 from batchloom.cli.terminal import say
+from batchloom.installation import require_service
 from batchloom.plant.addresses import TOKEN_VARIABLE
 from batchloom.plant.findings import BatchloomError
 from batchloom.plant.tokens import Token, read_tokens
@@ -60,6 +61,7 @@ def run(args: argparse.Namespace) -> int:
     """Serve until SIGTERM or Ctrl-C."""
     if os.name != "posix":
         raise BatchloomError("the server needs Linux; on Windows, run it in WSL or a container")
+    require_service()
     # gRPC reads these when it is imported: keep its own lines out of the log, and its fork
     # handlers out of the way of starting the fork server.
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")

@@ -19,6 +19,7 @@ from batchloom.cli.problem_in import add_problem, read_problem_in
 from batchloom.cli.solve_options import add_solve_options, solve_options, with_time_left
 from batchloom.cli.summary import add_details_option, print_problem_warnings, print_summary
 from batchloom.cli.terminal import note, write
+from batchloom.installation import require_drawing, require_solvers
 from batchloom.plant import Problem, Progress, Result, StopReason
 from batchloom.plant.findings import BatchloomError, InputError
 from batchloom.plant.options import SolveOptions
@@ -71,8 +72,10 @@ def run(args: argparse.Namespace) -> int:
     source = read_problem_in(args.problem, args.orders, [args.output, args.report])
     problem = source.problem
     options = solve_options(args)
+    if args.server is None:
+        require_solvers(or_server=True)
     if args.report is not None:
-        required_suffix(args.report, REPORT_SUFFIXES)
+        require_drawing(required_suffix(args.report, REPORT_SUFFIXES))
     saved = None if args.output == STANDARD_OUTPUT else args.output
     require_writable([saved, args.report], [args.problem])
     print_problem_warnings(source.warnings)
