@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+import contextlib
 import fcntl
+import logging
 import os
 import sqlite3
+from collections.abc import Iterator
+from datetime import UTC, datetime
 from pathlib import Path
 
 from batchloom.plant.findings import BatchloomError
+from batchloom.server.logs import log
+from batchloom.server.store_errors import DamagedFileError, StoreError, explained
 
 FILE_NAME = "jobs.sqlite3"
+LOG_NAME = f"{FILE_NAME}-wal"
+KEPT_LOG_PREFIX = f"{LOG_NAME}.kept-"
 
 # Entry n takes the schema from version n to n + 1. A released entry never changes.
 _MIGRATIONS = (
@@ -44,6 +52,17 @@ _MIGRATIONS = (
     );
     CREATE INDEX labels_by_value ON labels (key, value);
     """,
+    # A Job may now say who submitted it, which an older server would not respect. No row is read
+    # here, so a damaged one cannot stop the upgrade; those of version 1 have no checksum.
+    """
+    ALTER TABLE jobs ADD COLUMN checksum INTEGER;
+    ALTER TABLE requests ADD COLUMN checksum INTEGER;
+    ALTER TABLE results ADD COLUMN checksum INTEGER;
+    CREATE TABLE set_aside (
+        seq INTEGER PRIMARY KEY REFERENCES jobs (seq) ON DELETE CASCADE,
+        cause TEXT NOT NULL
+    );
+    """,
 )
 
 
@@ -62,12 +81,35 @@ def lock_folder(folder: Path) -> int:
     return lock
 
 
+def is_empty(path: Path) -> bool:
+    """Whether SQLite takes this file for a new database, and so deletes the log beside it."""
+    return _size(path) <= 1  # it ignores a single byte
+
+
+def notice_lost_database(folder: Path) -> None:
+    """Warn where a new store is about to replace a lost one, and save that one's log."""
+    path, old_log = folder / FILE_NAME, folder / LOG_NAME
+    if not is_empty(path) or not (path.exists() or _size(old_log)):
+        return
+    state = "empty" if path.exists() else "missing"
+    warning = f"{path} is {state}, so the server starts without jobs; restore a backup to get them"
+    if _size(old_log):
+        kept = folder / f"{KEPT_LOG_PREFIX}{datetime.now(UTC):%Y%m%dT%H%M%S.%fZ}"
+        try:
+            old_log.rename(kept)
+        except OSError as error:
+            message = f"{path} is {state}, and its log {old_log} cannot be moved to safety"
+            raise BatchloomError(f"{message}: {error.strerror}") from None
+        warning += f". Its write-ahead log may still hold jobs, and is kept as {kept}"
+    log("store_lost", logging.WARNING, file=str(path), warning=warning)
+
+
 def open_database(folder: Path) -> sqlite3.Connection:
     """A connection to the folder's database, which is created or brought up to date."""
     path = folder / FILE_NAME
-    try:
+    with contextlib.ExitStack() as on_failure, explained("the disk is full or cannot be written"):
         path.touch(mode=0o600)
-        connection = sqlite3.connect(path, check_same_thread=False)
+        connection = on_failure.enter_context(contextlib.closing(_connect(path, "mode=rw")))
         version = _known_version(connection, path)
         if version == 0:
             connection.execute("PRAGMA auto_vacuum = FULL")  # deleting gives the space back
@@ -77,16 +119,53 @@ def open_database(folder: Path) -> sqlite3.Connection:
         connection.execute("PRAGMA foreign_keys = ON")
         for reached, script in enumerate(_MIGRATIONS[version:], version + 1):
             connection.executescript(f"BEGIN; {script}; PRAGMA user_version = {reached}; COMMIT;")
-    except (sqlite3.Error, OSError) as error:
-        raise BatchloomError(f"cannot open the job store {path}: {error}") from None
+        on_failure.pop_all()
+    return connection
+
+
+@contextlib.contextmanager
+def snapshot(folder: Path) -> Iterator[sqlite3.Connection]:
+    """The folder's database at one moment, of any known version, whether a server runs or not."""
+    path = folder / FILE_NAME
+    if is_empty(path):
+        raise DamagedFileError(f"the file is {'empty' if path.exists() else 'missing'}")
+    # Without a log no server runs, and reading as usual would leave two new files behind.
+    at_rest, changed = not (folder / LOG_NAME).exists(), path.stat().st_mtime_ns
+    try:
+        with (
+            explained(f"cannot read {path}"),
+            contextlib.closing(_connect(path, "immutable=1" if at_rest else "mode=ro")) as database,
+        ):
+            database.execute("BEGIN")
+            _known_version(database, path)
+            yield database
+    finally:
+        if at_rest and path.stat().st_mtime_ns != changed:
+            raise StoreError(f"a server has started on {folder} meanwhile; run the command again")
+
+
+def _connect(path: Path, how: str) -> sqlite3.Connection:
+    connection = sqlite3.connect(
+        f"{path.absolute().as_uri()}?{how}", uri=True, check_same_thread=False
+    )
+    connection.row_factory = sqlite3.Row
+    # Text that is not UTF-8 must fail the check of its own row, and not the whole query.
+    connection.text_factory = lambda data: data.decode(errors="replace")
+    connection.execute("PRAGMA temp_store = MEMORY")  # a sorted read needs no disk
     return connection
 
 
 def _known_version(connection: sqlite3.Connection, path: Path) -> int:
     version: int = connection.execute("PRAGMA user_version").fetchone()[0]
+    if version < 0:
+        raise DamagedFileError(f"its schema has the version {version}")
     if version > len(_MIGRATIONS):
         raise BatchloomError(
             f"{path} was written by a newer Batchloom (schema {version}; this one knows up to "
             f"{len(_MIGRATIONS)}). Upgrade Batchloom, or use another data folder."
         )
     return version
+
+
+def _size(path: Path) -> int:
+    return path.stat().st_size if path.exists() else 0

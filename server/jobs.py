@@ -11,6 +11,7 @@ from collections.abc import AsyncIterator, Sequence
 
 import grpc
 
+from batchloom.plant.tokens import Role
 from batchloom.server import metrics
 from batchloom.server.callers import Caller
 from batchloom.server.live_job import LiveJob, is_finished
@@ -20,6 +21,7 @@ from batchloom.server.pages import Page
 from batchloom.server.refusals import Refusal, no_such_job, stopping
 from batchloom.server.settings import Settings
 from batchloom.server.store import JobStore, StoreError
+from batchloom.server.store_errors import DamagedJobError
 from batchloom.server.workers import Workers
 from batchloom.v1 import service_pb2
 from batchloom.v1.service_pb2 import BatchEntry, Job, SubmitBatchRequest, SubmitJobRequest
@@ -87,7 +89,7 @@ class Jobs:
         sent = None
         while not is_finished(live.job):
             if live.task.done():
-                raise stopping()
+                raise live.why_left()
             changed, is_new, sent = live.changed, live.result is not sent, live.result
             yield live.snapshot(with_result=interim_results and is_new)
             await changed.wait()
@@ -105,11 +107,16 @@ class Jobs:
         return found
 
     async def delete(self, job_id: str, caller: Caller) -> None:
-        """Remove a finished job."""
-        caller.require_owner(job := await self.get(job_id, with_result=False))
-        if not is_finished(job):
-            message = f"job {job_id} has not finished; cancel it first"
-            raise Refusal(grpc.StatusCode.FAILED_PRECONDITION, message)
+        """Remove a finished job, or one that is set aside."""
+        try:
+            job = await self.get(job_id, with_result=False)
+        except DamagedJobError:  # nobody knows whose it is
+            caller.require(Role.ADMIN, "deleting a damaged job")
+        else:
+            caller.require_owner(job)
+            if not is_finished(job):
+                message = f"job {job_id} has not finished; cancel it first"
+                raise Refusal(grpc.StatusCode.FAILED_PRECONDITION, message)
         await asyncio.to_thread(self._store.delete, job_id)
         log("job_deleted", job=job_id, caller=caller.name)
 

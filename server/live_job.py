@@ -9,9 +9,10 @@ from batchloom.server import metrics
 from batchloom.server.attempt import AttemptEnd, crashed
 from batchloom.server.best import Best, best_so_far
 from batchloom.server.logs import log
-from batchloom.server.refusals import exhausted, stopping
+from batchloom.server.refusals import Refusal, exhausted, stopping
 from batchloom.server.settings import MAX_CRASHES
-from batchloom.server.store import JobStore, StoreError
+from batchloom.server.store import JobStore
+from batchloom.server.store_errors import DamageError, StoreError
 from batchloom.server.workers import Workers
 from batchloom.v1 import result_pb2, service_pb2
 from batchloom.v1.result_pb2 import Result
@@ -21,7 +22,7 @@ _STORE_AGAIN_AFTER = 1.0  # s
 
 
 class LiveJob:
-    """An unfinished job. `job` and `result` are replaced, never changed, and only after storing."""
+    """An unfinished job. `job` and `result` are replaced, never changed. It ends once stored."""
 
     def __init__(self, stored: Job, store: JobStore, workers: Workers) -> None:
         self.result = stored.result if stored.HasField("result") else None
@@ -32,6 +33,8 @@ class LiveJob:
         self._workers = workers
         self._cancelled = False
         self._store_error: StoreError | None = None
+        self._write_failed = False
+        self._damage: DamageError | None = None
         self._turn = workers.line_up()
         self.task = asyncio.create_task(self._live())
 
@@ -45,25 +48,39 @@ class LiveJob:
         self._workers.interrupt(self._turn)
         while not is_finished(self.job):
             if self.task.done():
-                raise stopping()
+                raise self.why_left()
+            if isinstance(self._store_error, DamageError):
+                raise self._store_error
             if self._store_error is not None:
                 raise exhausted(f"the job has stopped, but is not stored: {self._store_error}")
             await self.changed.wait()
         return self.snapshot(with_result=True)
 
+    def why_left(self) -> Refusal:
+        """What a caller is told once the task is done, and the job has not finished."""
+        return self._damage or stopping()
+
     async def _live(self) -> None:
         try:
-            await self._requeue()
-            await self._solve()
-        except Exception as error:  # such as a damaged row: it must not stay queued for ever
-            message = f"the server could not run the job: {type(error).__name__}: {error}"
-            await self._fail(
-                AttemptEnd(failure=service_pb2.FAILURE_REASON_INTERNAL, message=message)
-            )
+            await self._solve_or_fail()
+        except DamageError as error:  # the store has logged it
+            self._damage = error
         finally:
             self._workers.interrupt(self._turn)
             self._workers.release(self._turn)
             self._publish(self.job, self.result)
+
+    async def _solve_or_fail(self) -> None:
+        try:
+            await self._requeue()
+            await self._solve()
+        except DamageError:
+            raise
+        except Exception as error:  # it must not stay queued for ever
+            message = f"the server could not run the job: {type(error).__name__}: {error}"
+            await self._fail(
+                AttemptEnd(failure=service_pb2.FAILURE_REASON_INTERNAL, message=message)
+            )
 
     async def _solve(self) -> None:
         for crashes in range(1, MAX_CRASHES + 1):
@@ -163,21 +180,32 @@ class LiveJob:
 
     async def _store_when_possible(self, job: Job, result: Result | None) -> bool:
         """Hold a result until the disk takes it. False: the server stopped first."""
-        while error := await asyncio.to_thread(self._try_to_store, job, result):
+        error = await asyncio.to_thread(self._try_to_store, job, result)
+        if error is not None:
             self._store_error = error
-            self._publish(self.job, self.result)
-            if self._workers.draining:
-                return False
-            await asyncio.sleep(_STORE_AGAIN_AFTER)
+            self._publish(_changed(self.job, status=job.status, progress=job.progress), result)
+        while error is not None:
+            if isinstance(error, DamageError):
+                raise error
+            async with self._store.retrying:
+                is_last = self._workers.draining
+                error = await asyncio.to_thread(self._try_to_store, job, result)
+                if error is not None and is_last:
+                    log("job_not_stored", logging.ERROR, job=job.id, error=str(error))
+                    return False
+                if error is not None:
+                    await asyncio.sleep(_STORE_AGAIN_AFTER)
         return True
 
     def _try_to_store(self, job: Job, result: Result | None = None) -> StoreError | None:
         try:
             self._store.update(job, result)
         except StoreError as error:
-            if self._store_error is None:
+            if not self._write_failed:
                 log("store_failed", logging.ERROR, job=job.id, error=str(error))
+            self._write_failed = True
             return error
+        self._write_failed = False
         return None
 
     def _publish(self, job: Job, result: Result | None) -> None:

@@ -15,7 +15,8 @@ CRASHES = Counter("batchloom_solve_crashes", "Solves whose process or worker die
 SOLVER_FAULTS = Counter(
     "batchloom_solver_faults", "Faults that solves went on from, and warned of.", ["kind"]
 )
-STORE_ERRORS = Counter("batchloom_store_errors", "Writes that the job store could not make.")
+STORE_ERRORS = Counter("batchloom_store_errors", "Reads and writes of the job store that failed.")
+SET_ASIDE = Gauge("batchloom_jobs_set_aside", "Damaged jobs that the store keeps until deleted.")
 SOLVE_SECONDS = Histogram(
     "batchloom_solve_seconds",
     "How long solves held a worker.",

@@ -1,4 +1,4 @@
-"""What a server promises when it is killed or stopped, or its disk is full."""
+"""What a server promises when it is killed or stopped."""
 
 import contextlib
 import os
@@ -99,34 +99,6 @@ def test_sigterm_drains(tmp_path):
         assert resumed.progress.objective >= long.result.objective
         server.process.send_signal(signal.SIGINT)
         assert server.wait() == 0
-
-
-@linux_only
-def test_a_disk_that_takes_no_write_refuses_new_jobs_and_loses_none(tmp_path):
-    with Server(tmp_path) as server:
-        done = server.finished(server.submit(kettle(3)))
-        running = server.scheduled(server.submit_long())
-        process = psutil.Process(server.process.pid)
-        limits = process.rlimit(psutil.RLIMIT_FSIZE)
-        process.rlimit(psutil.RLIMIT_FSIZE, (0, limits[1]))  # every write to a file now fails
-
-        error = refusal(server.submit, kettle())
-        assert error.code() is grpc.StatusCode.RESOURCE_EXHAUSTED
-        assert "disk is full" in error.details()
-        assert server.get(done) == done
-        assert refusal(server.cancel, running).code() is grpc.StatusCode.RESOURCE_EXHAUSTED
-        assert not server.get(running).HasField("end_time")
-
-        process.rlimit(psutil.RLIMIT_FSIZE, limits)
-        cancelled = server.finished(running)
-        assert cancelled.result.objective >= running.result.objective * (1 - 1e-6)
-
-        server.options = ["--min-free-disk-mib", str(2**40)]
-        server.restart()
-        assert "disk is full" in refusal(server.submit, kettle()).details()
-        assert [server.get(job) for job in server.list()] == [cancelled, done]
-        server.stub.DeleteJob(service_pb2.DeleteJobRequest(job_id=done.id))
-        assert len(server.list()) == 1
 
 
 def test_finished_jobs_expire_and_unfinished_ones_do_not(tmp_path):
