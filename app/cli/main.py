@@ -30,6 +30,7 @@ COMMANDS = {
     "batch": "solve many problems, here or on a server",
     "serve": "run the gRPC service",
     "jobs": "list, show, watch, cancel or delete a server's jobs",
+    "store": "check or back up a server's job store",
 }
 
 EPILOG = """\

@@ -76,7 +76,7 @@ def settings_from(args: argparse.Namespace) -> Settings:
     """The settings that the command line and the environment ask for."""
     names = {field.name for field in dataclasses.fields(Settings)} - {"tokens", "data"}
     return Settings(
-        data=args.data or _default_data_folder(),
+        data=args.data or default_data_folder(),
         tokens=_tokens(args.token_file),
         **{name: getattr(args, name) for name in names},
     )
@@ -142,5 +142,6 @@ def _tokens(file: Path | None) -> tuple[Token, ...]:
     return () if variable is None else (Token(variable.strip()),)
 
 
-def _default_data_folder() -> Path:
+def default_data_folder() -> Path:
+    """Where jobs are kept without `--data`."""
     return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state") / "batchloom"
