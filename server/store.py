@@ -120,11 +120,6 @@ class JobStore:
                 sound[seq] = _stand_in(damage, other), fingerprint
         return [sound[seq] for seq in sorted(sound)]
 
-    def batch_ids(self, batch_id: str) -> list[str]:
-        """The ids of a batch's jobs, in order."""
-        rows = self._select("SELECT id FROM jobs WHERE batch_id = ? ORDER BY seq", batch_id)
-        return [job_id for (job_id,) in rows]
-
     def unfinished(self) -> list[Job]:
         """The jobs that are still to be solved, oldest first, each with its best result so far.
 

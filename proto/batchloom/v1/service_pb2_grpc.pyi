@@ -9,6 +9,7 @@ Errors, for every call:
   PERMISSION_DENIED   The token's role does not allow the call, or the job is someone else's.
   NOT_FOUND           There is no such job, or it was deleted or has expired.
   RESOURCE_EXHAUSTED  A message is too large, or the queue or the disk is full.
+  DATA_LOSS           The job's record is damaged, and is set aside.
   UNAVAILABLE         The server is stopping or cannot be reached. Repeat the call.
 A plant for which no schedule exists is not an error: see `Result.status`.
 
