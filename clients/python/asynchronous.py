@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-from collections.abc import AsyncGenerator, AsyncIterator, Callable, Iterable, Mapping
+from collections.abc import AsyncGenerator, AsyncIterator, Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from functools import cached_property
 from typing import TYPE_CHECKING, Self, Unpack
@@ -12,14 +12,14 @@ from typing import TYPE_CHECKING, Self, Unpack
 import grpc
 
 from batchloom.client import calls, replanning
-from batchloom.client.calls import Call, JobHandle, ProblemCheck, SolveKeywords, Value
+from batchloom.client.calls import Call, JobHandle, Labels, ProblemCheck, SolveKeywords, Value
 from batchloom.client.channel import Endpoint, FilePath, Retries
-from batchloom.client.errors import JobNotFoundError, ServerError
+from batchloom.client.errors import DataLossError, JobNotFoundError, ServerError, UnknownCallError
 from batchloom.client.job_info import JobInfo, JobState
 from batchloom.client.replanning import AdvanceKeywords
-from batchloom.client.watch import Watch
+from batchloom.client.watch import BatchWatch, Watch
 from batchloom.plant.findings import Verdict
-from batchloom.plant.options import Progress
+from batchloom.plant.options import Progress, SolveOptions
 from batchloom.plant.problem import Problem
 from batchloom.plant.replanning import Difference
 from batchloom.plant.result import Result
@@ -120,7 +120,7 @@ class AsyncClient(Endpoint):
         self,
         problems: Iterable[Problem],
         *,
-        labels: Mapping[str, str] | None = None,
+        labels: Labels | Sequence[Labels] | None = None,
         request_id: str = "",
         **options: Unpack[SolveKeywords],
     ) -> list[AsyncJob]:
@@ -144,6 +144,22 @@ class AsyncClient(Endpoint):
             for info in await self._call(page):
                 yield info
 
+    async def watch_batch(
+        self, batch_id: str, *, omit_interim_results: bool = False
+    ) -> AsyncGenerator[JobInfo, None]:
+        """Each job of a batch as `AsyncJob.watch` gives it, until all have finished."""
+        batch = BatchWatch(self._line, batch_id, interim=not omit_interim_results)
+        with contextlib.suppress(UnknownCallError):
+            async with contextlib.aclosing(self._follow(batch)) as changes:
+                async for info in changes:
+                    yield info
+            return
+        for watch in batch.one_by_one([info async for info in self.list_jobs(batch_id=batch_id)]):
+            with contextlib.suppress(JobNotFoundError):  # deleted since it was listed
+                async with contextlib.aclosing(self._follow(watch)) as changes:
+                    async for info in changes:
+                        yield info
+
     async def _call(self, call: Call[Value]) -> Value:
         method, retries = getattr(self._stub, call.method), Retries(self._line)
         while True:
@@ -156,6 +172,21 @@ class AsyncClient(Endpoint):
             else:
                 retries.answered()
                 return call.read(response)
+
+    async def _follow(self, watch: Watch) -> AsyncGenerator[JobInfo, None]:
+        while not watch.over:
+            stream = watch.join(self._stub)
+            try:
+                async for response in stream:
+                    if (info := watch.news(response.job)) is not None:
+                        yield info
+                    if watch.over:
+                        return
+                watch.stream_ended()
+            except grpc.RpcError as error:
+                await asyncio.sleep(watch.pause_after(error))
+            finally:
+                stream.cancel()
 
 
 class AsyncJob(JobHandle):
@@ -173,14 +204,18 @@ class AsyncJob(JobHandle):
         """What the job solves."""
         return await self._client._call(calls.problem_of(self.id))
 
+    async def options(self) -> SolveOptions | None:
+        """The options that the job was submitted with. None from a server too old to say."""
+        return await self._client._call(calls.options_of(self.id))
+
     def watch(self) -> AsyncGenerator[JobInfo, None]:
         """The job now and after each change, until it has finished, also across a restart."""
-        return self._follow(Watch(self._client._line, self.id, interim=True))
+        return self._client._follow(Watch(self._client._line, self.id, interim=True))
 
     async def wait(self, timeout: float | None = None) -> Result:
         """The result, once the job has finished. Raises JobFailedError or TimeoutError."""
         watch = Watch(self._client._line, self.id, interim=False, timeout=timeout)
-        [last] = [info async for info in self._follow(watch) if info.finished]
+        [last] = [info async for info in self._client._follow(watch) if info.finished]
         return calls.result_of(last)
 
     async def advance(self, time: float | datetime, **keywords: Unpack[AdvanceKeywords]) -> Problem:
@@ -200,19 +235,7 @@ class AsyncJob(JobHandle):
 
     async def delete(self) -> None:
         """Remove the finished job and its result from the server."""
-        await self.info(omit_result=True)
+        with contextlib.suppress(DataLossError):
+            await self.info(omit_result=True)
         with contextlib.suppress(JobNotFoundError):  # it was there, so a retry has found it gone
             await self._client._call(calls.delete(self.id))
-
-    async def _follow(self, watch: Watch) -> AsyncGenerator[JobInfo, None]:
-        while True:
-            stream = watch.join(self._client._stub)
-            try:
-                async for response in stream:
-                    yield (info := watch.news(response.job))
-                    if info.finished:
-                        return
-            except grpc.RpcError as error:
-                await asyncio.sleep(watch.pause_after(error))
-            finally:
-                stream.cancel()

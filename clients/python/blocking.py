@@ -4,21 +4,21 @@ from __future__ import annotations
 
 import contextlib
 import time
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Self, Unpack
 
 import grpc
 
 from batchloom.client import calls, replanning
-from batchloom.client.calls import Call, JobHandle, ProblemCheck, SolveKeywords, Value
+from batchloom.client.calls import Call, JobHandle, Labels, ProblemCheck, SolveKeywords, Value
 from batchloom.client.channel import Endpoint, FilePath, Retries
-from batchloom.client.errors import JobNotFoundError, ServerError
+from batchloom.client.errors import DataLossError, JobNotFoundError, ServerError, UnknownCallError
 from batchloom.client.job_info import JobInfo, JobState
 from batchloom.client.replanning import AdvanceKeywords
-from batchloom.client.watch import Watch
+from batchloom.client.watch import BatchWatch, Watch
 from batchloom.plant.findings import Verdict
-from batchloom.plant.options import Progress
+from batchloom.plant.options import Progress, SolveOptions
 from batchloom.plant.problem import Problem
 from batchloom.plant.replanning import Difference
 from batchloom.plant.result import Result
@@ -121,7 +121,7 @@ class Client(Endpoint):
         self,
         problems: Iterable[Problem],
         *,
-        labels: Mapping[str, str] | None = None,
+        labels: Labels | Sequence[Labels] | None = None,
         request_id: str = "",
         **options: Unpack[SolveKeywords],
     ) -> list[Job]:
@@ -144,6 +144,18 @@ class Client(Endpoint):
         for page in calls.pages(states, batch_id, labels):
             yield from self._call(page)
 
+    def watch_batch(
+        self, batch_id: str, *, omit_interim_results: bool = False
+    ) -> Generator[JobInfo, None, None]:
+        """Each job of a batch as `Job.watch` gives it, until all have finished."""
+        batch = BatchWatch(self._line, batch_id, interim=not omit_interim_results)
+        with contextlib.suppress(UnknownCallError):
+            yield from self._follow(batch)
+            return
+        for watch in batch.one_by_one(list(self.list_jobs(batch_id=batch_id))):
+            with contextlib.suppress(JobNotFoundError):  # deleted since it was listed
+                yield from self._follow(watch)
+
     def _call(self, call: Call[Value]) -> Value:
         method, retries = getattr(self._stub, call.method), Retries(self._line)
         while True:
@@ -154,6 +166,21 @@ class Client(Endpoint):
             else:
                 retries.answered()
                 return call.read(response)
+
+    def _follow(self, watch: Watch) -> Generator[JobInfo, None, None]:
+        while not watch.over:
+            stream = watch.join(self._stub)
+            try:
+                for response in stream:
+                    if (info := watch.news(response.job)) is not None:
+                        yield info
+                    if watch.over:
+                        return
+                watch.stream_ended()
+            except grpc.RpcError as error:
+                time.sleep(watch.pause_after(error))
+            finally:
+                stream.cancel()
 
 
 class Job(JobHandle):
@@ -171,12 +198,16 @@ class Job(JobHandle):
         """What the job solves."""
         return self._client._call(calls.problem_of(self.id))
 
+    def options(self) -> SolveOptions | None:
+        """The options that the job was submitted with. None from a server too old to say."""
+        return self._client._call(calls.options_of(self.id))
+
     def watch(self) -> Generator[JobInfo, None, None]:
         """The job now and after each change, until it has finished, also across a restart.
 
         `result` is set for each better schedule, and in the last item.
         """
-        return self._follow(Watch(self._client._line, self.id, interim=True))
+        return self._client._follow(Watch(self._client._line, self.id, interim=True))
 
     def wait(self, timeout: float | None = None) -> Result:
         """The result, once the job has finished; for a cancelled job, its best so far.
@@ -184,7 +215,7 @@ class Job(JobHandle):
         Raises JobFailedError, or TimeoutError after `timeout` seconds, while the job goes on.
         """
         watch = Watch(self._client._line, self.id, interim=False, timeout=timeout)
-        [last] = [info for info in self._follow(watch) if info.finished]
+        [last] = [info for info in self._client._follow(watch) if info.finished]
         return calls.result_of(last)
 
     def advance(self, time: float | datetime, **keywords: Unpack[AdvanceKeywords]) -> Problem:
@@ -204,19 +235,7 @@ class Job(JobHandle):
 
     def delete(self) -> None:
         """Remove the finished job and its result from the server."""
-        self.info(omit_result=True)
+        with contextlib.suppress(DataLossError):
+            self.info(omit_result=True)
         with contextlib.suppress(JobNotFoundError):  # it was there, so a retry has found it gone
             self._client._call(calls.delete(self.id))
-
-    def _follow(self, watch: Watch) -> Generator[JobInfo, None, None]:
-        while True:
-            stream = watch.join(self._client._stub)
-            try:
-                for response in stream:
-                    yield (info := watch.news(response.job))
-                    if info.finished:
-                        return
-            except grpc.RpcError as error:
-                time.sleep(watch.pause_after(error))
-            finally:
-                stream.cancel()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import uuid
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Generic, TypedDict, TypeVar
 
 from google.protobuf.message import Message
@@ -23,6 +23,7 @@ from batchloom.v1 import options_pb2, problem_pb2, result_pb2, service_pb2
 
 CALL_TIMEOUT = 60.0
 Value = TypeVar("Value")
+Labels = Mapping[str, str]
 
 
 class JobHandle:
@@ -101,14 +102,18 @@ def submit(
 def submit_batch(
     problems: Iterable[Problem],
     options: SolveKeywords,
-    labels: Mapping[str, str] | None,
+    labels: Labels | Sequence[Labels] | None,
     request_id: str,
 ) -> Call[list[str]]:
     """The id of a new job for each problem."""
-    shared = _search(options)
+    shared, problems = _search(options), list(problems)
+    each = labels if isinstance(labels, Sequence) else [labels or {}] * len(problems)
+    if len(each) != len(problems):
+        message = f"has {len(each)} entries for {len(problems)} problems"
+        raise InputError([Fault(path="labels", message=message)])
     entries = [
-        service_pb2.BatchEntry(problem=problem_message(problem), labels=labels, **shared)
-        for problem in problems
+        service_pb2.BatchEntry(problem=problem_message(problem), labels=own, **shared)
+        for problem, own in zip(problems, each, strict=True)
     ]
     request = service_pb2.SubmitBatchRequest(
         entries=entries, request_id=request_id or str(uuid.uuid4())
@@ -142,6 +147,17 @@ def problem_of(job_id: str) -> Call[Problem]:
     """What a job solves."""
     request = service_pb2.GetJobRequest(job_id=job_id, omit_result=True, include_problem=True)
     return Call("GetJob", request, lambda response: from_message(response.problem, Problem))
+
+
+def options_of(job_id: str) -> Call[SolveOptions | None]:
+    """How a job searches. Its warm start comes only with the problem."""
+    request = service_pb2.GetJobRequest(job_id=job_id, omit_result=True, include_problem=True)
+
+    def read(response: service_pb2.GetJobResponse) -> SolveOptions | None:
+        has_options = response.HasField("options")
+        return from_message(response.options, SolveOptions) if has_options else None
+
+    return Call("GetJob", request, read)
 
 
 def cancel(job_id: str) -> Call[JobInfo]:

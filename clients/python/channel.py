@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import random
+import re
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,17 +18,22 @@ from batchloom.plant.findings import Fault, InputError
 
 FilePath = str | os.PathLike[str]
 
+_PING_MS = 20_000
+"""A quiet connection is pinged after so long, and given up after as long again."""
+_SHORTEST_ATTEMPT, _LONGEST_ATTEMPT = 1.0, 20.0
+"""The limits of one attempt to connect (s). A handshake needs some time even without retries."""
 _CHANNEL_OPTIONS = (
     ("grpc.max_receive_message_length", -1),
-    # Pings find a connection that the network has dropped without a word.
-    ("grpc.keepalive_time_ms", 20_000),
-    ("grpc.keepalive_timeout_ms", 20_000),
     ("grpc.http2.max_pings_without_data", 0),
     ("grpc.initial_reconnect_backoff_ms", 100),
     ("grpc.max_reconnect_backoff_ms", 1000),
     ("grpc.use_local_subchannel_pool", 1),
 )
 _TRANSIENT = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.DEADLINE_EXCEEDED)
+# A proxy that cuts a stream, or answers with an error page, shows under the codes of the server's
+# own failures. Only gRPC's wording tells them apart.
+_AMBIGUOUS = (grpc.StatusCode.INTERNAL, grpc.StatusCode.UNKNOWN)
+_CUT = re.compile(r"Stream removed|(Received )?RST_STREAM")
 
 
 @dataclass
@@ -43,7 +49,14 @@ class Line:
 
     def open(self, library: Any) -> Any:
         """A channel of `grpc` or of `grpc.aio`."""
-        options = list(_CHANNEL_OPTIONS)
+        attempt = min(max(self.connect_timeout, _SHORTEST_ATTEMPT), _LONGEST_ATTEMPT)
+        options = [
+            *_CHANNEL_OPTIONS,
+            ("grpc.keepalive_time_ms", _PING_MS),
+            ("grpc.keepalive_timeout_ms", _PING_MS),
+            ("grpc.http2.ping_timeout_ms", _PING_MS),  # or gRPC waits a minute for the answer
+            ("grpc.min_reconnect_backoff_ms", round(1000 * attempt)),  # despite its name
+        ]
         if is_loopback(self.address):
             options.append(("grpc.enable_http_proxy", 0))
         if self.credentials is None:
@@ -87,13 +100,14 @@ class Retries:
 
     def __init__(self, line: Line) -> None:
         self._line = line
+        self._began: float | None = time.monotonic()
         self._failing_since: float | None = None
         self._pause = 0.0
 
     def answered(self) -> None:
         """Note an answer, which renews the patience."""
         self._line.has_answered = True
-        self._failing_since = None
+        self._began = self._failing_since = None
 
     def pause_after(self, error: grpc.RpcError) -> float:
         """The seconds to wait before the next try. Raises where there is to be none."""
@@ -101,6 +115,8 @@ class Retries:
             raise translate(error) from None
         if self._failing_since is None:
             self._failing_since, self._pause = time.monotonic(), 0.05
+            if self._began is not None and "failed to connect" in (error.details() or ""):
+                self._failing_since = self._began  # the attempt has used patience too
         if time.monotonic() - self._failing_since >= self._line.patience:
             message = f"cannot reach the server at {self._line.address}: {error.details()}"
             raise ServerUnavailableError(message) from None
@@ -111,6 +127,8 @@ class Retries:
 def _is_transient(error: grpc.RpcError) -> bool:
     if error.code() is grpc.StatusCode.CANCELLED:  # by a stopping server, or by our own close()
         return "Channel closed" not in (error.details() or "")
+    if error.code() in _AMBIGUOUS:
+        return _CUT.match(error.details() or "") is not None
     return error.code() in _TRANSIENT
 
 

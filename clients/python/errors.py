@@ -23,6 +23,10 @@ class AuthenticationError(ServerError):
     """The token is missing or wrong."""
 
 
+class PermissionDeniedError(AuthenticationError):
+    """The token's role does not allow the call, or the job is someone else's."""
+
+
 class LimitError(ServerError):
     """A message is too large, the queue or the disk is full, or no worker came free in time."""
 
@@ -39,6 +43,14 @@ class JobNotFinishedError(ServerError):
     """It is too early: the job has not finished, or has no schedule yet."""
 
 
+class DataLossError(ServerError):
+    """The job, or the whole job store, is damaged. Trying again does not help."""
+
+
+class UnknownCallError(ServerError):
+    """The server does not have the call."""
+
+
 class JobFailedError(ServerError):
     """The search broke off. `result` holds the best schedule until then, if there was one."""
 
@@ -49,11 +61,12 @@ class JobFailedError(ServerError):
 
 _BY_CODE = {
     grpc.StatusCode.UNAUTHENTICATED: AuthenticationError,
-    grpc.StatusCode.PERMISSION_DENIED: AuthenticationError,
+    grpc.StatusCode.PERMISSION_DENIED: PermissionDeniedError,
     grpc.StatusCode.RESOURCE_EXHAUSTED: LimitError,
     grpc.StatusCode.ALREADY_EXISTS: RequestConflictError,
     grpc.StatusCode.NOT_FOUND: JobNotFoundError,
     grpc.StatusCode.FAILED_PRECONDITION: JobNotFinishedError,
+    grpc.StatusCode.DATA_LOSS: DataLossError,
 }
 
 
@@ -62,6 +75,10 @@ def translate(error: grpc.RpcError) -> BatchloomError:
     message = error.details() or error.code().name
     if error.code() is grpc.StatusCode.INVALID_ARGUMENT:
         return InputError(_faults(error) or [Fault(message=message)])
+    if error.code() is grpc.StatusCode.UNIMPLEMENTED:
+        return UnknownCallError(f"the server is too old for this call, or not Batchloom: {message}")
+    if message.endswith("http2 header with status: 413"):
+        return LimitError("the request is too large for a proxy before the server (HTTP 413)")
     return _BY_CODE.get(error.code(), ServerError)(message)
 
 

@@ -42,6 +42,7 @@ class JobInfo:
     status: Status = Status.UNSPECIFIED
     failure: str = ""
     result: Result | None = None
+    submitted_by: str = ""
 
     @property
     def finished(self) -> bool:
@@ -67,4 +68,5 @@ def job_info(job: service_pb2.Job) -> JobInfo:
         status=Status(job.status),
         failure=job.failure.message,
         result=from_message(job.result, Result) if job.HasField("result") else None,
+        submitted_by=job.submitted_by,
     )

@@ -1,18 +1,22 @@
 """Client and AsyncClient against a real server."""
 
 import asyncio
-import contextlib
 import socket
 import subprocess
 import sys
-import threading
 
+import grpc
 import pytest
+from support.mock_server import mock_server, refusing
+from support.relay import Relay
 from support.service import LONG_LIMIT, Server, all_gone, eventually, hard_plant, kettle
 
 import batchloom
 from batchloom import AsyncClient, Client, JobState
+from batchloom.client import channel
 from batchloom.plant import Status, StopReason
+from batchloom.plant.options import Engine, SolveOptions
+from batchloom.v1 import service_pb2
 
 LONG = {"time_limit": LONG_LIMIT, "gap": 0}
 
@@ -136,12 +140,86 @@ def test_a_server_that_is_not_there():
 
 def test_a_submission_whose_answer_is_lost_makes_one_job(server, client):
     with (
-        losing_the_first_answer(server) as (address, lost),
-        Client(address, connect_timeout=60) as behind,
+        Relay(server.address, losing=b"kettle") as relay,
+        Client(relay.address, connect_timeout=60) as behind,
     ):
         job = behind.submit(kettle(3))
-    assert lost.is_set()
+    assert relay.lost.is_set()
     assert [info.id for info in client.list_jobs()] == [job.id]
+
+
+def test_a_peer_that_goes_silent_is_left(server, client, monkeypatch):
+    monkeypatch.setattr(channel, "_PING_MS", 500)
+    job = client.submit(hard_plant(), **LONG)
+    with Relay(server.address) as relay, Client(relay.address) as behind:
+        behind.job(job.id).info()
+        relay.go_silent()
+        job.cancel()
+        # gRPC's own wait for a ping's answer would outlast this timeout.
+        assert behind.job(job.id).wait(timeout=30) == job.wait()
+    assert len(relay.connections) == 2
+
+
+def test_connect_timeout_ends_an_attempt_that_gets_no_answer(server):
+    with (
+        Relay(server.address, silent=True) as relay,
+        Client(relay.address, connect_timeout=0.5) as behind,
+        # gRPC's own limit for an attempt would outlast this timeout, and end in TimeoutError.
+        pytest.raises(batchloom.ServerUnavailableError, match="timed out"),
+    ):
+        behind.job("any").wait(timeout=15)
+
+
+def test_a_jobs_options(client):
+    first = client.solve(kettle(3))
+    options = {"time_limit": 7.5, "gap": 0.0, "threads": 1, "seed": 4, "move_cost": 2.0}
+    job = client.submit(kettle(3), engine="cpsat", warm_start=first, **options)
+    assert job.options() == SolveOptions(engine=Engine.CPSAT, warm_start=first, **options)
+    assert client.submit(kettle()).options() == SolveOptions()
+    with mock_server(GetJob=lambda _: [service_pb2.GetJobResponse()]) as old, Client(old) as other:
+        assert other.job(job.id).options() is None
+
+
+def test_a_batch_is_watched_also_on_a_server_without_that_call(server, client):
+    jobs = client.submit_batch([kettle(1), kettle(2)], labels=[{"price": "1"}, {"price": "2"}])
+    batch_id = jobs[0].info().batch_id
+
+    async def asynchronously(address):
+        async with AsyncClient(address) as other:
+            assert await other.job(jobs[0].id).options() == SolveOptions()
+            return [info async for info in other.watch_batch(batch_id)]
+
+    with mock_server(server, WatchBatch=refusing(grpc.StatusCode.UNIMPLEMENTED)) as older:
+        for address in (server.address, older):
+            with Client(address) as other:
+                for infos in (other.watch_batch(batch_id), asyncio.run(asynchronously(address))):
+                    ends = [info for info in infos if info.finished]
+                    profits = sorted((e.labels["price"], round(e.result.objective)) for e in ends)
+                    assert profits == [("1", 20), ("2", 40)]
+                for unknown in ("", "unknown"):
+                    with pytest.raises(batchloom.JobNotFoundError, match="there is no batch"):
+                        next(other.watch_batch(unknown))
+    with pytest.raises(batchloom.InputError, match="labels: has 1 entries for 2 problems"):
+        client.submit_batch([kettle()] * 2, labels=[{}])
+
+
+def test_a_damaged_job_says_so_and_can_be_deleted():
+    deleted = []
+    damaged = refusing(grpc.StatusCode.DATA_LOSS, "job a is damaged")
+
+    def delete(context):
+        deleted.append("a")
+        return [service_pb2.DeleteJobResponse()]
+
+    with (
+        mock_server(GetJob=damaged, WatchJob=damaged, DeleteJob=delete) as address,
+        Client(address) as client,
+    ):
+        for call in (client.job("a").info, client.job("a").wait):
+            with pytest.raises(batchloom.ServerError, match=r"^job a is damaged$"):
+                call()
+        client.job("a").delete()
+    assert deleted == ["a"]
 
 
 def test_watches_and_waits_survive_a_restart(server, client):
@@ -206,33 +284,3 @@ def test_cancelling_the_task_stops_the_solve(server, client, on_progress):
             assert await asyncio.to_thread(eventually, lambda: all_gone(solves))
 
     asyncio.run(cancel_midway())
-
-
-@contextlib.contextmanager
-def losing_the_first_answer(server):
-    """A relay that drops its first connection once the server has accepted the kettle's job."""
-    lost = threading.Event()
-    listener = socket.create_server(("127.0.0.1", 0))
-
-    def relay(source, target, is_answer):
-        with contextlib.suppress(OSError):
-            while data := source.recv(65536):
-                if is_answer and b"kettle" in data and not lost.is_set():
-                    lost.set()
-                    break
-                target.sendall(data)
-        with contextlib.suppress(OSError):
-            target.shutdown(socket.SHUT_RDWR)
-        source.close()
-
-    def accept():
-        with contextlib.suppress(OSError):
-            while True:
-                near, _ = listener.accept()
-                far = socket.create_connection(("127.0.0.1", int(server.address.split(":")[1])))
-                for ends in ((near, far, False), (far, near, True)):
-                    threading.Thread(target=relay, args=ends, daemon=True).start()
-
-    threading.Thread(target=accept, daemon=True).start()
-    with listener:
-        yield f"127.0.0.1:{listener.getsockname()[1]}", lost
