@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds the client, and runs its examples against a real server that is killed on the way.
+# Builds and tests the client, and runs its examples against a real server that is killed on the way.
 # Needs Node.js 20 or later, npm, and `batchloom` on the PATH.
 set -euo pipefail
 cd "$(dirname "$0")"
@@ -7,6 +7,7 @@ cd "$(dirname "$0")"
 npm ci --no-audit --no-fund
 npm run --silent generate
 npm run --silent build
+npm test --silent
 
 work=$(mktemp -d)
 server=

@@ -20,7 +20,7 @@ import {
   ResultSchema,
   retrying,
   Status,
-  waitForJob,
+  watchBatch,
 } from "../src/index.js";
 
 const FIRST_CONTACT_MS = 5_000;
@@ -60,20 +60,22 @@ async function main(): Promise<boolean> {
     requestId: randomUUID(), // made once, so that a retry queues nothing twice
     entries: problems.map((problem) => ({ problem, options })),
   };
-  const { jobs } = await retrying(() => client.submitBatch(request), FIRST_CONTACT_MS);
+  const { batchId, jobs } = await retrying(() => client.submitBatch(request), FIRST_CONTACT_MS);
 
-  let allScheduled = true;
-  for (const [index, { id }] of jobs.entries()) {
-    const { result, failure } = await waitForJob(client, id);
+  let scheduled = 0;
+  const changes = watchBatch(client, batchId, { omitInterimResults: true });
+  for await (const { id, endTime, result, failure } of changes) {
+    if (!endTime) continue;
+    const index = jobs.findIndex((job) => job.id === id);
     if (result) {
       const json = toJsonString(ResultSchema, result, { useProtoFieldName: true });
       await writeFile(join(values["output-dir"], `${names[index]}.result.json`), json);
     }
     const outcome = failure?.message ?? Status[result?.status ?? Status.UNSPECIFIED];
     console.log(`${files[index]}: ${outcome}, objective ${result?.objective ?? "-"}`);
-    allScheduled &&= !failure && result?.schedule !== undefined;
+    if (!failure && result?.schedule) scheduled += 1;
   }
-  return allScheduled;
+  return scheduled === files.length;
 }
 
 try {
