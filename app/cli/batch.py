@@ -22,15 +22,6 @@ from batchloom.installation import require_solvers
 if TYPE_CHECKING:
     from batchloom.cli.batch_run import Item
 
-# The command's exit status is the first of these that any file has.
-GRAVEST_FIRST = (
-    exit_status.FAILED,
-    exit_status.BAD_INPUT,
-    exit_status.NO_SCHEDULE,
-    exit_status.INFEASIBLE,
-    exit_status.DONE,
-)
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
@@ -71,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
     finally:
         headers = ["Problem", "Outcome", "Objective", "Gap", "Seconds", "Result"]
         print_table(headers, map(_row, items), right={2, 3, 4})
-    return min((item.status for item in items), key=GRAVEST_FIRST.index)
+    return exit_status.gravest(item.status for item in items)
 
 
 @contextmanager

@@ -59,10 +59,14 @@ class ResultFile:
         except InputError:
             return None
 
+    def is_submitted(self) -> bool:
+        """Whether an earlier run may have left a job on the server."""
+        return self._noted() not in ("", _DONE)
+
     def request_id(self) -> str:
         """The id to submit under. A later run gets the same one, until a result is saved."""
-        if (noted := self._noted()) and noted != _DONE:
-            return noted
+        if self.is_submitted():
+            return self._noted()
         request_id = str(uuid.uuid4())
         self._write_note(request_id)
         return request_id

@@ -1,5 +1,7 @@
 """What the command's exit status means."""
 
+from collections.abc import Iterable
+
 from batchloom.plant import Result, Status
 
 DONE = 0
@@ -16,3 +18,8 @@ def exit_status(result: Result) -> int:
     if result.schedule is not None:
         return DONE
     return INFEASIBLE if result.status is Status.INFEASIBLE else NO_SCHEDULE
+
+
+def gravest(statuses: Iterable[int]) -> int:
+    """The exit status of a command that ends with several outcomes."""
+    return min(statuses, key=(FAILED, BAD_INPUT, NO_SCHEDULE, INFEASIBLE, DONE).index, default=DONE)

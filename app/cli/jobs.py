@@ -19,12 +19,15 @@ from batchloom.cli.solve_options import add_solve_options, solve_options
 from batchloom.cli.summary import add_details_option, print_summary
 from batchloom.cli.terminal import note, print_table, say
 from batchloom.plant.addresses import DEFAULT_ADDRESS
+from batchloom.plant.findings import Fault, InputError
 
 if TYPE_CHECKING:
     from batchloom.client import Client, Job, JobInfo
+    from batchloom.plant.options import SolveOptions
 
 Action = Callable[["Client", argparse.Namespace], int]
 STATES = ("queued", "running", "succeeded", "failed", "cancelled")
+_HEADERS = ("Job", "State", "Objective", "Submitted", "Name", "By")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,12 +42,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     _add_submit(add("submit", _submit, "queue a problem, and print the job's id"))
     _add_list(add("list", _list, "list jobs, newest first"))
-    for command in (
-        add("show", _show, "show a job and its best result so far"),
-        add("watch", _watch, "follow a job until it has finished; Ctrl-C leaves it running"),
-        add("cancel", _cancel, "stop a job, and keep its best result so far"),
-    ):
-        command.add_argument("job", metavar="JOB", help="the job's id")
+    show = add("show", _show, "show a job, its options and its best result so far")
+    watch = add("watch", _watch, "follow a job or a batch to its end; Ctrl-C leaves it running")
+    cancel = add("cancel", _cancel, "stop a job, and keep its best result so far")
+    watched = watch.add_mutually_exclusive_group(required=True)
+    watched.add_argument("job", nargs="?", metavar="JOB", help="the job's id")
+    watched.add_argument("--batch", metavar="ID", help="all jobs of this batch")
+    for command in (show, watch, cancel):
+        if command is not watch:
+            command.add_argument("job", metavar="JOB", help="the job's id")
         command.add_argument(
             "--output", "-o", type=Path, metavar="RESULT.json", help="save the result"
         )
@@ -120,7 +126,7 @@ def _list(client: Client, args: argparse.Namespace) -> int:
     found = client.list_jobs(states=states, batch_id=args.batch, labels=dict(args.label))
     rows = [_row(info) for info in itertools.islice(found, args.limit if args.limit > 0 else None)]
     if rows:
-        print_table(["Job", "State", "Objective", "Submitted", "Name"], rows, right={2})
+        print_table(_HEADERS, rows, right={2})
     else:
         note("No jobs.")
     if next(found, None) is not None:
@@ -130,16 +136,36 @@ def _list(client: Client, args: argparse.Namespace) -> int:
 
 def _show(client: Client, args: argparse.Namespace) -> int:
     job = client.job(args.job)
-    _deliver(job, job.info(), args)
+    _deliver(job, job.info(), args, job.options())
     return exit_status.DONE
 
 
 def _watch(client: Client, args: argparse.Namespace) -> int:
+    if args.batch is not None:
+        return _watch_batch(client, args)
     job = client.job(args.job)
     with live_progress() as show:
         for info in job.watch():
             show(info.progress, f"{info.state.name.lower():<10}")
     _deliver(job, info, args)
+    return _exit_status(info)
+
+
+def _watch_batch(client: Client, args: argparse.Namespace) -> int:
+    if args.output is not None or args.details:
+        message = "--output and --details are for one job; use `jobs show` for each"
+        raise InputError([Fault(path="--batch", message=message)])
+    rows, statuses = [], []
+    for info in client.watch_batch(args.batch, omit_interim_results=True):
+        if info.finished:
+            note(f"{info.id}: {info.state.name.lower()} {info.failure}".rstrip())
+            rows.append(_row(info))
+            statuses.append(_exit_status(info))
+    print_table(_HEADERS, rows, right={2})
+    return exit_status.gravest(statuses)
+
+
+def _exit_status(info: JobInfo) -> int:
     if info.failure or info.result is None:
         return exit_status.FAILED
     return exit_status.exit_status(info.result)
@@ -152,21 +178,26 @@ def _cancel(client: Client, args: argparse.Namespace) -> int:
 
 
 def _delete(client: Client, args: argparse.Namespace) -> int:
-    from batchloom.client import JobNotFinishedError, JobNotFoundError
+    from batchloom.client import JobNotFinishedError, JobNotFoundError, PermissionDeniedError
 
-    status = exit_status.DONE
+    statuses = []
     for job_id in args.jobs:
         try:
             client.job(job_id).delete()
         except (JobNotFoundError, JobNotFinishedError) as error:
             note(f"error: {error}")
-            status = exit_status.BAD_INPUT
+            statuses.append(exit_status.BAD_INPUT)
+        except PermissionDeniedError as error:
+            note(f"error: {error}")
+            statuses.append(exit_status.FAILED)
         else:
             say(f"Deleted {job_id}")
-    return status
+    return exit_status.gravest(statuses)
 
 
-def _deliver(job: Job, info: JobInfo, args: argparse.Namespace) -> None:
+def _deliver(
+    job: Job, info: JobInfo, args: argparse.Namespace, options: SolveOptions | None = None
+) -> None:
     from batchloom.plant.files import save_result
 
     output: Path | None = args.output
@@ -175,7 +206,7 @@ def _deliver(job: Job, info: JobInfo, args: argparse.Namespace) -> None:
         note(f"Wrote {output}")
     elif output is not None:
         note(f"The job has no result, so {output} is not written.")
-    print_table(["", ""], [row for row in _details(info) if row[1]])
+    print_table(["", ""], [row for row in _details(info, options) if row[1]])
     if info.result is not None:
         say()
         print_summary(job.problem(), info.result, details=args.details)
@@ -184,10 +215,11 @@ def _deliver(job: Job, info: JobInfo, args: argparse.Namespace) -> None:
 def _row(info: JobInfo) -> list[str]:
     objective = info.progress.objective
     best = "-" if objective is None else wording.number(objective, 3)
-    return [info.id, info.state.name.lower(), best, _local(info.create_time), info.name]
+    state = info.state.name.lower()
+    return [info.id, state, best, _local(info.create_time), info.name, info.submitted_by]
 
 
-def _details(info: JobInfo) -> list[tuple[str, str]]:
+def _details(info: JobInfo, options: SolveOptions | None) -> list[tuple[str, str]]:
     return [
         ("Job", info.id),
         ("Name", info.name),
@@ -197,10 +229,25 @@ def _details(info: JobInfo) -> list[tuple[str, str]]:
         ("Request id", info.request_id),
         ("Labels", ", ".join(f"{key}={value}" for key, value in info.labels.items())),
         ("Submitted", _local(info.create_time)),
+        ("Submitted by", info.submitted_by),
         ("Started", _local(info.start_time)),
         ("Finished", _local(info.end_time)),
         ("Attempts", str(info.attempts)),
+        ("Options", "" if options is None else _options(options)),
     ]
+
+
+def _options(options: SolveOptions) -> str:
+    parts = [
+        f"time limit {options.time_limit:.15g} s",
+        f"gap {options.gap:.15g}",
+        f"threads {options.threads or 'auto'}",
+        f"seed {options.seed}",
+        f"engine {options.engine.name.lower()}",
+    ]
+    if options.warm_start is not None:
+        parts.append(f"a warm start, move cost {options.move_cost:.15g}")
+    return ", ".join(parts)
 
 
 def _local(when: datetime | None) -> str:

@@ -3,7 +3,9 @@
 import signal
 import subprocess
 
+import grpc
 import pytest
+from support.mock_server import mock_server, refusing
 from support.service import COMMAND, LONG_LIMIT, PATIENCE, Server, eventually, hard_plant, kettle
 
 import batchloom
@@ -15,6 +17,23 @@ from batchloom.plant import StopReason
 def server(tmp_path_factory):
     with Server(tmp_path_factory.mktemp("data"), "--workers", 1, "--max-queue", 1) as server:
         yield server
+
+
+@pytest.fixture(scope="module")
+def shared(tmp_path_factory):
+    """A server with room for a batch, and with two users."""
+    tokens = tmp_path_factory.mktemp("secrets") / "tokens"
+    tokens.write_text("anna submit token-of-anna\nbert submit token-of-bert\n")
+    with Server(tmp_path_factory.mktemp("data"), "--token-file", tokens) as server:
+        yield server
+
+
+@pytest.fixture
+def berts(shared, monkeypatch):
+    """Bert's client. The commands run as Bert too."""
+    monkeypatch.setenv("BATCHLOOM_TOKEN", "token-of-bert")
+    with batchloom.Client(shared.address) as client:
+        yield client
 
 
 @pytest.fixture
@@ -59,6 +78,8 @@ def test_a_job_from_submit_to_delete(jobs):
     assert "[bold]Jam[/bold]: Optimal schedule" in out
     assert batchloom.load_result("result.json").objective == pytest.approx(60)
     assert row(jobs("show", job)[1].split("\n\n")[0], "Labels") == "Labels line=7"
+    options = "Options time limit 60 s, gap 0.0001, threads auto, seed 0, engine auto"
+    assert row(jobs("show", job)[1].split("\n\n")[0], "Options") == options
     listed = jobs("list", "--label", "line=7", "--state", "succeeded")[1]
     assert row(listed, job).startswith(f"{job} succeeded 60 ")
     assert jobs("list", "--label", "line=8") == (0, "", "No jobs.\n")
@@ -142,3 +163,61 @@ def test_an_interrupted_batch_picks_its_job_up_again(server, tmp_path):
     assert "feasible, cut short" in second.stdout
     result = batchloom.load_result(tmp_path / "out/hard.result.json")
     assert result.stop_reason is StopReason.CANCELLED
+
+
+def test_a_batch_goes_as_one_and_is_watched_as_one(run, shared, berts):
+    batchloom.save(kettle(2), "good.yaml")
+    batchloom.save(kettle(order=21), "impossible.yaml")
+    command = ("batch", "good.yaml", "impossible.yaml", "--output-dir", "out", "--server")
+    with mock_server(shared, WatchJob=refusing(grpc.StatusCode.INTERNAL)) as address:
+        status, table, _ = run(*command, address)
+    assert status == 3
+    assert row(table, "good.yaml").startswith("good.yaml optimal 40 ")
+
+    impossible, good, *_ = berts.list_jobs()
+    watch = ("jobs", "watch", "--server", shared.address, "--batch")
+    status, table, _ = run(*watch, good.batch_id)
+    assert status == 3
+    assert row(table, good.id).startswith(f"{good.id} succeeded 40 ")
+    assert row(table, impossible.id).startswith(f"{impossible.id} succeeded - ")
+    assert run(*watch, "unknown")[0] == 2
+    assert run(*watch, good.batch_id, "--output", "result.json")[0] == 2
+
+
+def test_the_next_run_finds_the_jobs_of_a_batch_in_any_order(run, shared, berts):
+    for price in (1, 2, 3):
+        batchloom.save(kettle(price), f"{price}.yaml")
+    before, command = len(list(berts.list_jobs())), ("batch", "--output-dir", "out", "--server")
+    with mock_server(shared, WatchBatch=refusing(grpc.StatusCode.UNAUTHENTICATED)) as address:
+        assert run(*command, address, "1.yaml", "2.yaml")[0] == 5
+    assert run(*command, shared.address, "3.yaml", "2.yaml", "1.yaml")[0] == 0
+    assert len(list(berts.list_jobs())) == before + 3
+    objectives = [batchloom.load_result(f"out/{n}.result.json").objective for n in (1, 2, 3)]
+    assert objectives == pytest.approx([20, 40, 60])
+
+
+def test_a_damaged_job_is_solved_anew_by_the_next_run(run, shared, berts):
+    batchloom.save(kettle(2), "jam.yaml")
+    command = ("batch", "jam.yaml", "--output-dir", "out", "--server")
+    with mock_server(shared, WatchJob=refusing(grpc.StatusCode.DATA_LOSS, "damaged")) as address:
+        status, _, err = run(*command, address)
+    assert (status, err.splitlines()[0]) == (5, "error: jam.yaml: damaged")
+    damaged = next(berts.list_jobs())
+    assert run(*command, shared.address)[0] == 0
+    assert list(berts.list_jobs())[1].id == damaged.id
+
+
+def test_who_submitted_a_job_and_who_may_delete_it(run, shared, berts):
+    with batchloom.Client(shared.address, token="token-of-anna") as annas:
+        hers, his = annas.submit(kettle()), berts.submit(kettle())
+        assert [job.cancel().submitted_by for job in (hers, his)] == ["anna", "bert"]
+    with pytest.raises(batchloom.PermissionDeniedError) as refused:
+        berts.job(hers.id).cancel()
+    assert isinstance(refused.value, batchloom.AuthenticationError)  # as in earlier releases
+
+    at = ("--server", shared.address)
+    assert row(run("jobs", "list", *at)[1], hers.id).endswith(" kettle anna")
+    assert "Submitted by anna" in " ".join(run("jobs", "show", hers.id, *at)[1].split())
+    status, out, err = run("jobs", "delete", hers.id, his.id, *at)
+    assert (status, out) == (5, f"Deleted {his.id}\n")
+    assert "anna" in err
