@@ -45,12 +45,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     show = add("show", _show, "show a job, its options and its best result so far")
     watch = add("watch", _watch, "follow a job or a batch to its end; Ctrl-C leaves it running")
     cancel = add("cancel", _cancel, "stop a job, and keep its best result so far")
-    watched = watch.add_mutually_exclusive_group(required=True)
-    watched.add_argument("job", nargs="?", metavar="JOB", help="the job's id")
-    watched.add_argument("--batch", metavar="ID", help="all jobs of this batch")
+    watch.add_argument("--batch", action="store_true", help="the id is a batch's: follow its jobs")
     for command in (show, watch, cancel):
-        if command is not watch:
-            command.add_argument("job", metavar="JOB", help="the job's id")
+        command.add_argument("job", metavar="JOB", help="the job's id")
         command.add_argument(
             "--output", "-o", type=Path, metavar="RESULT.json", help="save the result"
         )
@@ -141,7 +138,7 @@ def _show(client: Client, args: argparse.Namespace) -> int:
 
 
 def _watch(client: Client, args: argparse.Namespace) -> int:
-    if args.batch is not None:
+    if args.batch:
         return _watch_batch(client, args)
     job = client.job(args.job)
     with live_progress() as show:
@@ -156,7 +153,7 @@ def _watch_batch(client: Client, args: argparse.Namespace) -> int:
         message = "--output and --details are for one job; use `jobs show` for each"
         raise InputError([Fault(path="--batch", message=message)])
     rows, statuses = [], []
-    for info in client.watch_batch(args.batch, omit_interim_results=True):
+    for info in client.watch_batch(args.job, omit_interim_results=True):
         if info.finished:
             note(f"{info.id}: {info.state.name.lower()} {info.failure}".rstrip())
             rows.append(_row(info))
