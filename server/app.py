@@ -103,7 +103,7 @@ def _runner(settings: Settings) -> Runner:
     try:
         from batchloom.server.cluster import DaskRunner
     except ModuleNotFoundError:
-        raise BatchloomError("--dask needs the extra: pip install 'batchloom[dask]'") from None
+        raise BatchloomError("--dask needs the extra: pip install '.[dask]' in a clone") from None
     return DaskRunner(settings.dask, settings.workers)
 
 
@@ -114,6 +114,7 @@ def _grpc_server(settings: Settings, calls: Calls) -> grpc.aio.Server:
         # Pings find callers that have vanished, and let callers find out that we have.
         ("grpc.keepalive_time_ms", 30_000),
         ("grpc.keepalive_timeout_ms", 20_000),
+        ("grpc.http2.ping_timeout_ms", 20_000),  # this is the one that gRPC goes by
         ("grpc.keepalive_permit_without_calls", 1),
         ("grpc.http2.max_pings_without_data", 0),
         ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
