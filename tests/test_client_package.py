@@ -116,7 +116,7 @@ def test_files_are_checked_verified_replanned_and_exported(python):
     )
     assert done.returncode == 0, done.stderr
     assert "Nothing has changed" in done.stdout
-    assert (python.desk / "list.csv").read_text("utf-8").count("Boil") == 4
+    assert (python.desk / "list.csv").read_text("utf-8").count("\nbatch,") == 4
 
 
 def test_a_server_solves_for_it(python, tmp_path):
