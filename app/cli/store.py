@@ -12,6 +12,7 @@ from batchloom.cli import exit_status
 from batchloom.cli.files_out import require_writable
 from batchloom.cli.serve import default_data_folder
 from batchloom.cli.terminal import note, say
+from batchloom.installation import require_service
 from batchloom.plant.files.disk import blaming
 from batchloom.plant.files.problems import require_unused
 from batchloom.plant.findings import BatchloomError, Fault, InputError
@@ -46,6 +47,7 @@ def run(args: argparse.Namespace) -> int:
     """Carry out the action. A folder without a store counts as bad input."""
     if os.name != "posix":
         raise BatchloomError("the job store needs Linux, as the server does")
+    require_service()
     from batchloom.server.database import FILE_NAME, LOG_NAME
 
     folder: Path = args.data or default_data_folder()
