@@ -15,8 +15,9 @@ from batchloom.plant.findings import BatchloomError
 from batchloom.plant.options import Engine, SolveOptions
 from batchloom.plant.result import Result
 from batchloom.plant.solver_faults import FaultKind
+from batchloom.scheduler.runtime.cores import usable_cores
 from batchloom.scheduler.runtime.trials import Outcome, Trial
-from batchloom.scheduler.runtime.workers import Reply, Worker, usable_cores
+from batchloom.scheduler.runtime.workers import Reply, Worker, workers_can_start
 from batchloom.scheduler.tuning.goals import RUNTIME
 
 
@@ -59,6 +60,7 @@ class Session:
         self._stop = stop or threading.Event()
         self._interrupted = False
         self._size = min(options.threads or RUNTIME.most_workers, usable_cores())
+        self._alone = not workers_can_start()
         self._replies: queue.SimpleQueue[Reply] = queue.SimpleQueue()
         self._idle: list[Worker] = []
         self._running: dict[Worker, tuple[Assignment, float]] = {}
@@ -90,7 +92,7 @@ class Session:
 
     def start_workers(self) -> None:
         """Start the workers now, for a problem that is sure to need them."""
-        while len(self._idle) + len(self._running) < self._size:
+        while not self._alone and len(self._idle) + len(self._running) < self._size:
             self._idle.append(Worker(self._replies))
 
     def run(self, searcher: Searcher, seconds: float, until: Callable[[], bool] = bool) -> None:
@@ -128,7 +130,8 @@ class Session:
         if (assignment := searcher.next_assignment(seconds)) is None:
             return False
         began = self.elapsed
-        if assignment.small and began < RUNTIME.inline_seconds and not self._running:
+        early = assignment.small and began < RUNTIME.inline_seconds and not self._running
+        if early or self._alone:
             self._run_here(assignment)
             assignment.on_end(self.elapsed - began)
             if self.elapsed > RUNTIME.inline_seconds * RUNTIME.inline_share and not searcher.done:
@@ -158,8 +161,6 @@ class Session:
         del self._running[worker]
         if worker.alive:
             self._idle.append(worker)
-        else:
-            worker.end()
         assignment.on_end(self.elapsed - began)
         self._count_failure(reply.failure)
 

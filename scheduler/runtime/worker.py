@@ -1,4 +1,4 @@
-"""The program of a worker process: trials in on standard input, outcomes out on standard output."""
+"""The program of a worker process: trials in on one pipe, outcomes out on another."""
 
 from __future__ import annotations
 
@@ -9,13 +9,15 @@ import os
 import pickle
 import queue
 import signal
-import sys
 import threading
 import traceback
 from typing import Any
 
 from batchloom.model.faults import hearing_faults
 from batchloom.scheduler.tuning.goals import RUNTIME
+
+# Precedes the replies. Python's own start may have printed into their pipe, by a `sitecustomize`.
+GREETING = b"batchloom worker\n"
 
 
 class _Unpickler(pickle.Unpickler):
@@ -32,25 +34,25 @@ class _Unpickler(pickle.Unpickler):
         return self.plants[place]
 
 
-def main(preloaded: str) -> None:
-    """Serve until standard input closes, which also ends a trial that is running.
+def main(way_in: int, way_out: int, preloaded: str) -> None:
+    """Serve until the way in closes, which also ends a trial that is running.
 
     The module `preloaded` is imported before the first trial comes.
     """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # native solvers print at will
+    requests, replies = os.fdopen(way_in, "rb"), os.fdopen(way_out, "wb")
+    replies.write(GREETING)
     trials: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:
         try:
             while True:
-                trials.put(pickle.load(sys.stdin.buffer))
+                trials.put(pickle.load(requests))
         finally:
             os._exit(0)
 
     def reply(message: Any) -> None:
-        pickle.dump(message, replies)
+        replies.write(pickle.dumps(message))  # whole, or not at all
         replies.flush()
 
     threading.Thread(target=listen, daemon=True).start()

@@ -15,14 +15,23 @@ from dataclasses import dataclass
 from batchloom.model.faults import SolverFault
 from batchloom.model.plant import CompiledPlant
 from batchloom.scheduler.runtime.trials import Outcome, Trial
+from batchloom.scheduler.runtime.worker import GREETING
 from batchloom.scheduler.tuning.goals import RUNTIME
 
-_PROGRAM = (
-    "import sys; sys.path[:] = sys.argv[1:]; "
-    "from batchloom.scheduler.runtime.worker import main; "
-    "main('batchloom.scheduler.search.portfolio')"
-)
+# The pipes leave the standard descriptors before anything is imported. Native solvers print at
+# will. And on Windows, a library that is being loaded looks at standard input, which waits for
+# as long as another thread is reading that pipe.
+_PROGRAM = """
+import os, sys
+pipes, null = (os.dup(0), os.dup(1)), os.open(os.devnull, os.O_RDWR)
+os.dup2(null, 0), os.dup2(null, 1)
+sys.path[:] = sys.argv[1:]
+from batchloom.scheduler.runtime.worker import main
+main(*pipes, 'batchloom.scheduler.search.portfolio')
+"""
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+# On Windows: no console window of its own, and no share in the caller's Ctrl-C.
+_NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
 @dataclass(frozen=True)
@@ -56,11 +65,12 @@ class Worker:
 
     def __init__(self, replies: queue.SimpleQueue[Reply]) -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-c", _PROGRAM, *sys.path],
+            [sys.executable, "-c", _PROGRAM, *map(str, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env=os.environ | _ONE_THREAD,
+            creationflags=_NO_WINDOW,
         )
         self._jobs: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._replies = replies
@@ -93,11 +103,15 @@ class Worker:
     def _read(self) -> None:
         pipe = self._process.stdout
         assert pipe is not None
-        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), pipe:
+        with contextlib.suppress(Exception), pipe:  # a cut or garbled pickle raises any kind
+            next(line for line in pipe if line.endswith(GREETING))
             while True:
                 self._replies.put(self._reply(pickle.load(pipe)))
         self.alive = False
-        status = self._process.wait()
+        with contextlib.suppress(subprocess.TimeoutExpired):  # for its own status, if it is ending
+            self._process.wait(RUNTIME.inline_seconds)
+        self.end()
+        status = self._process.returncode
         self._replies.put(Reply(self, None, f"a solver process ended with status {status}"))
 
     def _reply(self, message: Outcome | SolverFault | str | None) -> Reply:
@@ -106,8 +120,7 @@ class Worker:
         return Reply(self, failure=message) if isinstance(message, str) else Reply(self, message)
 
 
-def usable_cores() -> int:
-    """How many cores this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+def workers_can_start() -> bool:
+    """In a frozen program, or one that embeds Python, `sys.executable` is that program."""
+    name = os.path.basename(sys.executable or "").lower()
+    return "python" in name and not getattr(sys, "frozen", False)
