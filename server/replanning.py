@@ -7,6 +7,8 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import importlib
+import tempfile
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
@@ -57,6 +59,11 @@ def diff_results(request: pb.DiffResultsRequest) -> pb.DiffResultsResponse:
     return response
 
 
+def load_exporters() -> None:
+    """Load now what an export would load on first use, when an upgrade may have replaced it."""
+    importlib.import_module("batchloom.plant.export.workbook")
+
+
 def export_schedule(request: pb.ExportScheduleRequest) -> pb.ExportScheduleResponse:
     """A verified schedule as a file."""
     if request.format not in _FORMATS:
@@ -64,6 +71,7 @@ def export_schedule(request: pb.ExportScheduleRequest) -> pb.ExportScheduleRespo
         raise InputError([Fault(path="format", message=f"must be one of {names}")])
     name, media_type = _FORMATS[request.format]
     problem, result = _plan(request)
+    _keep_a_temporary_folder()
     with _at_fields_of(request):
         content = export_bytes(problem, result, name)
     return pb.ExportScheduleResponse(content=content, media_type=media_type)
@@ -111,3 +119,11 @@ def _at_fields_of(request: Message, **renamed: str) -> Iterator[None]:
             else:
                 faults += under("problem" if root in _PROBLEM_FIELDS else "result", [fault])
         raise InputError(faults) from None
+
+
+def _keep_a_temporary_folder() -> None:
+    """A workbook's sheets pass through it, and Python sticks to its first choice when that goes."""
+    try:
+        tempfile.TemporaryFile().close()
+    except OSError:
+        tempfile.tempdir = None

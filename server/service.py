@@ -39,6 +39,7 @@ class SchedulerService:
         self._checking = Threads(3, "check")
         # Apart from those, so that a long export holds up no submission.
         self._planning = Threads(2, "plan")
+        self._planning.submit(replanning.load_exporters)
 
     async def Solve(self, request: pb.SolveRequest, context: Context) -> pb.SolveResponse:
         await self._checking.run(admission.admit_solve, request, self._settings)
