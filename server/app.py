@@ -10,7 +10,7 @@ import sys
 from collections.abc import Callable
 
 import grpc
-from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from grpc_health.v1 import health, health_pb2_grpc
 
 import batchloom
 from batchloom.plant.findings import BatchloomError, Fault, InputError
@@ -20,6 +20,7 @@ from batchloom.server.attempt import Runner
 from batchloom.server.callers import Tokens
 from batchloom.server.calls import SERVICE, Calls
 from batchloom.server.grpc_calls import Doorkeeper, add_calls
+from batchloom.server.health import Health
 from batchloom.server.jobs import Jobs
 from batchloom.server.local import LocalRunner
 from batchloom.server.logs import log, start_logging
@@ -28,12 +29,12 @@ from batchloom.server.reflection import add_reflection
 from batchloom.server.service import SchedulerService
 from batchloom.server.settings import MIB, Settings
 from batchloom.server.store import JobStore
+from batchloom.server.threads import started_pool
 from batchloom.server.tls import Certificates, server_certificates
 from batchloom.server.workers import Workers
 
-_SERVICE = SERVICE.full_name
 _LAST_ANSWERS = 2.0  # s
-_LOOK_FOR_WORKERS_EVERY = 0.25  # s
+_THREADS = 8  # for the store and other work off the event loop
 
 
 def serve(settings: Settings, on_listening: Callable[[str], None]) -> None:
@@ -59,12 +60,14 @@ async def _serve(
     runner: Runner,
     on_listening: Callable[[str], None],
 ) -> None:
+    asyncio.get_running_loop().set_default_executor(started_pool(_THREADS, "work"))
     workers = Workers(runner, settings)
     jobs = Jobs(store, workers, settings)
     tokens = Tokens(settings.tokens)
     calls = Calls(SchedulerService(jobs, workers, settings), tokens)
     server = _grpc_server(settings, calls)
-    health_service = await _add_standard_services(server)
+    health_service = Health(workers)
+    _add_standard_services(server, health_service)
     address = _bind(server, settings.listen, certificates)
     metrics_port = None if settings.metrics is None else serve_metrics(settings.metrics)
     signals = _stop_signals()
@@ -72,7 +75,7 @@ async def _serve(
     loop.add_signal_handler(signal.SIGHUP, _reload, settings, tokens, certificates)
 
     resumed = jobs.resume()
-    chores = asyncio.gather(jobs.expire_for_ever(), _use_new_workers(workers))
+    chores = asyncio.gather(jobs.expire_for_ever(), health_service.follow_for_ever())
     await server.start()
     log(
         "listening",
@@ -88,7 +91,6 @@ async def _serve(
     on_listening(address)
     await signals.get()
 
-    await health_service.enter_graceful_shutdown()
     await _drain(workers, signals, settings.drain_seconds)
     await jobs.settle()
     await server.stop(_LAST_ANSWERS)
@@ -124,12 +126,9 @@ def _grpc_server(settings: Settings, calls: Calls) -> grpc.aio.Server:
     return server
 
 
-async def _add_standard_services(server: grpc.aio.Server) -> health.aio.HealthServicer:
-    health_service = health.aio.HealthServicer()
-    await health_service.set(_SERVICE, health_pb2.HealthCheckResponse.SERVING)
+def _add_standard_services(server: grpc.aio.Server, health_service: Health) -> None:
     health_pb2_grpc.add_HealthServicer_to_server(health_service, server)
-    add_reflection(server, [_SERVICE, health.SERVICE_NAME])
-    return health_service
+    add_reflection(server, [SERVICE.full_name, health.SERVICE_NAME])
 
 
 def _bind(server: grpc.aio.Server, listen: str, certificates: Certificates | None) -> str:
@@ -168,13 +167,6 @@ def _stop_signals() -> asyncio.Queue[int]:
     for number in (signal.SIGTERM, signal.SIGINT):
         asyncio.get_running_loop().add_signal_handler(number, signals.put_nowait, number)
     return signals
-
-
-async def _use_new_workers(workers: Workers) -> None:
-    """A cluster can grow at any time."""
-    while True:
-        await asyncio.sleep(_LOOK_FOR_WORKERS_EVERY)
-        workers.hand_out()
 
 
 async def _drain(workers: Workers, signals: asyncio.Queue[int], seconds: float) -> None:

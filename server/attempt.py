@@ -26,7 +26,10 @@ class Attempt:
 
 @dataclass(frozen=True, kw_only=True)
 class AttemptEnd:
-    """How an attempt ended: with a serialized Result, with a failure, or cut short with neither."""
+    """How an attempt ended: with a serialized Result, with a failure, or cut short with neither.
+
+    `hindered` says that it failed because no solve can run now, so it does not count.
+    """
 
     result: bytes | None = None
     failure: service_pb2.FailureReason.ValueType = service_pb2.FAILURE_REASON_UNSPECIFIED
@@ -34,6 +37,7 @@ class AttemptEnd:
     faults: tuple[Fault, ...] = ()
     traceback: str = ""
     warnings: tuple[str, ...] = ()
+    hindered: bool = False
 
 
 def crashed(message: str) -> AttemptEnd:
@@ -41,11 +45,19 @@ def crashed(message: str) -> AttemptEnd:
     return AttemptEnd(failure=service_pb2.FAILURE_REASON_CRASHED, message=message)
 
 
+def hindered(obstacle: str) -> AttemptEnd:
+    """The end after which a job waits until solves can start again."""
+    return AttemptEnd(failure=service_pb2.FAILURE_REASON_CRASHED, message=obstacle, hindered=True)
+
+
 class Runner(Protocol):
     """Where attempts run."""
 
     def capacity(self) -> int:
         """How many attempts can run at once, now."""
+
+    def obstacle(self) -> str:
+        """Why none can start now, or else "". The runner keeps this up to date by itself."""
 
     def run(self, attempt: Attempt, report: ProgressSink, stop: threading.Event) -> AttemptEnd:
         """Block until the attempt has ended, which is soon after `stop` is set."""

@@ -85,6 +85,9 @@ class LiveJob:
     async def _solve(self) -> None:
         for crashes in range(1, MAX_CRASHES + 1):
             ending, result = await self._attempt()
+            while ending.hindered:
+                await self._take_back_attempt()
+                ending, result = await self._attempt()
             if not ending.failure and result.stop_reason != result_pb2.STOP_REASON_CANCELLED:
                 return await self._finish(service_pb2.JOB_STATE_SUCCEEDED, result)
             if self._cancelled:
@@ -147,6 +150,16 @@ class LiveJob:
         self._publish(job, self.result)
         log("job_started", job=job.id, attempt=job.attempts, warm_start=warm)
         return job
+
+    async def _take_back_attempt(self) -> None:
+        """No solve can start now, which is not this job's doing."""
+        self.job = _changed(self.job, attempts=self.job.attempts - 1)
+        if not self.job.attempts:
+            self.job.ClearField("start_time")
+        self._turn = self._workers.line_up(urgent=True)
+        if self._cancelled:
+            self._workers.interrupt(self._turn)
+        await self._requeue()
 
     async def _requeue(self) -> None:
         if self.job.state == service_pb2.JOB_STATE_RUNNING:

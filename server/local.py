@@ -2,73 +2,98 @@
 
 from __future__ import annotations
 
-import multiprocessing
+import contextlib
 import signal
 import threading
 import time
-from multiprocessing.connection import Connection, wait
-from multiprocessing.process import BaseProcess
+from multiprocessing.connection import Connection
 
 from batchloom.plant.findings import BatchloomError
-from batchloom.server import solve_process
-from batchloom.server.attempt import Attempt, AttemptEnd, ProgressSink, crashed
+from batchloom.scheduler.runtime.cores import usable_cores
+from batchloom.server.attempt import Attempt, AttemptEnd, ProgressSink, crashed, hindered
+from batchloom.server.forks import Forks, NoProcess
 from batchloom.server.process_tree import ProcessTree
-from batchloom.server.settings import MIB, usable_cores
+from batchloom.server.settings import MIB
 from batchloom.v1 import service_pb2
+from batchloom.v1.result_pb2 import STOP_REASON_SOLVER_FAILED, Result
 
 _TICK = 0.025
 _WEIGH_EVERY = 0.2
 _STOP_GRACE = 0.5  # for the solver to hand in its final result
 _OVERRUN = 30.0  # past the time limit, after which the solver is taken to hang
-
-# Forking beside gRPC's threads is unsafe, and a fresh interpreter takes a second.
-_context = multiprocessing.get_context("forkserver")
-# Starting one process polls all the others, which is not safe from two threads.
-_process_lock = threading.Lock()
+_REHEARSE_EVERY = 2.0
+_REHEARSE_WITHIN = 30.0
 
 
 class LocalRunner:
-    """Runs attempts on this machine."""
+    """Runs attempts on this machine, and rehearses a start now and then to see that it can."""
 
     def __init__(self, workers: int | None) -> None:
         self._workers = workers or max(2, usable_cores() // 4)
-        _warm_up()
+        self._forks = Forks()
+        self._closed = threading.Event()
+        self._obstacle = self._rehearse(self._closed)
+        if self._obstacle:
+            self._forks.close()
+            raise BatchloomError(f"solves cannot start: {self._obstacle}")
+        self._rehearsals = threading.Thread(target=self._keep_rehearsing, daemon=True)
+        self._rehearsals.start()
 
     def capacity(self) -> int:
         """How many attempts can run at once."""
         return self._workers
 
+    def obstacle(self) -> str:
+        """Why none can start now."""
+        return self._obstacle
+
     def run(self, attempt: Attempt, report: ProgressSink, stop: threading.Event) -> AttemptEnd:
-        """Block until the attempt has ended."""
-        return run_in_process(attempt, report, stop, self._workers)
+        """Block until the attempt has ended, and leave no process of it behind."""
+        try:
+            with self._forks.fork(stop) as fork:
+                with contextlib.suppress(OSError):  # its death shows below
+                    fork.pipe.send((attempt, self._threads()))
+                ending = _supervise(attempt, fork.pipe, fork.tree, report, stop)
+        except NoProcess as error:
+            return self._hinder(str(error), stop)
+        ending = ending or crashed(f"the solve's process {_describe_exit(fork.exit_code)}")
+        # A solve that has run out of processes, or lost its files, is not to blame.
+        if _may_be_the_machine(ending) and (obstacle := self._rehearse(stop)):
+            return self._hinder(obstacle, stop)
+        return ending
 
     def close(self) -> None:
-        """Nothing is held: the fork server ends with this process."""
+        """End the fork server."""
+        self._closed.set()
+        self._rehearsals.join(_STOP_GRACE)
+        self._forks.close()
 
+    def _threads(self) -> int:
+        """A solve's share of the cores."""
+        cores = usable_cores()
+        return min(max(2, cores // self._workers), cores, 8)
 
-def run_in_process(
-    attempt: Attempt, report: ProgressSink, stop: threading.Event, neighbours: int
-) -> AttemptEnd:
-    """Run an attempt, sharing the cores among so many, and leave no process of it behind."""
-    threads = min(max(2, usable_cores() // neighbours), usable_cores(), 8)
-    pipe, far_pipe = _context.Pipe()
-    far_lifeline, lifeline = _context.Pipe(duplex=False)
-    arguments = (attempt, threads, far_pipe, far_lifeline)
-    process = _context.Process(target=solve_process.main, args=arguments)
-    with pipe, lifeline:
+    def _hinder(self, obstacle: str, stop: threading.Event) -> AttemptEnd:
+        if stop.is_set():
+            return AttemptEnd()
+        self._obstacle = obstacle
+        return hindered(obstacle)
+
+    def _keep_rehearsing(self) -> None:
+        while not self._closed.wait(_REHEARSE_EVERY):
+            self._obstacle = self._rehearse(self._closed)
+
+    def _rehearse(self, stop: threading.Event) -> str:
+        """Start a process as for a solve. Returns what went wrong."""
         try:
-            with far_pipe, far_lifeline:
-                _start(process)
-        except (OSError, EOFError) as error:
-            return crashed(f"the solve's process could not be started: {error}")
-        assert process.pid is not None
-        tree = ProcessTree(process.pid)
-        try:
-            ending = _supervise(attempt, pipe, tree, report, stop)
-        finally:
-            tree.kill()
-            exit_code = _reap(process)
-    return ending or crashed(f"the solve's process {_describe_exit(exit_code)}")
+            with self._forks.fork(stop) as fork:
+                fork.pipe.send((None, self._threads()))
+                answered = fork.pipe.poll(_REHEARSE_WITHIN)
+                return str(fork.pipe.recv()) if answered else "a new process does not answer"
+        except NoProcess as error:
+            return str(error)
+        except (EOFError, OSError):
+            return "a new process ends as soon as it is started"
 
 
 def _supervise(
@@ -103,31 +128,13 @@ def _supervise(
     return AttemptEnd()
 
 
-def _start(process: BaseProcess) -> None:
-    with _process_lock:
-        _context.set_forkserver_preload([__name__, "batchloom.server.preload"])
-        # A Dask worker is a daemon, to which Python denies children because they would be
-        # orphaned. Ours end with their lifeline.
-        multiprocessing.current_process().daemon = False
-        process.start()
-
-
-def _reap(process: BaseProcess, timeout: float = 10.0) -> int | None:
-    wait([process.sentinel], timeout)
-    with _process_lock:
-        if (exit_code := process.exitcode) is not None:
-            process.close()
-    return exit_code
-
-
-def _warm_up() -> None:
-    """Start the fork server, and wait until it has loaded the solvers."""
-    process = _context.Process()
-    try:
-        _start(process)
-    except (OSError, EOFError) as error:
-        raise BatchloomError(f"cannot start a process for solves: {error}") from None
-    _reap(process)
+def _may_be_the_machine(ending: AttemptEnd) -> bool:
+    if ending.result is not None:
+        return Result.FromString(ending.result).stop_reason == STOP_REASON_SOLVER_FAILED
+    return ending.failure in (
+        service_pb2.FAILURE_REASON_CRASHED,
+        service_pb2.FAILURE_REASON_INTERNAL,
+    )
 
 
 def _over_memory(attempt: Attempt) -> AttemptEnd:
@@ -137,6 +144,8 @@ def _over_memory(attempt: Attempt) -> AttemptEnd:
 
 
 def _describe_exit(code: int | None) -> str:
-    if code is not None and code < 0:
+    if code is None:
+        return "ended without a result"
+    if code < 0:
         return f"was ended by signal {-code} ({signal.strsignal(-code)})"
     return f"ended without a result (exit status {code})"

@@ -23,21 +23,24 @@ def lead_process_tree(lifeline: Connection) -> None:
 
 
 class ProcessTree:
-    """The supervisor's view of a process and all its descendants."""
+    """The supervisor's view of a process and all its descendants.
+
+    It does without what it cannot read, as when no file can be opened.
+    """
 
     def __init__(self, pid: int) -> None:
         self._group = pid
         self._members: list[psutil.Process] = []
-        with contextlib.suppress(psutil.Error):
+        with contextlib.suppress(psutil.Error, OSError):
             self._members = [psutil.Process(pid)]
 
     def resident_bytes(self) -> int:
         """The memory that they hold together."""
-        with contextlib.suppress(psutil.Error, IndexError):
+        with contextlib.suppress(psutil.Error, OSError, IndexError):
             self._members[1:] = self._members[0].children(recursive=True)
         total = 0
         for member in self._members:
-            with contextlib.suppress(psutil.Error):
+            with contextlib.suppress(psutil.Error, OSError):
                 total += member.memory_info().rss
         return total
 
@@ -46,5 +49,5 @@ class ProcessTree:
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.killpg(self._group, signal.SIGKILL)
         for member in self._members:
-            with contextlib.suppress(psutil.Error):
+            with contextlib.suppress(psutil.Error, OSError):
                 member.kill()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -48,10 +47,3 @@ class Settings:
     keep_days: float = 30.0
     drain_seconds: float = 20.0
     log_level: str = "info"
-
-
-def usable_cores() -> int:
-    """The cores on which this process may run."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

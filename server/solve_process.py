@@ -16,20 +16,29 @@ from batchloom.plant.messages import from_message, to_message
 from batchloom.plant.options import Progress, SolveOptions
 from batchloom.plant.problem import Problem
 from batchloom.plant.result import Result
+from batchloom.scheduler.solve import solve
 from batchloom.server.attempt import Attempt, AttemptEnd
 from batchloom.server.process_tree import lead_process_tree
 from batchloom.v1 import options_pb2, result_pb2, service_pb2
 
 _NICENESS = 10
+_THREADS_OF_A_WORKER = 5  # its own three, and two that serve its pipes
 
 
-def main(attempt: Attempt, threads: int, pipe: Connection, lifeline: Connection) -> None:
-    """Solve, and send each serialized Progress and then the AttemptEnd. Any message means stop."""
+def main(pipe: Connection, lifeline: Connection) -> None:
+    """Take an Attempt and its threads, and send each serialized Progress and then the AttemptEnd.
+
+    Any further message means stop. Without an Attempt, answer why a solve could not run.
+    """
+    attempt, threads = pipe.recv()
+    if attempt is None:
+        pipe.send(_rehearse(threads))
+        return
     lead_process_tree(lifeline)
     _give_way_to_the_server()
     stop = threading.Event()
-    threading.Thread(target=_listen, args=(pipe, stop), daemon=True).start()
     try:
+        threading.Thread(target=_listen, args=(pipe, stop), daemon=True).start()
         ending = _solve(attempt, threads, pipe, stop)
     except InputError as error:
         reason = service_pb2.FAILURE_REASON_INVALID_INPUT
@@ -47,8 +56,6 @@ def main(attempt: Attempt, threads: int, pipe: Connection, lifeline: Connection)
 
 
 def _solve(attempt: Attempt, threads: int, pipe: Connection, stop: threading.Event) -> AttemptEnd:
-    from batchloom.scheduler.solve import solve  # the server itself imports no solver
-
     def report(progress: Progress) -> None:
         pipe.send(to_message(progress, options_pb2.Progress()).SerializeToString())
 
@@ -61,6 +68,16 @@ def _solve(attempt: Attempt, threads: int, pipe: Connection, stop: threading.Eve
     result = solve(from_message(request.problem, Problem), options, report, stop, resume)
     message = to_message(result, result_pb2.Result())
     return AttemptEnd(result=message.SerializeToString(), warnings=result.warnings)
+
+
+def _rehearse(workers: int) -> str:
+    """Linux counts threads and processes against the same limits."""
+    try:
+        for _ in range(1 + _THREADS_OF_A_WORKER * workers):
+            threading.Thread(target=threading.Event().wait, daemon=True).start()
+    except RuntimeError:
+        return "too few processes and threads can be started"
+    return ""
 
 
 def _listen(pipe: Connection, stop: threading.Event) -> None:

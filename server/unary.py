@@ -15,6 +15,7 @@ from batchloom.server.workers import Turn, Workers
 from batchloom.v1 import result_pb2, service_pb2
 
 _FOR_EVER = 1e9  # s
+_LOOK_EVERY = 0.25  # s
 
 
 async def solve_in_call(
@@ -29,7 +30,7 @@ async def solve_in_call(
     turn = workers.line_up(urgent=True)
     running = None
     try:
-        await _wait_for_worker(turn, answer_by - 2 * margin)
+        await _wait_for_worker(workers, turn, answer_by - 2 * margin)
         available = max(answer_by - margin - time.monotonic(), 0.001)
         request.options.time_limit = min(request.options.time_limit, available)
         best = Best(request.problem)
@@ -43,15 +44,25 @@ async def solve_in_call(
             workers.release(turn)
 
 
-async def _wait_for_worker(turn: Turn, until: float) -> None:
-    await asyncio.wait([turn.granted], timeout=until - time.monotonic())
-    if not turn.granted.done():
-        raise exhausted("no worker came free before the call's deadline; SubmitJob can wait")
+async def _wait_for_worker(workers: Workers, turn: Turn, until: float) -> None:
+    while not turn.granted.done():
+        if workers.obstacle:
+            raise _cannot_start(workers.obstacle)
+        if (left := until - time.monotonic()) <= 0:
+            raise exhausted("no worker came free before the call's deadline; SubmitJob can wait")
+        await asyncio.wait([turn.granted], timeout=min(left, _LOOK_EVERY))
     if not turn.granted.result():
         raise stopping()
 
 
+def _cannot_start(obstacle: str) -> Refusal:
+    message = f"solves cannot start now: {obstacle}; SubmitJob can wait"
+    return Refusal(grpc.StatusCode.UNAVAILABLE, message)
+
+
 def _answer(ending: AttemptEnd, best: Best, turn: Turn) -> result_pb2.Result:
+    if ending.hindered:
+        raise _cannot_start(ending.message)
     if ending.failure == service_pb2.FAILURE_REASON_INVALID_INPUT:
         raise bad_input(under("problem", ending.faults))
     if ending.failure == service_pb2.FAILURE_REASON_MEMORY_LIMIT:

@@ -8,18 +8,19 @@ import threading
 import time
 import traceback
 from collections import deque
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
+from concurrent.futures import Future
 
 from batchloom.plant.solver_faults import fault_counts, fault_warnings
 from batchloom.server import metrics
-from batchloom.server.attempt import Attempt, AttemptEnd, ProgressSink, Runner
+from batchloom.server.attempt import Attempt, AttemptEnd, ProgressSink, Runner, hindered
 from batchloom.server.logs import log
 from batchloom.server.refusals import exhausted, stopping
 from batchloom.server.settings import MIB, Settings
 from batchloom.v1 import service_pb2
 from batchloom.v1.result_pb2 import Result
 
-_MAX_THREADS = 10_000  # the runner's capacity is the real limit
+_NO_THREAD = "the server cannot start a thread"
 
 
 class Turn:
@@ -31,10 +32,16 @@ class Turn:
 
 
 class Workers:
-    """Hands out workers: first to urgent turns, and otherwise in the order of arrival."""
+    """Hands out workers: first to urgent turns, and otherwise in the order of arrival.
+
+    It hands out none while there is an `obstacle`. `readiness_changed` is set and replaced when
+    that or `draining` changes.
+    """
 
     def __init__(self, runner: Runner, settings: Settings) -> None:
         self.draining = False
+        self.obstacle = runner.obstacle()
+        self.readiness_changed = asyncio.Event()
         self._runner = runner
         self._settings = settings
         self._urgent: deque[Turn] = deque()
@@ -42,16 +49,15 @@ class Workers:
         self._holders: set[Turn] = set()
         self._idle = asyncio.Event()
         self._idle.set()
-        self._threads = ThreadPoolExecutor(_MAX_THREADS, "solve")
         metrics.QUEUED.set_function(self._waiting)
         metrics.RUNNING.set_function(lambda: len(self._holders))
-        metrics.WORKERS.set_function(runner.capacity)
+        metrics.WORKERS.set_function(self._capacity)
 
     def require_room(self, count: int) -> None:
         """Refuse so many new solves where the queue could not hold them."""
         if self.draining:
             raise stopping()
-        free = max(0, self._runner.capacity() - len(self._holders))
+        free = max(0, self._capacity() - len(self._holders))
         if self._waiting() + count - free > self._settings.max_queue:
             raise exhausted(
                 f"the queue is full: {self._waiting()} solves wait, and the limit is "
@@ -64,7 +70,7 @@ class Workers:
         (self._urgent if urgent else self._ordinary).append(turn)
         if self.draining:
             self.interrupt(turn)
-        self.hand_out()
+        self._hand_out()
         return turn
 
     def interrupt(self, turn: Turn) -> None:
@@ -79,15 +85,15 @@ class Workers:
         self._holders.discard(turn)
         if not self._holders:
             self._idle.set()
-        self.hand_out()
+        self._hand_out()
 
-    def hand_out(self) -> None:
-        """Grant the workers that are free."""
-        while self._waiting() and len(self._holders) < self._runner.capacity():
-            turn = (self._urgent or self._ordinary).popleft()
-            self._holders.add(turn)
-            self._idle.clear()
-            turn.granted.set_result(True)
+    def look_at_runner(self) -> None:
+        """Take note of whether solves can start, and use any workers that have come."""
+        obstacle = self._runner.obstacle()
+        if not obstacle and self.obstacle == _NO_THREAD and not _start_thread(bool):
+            obstacle = _NO_THREAD
+        self._note(obstacle)
+        self._hand_out()
 
     def run(
         self,
@@ -97,12 +103,25 @@ class Workers:
         resume: Result | None = None,
     ) -> asyncio.Future[AttemptEnd]:
         """Solve on the turn's worker. `report` is called on another thread."""
-        loop = asyncio.get_running_loop()
-        return loop.run_in_executor(self._threads, self._run, request, resume, report, turn.stop)
+        ending: Future[AttemptEnd] = Future()
+        ending.set_running_or_notify_cancel()
+        ending_here = asyncio.wrap_future(ending)
+        ending_here.add_done_callback(self._note_end)
+
+        def solve() -> None:
+            try:
+                ending.set_result(self._run(request, resume, report, turn.stop))
+            except Exception as error:
+                ending.set_exception(error)
+
+        if not _start_thread(solve):
+            ending.set_result(hindered(_NO_THREAD))
+        return ending_here
 
     def close_queue(self) -> None:
         """Start no more solves."""
         self.draining = True
+        self._announce()
         for turn in [*self._urgent, *self._ordinary]:
             self.interrupt(turn)
 
@@ -114,6 +133,31 @@ class Workers:
     async def until_idle(self) -> None:
         """Wait until no solve is running."""
         await self._idle.wait()
+
+    def _hand_out(self) -> None:
+        while self._waiting() and len(self._holders) < self._capacity():
+            turn = (self._urgent or self._ordinary).popleft()
+            self._holders.add(turn)
+            self._idle.clear()
+            turn.granted.set_result(True)
+
+    def _capacity(self) -> int:
+        return 0 if self.obstacle else self._runner.capacity()
+
+    def _note_end(self, ending: asyncio.Future[AttemptEnd]) -> None:
+        """Before the turn is released, so that the next one does not run into the same."""
+        if not ending.cancelled() and not ending.exception() and ending.result().hindered:
+            no_thread = ending.result().message == _NO_THREAD
+            self._note(_NO_THREAD if no_thread else self._runner.obstacle())
+
+    def _note(self, obstacle: str) -> None:
+        if obstacle != self.obstacle:
+            self.obstacle = obstacle
+            self._announce()
+
+    def _announce(self) -> None:
+        self.readiness_changed.set()
+        self.readiness_changed = asyncio.Event()
 
     def _waiting(self) -> int:
         return len(self._urgent) + len(self._ordinary)
@@ -140,6 +184,8 @@ class Workers:
                 message=f"the solve could not be supervised: {type(error).__name__}: {error}",
                 traceback=traceback.format_exc(),
             )
+        if ending.hindered:
+            return ending
         metrics.SOLVE_SECONDS.observe(time.monotonic() - began)
         if ending.failure == service_pb2.FAILURE_REASON_CRASHED:
             metrics.CRASHES.inc()
@@ -150,3 +196,11 @@ class Workers:
         if ending.traceback:
             log("solver_error", logging.ERROR, error=ending.message, traceback=ending.traceback)
         return ending
+
+
+def _start_thread(work: Callable[[], object]) -> bool:
+    try:
+        threading.Thread(target=work, name="solve").start()
+    except RuntimeError:
+        return False
+    return True

@@ -14,6 +14,7 @@ import grpc
 import psutil
 import pytest
 from google.rpc import error_details_pb2
+from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_status import rpc_status
 
 from batchloom.plant.files.examples import load_example
@@ -170,6 +171,11 @@ class Server:
     def events(self, name):
         entries = (json.loads(line) for line in list(self.log) if line.startswith("{"))
         return [entry for entry in entries if entry["event"] == name]
+
+    def health(self, name=""):
+        request = health_pb2.HealthCheckRequest(service=name)
+        answer = health_pb2_grpc.HealthStub(self.channel).Check(request)
+        return health_pb2.HealthCheckResponse.ServingStatus.Name(answer.status)
 
     def solves(self):
         return solves_under(self.process.pid)
