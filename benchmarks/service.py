@@ -9,6 +9,7 @@ import argparse
 import dataclasses
 import math
 import os
+import signal
 import statistics
 import subprocess
 import sys
@@ -18,7 +19,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import NamedTuple, TextIO
 
 import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
@@ -45,30 +46,33 @@ class Row(NamedTuple):
 class Server:
     """`batchloom serve` in a process of its own."""
 
-    def __init__(self, data: str) -> None:
+    def __init__(self, data: str, log: TextIO | None = None) -> None:
         self.address = "127.0.0.1:0"
         self._data = data
+        self._log = log
         self.start()
 
     def start(self) -> None:
         """Start, or start again on the same port and data."""
         options = ["--listen", self.address, "--data", self._data, "--workers", str(WORKERS)]
-        self._process = subprocess.Popen(
-            [sys.executable, "-m", "batchloom", "serve", *options, "--log-level", "warning"],
+        level = "info" if self._log else "warning"
+        self.process = subprocess.Popen(
+            [sys.executable, "-m", "batchloom", "serve", *options, "--log-level", level],
             stdout=subprocess.PIPE,
+            stderr=self._log,
             text=True,
         )
-        assert self._process.stdout is not None
-        with self._process.stdout as output:
+        assert self.process.stdout is not None
+        with self.process.stdout as output:
             line = output.readline()
         if not line:
             raise SystemExit("the server did not start")
         self.address = line.split()[-1]
 
-    def kill(self) -> None:
-        """End it with SIGKILL."""
-        self._process.kill()
-        self._process.wait()
+    def kill(self, how: signal.Signals = signal.SIGKILL) -> None:
+        """End it, and wait for that."""
+        self.process.send_signal(how)
+        self.process.wait(PATIENCE)
 
 
 def small_plant(number: int) -> Problem:
@@ -195,6 +199,14 @@ def percentile(values: list[float], share: float) -> float:
     return sorted(values)[math.ceil(share * len(values)) - 1]
 
 
+def print_rows(rows: list[Row]) -> int:
+    """Print the table. Returns the exit status: 1 where a target is missed."""
+    print("| Measurement | Measured | Target | Met |\n|---|---|---|---|")
+    for *cells, met in rows:
+        print(f"| {' | '.join(cells)} | {'yes' if met else 'no'} |")
+    return 0 if all(row.met for row in rows) else 1
+
+
 def main() -> int:
     """Print the table. The exit status is 1 where a target is missed."""
     parser = argparse.ArgumentParser(description="Measures the service against its targets.")
@@ -212,10 +224,7 @@ def main() -> int:
                 rows.append(cancelling(client, math.ceil(args.repeats / 2)))
         finally:
             server.kill()
-    print("| Measurement | Measured | Target | Met |\n|---|---|---|---|")
-    for *cells, met in rows:
-        print(f"| {' | '.join(cells)} | {'yes' if met else 'no'} |")
-    return 0 if all(row.met for row in rows) else 1
+    return print_rows(rows)
 
 
 if __name__ == "__main__":
