@@ -22,6 +22,7 @@ _WEIGH_EVERY = 0.2
 _STOP_GRACE = 0.5  # for the solver to hand in its final result
 _OVERRUN = 30.0  # past the time limit, after which the solver is taken to hang
 _REHEARSE_EVERY = 2.0
+_TRY_AGAIN_AFTER = 1.0
 _REHEARSE_WITHIN = 30.0
 
 
@@ -80,7 +81,7 @@ class LocalRunner:
         return hindered(obstacle)
 
     def _keep_rehearsing(self) -> None:
-        while not self._closed.wait(_REHEARSE_EVERY):
+        while not self._closed.wait(_TRY_AGAIN_AFTER if self._obstacle else _REHEARSE_EVERY):
             self._obstacle = self._rehearse(self._closed)
 
     def _rehearse(self, stop: threading.Event) -> str:

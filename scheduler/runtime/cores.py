@@ -15,6 +15,7 @@ _MOUNT = re.compile(
     re.MULTILINE,
 )
 _ESCAPE = re.compile(r"\\([0-7]{3})")
+_OCTAL = 8
 
 
 def usable_cores(process: Path = _PROCESS) -> int:
@@ -60,4 +61,4 @@ def _text(file: Path) -> str:
 
 
 def _unescaped(path: str) -> str:
-    return _ESCAPE.sub(lambda code: chr(int(code[1], base=8)), path)
+    return _ESCAPE.sub(lambda code: chr(int(code[1], _OCTAL)), path)

@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import urllib.request
 
 import grpc
 import psutil
@@ -11,7 +10,6 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
     ProtoReflectionDescriptorDatabase,
 )
-from prometheus_client.parser import text_string_to_metric_families
 from support.service import (
     LONG_LIMIT,
     all_gone,
@@ -20,6 +18,7 @@ from support.service import (
     is_valid,
     kettle,
     message,
+    metric,
     refusal,
     solves_under,
     violations,
@@ -211,12 +210,3 @@ def test_the_log_follows_a_job_in_json_lines(server):
     for event in ("job_submitted", "job_started", "job_finished"):
         assert eventually(lambda name=event: job.id in [e["job"] for e in server.events(name)])
     assert [line for line in server.log if not line.startswith('{"time": ')] == []
-
-
-def metric(server, name, labels=None):
-    port = eventually(lambda: server.events("listening"))[0]["metrics_port"]
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    with direct.open(f"http://127.0.0.1:{port}/metrics") as page:
-        families = text_string_to_metric_families(page.read().decode())
-    samples = (sample for family in families for sample in family.samples)
-    return sum(s.value for s in samples if s.name == name and s.labels == (labels or {}))

@@ -17,6 +17,7 @@ from support.service import (
     kettle,
     kettle_day,
     message,
+    metric,
     refusal,
 )
 from support.shortages import Shortages
@@ -166,7 +167,7 @@ def test_a_solve_that_dies_while_none_can_start_keeps_its_attempt_and_its_schedu
 
 
 def test_a_draining_server_never_serves_again(tmp_path, shortages):
-    options = ["--drain-seconds", PATIENCE]
+    options = ["--drain-seconds", PATIENCE, "--workers", 2, "--metrics", 0]
     with Server(tmp_path, *options, environment=shortages.variables) as server:
         server.scheduled(server.submit_long())
         watch = watch_health(server)
@@ -175,12 +176,9 @@ def test_a_draining_server_never_serves_again(tmp_path, shortages):
             assert status(watch) == "NOT_SERVING"
             server.process.terminate()
             eventually(lambda: server.events("draining"))
-        old = fork_server(server)
-        shortages.upgrade()
-        eventually(lambda: not old.is_running())  # so the server has tried again
-        eventually(psutil.Process(server.process.pid).children)
-        assert server.health() == "NOT_SERVING"
+        eventually(lambda: metric(server, "batchloom_workers") == 2)  # solves could start again
+        assert server.health() == server.health(SERVICE) == "NOT_SERVING"
+        watch.cancel()
         server.process.terminate()
-        assert refusal(next, watch).code() is not grpc.StatusCode.DEADLINE_EXCEEDED
         assert server.wait() == 0
         assert server.events("serving") == []

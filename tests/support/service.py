@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import time
+import urllib.request
 from datetime import UTC, datetime
 
 import grpc
@@ -16,6 +17,7 @@ import pytest
 from google.rpc import error_details_pb2
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_status import rpc_status
+from prometheus_client.parser import text_string_to_metric_families
 
 from batchloom.plant.files.examples import load_example
 from batchloom.plant.messages import from_message, to_message
@@ -108,6 +110,15 @@ def all_gone(processes):
             return True
 
     return all(map(gone, processes))
+
+
+def metric(server, name, labels=None):
+    port = eventually(lambda: server.events("listening"))[0]["metrics_port"]
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with direct.open(f"http://127.0.0.1:{port}/metrics") as page:
+        families = text_string_to_metric_families(page.read().decode())
+    samples = (sample for family in families for sample in family.samples)
+    return sum(s.value for s in samples if s.name == name and s.labels == (labels or {}))
 
 
 def clean_environment(**variables):
