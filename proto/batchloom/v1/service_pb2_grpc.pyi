@@ -10,7 +10,7 @@ Errors, for every call:
   NOT_FOUND           There is no such job, or it was deleted or has expired.
   RESOURCE_EXHAUSTED  A message is too large, or the queue or the disk is full.
   DATA_LOSS           The job's record is damaged, and is set aside.
-  UNAVAILABLE         The server is stopping or cannot be reached. Repeat the call.
+  UNAVAILABLE         The server is stopping, cannot be reached or can start no solve. Repeat.
 A plant for which no schedule exists is not an error: see `Result.status`.
 
 Wherever a request takes a result, it can name a job instead, and gets its best result so far.
