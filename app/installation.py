@@ -8,7 +8,15 @@ from importlib.util import find_spec
 from batchloom.plant.findings import BatchloomError
 
 _SOLVERS = ("casadi", "numpy", "ortools")
-_SERVICE = ("cryptography", "grpc_health", "grpc_reflection", "prometheus_client", "psutil")
+_SERVICE = (
+    "cryptography",
+    "grpc_health",
+    "grpc_reflection",
+    "prometheus_client",
+    "psutil",
+    "starlette",
+    "uvicorn",
+)
 _PAGE = ("jinja2", "markupsafe", "plotly")
 _CHART = ("matplotlib",)
 

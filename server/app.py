@@ -7,7 +7,8 @@ import contextlib
 import logging
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import grpc
 from grpc_health.v1 import health, health_pb2_grpc
@@ -36,8 +37,13 @@ from batchloom.server.workers import Workers
 _LAST_ANSWERS = 2.0  # s
 _THREADS = 8  # for the store and other work off the event loop
 
+OnListening = Callable[[str, str | None], None]
+"""Hears the address for gRPC, and the URL for HTTP."""
+Page = Callable[[Calls], Sequence[Any]]
+"""Gives the routes that HTTP serves beside the calls."""
 
-def serve(settings: Settings, on_listening: Callable[[str], None]) -> None:
+
+def serve(settings: Settings, on_listening: OnListening, page: Page = lambda calls: []) -> None:
     """Serve until SIGTERM or SIGINT, and then drain."""
     security.require_safe(settings)
     certificates = server_certificates(settings)
@@ -49,7 +55,7 @@ def serve(settings: Settings, on_listening: Callable[[str], None]) -> None:
         contextlib.closing(JobStore(settings.data, settings.min_free_disk_mib * MIB)) as store,
         contextlib.closing(_runner(settings)) as runner,
     ):
-        asyncio.run(_serve(settings, certificates, store, runner, on_listening))
+        asyncio.run(_serve(settings, certificates, store, runner, on_listening, page))
     log("stopped")
 
 
@@ -58,7 +64,8 @@ async def _serve(
     certificates: Certificates | None,
     store: JobStore,
     runner: Runner,
-    on_listening: Callable[[str], None],
+    on_listening: OnListening,
+    page: Page,
 ) -> None:
     asyncio.get_running_loop().set_default_executor(started_pool(_THREADS, "work"))
     workers = Workers(runner, settings)
@@ -69,6 +76,13 @@ async def _serve(
     health_service = Health(workers)
     _add_standard_services(server, health_service)
     address = _bind(server, settings.listen, certificates)
+    http = None
+    if settings.http is not None:
+        from batchloom.server.http.listener import HttpListener
+
+        http = HttpListener(
+            settings, calls, certificates, lambda: not workers.draining, page(calls)
+        )
     metrics_port = None if settings.metrics is None else serve_metrics(settings.metrics)
     signals = _stop_signals()
     loop = asyncio.get_running_loop()
@@ -77,9 +91,12 @@ async def _serve(
     resumed = jobs.resume()
     chores = asyncio.gather(jobs.expire_for_ever(), health_service.follow_for_ever())
     await server.start()
+    if http:
+        http.start()
     log(
         "listening",
         address=address,
+        http=http and http.url,
         version=batchloom.__version__,
         data=str(settings.data),
         workers=runner.capacity(),
@@ -88,12 +105,12 @@ async def _serve(
         metrics_port=metrics_port,
         resumed_jobs=resumed,
     )
-    on_listening(address)
+    on_listening(address, http.url if http else None)
     await signals.get()
 
     await _drain(workers, signals, settings.drain_seconds)
     await jobs.settle()
-    await server.stop(_LAST_ANSWERS)
+    await asyncio.gather(server.stop(_LAST_ANSWERS), *([http.stop()] if http else []))
     chores.cancel()
     with contextlib.suppress(asyncio.CancelledError):
         await chores

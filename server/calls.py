@@ -80,6 +80,21 @@ class Calls:
             self._caller(call)
             raise Refusal(grpc.StatusCode.UNAVAILABLE, "the tokens have just changed; call again")
 
+    @contextlib.contextmanager
+    def logging_refusals(self, call: Call) -> Iterator[None]:
+        """Around what may refuse a call before it is answered."""
+        try:
+            yield
+        except Exception:
+            with self._attended(call):
+                raise
+
+    @contextlib.contextmanager
+    def attending(self, call: Call) -> Iterator[Caller]:
+        """Around a call that is answered elsewhere."""
+        with self._attended(call):
+            yield self._caller(call)
+
     async def answer(self, call: Call, data: bytes) -> Message:
         """The response to a serialized request."""
         with self._attended(call):
@@ -110,7 +125,7 @@ class Calls:
 
     def _caller(self, call: Call) -> Caller:
         caller = self._tokens.caller(call.authorization, call.certificate)
-        known = call.method in SERVICE.methods_by_name  # or else it is reflection
+        known = call.method in SERVICE.methods_by_name  # or else it is reflection, or the page's
         caller.require(_ROLES.get(call.method, Role.ADMIN) if known else Role.READ, call.method)
         return caller
 
@@ -121,9 +136,7 @@ class Calls:
 
     def _read(self, method: str, data: bytes) -> Message:
         descriptor = SERVICE.methods_by_name[method].input_type
-        require_few_entries(
-            data, descriptor, MAX_BATCH_ENTRIES if method == "SubmitBatch" else MAX_ENTRIES
-        )
+        require_few_entries(data, descriptor, most_entries(method))
         try:
             request: Message = getattr(service_pb2, descriptor.name).FromString(data)
         except DecodeError:
@@ -151,6 +164,11 @@ class Calls:
             level = logging.DEBUG if code is grpc.StatusCode.OK else logging.INFO
             facts: dict[str, Any] = {"method": call.method, "code": code.name, "peer": call.peer}
             log("call", level, **facts, caller=who, seconds=round(seconds, 4))
+
+
+def most_entries(method: str) -> int:
+    """How many entries all lists of a request may have."""
+    return MAX_BATCH_ENTRIES if method == "SubmitBatch" else MAX_ENTRIES
 
 
 def _as_refusal(error: Exception, method: str) -> Refusal:

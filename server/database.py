@@ -66,6 +66,10 @@ _MIGRATIONS = (
 )
 
 
+class FolderInUseError(BatchloomError):
+    """Another server holds the data folder."""
+
+
 def lock_folder(folder: Path) -> int:
     """Create the folder and claim it. The claim ends with the returned file, or the process."""
     try:
@@ -77,7 +81,7 @@ def lock_folder(folder: Path) -> int:
         fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
         os.close(lock)
-        raise BatchloomError(f"another server is using the data folder {folder}") from None
+        raise FolderInUseError(f"another server is using the data folder {folder}") from None
     return lock
 
 

@@ -26,10 +26,11 @@ def exposures(settings: Settings) -> Iterator[Fault]:
         lacks.append("encryption (--tls-cert and --tls-key)")
     if not settings.tokens and settings.tls_client_ca is None:
         lacks.append(f"authentication (--token-file, {TOKEN_VARIABLE} or --tls-client-ca)")
-    if lacks and not is_loopback(settings.listen):
-        needs = " and ".join(lacks)
-        message = f"{settings.listen} is beyond loopback, which needs {needs}, or --insecure"
-        yield Fault(path="--listen", message=message)
+    for option, address in (("--listen", settings.listen), ("--http", settings.http)):
+        if lacks and address is not None and not is_loopback(address):
+            needs = " and ".join(lacks)
+            message = f"{address} is beyond loopback, which needs {needs}, or --insecure"
+            yield Fault(path=option, message=message)
     if settings.metrics is not None and not is_loopback(settings.metrics):
         message = f"{settings.metrics} is beyond loopback and is plain HTTP, which needs --insecure"
         yield Fault(path="--metrics", message=message)

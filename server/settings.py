@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -30,6 +31,8 @@ class Settings:
 
     data: Path = Path()
     listen: str = DEFAULT_ADDRESS
+    http: str | None = None
+    http_host: Sequence[str] = ()
     workers: int | None = None
     dask: str | None = None
     metrics: str | None = None

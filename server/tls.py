@@ -37,6 +37,8 @@ class Certificates:
         self.credentials = grpc.dynamic_ssl_server_credentials(
             self._read(), self._take_fresh, authority is not None
         )
+        self.http_context = self._context
+        self.http_context.sni_callback = self._use_latest
 
     def reload(self) -> None:
         """Read the files again. If they are unusable, the earlier ones stay."""
@@ -47,6 +49,10 @@ class Certificates:
         with suppress(IndexError):
             return self._fresh.pop()
         return None
+
+    def _use_latest(self, connection: Any, name: str | None, context: ssl.SSLContext) -> None:
+        """OpenSSL asks at each handshake over HTTP, also where the client gives no name."""
+        connection.context = self._context
 
     def _read(self) -> grpc.ServerCertificateConfiguration:
         chain, key, authority = self._paths
@@ -67,6 +73,10 @@ class Certificates:
                 trial.load_verify_locations(authority)
             except OSError:
                 _refuse(authority, "holds no PEM certificate")
+            trial.verify_mode = ssl.CERT_REQUIRED
+        trial.num_tickets = 0  # a resumed session would outlive its authority
+        trial.options |= ssl.OP_NO_TICKET
+        self._context = trial
         return grpc.ssl_server_certificate_configuration([pair], trusted)
 
 

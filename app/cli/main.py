@@ -28,7 +28,8 @@ COMMANDS = {
     "advance": "turn a problem and its result into the problem as of a later time",
     "diff": "show what has changed from one result to another",
     "batch": "solve many problems, here or on a server",
-    "serve": "run the gRPC service",
+    "ui": "open the planner's page in a browser, on a private server",
+    "serve": "run the service, over gRPC and HTTP",
     "jobs": "list, show, watch, cancel or delete a server's jobs",
     "store": "check or back up a server's job store",
 }

@@ -1,4 +1,4 @@
-"""`batchloom serve`: run the gRPC service."""
+"""`batchloom serve`: run the service."""
 
 from __future__ import annotations
 
@@ -27,6 +27,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=Settings.listen,
         metavar="HOST:PORT",
         help="where to answer; port 0 takes any free one (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--http",
+        type=host_and_port,
+        metavar="HOST:PORT",
+        help="also serve the planner's page, and the calls as HTTP and JSON (default: neither)",
+    )
+    parser.add_argument(
+        "--http-host",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a name by which browsers reach it without its TLS, as through a proxy; repeatable",
     )
     parser.add_argument(
         "--data",
@@ -59,6 +72,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Serve until SIGTERM or Ctrl-C."""
+
+    def on_listening(address: str, url: str | None) -> None:
+        say(f"Listening on {address}")
+        if url:
+            say(f"The page is at {url}")
+
+    prepare()
+    run_server(settings_from(args), on_listening)
+    return exit_status.DONE
+
+
+def prepare() -> None:
+    """Make sure that a server can run here, before any of it is imported."""
     if os.name != "posix":
         raise BatchloomError("the server needs Linux; on Windows, run it in WSL or a container")
     require_service()
@@ -66,10 +92,18 @@ def run(args: argparse.Namespace) -> int:
     # handlers out of the way of starting the fork server.
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
+
+
+def run_server(settings: Settings, on_listening: Callable[[str, str | None], None]) -> None:
+    """Serve, with the page where there is HTTP."""
     from batchloom.server.app import serve
 
-    serve(settings_from(args), lambda address: say(f"Listening on {address}"))
-    return exit_status.DONE
+    if settings.http is None:
+        serve(settings, on_listening)
+    else:
+        from batchloom.web.routes import page_routes
+
+        serve(settings, on_listening, page_routes)
 
 
 def settings_from(args: argparse.Namespace) -> Settings:
@@ -144,4 +178,9 @@ def _tokens(file: Path | None) -> tuple[Token, ...]:
 
 def default_data_folder() -> Path:
     """Where jobs are kept without `--data`."""
-    return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state") / "batchloom"
+    return state_folder("batchloom")
+
+
+def state_folder(name: str) -> Path:
+    """Where a user's programs keep what is to last."""
+    return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state") / name

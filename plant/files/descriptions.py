@@ -1,4 +1,4 @@
-"""What problem.proto says about each message and field, for schemas and commented files."""
+"""What the proto files say about each message and field, for schemas and commented files."""
 
 from __future__ import annotations
 
@@ -7,23 +7,25 @@ from functools import cache
 from importlib import resources
 
 _COMMENTED = re.compile(
-    r"(?P<comment>(?:^ *//.*\n)+) *(?:message (?P<message>\w+)|.* (?P<field>\w+) = \d+;)",
+    r"(?P<comment>(?:^ *//.*\n)+) *(?:(?:message|enum|service) (?P<owner>\w+)"
+    r"|rpc (?P<method>\w+)|.* (?P<field>\w+) = \d+;)",
     re.MULTILINE,
 )
 
 
 def description(kind: type, field: str = "") -> str:
     """The comment on a dataclass's field in the proto, or without a field, on its message."""
-    return _comments()[kind.__name__, field]
+    return comments_in("problem.proto")[kind.__name__, field]
 
 
 @cache
-def _comments() -> dict[tuple[str, str], str]:
-    proto = resources.files("batchloom.v1").joinpath("problem.proto").read_text("utf-8")
+def comments_in(file: str) -> dict[tuple[str, str], str]:
+    """By message, enum or service, and by its field or method, or else by an empty name."""
+    proto = resources.files("batchloom.v1").joinpath(file).read_text("utf-8")
     comments = {}
-    message = ""
+    owner = ""
     for match in _COMMENTED.finditer(proto):
-        message = match["message"] or message
+        owner = match["owner"] or owner
         lines = (line.strip().removeprefix("//").strip() for line in match["comment"].splitlines())
-        comments[message, match["field"] or ""] = " ".join(lines)
+        comments[owner, match["field"] or match["method"] or ""] = " ".join(lines)
     return comments

@@ -97,7 +97,12 @@ def test_safe_settings_expose_nothing(options):
 
 @pytest.mark.parametrize(
     "options",
-    [["--listen", "0.0.0.0:1"], ["--metrics", "0.0.0.0:1"], ["--dask", "tcp://192.0.2.1:1"]],
+    [
+        ["--listen", "0.0.0.0:1"],
+        ["--http", "0.0.0.0:1"],
+        ["--metrics", "0.0.0.0:1"],
+        ["--dask", "tcp://192.0.2.1:1"],
+    ],
 )
 def test_only_insecure_lifts_the_guard(options):
     with pytest.raises(InputError, match=f"{options[0]}: .*--insecure"):

@@ -1,0 +1,1 @@
+"""The planner's page, which a server shows beside its HTTP calls."""
