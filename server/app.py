@@ -80,9 +80,7 @@ async def _serve(
     if settings.http is not None:
         from batchloom.server.http.listener import HttpListener
 
-        http = HttpListener(
-            settings, calls, certificates, lambda: not workers.draining, page(calls)
-        )
+        http = HttpListener(settings, calls, certificates, lambda: workers.serving, page(calls))
     metrics_port = None if settings.metrics is None else serve_metrics(settings.metrics)
     signals = _stop_signals()
     loop = asyncio.get_running_loop()

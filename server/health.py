@@ -56,6 +56,6 @@ class Health(health_pb2_grpc.HealthServicer):
     def _answer(self, name: str) -> HealthCheckResponse:
         if name not in _NAMES:
             return HealthCheckResponse(status=HealthCheckResponse.SERVICE_UNKNOWN)
-        if self._workers.draining or self._workers.obstacle:
+        if not self._workers.serving:
             return HealthCheckResponse(status=HealthCheckResponse.NOT_SERVING)
         return HealthCheckResponse(status=HealthCheckResponse.SERVING)

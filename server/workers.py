@@ -53,6 +53,11 @@ class Workers:
         metrics.RUNNING.set_function(lambda: len(self._holders))
         metrics.WORKERS.set_function(self._capacity)
 
+    @property
+    def serving(self) -> bool:
+        """Whether solves can start, which is what the server's health says."""
+        return not (self.draining or self.obstacle)
+
     def require_room(self, count: int) -> None:
         """Refuse so many new solves where the queue could not hold them."""
         if self.draining:

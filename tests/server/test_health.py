@@ -9,6 +9,7 @@ import grpc
 import psutil
 import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
+from support.http import HttpServer
 from support.service import (
     PATIENCE,
     Server,
@@ -46,7 +47,7 @@ def worn(folder, shortages):
     (folder / "cwd").mkdir()
     environment = shortages.variables | {"TMPDIR": str(folder / "tmp")}
     with contextlib.chdir(folder / "cwd"):
-        server = Server(folder / "data", environment=environment)
+        server = HttpServer(folder / "data", environment=environment)
     with server:
         workbook(server)
         shutil.rmtree(folder / "tmp")
@@ -122,6 +123,7 @@ def test_an_idle_server_finds_out_both_ways_and_tells_each_watcher(worn, shortag
     with shortages.of("processes"):
         assert [status(watch) for watch in watches] == ["NOT_SERVING"] * 2
         assert worn.health() == worn.health(SERVICE) == "NOT_SERVING"
+        assert worn.open("/health", method="GET").status == 503
     assert [status(watch) for watch in watches] == ["SERVING"] * 2
     assert eventually(lambda: len(worn.events("serving")) > recoveries)
     assert worn.events("not_serving")[-1]["reason"].startswith("no process can be started")
