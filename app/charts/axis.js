@@ -2,19 +2,20 @@
 "use strict";
 
 const MAX_TICKS = 13;
+const TICK_PIXELS = 66; // the room for a label such as "Wed 10 Mar"
 const HOUR_STEPS = [0.05, 0.1, 0.25, 0.5, 1, 2, 3, 6, 12];
 const DAY_STEPS = [1, 2, 7, 14, 28, 56, 91, 182, 364];
 
-function hourTicks([start, end]) {
+function hourTicks([start, end], most) {
   const steps = [...HOUR_STEPS, 24, 48, 168];
-  const step = steps.find((hours) => (end - start) / hours <= MAX_TICKS);
+  const step = steps.find((hours) => (end - start) / hours <= most);
   return { tickmode: step ? "linear" : "auto", tick0: 0, dtick: step, tickformat: ",~f", ticksuffix: " h" };
 }
 
 // The axis is in elapsed hours, so that a batch keeps its width across a change of the clocks.
-function dateTicks([start, end], calendar) {
+function dateTicks([start, end], calendar, most) {
   const { midnights, zone } = calendar;
-  const fits = (hours) => (end - start) / hours <= MAX_TICKS;
+  const fits = (hours) => (end - start) / hours <= most;
   const step = HOUR_STEPS.find(fits);
   let ticks;
   if (step) {
@@ -40,8 +41,9 @@ function dateTicks([start, end], calendar) {
   return { tickmode: "array", tickvals: ticks, ticktext, hoverformat: ",.2f", ticksuffix: " h" };
 }
 
-function timeAxis(view, calendar) {
-  return { ...(calendar ? dateTicks(view, calendar) : hourTicks(view)), range: [...view], tickangle: 0 };
+function timeAxis(view, calendar, pixels) {
+  const most = Math.min(MAX_TICKS, Math.max(2, pixels / TICK_PIXELS));
+  return { ...(calendar ? dateTicks(view, calendar, most) : hourTicks(view, most)), range: [...view], tickangle: 0 };
 }
 
 // The points in view and, for a line, one beyond each edge.

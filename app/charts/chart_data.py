@@ -21,8 +21,12 @@ from batchloom.plant.replanning import Difference
 from batchloom.plant.result import Profiles, Result, Schedule
 from batchloom.plant.savings.heat_targets import composite_curves
 
-# In the order of loading, after Plotly. They define `Charts`, and touch nothing until it is made.
-SCRIPTS: Sequence[str] = ("axis.js", "lots.js", "gantt.js", "marks.js", "controls.js", "charts.js")
+# In the order of loading, after Plotly. They define `Charts` and `Report`, and touch nothing
+# until one is made.
+SCRIPTS: Sequence[str] = (
+    *("axis.js", "lots.js", "gantt.js", "marks.js", "controls.js"),
+    *("charts.js", "report.js"),
+)
 
 BATCHES_ACROSS = 20  # a much longer schedule opens on its beginning
 FEW_BATCHES = 120  # unless it has no more than these

@@ -3,16 +3,25 @@
 
 const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false };
 const CLICK_PIXELS = 4; // how far a click may miss a bar, or slip
+const FRAME_WAIT = 100; // ms; a hidden tab paints nothing
+
+function painted() {
+  return new Promise((resolve) => {
+    requestAnimationFrame(() => setTimeout(resolve));
+    setTimeout(resolve, FRAME_WAIT);
+  });
+}
 
 // `data` is what `chart_data` gives. `root` holds #gantt, #views, #legend, #lit, #in-view, a .strip
 // for each of the data's strips, and optionally #curves and #search. It gets a "lot" event when
-// another lot is lit.
+// another lot is lit, and a "view" event when another period is shown.
 class Charts {
   constructor(root, data) {
-    Object.assign(this, { root, data, lots: new Lots(data.lots), lot: null, fixedWidth: null });
+    Object.assign(this, { root, data, lots: new Lots(data.lots), lot: null, fixedWidth: null, hasMoved: false, switched: {} });
     this.gantt = root.querySelector("#gantt");
     this.strips = [...root.querySelectorAll(".strip")];
     this.view = [0, data.firstView];
+    this.extent = [0, data.length]; // wider beside another plan's chart
     this.colouring = data.lots.colourings[0];
     this.hidden = new Set(data.arrowsAtFirst ? [] : data.gantt.arrows);
     const whole = { data, view: [0, data.length], pixelsPerHour: (this.gantt.clientWidth - data.margin) / data.length };
@@ -23,9 +32,13 @@ class Charts {
     this.fill("#views", [...colourChoice(this), ...viewButtons(this)]);
     this.fill("#legend", legend(this));
     this.fill("#lit", lotRemark(this));
-    await this.draw();
-    for (const chart of [this.gantt, ...this.strips]) this.followZoom(chart);
+    await this.drawGantt();
+    this.followZoom(this.gantt);
     this.followClicks();
+    await painted();
+    if (!this.gantt.isConnected) return;
+    await this.drawOthers();
+    for (const chart of this.strips) this.followZoom(chart);
   }
 
   fill(selector, children) {
@@ -35,6 +48,10 @@ class Charts {
   // Drawing
 
   draw() {
+    return Promise.all([this.drawGantt(), this.drawOthers()]);
+  }
+
+  drawOthers() {
     const drawn = this.strips.map((chart, n) => this.drawStrips(chart, this.data.strips[n]));
     for (const chart of this.root.querySelectorAll("#curves, #search")) {
       const figure = this.data[chart.id];
@@ -42,7 +59,7 @@ class Charts {
       if (chart.id === "curves") layout.width = chart.clientWidth;
       drawn.push(Plotly.react(chart, figure.data, layout, { ...CONFIG, doubleClick: "autosize" }));
     }
-    return Promise.all([this.drawGantt(), ...drawn]);
+    return Promise.all(drawn);
   }
 
   drawGantt() {
@@ -84,11 +101,35 @@ class Charts {
   onTimeAxis(chart, layout) {
     const copy = this.sized(chart, layout);
     copy.margin.l = this.data.margin;
-    Object.assign(copy.xaxis, timeAxis(this.view, this.data.calendar));
+    Object.assign(copy.xaxis, timeAxis(this.view, this.data.calendar, copy.width - copy.margin.l - copy.margin.r));
     return copy;
   }
 
   // Choices
+
+  // What the user has chosen, by name, so that it fits another schedule of the same plant too.
+  get choices() {
+    const { data, view, lot } = this;
+    return {
+      view: this.hasMoved ? view : null,
+      colouring: this.colouring.name,
+      shown: this.switched,
+      order: lot?.order === undefined ? null : data.lots.orders[lot.order].id,
+    };
+  }
+
+  // Before `start`.
+  adopt({ view, colouring, shown, order }) {
+    const { gantt, lots } = this.data;
+    if (view) this.setView(...view);
+    this.colouring = lots.colourings.find(({ name }) => name === colouring) ?? this.colouring;
+    this.switched = shown;
+    for (const group of [...gantt.arrows, ...gantt.outlines, ...gantt.added]) {
+      if (group.name in shown) this.hidden[shown[group.name] ? "delete" : "add"](group);
+    }
+    const place = lots.orders.findIndex(({ id }) => id === order);
+    if (place >= 0) this.lot = this.lots.of({ order: place });
+  }
 
   colourBy(colouring) {
     this.colouring = colouring;
@@ -98,6 +139,7 @@ class Charts {
 
   setShown(group, shown) {
     this.hidden[shown ? "delete" : "add"](group);
+    this.switched[group.name] = shown;
     return this.drawGantt();
   }
 
@@ -147,10 +189,17 @@ class Charts {
   // Moving about
 
   show(start, end) {
-    const span = Math.min(Math.max(end - start, 0.05), this.data.length);
-    const left = Math.min(Math.max(start, 0), this.data.length - span);
-    this.view = [left, left + span];
+    this.setView(start, end);
+    this.root.dispatchEvent(new CustomEvent("view", { detail: this.view }));
     return this.draw();
+  }
+
+  setView(start, end) {
+    const [first, last] = this.extent;
+    const span = Math.min(Math.max(end - start, 0.05), last - first);
+    const left = Math.min(Math.max(start, first), last - span);
+    this.view = [left, left + span];
+    this.hasMoved = true;
   }
 
   move(shift, scale) {
@@ -174,6 +223,6 @@ class Charts {
   followZoom(chart) {
     chart.on("plotly_relayout", () => this.show(...chart.layout.xaxis.range));
     // Plotly's own double-click event is lost when the first click takes long to handle.
-    chart.addEventListener("click", (event) => event.detail === 2 && this.show(0, this.data.length));
+    chart.addEventListener("click", (event) => event.detail === 2 && this.show(...this.extent));
   }
 }

@@ -10,7 +10,7 @@ function element(tag, properties = {}, ...children) {
 function colourChoice(charts) {
   const { colourings } = charts.data.lots;
   if (colourings.length < 2) return [];
-  const options = colourings.map(({ name }) => element("option", {}, name));
+  const options = colourings.map(({ name }) => element("option", { selected: name === charts.colouring.name }, name));
   const select = element("select", { onchange: () => charts.colourBy(colourings[select.selectedIndex]) }, ...options);
   return [element("label", {}, "Colour by ", select)];
 }
@@ -26,13 +26,13 @@ function viewButtons(charts) {
   const image = { format: "svg", filename: "gantt", width: null, height: null };
   return [
     ...(parts.length ? ofCampaign : []),
-    ["Whole", "The whole schedule", () => charts.show(0, length)],
+    ["Whole", "The whole schedule", () => charts.show(...charts.extent)],
     ["←", "Earlier", () => charts.move(-0.5, 1)],
     ["→", "Later", () => charts.move(0.5, 1)],
     ["+", "Zoom in", () => charts.move(0, 0.5)],
     ["−", "Zoom out", () => charts.move(0, 2)],
     ["SVG", "Save this view of the Gantt chart", () => Plotly.downloadImage(charts.gantt, image)],
-  ].map(([label, title, onclick]) => element("button", { title, onclick }, label));
+  ].map(([label, title, onclick]) => element("button", { title, onclick, ariaLabel: label.length > 1 ? null : title }, label));
 }
 
 function fillEntry({ name, colour, edge, hatch = "", drop }) {

@@ -50,6 +50,7 @@ def _order(operations: Operations, outcome: OrderOutcome, places: Mapping[str, i
     labels = labels_text(operations.orders[outcome.order])
     due = None if outcome.state is OrderState.AFTER_HORIZON else outcome.due
     return {
+        "id": printable(outcome.order),
         "caption": printable(f"Order {outcome.order}, {amount}, {orders.status(outcome)}"),
         "state": orders.STATES[outcome.state],
         "due": None if due is None else min(max(due, 0.0), operations.schedule.length),

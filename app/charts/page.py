@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -27,25 +28,54 @@ ROWS_IN_VIEW = 100  # of a table; the rest is folded away
 
 def page_html(problem: Problem, result: Result, difference: Difference | None = None) -> str:
     """The page for a result that `trusted` has passed."""
+    content = report_content(problem, result, difference) | {"css": _asset("page.css")}
+    if result.schedule is not None:
+        scripts = [_asset(name) for name in (*SCRIPTS, "page.js")]
+        content |= {"plotly": Markup(get_plotlyjs()), "scripts": scripts}
+    return render("charts/page.html", content)
+
+
+def report_content(
+    problem: Problem, result: Result, difference: Difference | None = None, *, brief: bool = False
+) -> dict[str, Any]:
+    """What `sections.html` shows of such a result. `brief` ends with the Gantt chart."""
     content: dict[str, Any] = {
         "title": problem.name or "Schedule",
         "result": result,
         "status": wording.STATUS[result.status],
         "stopped": wording.why_it_stopped(result),
         "warnings": wording.warnings(problem, result),
-        "rows_in_view": ROWS_IN_VIEW,
-        "css": _asset("page.css"),
     }
     if result.schedule is not None:
         operations = Operations(problem, result.schedule)
         if result.savings:  # `trusted` has just worked them out
             operations.savings = result.savings
         content |= _schedule_content(operations, result, difference)
+        content |= {} if brief else _tables(operations, result)
+    return content
+
+
+def render(template: str, content: dict[str, Any]) -> str:
+    """Fill a template, named by its package and its file. All text is escaped."""
+    return _environment().get_template(template).render(content, rows_in_view=ROWS_IN_VIEW)
+
+
+@cache
+def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
-        autoescape=True, trim_blocks=True, lstrip_blocks=True, finalize=_as_text
+        loader=jinja2.FunctionLoader(_text_of),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=_as_text,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    return environment.from_string(str(_asset("page.html"))).render(content)
+    return environment
+
+
+def _text_of(name: str) -> str:
+    package, _, file = name.partition("/")
+    return (files(f"batchloom.{package}") / file).read_text(encoding="utf-8")
 
 
 def _schedule_content(
@@ -62,12 +92,15 @@ def _schedule_content(
         "key_figures": [f for f in wording.key_figures(problem, result) if f[0] != "Missed orders"],
         "saved": saved(operations),
         "hours": _hours(operations),
+    }
+
+
+def _tables(operations: Operations, result: Result) -> dict[str, Any]:
+    return {
         "savings": savings_table(operations),
         "reasons": reason_tables(operations),
         "overview": overview_tables(operations, result, orders=False),
         "details": schedule_tables(operations, orders=False),
-        "plotly": Markup(get_plotlyjs()),
-        "scripts": [_asset(name) for name in (*SCRIPTS, "page.js")],
     }
 
 
@@ -101,7 +134,7 @@ def _hours(operations: Operations) -> dict[str, Any]:
 
 
 def _asset(name: str) -> Markup:
-    return Markup((files("batchloom.charts") / name).read_text(encoding="utf-8"))
+    return Markup(_text_of(f"charts/{name}"))
 
 
 def _as_text(value: object) -> object:

@@ -1,5 +1,7 @@
 """Pointing at the report in a browser."""
 
+PATIENCE = 120_000  # ms
+
 
 def hover_over(page, label):
     text = page.locator("#gantt .bartext", has_text=label).first

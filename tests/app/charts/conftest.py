@@ -1,28 +1,9 @@
-"""A real browser for the report."""
-
-import os
-import shutil
+"""The report in a real browser."""
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from support.pages import PATIENCE
 
 import batchloom
-
-PATIENCE = 120_000  # ms
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    expect.set_options(timeout=PATIENCE)
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
-        yield browser
-        browser.close()
 
 
 @pytest.fixture
