@@ -85,15 +85,18 @@ def test_it_asks_for_the_same_versions_and_has_the_same_command():
     assert CLIENT["build-system"]["requires"] == FULL["build-system"]["requires"]
 
 
-def test_it_has_the_files_and_version_of_the_full_package(wheel, tmp_path):
-    """So installing one over the other cannot leave a mix of two versions."""
+def test_it_has_the_files_and_version_of_the_full_package_but_for_the_page(wheel, tmp_path):
+    """So installing one over the other cannot leave a mix of two versions in use."""
     for folder in FULL["tool"]["setuptools"]["package-dir"].values():
         shutil.copytree(ROOT / folder, tmp_path / folder)
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, tmp_path)
     full = build("wheel", tmp_path, tmp_path / "dist", "setuptools.build_meta")
     assert wheel.name == full.name.replace("batchloom", "batchloom_client")
-    assert code_in(wheel) == code_in(full)
+    page = {name for name in code_in(full) if name.startswith("batchloom/web/")}
+    assert code_in(wheel) == {n: code for n, code in code_in(full).items() if n not in page}
+    files = [path for path in (ROOT / "app/web").rglob("*.*") if path.suffix != ".pyc"]
+    assert page == {f"batchloom/{path.relative_to(ROOT / 'app')}" for path in files}
 
 
 def test_files_are_checked_verified_replanned_and_exported(python):

@@ -18,6 +18,7 @@ from typing import Any
 from setuptools import build_meta
 
 HERE = Path(__file__).resolve().parent
+LEFT_OUT = ("batchloom.web",)  # only a server shows the page
 
 
 def build_wheel(
@@ -55,7 +56,7 @@ def _in_whole_project() -> Iterator[None]:
 
 
 def _shipped_files(root: Path) -> Iterator[tuple[Path, Path]]:
-    """Each file of the full package, and its place under `src/`."""
+    """Each file to ship, and its place under `src/`."""
     if not (root / "pyproject.toml").exists():
         raise SystemExit(f"batchloom-client is built in a whole clone of Batchloom, not in {HERE}")
     settings = tomllib.loads((root / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
@@ -63,6 +64,8 @@ def _shipped_files(root: Path) -> Iterator[tuple[Path, Path]]:
     for top, folder in settings["package-dir"].items():
         for package in {module.parent for module in (root / folder).rglob("*.py")}:
             parts = (*top.split("."), *package.relative_to(root / folder).parts)
+            if ".".join(parts) in LEFT_OUT:
+                continue
             for pattern in ("*.py", *data["*"], *data.get(".".join(parts), ())):
                 for path in filter(Path.is_file, package.glob(pattern)):
                     yield path, Path("src", *parts, path.relative_to(package))

@@ -23,7 +23,7 @@ _NOISE = re.compile(r"^(Failed to parse \w+ field: )+| at \w+\.\S*$")
 
 def from_json(body: bytes, descriptor: Any, most_entries: int) -> bytes:
     """The serialized message. Raises InputError."""
-    _require_few_entries(body, most_entries)
+    require_few_entries(body, most_entries)
     try:
         document = json.loads(body.strip() or b"{}", object_pairs_hook=_without_repeats)
     except (ValueError, RecursionError) as error:
@@ -43,7 +43,7 @@ def to_json(message: Message) -> bytes:
     return json.dumps(plain, separators=(",", ":"), allow_nan=False).encode()
 
 
-def _require_few_entries(body: bytes, most: int) -> None:
+def require_few_entries(body: bytes, most: int) -> None:
     """Marks within texts count too, which only errs on the safe side."""
     entries = body.count(b"{") + body.count(b"[")
     if entries > most or body.count(b",") > _VALUES_PER_ENTRY * most:
