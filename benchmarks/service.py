@@ -44,17 +44,18 @@ class Row(NamedTuple):
 
 
 class Server:
-    """`batchloom serve` in a process of its own."""
+    """`batchloom serve` in a process of its own. With `http`, its page is at `url`."""
 
-    def __init__(self, data: str, log: TextIO | None = None) -> None:
+    def __init__(self, data: str, log: TextIO | None = None, *, http: bool = False) -> None:
         self.address = "127.0.0.1:0"
         self._data = data
-        self._log = log
+        self._log, self._http = log, http
         self.start()
 
     def start(self) -> None:
         """Start, or start again on the same port and data."""
         options = ["--listen", self.address, "--data", self._data, "--workers", str(WORKERS)]
+        options += ["--http", "127.0.0.1:0"] if self._http else []
         level = "info" if self._log else "warning"
         self.process = subprocess.Popen(
             [sys.executable, "-m", "batchloom", "serve", *options, "--log-level", level],
@@ -65,6 +66,7 @@ class Server:
         assert self.process.stdout is not None
         with self.process.stdout as output:
             line = output.readline()
+            self.url = output.readline().rpartition(" ")[2].strip() if self._http else ""
         if not line:
             raise SystemExit("the server did not start")
         self.address = line.split()[-1]
