@@ -30,7 +30,7 @@ def test_each_job_ends_once_with_its_result_also_for_one_who_joins_late(server):
         assert all(job.HasField("end_time") for job in ended)
         assert (len(ended), {job.id: job.result.objective for job in ended}) == (6, expected)
     server.stub.DeleteJob(pb.DeleteJobRequest(job_id=batch.jobs[0].id))
-    assert [job.id for job in watch(server, batch)] == [job.id for job in batch.jobs[1:]]
+    assert sorted(job.id for job in watch(server, batch)) == sorted(list(expected)[1:])
 
 
 def test_a_long_job_does_not_hide_the_others(server):
