@@ -41,7 +41,11 @@ def main(version: str) -> None:
             _tell(connections[0], f"the solvers cannot be loaded: {error}")
             requests.settimeout(_LINGER)
         return
-    _Forker(requests, program).serve()
+    forker = _Forker(requests, program)
+    try:
+        forker.serve()
+    finally:
+        signal.set_wakeup_fd(-1)  # before its socket closes, as a child may end at any moment
 
 
 def _load(version: str) -> Program:
